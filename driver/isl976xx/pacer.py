@@ -1,0 +1,37 @@
+"""A steady frame rate, as the ISL97686's VSYNC mode and the sequencer need."""
+
+import time
+
+from isl976xx import _need
+from isl976xx._ticks import millis, since
+
+
+class Pacer:
+    """Ticks `rate` times a second, with no drift and within a millisecond.
+
+    A frame that comes late is not made up for with a burst.
+
+    :param rate: whole frames a second, 1 to 480
+    """
+
+    def __init__(self, rate: int) -> None:
+        _need(isinstance(rate, int) and 1 <= rate <= 480, "rate", "a whole number, 1 to 480")
+        self._rate = rate
+        self._last = millis()
+        self._credit = 1000  # in thousandths of a frame
+
+    def due(self) -> bool:
+        """Whether it is time for the next frame. True once a frame."""
+        passed = since(self._last)
+        self._last += passed
+        self._last &= 0x1FFFFFFF
+        self._credit += min(passed, 2000) * self._rate
+        if self._credit < 1000:
+            return False
+        self._credit = self._credit - 1000 if self._credit < 1500 else 0
+        return True
+
+    def wait(self) -> None:
+        """Sleep until it is time for the next frame."""
+        while not self.due():
+            time.sleep(max(1, (1000 - self._credit) // self._rate) / 1000)

@@ -1,0 +1,66 @@
+"""The ISL97671A (FN7709) and the ISL97673 (FN7633), strapped to work with no bus."""
+
+import time
+
+from micropython import const
+
+from isl976xx import _free, _get_pwm, _need, _set_pwm
+from isl976xx._pwm import PWMBacklight
+from isl976xx._ticks import millis, since
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from isl976xx._types import PWM, Pin
+
+
+class StrappedISL97671A(PWMBacklight):
+    """An ISL97671A with SDA and SCL grounded (methods 2 and 4), on 200 Hz to 30 kHz.
+
+    It lights 60 ms after it wakes, and brightness 0 may put it to sleep.
+    """
+
+    _HERTZ = (200, 30_000)
+
+
+class StrappedISL97673(PWMBacklight):
+    """An ISL97673 with SEL1 low or floating (Table 1), on 200 Hz to 30 kHz.
+
+    Its one EN/PWM pin needs a first pulse of 4 ms, so a call that wakes it takes up to 45 ms.
+
+    :param flag: a digital input on /FLAG, which needs a pull-up
+    """
+
+    _HERTZ = (200, 30_000)
+
+    def __init__(self, pwm: "PWM", *, flag: "Pin | None" = None, direct: bool = False) -> None:
+        super().__init__(pwm, direct=direct)
+        self._flag: Any = flag
+        self._dark: int | None = None  # when the pin went low, if this driver saw it
+
+    @property
+    def fault(self) -> bool:
+        """Whether the chip pulls /FLAG low. Needs ``flag=``."""
+        _need(self._flag, "flag", "given")
+        level = self._flag.value
+        return not (level() if callable(level) else level)
+
+    def deinit(self) -> None:
+        """Turn the light off and let go of the pins. Safe to repeat."""
+        super().deinit()
+        _free(self._flag)
+        self._flag = None
+
+    def _drive(self, duty: int) -> None:
+        was_high = _get_pwm(self._pwm)[0]
+        if was_high and not duty:
+            self._dark = millis()
+        elif duty and not was_high:
+            low = 0 if self._dark is None else since(self._dark)
+            if self._dark is None or low > 20:
+                # A chip that is not quite asleep would show the first pulse as full brightness.
+                time.sleep(max(0, 40 - low) / 1000)
+                _set_pwm(self._pwm, 0xFFFF)
+                time.sleep(0.0041)
+        _set_pwm(self._pwm, duty)
