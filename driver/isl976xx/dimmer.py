@@ -84,7 +84,8 @@ class Dimmer:
     def fade(self, lightness: float, seconds: float = 1) -> "Self":
         """Start a fade from the present lightness. Then poll `update`, call `wait`, or await."""
         _scale("lightness", lightness, 1)
-        span = _scale("seconds", seconds, 86_400_000, 1, 86_400)
+        _scale("seconds", seconds, 1, 1, 86_400)
+        span = round(seconds * 1000)
         self._from = self._now
         self._to = lightness
         self._last = lightness or self._last

@@ -1,0 +1,194 @@
+"""A board: a part, its components and its LEDs, and what the datasheet's equations make of them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One ISL97686's share of a frame. FN7953's text does not give it: the defaults are assumed."""
+
+    msb_first: bool = True
+    channel_order: tuple[int, ...] = (3, 2, 1, 0)
+    spi_mode: int = 0
+    extra_bits: int = 0
+    extra_first: bool = True
+
+    @property
+    def bits(self) -> int:
+        """The length of one chip's shift register."""
+        return 40 + self.extra_bits
+
+    @property
+    def samples_rising(self) -> bool:
+        """Whether data is taken on the clock's rising edge."""
+        return self.spi_mode in (0, 3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Board:
+    """What a board file holds, in SI units. Get one from `load_board`."""
+
+    name: str
+    datasheet_part: Part = field(repr=False)
+    chips: int
+    straps: Mapping[str, str]
+    pinned: Mapping[str, str]  # the readings of open questions that the file settles
+    layout: Layout
+    vsync: float  # the dimming frequency in VSYNC mode, or 0 outside it
+
+    vin: float
+    vin_min: float
+    vin_max: float
+    ambient: float
+    ambient_max: float
+    theta_ja: float
+
+    strings: int  # on each chip
+    ganged: int  # channels a string
+    series: int
+    vf: float
+    vf_min: float
+    vf_max: float
+    string_voltages: tuple[float, ...]  # at full current, if they differ
+    max_current: float  # of a string
+
+    components: Mapping[str, float]
+    resistor_tolerance: float
+    capacitor_tolerance: float
+    inductor_tolerance: float
+    max_ripple: float
+
+    source: Mapping[str, Any] = field(compare=False, repr=False)  # the file's own tables
+
+    def with_readings(self, readings: Mapping[str, str]) -> "Board":
+        """This board, with more open questions settled."""
+        questions = {question.name: question for question in self.datasheet_part.questions}
+        for name, reading in readings.items():
+            if name not in questions:
+                raise ValueError(f"{name!r} is not an open question; expected {list(questions)}")
+            if reading not in questions[name].readings:
+                raise ValueError(f"{name} must be one of {questions[name].readings}")
+        return replace(self, pinned={**self.pinned, **readings})
+
+    def under_each_reading(self, name: str) -> list["Board"]:
+        """This board once for each reading that an open question still has."""
+        question = self.question(name)
+        if question is None or name in self.pinned:
+            return [self]
+        return [self.with_readings({name: reading}) for reading in question.readings]
+
+    def question(self, name: str) -> Question | None:
+        """The part's open question of that name, if it has one."""
+        return next((q for q in self.datasheet_part.questions if q.name == name), None)
+
+    @cached_property
+    def readings(self) -> dict[str, str]:
+        """The reading of every open question: the pinned one, or the default."""
+        return {q.name: q.readings[0] for q in self.datasheet_part.questions} | dict(self.pinned)
+
+    @cached_property
+    def part(self) -> Part:
+        """The part's figures under this board's readings."""
+        changes: dict[str, Any] = {}
+        for reading in self.readings.items():
+            changes |= self.datasheet_part.alternatives.get(reading, {})
+        return replace(self.datasheet_part, **changes)
+
+    @cached_property
+    def strapping(self) -> Strapping:
+        """How the straps have the chip controlled."""
+        return self.part.strapping(self.straps, self.readings)
+
+    @property
+    def fitted(self) -> tuple[int, ...]:
+        """The channels of a chip that have a string."""
+        return tuple(range(self.strings * self.ganged))
+
+    def full_current(self, resistor: str = "rset") -> Figure:
+        """The peak current of a channel, averaged over the channels."""
+        constant, accuracy = self.part.current_constant, self.part.accuracy
+        figure = accuracy.times(constant.typical)._replace(source=f"{constant.source} and IACC")
+        return _over(figure, self.components[resistor], self.resistor_tolerance)
+
+    @cached_property
+    def highest_current(self) -> float:
+        """The most that any one channel can sink, whichever resistor is selected."""
+        highs = [self.full_current(key).high for key in ("rset", "rset2") if key in self.components]
+        return max(highs) * self.part.matching.high
+
+    @cached_property
+    def vout(self) -> Figure:
+        """What the boost must give at full current: the highest string, and the headroom."""
+        headroom = self.part.headroom
+        return Figure(
+            self.series * self.vf_min + headroom.low,
+            max(self.string_voltages, default=self.series * self.vf) + headroom.typical,
+            self.series * self.vf_max + headroom.high,
+            f"the board's LEDs; {headroom.source}",
+        )
+
+    @cached_property
+    def ovp(self) -> Figure:
+        """The overvoltage limit of VOUT."""
+        reference = self.part.ovp_reference
+        ratio = self.components["ovp_upper"] / self.components["ovp_lower"]
+        worst = (1 + self.resistor_tolerance) / (1 - self.resistor_tolerance)
+        return Figure(
+            reference.low * (1 + ratio / worst),
+            reference.typical * (1 + ratio),
+            reference.high * (1 + ratio * worst),
+            reference.source,
+        )
+
+    @cached_property
+    def dimming(self) -> Figure | None:
+        """The chip's own dimming frequency. None if the output follows the PWM pin."""
+        part = self.part
+        if self.vsync:
+            return Figure(self.vsync, self.vsync, self.vsync, f"{part.datasheet}, Table 1")
+        value = self.components.get(part.dimming_key)
+        if value is None or self.strapping.dimming == "direct":
+            return None
+        constant = part.dimming_constant
+        if self.readings.get("dimming_frequency") == "table":
+            (r1, f1), (r2, f2) = part.dimming_points  # joined by a line on log-log axes
+            hertz = f1 * (value / r1) ** (math.log(f2 / f1) / math.log(r2 / r1))
+            constant = constant.times(hertz * value / constant.typical)
+        capacitor = part.dimming_key == "cfpwm"
+        return _over(
+            constant, value, self.capacitor_tolerance if capacitor else self.resistor_tolerance
+        )
+
+    @cached_property
+    def switching(self) -> tuple[Switching, ...]:
+        """The boost settings that this board can have. The first is the one it starts with."""
+        part = self.part
+        if part.oscillator_constant:
+            hertz = _over(part.oscillator_constant, self.components["rosc"], self.resistor_tolerance)
+            duty = part.switching[0].duty  # its minimum is a least on-time, given at 1.2 MHz
+            return (Switching(hertz, duty._replace(low=duty.low * hertz.typical / 1.2e6)),)
+        if self.strapping.control == "i2c":
+            return part.switching
+        return (part.switching[self.strapping.switching],)
+
+    @cached_property
+    def switch_limit(self) -> Figure:
+        """The peak current at which the boost's switch turns off."""
+        if "rsense" not in self.components:
+            return self.part.switch_limit
+        return _over(self.part.switch_limit, self.components["rsense"], self.resistor_tolerance)
+
+
+def _over(figure: Figure, value: float, tolerance: float) -> Figure:
+    return Figure(
+        figure.low / (value * (1 + tolerance)),
+        figure.typical / value,
+        figure.high / (value * (1 - tolerance)),
+        figure.source,
+    )

@@ -1,0 +1,180 @@
+"""Turns a board file into a `Board`. docs/boards.md describes the keys."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from isl976xx_boards.board import Board, Layout
+from isl976xx_boards.part import Part
+from isl976xx_boards.parts import find_part
+from isl976xx_boards.toml_file import FileError, Range, Table, read_table
+
+FORMAT = 1
+SUPPLY = Range("V", 1, 100)
+FORWARD = Range("V", 1, 75)
+CURRENT = Range("A", 1e-4, 2)
+TEMPERATURE = Range("°C", -55, 150)
+HERTZ = Range("Hz", 1, 1e5)
+_TOLERANCE = Range("%", 0, 0.5)
+_RESISTOR = Range("Ω", 100, 100e6)
+_COMPONENTS = {
+    "rset": _RESISTOR,
+    "rset2": _RESISTOR,
+    "rdim": _RESISTOR,
+    "rosc": _RESISTOR,
+    "rsense": Range("Ω", 1e-3, 10),
+    "rfpwm": _RESISTOR,
+    "cfpwm": Range("F", 1e-12, 1e-4),
+    "ovp_upper": _RESISTOR,
+    "ovp_lower": _RESISTOR,
+    "inductor": Range("H", 1e-7, 1e-2),
+    "inductor_isat": Range("A", 1e-2, 100),
+    "cout": Range("F", 1e-9, 1e-2),
+    "cout_esr": Range("Ω", 1e-4, 10),
+}
+_BUNDLED = Path(__file__).with_name("bundled")
+
+
+def bundled_boards() -> list[str]:
+    """The names of the boards that come with the package."""
+    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+
+
+def load_board(board: "str | os.PathLike[str] | Board") -> Board:
+    """A bundled board by its name or its part's, or a board file by its path."""
+    if isinstance(board, Board):
+        return board
+    path = Path(board)
+    if not path.exists() or path.is_dir():
+        name = str(board).strip().lower()
+        if name not in bundled_boards():
+            try:
+                name = find_part(name).name.lower()
+            except ValueError:
+                raise FileError(
+                    f"{board}: no such board file, and not a bundled board "
+                    f"({', '.join(bundled_boards())})"
+                ) from None
+        path = _BUNDLED / f"{name}.toml"
+    return board_from(read_table(path))
+
+
+def board_from(file: Table) -> Board:
+    """The board that a file's tables describe."""
+    file.check_format(FORMAT)
+    keys = ("format", "name", "part", "chips", "supply", "leds", "components", "tolerances")
+    file.only(*keys, "thermal", "straps", "readings", "layout")
+    code = file.text("part")
+    try:
+        part = find_part(code)
+    except ValueError as error:
+        file.fail("part", str(error))
+    if not part.frame_rate and ("layout" in file or file.integer("chips", 1, 10_000, 1) > 1):
+        file.fail("layout" if "layout" in file else "chips", f"the {part.name} forms no chain")
+
+    table = file.table("readings").only(*(question.name for question in part.questions))
+    pinned = {q.name: table.choice(q.name, q.readings) for q in part.questions if q.name in table}
+    table = file.table("straps").only(*part.straps, *(["vsync"] if part.vsync_frequencies else []))
+    straps = {name: table.choice(name, levels, levels[0]) for name, levels in part.straps.items()}
+    vsync = table.quantity("vsync", HERTZ, 0)
+    if vsync and vsync not in part.vsync_frequencies:
+        table.fail("vsync", f"expected a frequency of {part.datasheet}, Table 1, such as 240 Hz")
+    strapping = part.strapping(straps, {q.name: q.readings[0] for q in part.questions})
+    own_frequency = not (vsync or strapping.dimming == "direct" or strapping.control == "reserved")
+
+    tolerances = file.table("tolerances").only("resistors", "capacitors", "inductor", "ripple")
+    return Board(
+        name=file.text("name", part.name),
+        datasheet_part=part,
+        chips=file.integer("chips", 1, 10_000, 1),
+        straps=straps,
+        pinned=pinned,
+        vsync=vsync,
+        layout=_layout(file.table("layout")),
+        components=_components(file.table("components"), part, own_frequency),
+        resistor_tolerance=tolerances.quantity("resistors", _TOLERANCE, 0.01),
+        capacitor_tolerance=tolerances.quantity("capacitors", _TOLERANCE, 0.1),
+        inductor_tolerance=tolerances.quantity("inductor", _TOLERANCE, 0.2),
+        max_ripple=tolerances.quantity("ripple", Range("V", 1e-4, 10), part.headroom.typical),
+        source=file.data,
+        **_supply(file.table("supply")),
+        **_leds(file.table("leds"), part),
+        **_thermal(file.table("thermal"), part, code),
+    )
+
+
+def _ordered(table: Table, key: str, low: float, typical: float, high: float) -> dict[str, Any]:
+    if low > typical:
+        table.fail(f"{key}_min", f"is above {key}; expected at most {typical:g} V")
+    if high < typical:
+        table.fail(f"{key}_max", f"is below {key}; expected at least {typical:g} V")
+    return {key: typical, f"{key}_min": low, f"{key}_max": high}
+
+
+def _supply(table: Table) -> dict[str, Any]:
+    table.only("vin", "vin_min", "vin_max")
+    vin = table.quantity("vin", SUPPLY)
+    low, high = (table.quantity(key, SUPPLY, vin) for key in ("vin_min", "vin_max"))
+    return _ordered(table, "vin", low, vin, high)
+
+
+def _leds(table: Table, part: Part) -> dict[str, Any]:
+    keys = ("strings", "series", "vf", "vf_min", "vf_max", "max_current")
+    table.only(*keys, "ganged", "string_voltages")
+    ganged = table.integer("ganged", 1, part.channels, 1)
+    if part.channels % ganged:
+        table.fail("ganged", f"expected a number that divides the {part.channels} channels")
+    strings = table.integer("strings", 1, part.channels // ganged)
+    series = table.integer("series", 1, 100)
+    vf = table.quantity("vf", FORWARD)
+    high = table.quantity("vf_max", FORWARD)
+    low = table.quantity("vf_min", FORWARD, min(vf, max(2 * vf - high, vf / 2)))
+    forward = _ordered(table, "vf", low, vf, high)
+    within = Range("V", series * low - 1e-9, series * high + 1e-9)
+    voltages = table.quantities("string_voltages", within)
+    if voltages and len(voltages) != strings:
+        table.fail("string_voltages", f"expected {strings} values, one a string")
+    return forward | {
+        "strings": strings,
+        "ganged": ganged,
+        "series": series,
+        "string_voltages": voltages,
+        "max_current": table.quantity("max_current", CURRENT),
+    }
+
+
+def _thermal(table: Table, part: Part, code: str) -> dict[str, Any]:
+    table.only("ambient", "ambient_max", "theta_ja")
+    ambient = table.quantity("ambient", TEMPERATURE, 25)
+    hottest = table.quantity("ambient_max", TEMPERATURE._replace(low=ambient), max(ambient, 50))
+    packages = (theta for end, theta in part.theta_ja_by_suffix.items() if end in code.upper())
+    theta = table.quantity("theta_ja", Range("°C/W", 1, 1000), next(packages, part.theta_ja.high))
+    return {"ambient": ambient, "ambient_max": hottest, "theta_ja": theta}
+
+
+def _components(table: Table, part: Part, own_frequency: bool) -> dict[str, float]:
+    required = ["rset", "ovp_upper", "ovp_lower", "inductor", "inductor_isat", "cout"]
+    optional = ["cout_esr"]
+    (required if own_frequency else optional).append(part.dimming_key)
+    if part.oscillator_constant:
+        required += ["rosc", "rsense"]
+    if part.iset_voltage:
+        optional += ["rset2", "rdim"]
+    table.only(*required, *optional)
+    keys = required + [key for key in optional if key in table]
+    return {key: table.quantity(key, _COMPONENTS[key]) for key in keys}
+
+
+def _layout(table: Table) -> Layout:
+    table.only("msb_first", "channel_order", "spi_mode", "extra_bits", "extra_first")
+    usual = Layout()
+    order = table.integers("channel_order", 0, 3, list(usual.channel_order))
+    if sorted(order) != [0, 1, 2, 3]:
+        table.fail("channel_order", "expected each of 0, 1, 2 and 3 once")
+    return Layout(
+        msb_first=table.flag("msb_first", usual.msb_first),
+        channel_order=order,
+        spi_mode=table.integer("spi_mode", 0, 3, usual.spi_mode),
+        extra_bits=table.integer("extra_bits", 0, 64, usual.extra_bits),
+        extra_first=table.flag("extra_first", usual.extra_first),
+    )

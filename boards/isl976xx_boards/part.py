@@ -1,0 +1,123 @@
+"""The shape of a datasheet's figures. Everything is in volts, amperes, seconds and hertz."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+
+class Figure(NamedTuple):
+    """A minimum, a typical value and a maximum, and where they are from."""
+
+    low: float
+    typical: float
+    high: float
+    source: str
+
+    def times(self, factor: float) -> "Figure":
+        """The same figure, scaled."""
+        return Figure(self.low * factor, self.typical * factor, self.high * factor, self.source)
+
+
+def exact(value: float, source: str) -> Figure:
+    """A single value: a constant or a limit."""
+    return Figure(value, value, value, source)
+
+
+def span(low: float, high: float, source: str) -> Figure:
+    """A range with no typical value. Its middle stands in for one."""
+    return Figure(low, (low + high) / 2, high, source)
+
+
+def assumed(typical: float, share: float, source: str) -> Figure:
+    """A typical value for which the datasheet gives no limits."""
+    source = f"{source}; typical only, ±{share:.0%} assumed"
+    return Figure(typical * (1 - share), typical, typical * (1 + share), source)
+
+
+class Question(NamedTuple):
+    """Something that a datasheet leaves open. The first reading is the default."""
+
+    name: str
+    text: str
+    readings: tuple[str, ...]
+
+
+class Switching(NamedTuple):
+    """One setting of the boost's oscillator, with the duty limits that go with it."""
+
+    frequency: Figure
+    duty: Figure
+
+
+class Strapping(NamedTuple):
+    """What a board's strap pins select."""
+
+    control: Literal["i2c", "spi", "pwm", "reserved"]
+    dimming: Literal["digitised", "direct", "dc"] = "digitised"
+    phase: Literal["none", "equal", "fixed"] = "none"
+    switching: int = 0  # index into Part.switching
+    flag: bool = False  # SDA is the /FLAG output
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """One part's limits, and the constants of its equations."""
+
+    name: str
+    datasheet: str
+    channels: int
+    straps: Mapping[str, tuple[str, ...]]  # the levels of each strap; the first is the default
+    strapping: Callable[[Mapping[str, str], Mapping[str, str]], Strapping]  # of straps, readings
+    shared_enable: bool = False  # EN and PWM are one pin
+    questions: tuple[Question, ...]
+
+    vin: Figure
+    uvlo: Figure
+    uvlo_hysteresis: Figure
+    vin_overvoltage: Figure | None = None
+    quiescent: Figure
+    vout_max: Figure
+    ovp_reference: Figure
+    ovp_window: Figure  # the share of the OVP level in which VOUT can regulate
+    headroom: Figure
+
+    current_constant: Figure  # full current times RSET
+    current_max: Figure
+    accuracy: Figure
+    matching: Figure
+    iset_voltage: Figure | None = None  # for analog dimming through a resistor
+
+    dimming_key: Literal["rfpwm", "cfpwm"] = "rfpwm"
+    dimming_constant: Figure  # dimming frequency times that component
+    dimming_points: tuple[tuple[float, float], ...] = ()  # (ohms, hertz) off that equation
+    dimming_range: Figure
+    dimming_steps: int = 255
+    vsync_frequencies: tuple[int, ...] = ()
+    pwm_input: Figure | None = None
+
+    switching: tuple[Switching, ...]  # the first is the default
+    oscillator_constant: Figure | None = None  # switching frequency times ROSC
+    switch_limit: Figure  # amperes, or volts across the sense resistor of an external switch
+    switch_resistance: Figure | None = None  # None for an external switch
+    limit_below_saturation: bool = False  # the datasheet asks for that
+    efficiency: Figure
+    boost_equations: str  # duty, inductor peak current and ripple
+
+    theta_ja: Figure
+    theta_ja_by_suffix: Mapping[str, float] = field(default_factory=dict)
+    junction_max: Figure
+
+    bus_clock: Figure | None = None
+    frame_rate: Figure | None = None
+    bus_delay: Figure | None = None  # from EN to the first transfer
+    light_delay: Figure  # from EN to light
+    shutdown_delay: Figure  # EN low for this long shuts the chip down
+    soft_start: Figure
+
+    short_thresholds: tuple[Figure, ...]  # the last is the default
+    timeout_cycles: Figure | None = None
+    timeout: Figure | None = None
+    protections: str
+
+    # What a reading other than the default changes, by (question, reading) and then by field.
+    alternatives: Mapping[tuple[str, str], Mapping[str, object]] = field(default_factory=dict)

@@ -1,0 +1,77 @@
+"""ISL97635A: Intersil's datasheet of that name."""
+
+from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, assumed, exact, span
+from isl976xx_boards.parts import questions
+
+_SHEET = "ISL97635A datasheet"
+_TABLE = f"{_SHEET}, Electrical Specifications"
+_DUTY = span(0.07, 0.82, f"{_TABLE}, Dmin and Dmax")
+
+PART = Part(
+    name="ISL97635A",
+    datasheet=_SHEET,
+    channels=6,
+    straps={},
+    strapping=lambda straps, readings: Strapping("i2c"),
+    shared_enable=True,
+    questions=(
+        *questions.I2C,
+        Question(
+            "config_default",
+            "Does register 0x08 start at 0xFF (text), or at 0x0F (Table 2A)?",
+            ("0xFF", "0x0F"),
+        ),
+        Question(
+            "reserved_bits_read_back",
+            "Do the reserved bits of registers 0x08 and 0x09 read back?",
+            ("yes", "no"),
+        ),
+        Question(
+            "level_read_in_pin_mode",
+            "In PWM-pin mode, does register 0x00 read the written level, or the pin's duty?",
+            ("written", "duty"),
+        ),
+        Question(
+            "derating",
+            "Is the first derating step 77% (text), or 76% (Table 1)?",
+            ("text", "table"),
+        ),
+    ),
+    vin=span(6, 24, f"{_TABLE}, VIN"),
+    uvlo=span(2.45, 2.8, f"{_TABLE}, VUVLO"),
+    uvlo_hysteresis=exact(0.3, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=exact(10e-3, f"{_TABLE}, IVDC"),
+    vout_max=exact(34.5, f"{_TABLE}, VOUT"),
+    ovp_reference=Figure(1.17, 1.21, 1.23, f"{_SHEET}, Equation 14 and VOVPlo"),
+    ovp_window=span(0, 1, f"{_SHEET}, which gives no lower end"),
+    headroom=assumed(0.1, 0.5, f"{_TABLE}, Vheadroom"),
+    current_constant=exact(733, f"{_SHEET}, Equation 1"),
+    current_max=exact(35e-3, f"{_TABLE}, ILEDmax"),
+    accuracy=span(0.97, 1.03, f"{_TABLE}, IACC; typical, taken as the limit"),
+    matching=span(0.965, 1.035, f"{_TABLE}, IMATCH"),
+    dimming_key="cfpwm",
+    dimming_constant=assumed(5.4e-6, 0.1, f"{_SHEET}, Equation 12"),
+    dimming_range=span(100, 5e3, f"{_SHEET}, page 1"),
+    pwm_input=span(100, 20e3, f"{_SHEET}, Method 2; the lower end is assumed"),
+    switching=(
+        Switching(Figure(1.0e6, 1.2e6, 1.3e6, f"{_TABLE}, FOSC_hi"), _DUTY),
+        Switching(Figure(550e3, 600e3, 650e3, f"{_TABLE}, FOSC_lo"), _DUTY),
+    ),
+    switch_limit=Figure(2.2, 3.0, 3.2, f"{_TABLE}, SWILimit, and Soft-start"),
+    switch_resistance=Figure(0.13, 0.13, 0.26, f"{_TABLE}, rDS(ON)"),
+    efficiency=exact(0.88, f"{_TABLE}, Eff_peak"),
+    boost_equations=f"{_SHEET}, Equations 19 to 21",
+    theta_ja=exact(39, f"{_SHEET}, Thermal Information"),
+    junction_max=exact(125, f"{_SHEET}, Thermal Information"),
+    bus_clock=span(10e3, 100e3, f"{_TABLE}, fSMB"),
+    bus_delay=exact(80e-6, f"{_TABLE}, t2"),
+    light_delay=exact(4.5e-3, f"{_TABLE}, t4"),
+    shutdown_delay=exact(28e-3, f"{_TABLE}, tMAX_PWM_OFF"),
+    soft_start=exact(1e-3, f"{_TABLE}, SS"),
+    short_thresholds=(
+        Figure(2.8, 3.1, 3.8, f"{_TABLE}, VSC"),
+        Figure(7.8, 8.0, 8.8, f"{_TABLE}, VSC"),
+    ),
+    timeout=assumed(6e-3, 0.2, f"{_SHEET}, Table 1"),
+    protections=f"{_SHEET}, Table 1",
+)

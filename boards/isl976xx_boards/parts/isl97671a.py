@@ -1,0 +1,98 @@
+"""ISL97671A: FN7709, revision 4.00."""
+
+from collections.abc import Mapping
+
+from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, assumed, exact, span
+from isl976xx_boards.parts import questions
+
+_TABLE = "FN7709, Electrical Specifications"
+
+
+def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapping:
+    """Table 1."""
+    direct = straps["fpwm"] == "vdc"
+    if straps["bus"] == "grounded":
+        return Strapping("pwm", "direct" if direct else "digitised")
+    return Strapping("reserved" if direct else "i2c")
+
+
+def _threshold(low: float, typical: float) -> tuple[Figure]:
+    return (Figure(low, typical, 9.0, f"{_TABLE}, VSC; no maximum is given, 9 V assumed"),)
+
+
+PART = Part(
+    name="ISL97671A",
+    datasheet="FN7709",
+    channels=6,
+    straps={"bus": ("connected", "grounded"), "fpwm": ("resistor", "vdc")},
+    strapping=_strapping,
+    questions=(
+        *questions.I2C,
+        Question(
+            "control_default",
+            "Does register 0x01 start at 0x00 (Table 3A), or at 0x01 (Method 1)?",
+            ("0x00", "0x01"),
+        ),
+        Question(
+            "short_threshold",
+            "Is the short threshold 8.2 V (typical), or 7.5 V or 7.2 V (both called the minimum)?",
+            ("8.2V", "7.5V", "7.2V"),
+        ),
+        Question(
+            "pwm_low_shutdown",
+            "Does the PWM pin, low for 30.5 ms in PWM-pin mode, shut the chip down as EN does?",
+            ("yes", "no"),
+        ),
+        Question(
+            "derating",
+            "After over-temperature: 75, 50 and 25% from 100 °C (text), "
+            "or 76% with 23 °C of hysteresis (tables)?",
+            ("text", "table"),
+        ),
+        questions.FULL_CURRENT,
+    ),
+    vin=span(4.5, 26.5, f"{_TABLE}, VIN"),
+    uvlo=span(2.1, 2.6, f"{_TABLE}, VUVLO"),
+    uvlo_hysteresis=exact(0.2, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=exact(5e-3, f"{_TABLE}, IVIN"),
+    vout_max=exact(45, f"{_TABLE}, VOUT"),
+    ovp_reference=Figure(1.199, 1.22, 1.24, "FN7709, Equation 14 and VOVPlo"),
+    ovp_window=span(0.64, 1, "FN7709, OVP and VOUT"),
+    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range"),
+    current_constant=exact(410.5, "FN7709, Equation 1"),
+    current_max=exact(50e-3, f"{_TABLE}, ILED(max)"),
+    accuracy=span(0.985, 1.015, f"{_TABLE}, IACC"),
+    matching=span(0.99, 1.01, f"{_TABLE}, IMATCH"),
+    dimming_constant=assumed(6.66e7, 0.1, "FN7709, Equation 11"),
+    dimming_range=span(100, 30e3, f"{_TABLE}, FPWM"),
+    pwm_input=span(200, 30e3, f"{_TABLE}, FPWMI"),
+    switching=(
+        Switching(
+            Figure(475e3, 600e3, 640e3, f"{_TABLE}, fOSC"),
+            span(0.095, 0.90, f"{_TABLE}, DMIN and DMAX"),
+        ),
+        Switching(
+            Figure(0.97e6, 1.14e6, 1.31e6, f"{_TABLE}, fOSC"),
+            span(0.17, 0.81, f"{_TABLE}, DMIN and DMAX"),
+        ),
+    ),
+    switch_limit=Figure(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
+    switch_resistance=Figure(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
+    efficiency=exact(0.908, f"{_TABLE}, Eff_peak"),
+    boost_equations="FN7709, Equations 21 to 23",
+    theta_ja=exact(40, "FN7709, Thermal Information"),
+    junction_max=exact(125, "FN7709, Thermal Information"),
+    bus_clock=span(0, 400e3, f"{_TABLE}, fSMB"),
+    bus_delay=exact(2e-3, f"{_TABLE}, tEN-SMB"),
+    light_delay=exact(4e-3, "FN7709, Pin Descriptions, EN"),
+    shutdown_delay=Figure(30e-3, 30.5e-3, 30.5e-3, f"{_TABLE}, tENLow, and Enable"),
+    soft_start=exact(7e-3, f"{_TABLE}, SS"),
+    short_thresholds=_threshold(7.5, 8.2),
+    timeout_cycles=exact(6, "FN7709, Table 2"),
+    protections="FN7709, Table 2",
+    alternatives={
+        ("full_current", "table"): {"current_constant": exact(402, f"{_TABLE}, IMATCH")},
+        ("short_threshold", "7.5V"): {"short_thresholds": _threshold(7.5, 7.5)},
+        ("short_threshold", "7.2V"): {"short_thresholds": _threshold(7.2, 7.2)},
+    },
+)

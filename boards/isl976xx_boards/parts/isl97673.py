@@ -1,0 +1,78 @@
+"""ISL97673: FN7633, revision 3.00."""
+
+from collections.abc import Mapping
+
+from isl976xx_boards.part import Figure, Part, Strapping, Switching, assumed, exact, span
+from isl976xx_boards.parts import questions
+
+_TABLE = "FN7633, Electrical Specifications"
+_MODES = {  # Table 1, by SEL1 and SEL2
+    ("float", "high"): Strapping("pwm", phase="fixed", flag=True),
+    ("float", "float"): Strapping("pwm", phase="equal", flag=True),
+    ("float", "low"): Strapping("pwm", flag=True),
+    ("low", "high"): Strapping("reserved", flag=True),
+    ("low", "float"): Strapping("pwm", "dc", flag=True),
+    ("low", "low"): Strapping("pwm", "direct", flag=True),
+}
+
+
+def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapping:
+    return _MODES.get((straps["sel1"], straps["sel2"]), Strapping("i2c"))
+
+
+PART = Part(
+    name="ISL97673",
+    datasheet="FN7633",
+    channels=6,
+    straps={"sel1": ("high", "float", "low"), "sel2": ("float", "high", "low")},
+    strapping=_strapping,
+    shared_enable=True,
+    questions=(*questions.I2C, questions.FULL_CURRENT, questions.DERATING, questions.uvlo(2.45)),
+    vin=span(4.5, 26.5, f"{_TABLE}, VIN"),
+    uvlo=span(2.6, 3.3, f"{_TABLE}, VUVLO"),
+    uvlo_hysteresis=exact(0.275, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=exact(5e-3, f"{_TABLE}, IVDC"),
+    vout_max=exact(45, f"{_TABLE}, VOUT"),
+    ovp_reference=Figure(1.19, 1.21, 1.25, "FN7633, Equation 1 and VOVPlo"),
+    ovp_window=span(0.64, 1, "FN7633, OVP and VOUT Requirement"),
+    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range"),
+    current_constant=exact(410.5, "FN7633, Equation 2"),
+    current_max=exact(40e-3, f"{_TABLE}, ILEDmax"),
+    accuracy=span(0.985, 1.015, f"{_TABLE}, IACC"),
+    matching=span(0.99, 1.01, f"{_TABLE}, IMATCH"),
+    dimming_constant=Figure(5.94e7, 6.66e7, 7.26e7, "FN7633, Equation 9 and FPWM at 660 kΩ"),
+    dimming_range=span(100, 30e3, "FN7633, PWM Dimming Frequency Adjustment"),
+    pwm_input=span(200, 30e3, f"{_TABLE}, PWMI input frequency"),
+    switching=(
+        Switching(
+            Figure(475e3, 600e3, 640e3, f"{_TABLE}, fOSC"),
+            span(0.095, 0.90, f"{_TABLE}, DMIN and DMAX"),
+        ),
+        Switching(
+            Figure(0.97e6, 1.14e6, 1.31e6, f"{_TABLE}, fOSC"),
+            span(0.17, 0.81, f"{_TABLE}, DMIN and DMAX"),
+        ),
+    ),
+    switch_limit=Figure(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
+    switch_resistance=Figure(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
+    efficiency=exact(0.908, f"{_TABLE}, Eff_peak"),
+    boost_equations="FN7633, Equations 18 to 20",
+    theta_ja=exact(40, "FN7633, Thermal Information"),
+    junction_max=exact(125, "FN7633, Thermal Information"),
+    bus_clock=span(0, 400e3, f"{_TABLE}, fSMB"),
+    bus_delay=exact(2e-3, f"{_TABLE}, tEN-SMB"),
+    light_delay=exact(4e-3, "FN7633, Enable and PWM"),
+    shutdown_delay=Figure(28e-3, 28e-3, 30.5e-3, "FN7633, Enable and PWM, and tENLow"),
+    soft_start=exact(7e-3, f"{_TABLE}, SS"),
+    short_thresholds=(
+        Figure(3.15, 3.6, 4.3, f"{_TABLE}, VSC"),
+        Figure(4.2, 4.8, 5.4, f"{_TABLE}, VSC"),
+        Figure(5.2, 5.85, 6.6, f"{_TABLE}, VSC"),
+    ),
+    timeout_cycles=exact(6, "FN7633, Table 2"),
+    protections="FN7633, Table 2",
+    alternatives={
+        ("full_current", "table"): {"current_constant": exact(402, f"{_TABLE}, IMATCH")},
+        ("uvlo", "text"): {"uvlo": assumed(2.45, 0.02, "FN7633, Undervoltage Lockout")},
+    },
+)

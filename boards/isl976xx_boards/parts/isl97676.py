@@ -1,0 +1,78 @@
+"""ISL97676: FN7600, revision 2.00."""
+
+from collections.abc import Mapping
+
+from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, exact, span
+from isl976xx_boards.parts import questions
+
+_TABLE = "FN7600, Electrical Specifications"
+
+
+def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapping:
+    """Tables 1 and 2. The FSW levels are the dividers of Table 2, as shares of VDDIO."""
+    fast = (straps["fsw"] in ("0%", "40%")) == (readings["fsw_strap"] == "pin table")
+    if straps["fpwm"] == "float":
+        return Strapping("pwm", "direct", switching=int(fast))
+    shifted = straps["fsw"] in ("0%", "100%")
+    return Strapping("pwm", phase="equal" if shifted else "none", switching=int(fast))
+
+
+PART = Part(
+    name="ISL97676",
+    datasheet="FN7600",
+    channels=6,
+    straps={"fsw": ("100%", "60%", "40%", "0%"), "fpwm": ("resistor", "float")},
+    strapping=_strapping,
+    questions=(
+        questions.DERATING,
+        Question(
+            "fsw_strap",
+            "Does a low FSW strap select 1.2 MHz (pin table), or 600 kHz (electrical table)?",
+            ("pin table", "electrical table"),
+        ),
+        Question(
+            "dimming_frequency",
+            "Does the dimming frequency follow Equation 9, or the table's two points?",
+            ("equation", "table"),
+        ),
+    ),
+    vin=span(4.5, 26, f"{_TABLE}, VIN"),
+    uvlo=Figure(2.6, 3.1, 3.3, f"{_TABLE}, VUVLO"),
+    uvlo_hysteresis=exact(0.32, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=exact(9e-3, f"{_TABLE}, IVIN"),
+    vout_max=exact(45, f"{_TABLE}, VOUT"),
+    ovp_reference=Figure(1.2, 1.21, 1.24, "FN7600, Equation 1 and VOVPlo"),
+    ovp_window=span(0.64, 1, "FN7600, Equation 2"),
+    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range"),
+    current_constant=exact(392, "FN7600, Equation 3"),
+    current_max=exact(30e-3, f"{_TABLE}, ILEDmax"),
+    accuracy=span(0.985, 1.015, f"{_TABLE}, IACC"),
+    matching=span(0.985, 1.015, f"{_TABLE}, IMATCH"),
+    dimming_constant=Figure(5.994e7, 6.66e7, 7.326e7, "FN7600, Equation 9, and ±10% from FPWM"),
+    dimming_points=((1.5e6, 50), (1.5e3, 37e3)),
+    dimming_range=span(100, 30e3, "FN7600, page 1"),
+    pwm_input=span(100, 30e3, f"{_TABLE}, FPWMI"),
+    switching=(
+        Switching(
+            Figure(475e3, 600e3, 640e3, f"{_TABLE}, FSW"),
+            span(0.085, 0.91, f"{_TABLE}, DMIN and DMAX"),
+        ),
+        Switching(
+            Figure(950e3, 1.2e6, 1.28e6, f"{_TABLE}, FSW"),
+            span(0.165, 0.82, f"{_TABLE}, DMIN and DMAX"),
+        ),
+    ),
+    switch_limit=Figure(1.5, 2.2, 2.7, f"{_TABLE}, SWILimit"),
+    switch_resistance=Figure(0.23, 0.23, 0.3, f"{_TABLE}, rDS(ON)"),
+    limit_below_saturation=True,
+    efficiency=exact(0.92, f"{_TABLE}, Eff_peak"),
+    boost_equations="FN7600, Equations 14 to 16",
+    theta_ja=exact(39, "FN7600, Thermal Information"),
+    junction_max=exact(125, "FN7600, Thermal Information"),
+    light_delay=exact(0, "FN7600 gives none"),
+    shutdown_delay=Figure(28e-3, 29.5e-3, 29.5e-3, f"{_TABLE}, tENLow, and Enable"),
+    soft_start=exact(14e-3, f"{_TABLE}, SS"),
+    short_thresholds=(Figure(3.15, 3.6, 4.3, f"{_TABLE}, VSC"),),
+    timeout_cycles=exact(6, "FN7600, Table 3"),
+    protections="FN7600, Table 3",
+)
