@@ -44,7 +44,7 @@ def _gpio(pin: "Any", value: bool) -> "Any":
         old = old()
         pin.init(pin.OUT, value=value)
     else:
-        pin.switch_to_gpio(value)
+        pin.switch_to_output(value)
     return old
 
 

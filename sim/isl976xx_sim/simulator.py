@@ -1,0 +1,232 @@
+"""A board to run firmware against."""
+
+import contextlib
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+from isl976xx_boards import Board, Layout, load_board
+from isl976xx_sim.bus_chip import BusChip
+from isl976xx_sim.chain import Chain, ChainChip
+from isl976xx_sim.channel import Channel
+from isl976xx_sim.chip import Chip
+from isl976xx_sim.clock import Clock, Violation
+from isl976xx_sim.i2c import I2CBus, I2CPort
+from isl976xx_sim.pins import Inputs, OutputPin
+from isl976xx_sim.power import String
+from isl976xx_sim.pwm_chip import PwmChip
+from isl976xx_sim.recording import Recording
+from isl976xx_sim.spi import SPIPort
+from isl976xx_sim.variation import Variation
+from isl976xx_sim.virtual_time import virtual_time
+
+
+class Simulator:
+    """One board, powered and settled at time 0. Inside ``with``, firmware's time is virtual.
+
+    :param board: a bundled board's name, a board file's path, or a `Board`
+    :param readings: the readings to take of the datasheet's open questions, by name
+    :param layout: the frame that a chain expects, in place of the board's
+    :param variation: how the chip, or each chip of a chain, differs from the typical one
+    :param i2c_frequency: the clock of `i2c`
+    """
+
+    def __init__(
+        self,
+        board: str | os.PathLike[str] | Board = "isl97671a",
+        *,
+        readings: Mapping[str, str] | None = None,
+        layout: Layout | None = None,
+        variation: Variation | Sequence[Variation] | None = None,
+        i2c_frequency: float = 100_000,
+        _clock: Clock | None = None,
+    ) -> None:
+        board = load_board(board).with_readings(readings or {})
+        self.board = board = replace(board, layout=layout or board.layout)
+        self._clock = clock = _clock or Clock()
+        control = board.strapping.control
+        self._inputs = inputs = Inputs(board.vin, board.part.shared_enable, control == "i2c")
+        if not isinstance(variation, Sequence):
+            variation = [variation or Variation()] * board.chips
+        if len(variation) != board.chips:
+            raise ValueError(f"variation must have {board.chips} entries, one a chip")
+
+        self.pins: dict[str, Any] = {"en": inputs.en}
+        self._i2c: I2CPort | None = None
+        self._chain: Chain | None = None
+        self._spi: SPIPort | None = None
+        self._chips: Sequence[Chip]
+        if control == "spi":
+            links = self._chips = [ChainChip(board, clock, inputs, each) for each in variation]
+            self._chain = Chain(board, clock, inputs, list(links))
+            self._spi = SPIPort(self._chain)
+            self.pins |= {"cs": inputs.cs, "csel": inputs.csel}
+            self.pins |= {"vdim": inputs.analog} if "rdim" in board.components else {}
+        elif control == "i2c":
+            self._chips = [target := BusChip(board, clock, inputs, variation[0])]
+            self._i2c = I2CPort(I2CBus([target]), clock, i2c_frequency)
+            self.pins |= {"pwm": inputs.pwm, "sda": inputs.sda, "scl": inputs.scl}
+            self.pins |= {"pwmo": inputs.analog} if target.model.analog_input else {}
+        else:
+            self._chips = [PwmChip(board, clock, inputs, variation[0])]
+            self.pins["pwm"] = inputs.pwm
+        for pin in {pin for name, pin in self.pins.items() if name != "cs"}:
+            pin.watchers.append(self._update)
+        if board.strapping.flag:
+            self.pins["flag"] = OutputPin(lambda: not self._chips[0].protection.faulty)
+        self._scopes: list[contextlib.AbstractContextManager[None]] = []
+        self._update()
+        if _clock is None:
+            clock.advance_to(0.0)
+
+    def __enter__(self) -> Self:
+        self._scopes.append(virtual_time(self._clock))
+        self._scopes[-1].__enter__()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._scopes.pop().__exit__(None, None, None)
+
+    @property
+    def i2c(self) -> I2CPort:
+        """Stands in for a ``busio.I2C``."""
+        if self._i2c is None:
+            raise AttributeError(f"the board {self.board.name!r} has no I2C bus")
+        return self._i2c
+
+    @property
+    def spi(self) -> SPIPort:
+        """Stands in for a ``busio.SPI``."""
+        if self._spi is None:
+            raise AttributeError(f"the board {self.board.name!r} has no SPI bus")
+        return self._spi
+
+    @property
+    def time(self) -> float:
+        """Virtual seconds since the start."""
+        return self._clock.now
+
+    def advance(self, seconds: float) -> None:
+        """Let virtual time pass."""
+        self._clock.advance(seconds)
+
+    @property
+    def violations(self) -> list[Violation]:
+        """The datasheet rules that have been broken so far."""
+        return self._clock.violations
+
+    @property
+    def channels(self) -> list[Channel]:
+        """A snapshot of every channel. In a chain, the chip nearest the host comes first."""
+        return [channel for chip in self._chips for channel in chip.channels]
+
+    @property
+    def vout(self) -> float:
+        """Volts at the boost's output. In a chain, the first chip's."""
+        return self._chips[0].vout
+
+    @property
+    def vouts(self) -> list[float]:
+        """`vout` of each chip."""
+        return [chip.vout for chip in self._chips]
+
+    @property
+    def switching_frequency(self) -> float:
+        """Hertz at which the first chip's boost switches, or 0 while it rests."""
+        return self._chips[0].switching_frequency
+
+    @property
+    def input_current(self) -> float:
+        """Milliamperes from the supply."""
+        return 1000 * sum(chip.input_current for chip in self._chips)
+
+    @property
+    def vsync_locked(self) -> bool:
+        """Whether a chain in VSYNC mode follows the frames."""
+        return self._chain is not None and self._chain.locked
+
+    @property
+    def vin(self) -> float:
+        """The supply, in volts."""
+        return self._inputs.vin
+
+    @vin.setter
+    def vin(self, volts: float) -> None:
+        if not 0 <= volts <= 100:
+            raise ValueError("vin must be 0 to 100")
+        self._inputs.vin = volts
+        self._update()
+
+    @property
+    def die_temperature(self) -> float:
+        """°C of the hottest die. Set it to force every die, or to None to release them."""
+        return max(chip.die_temperature for chip in self._chips)
+
+    @die_temperature.setter
+    def die_temperature(self, celsius: float | None) -> None:
+        if celsius is not None and not math.isfinite(celsius):
+            raise ValueError("die_temperature must be a finite number, or None")
+        for chip in self._chips:
+            chip.die.forced = celsius
+        self._update()
+
+    def open_string(self, n: int) -> None:
+        """Break the string on channel `n`."""
+        self._string(n).open = True
+        self._load_changed()
+
+    def short_leds(self, n: int, count: int = 1) -> None:
+        """Short `count` more LEDs of the string on channel `n`."""
+        self._lose(n, count)
+        self._load_changed()
+
+    def open_zener(self, n: int, count: int = 1, volts: float = 6.2) -> None:
+        """Open `count` more LEDs on channel `n`, each with a Zener of `volts` across it."""
+        if not 0 < volts < math.inf:
+            raise ValueError("volts must be above 0")
+        self._lose(n, count).zener_volts += count * volts
+        self._load_changed()
+
+    def short_output(self, chip: int = 0) -> None:
+        """Short VOUT to ground."""
+        if chip not in range(len(self._chips)):
+            raise ValueError(f"chip must be 0 to {len(self._chips) - 1}")
+        self._chips[chip].power.output_shorted = True
+        self._load_changed()
+
+    def repair(self) -> None:
+        """Mend the load. What the chip has latched stays latched."""
+        for chip in self._chips:
+            chip.power.strings = [String() for _ in chip.power.strings]
+            chip.power.output_shorted = False
+        self._load_changed()
+
+    def record(self) -> Recording:
+        """Start to record the channels, VOUT and the faults."""
+        return Recording(self._clock, self._chips)
+
+    def _string(self, n: int) -> String:
+        board = self.board
+        chip, channel = divmod(n, board.part.channels)
+        if chip not in range(board.chips) or channel not in board.fitted:
+            raise ValueError(f"channel {n} has no string on the board {board.name!r}")
+        return self._chips[chip].power.strings[channel // board.ganged]
+
+    def _lose(self, n: int, count: int) -> String:
+        string = self._string(n)
+        left = self.board.series - string.lost
+        if count not in range(1, left + 1):
+            raise ValueError(f"count must be 1 to {left}, the LEDs left in that string")
+        string.lost += count
+        return string
+
+    def _load_changed(self) -> None:
+        for chip in self._chips:
+            chip.power.changed()
+        self._update()
+
+    def _update(self) -> None:
+        for chip in self._chips:
+            chip.update()
