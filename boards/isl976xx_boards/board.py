@@ -170,7 +170,9 @@ class Board:
         """The boost settings that this board can have. The first is the one it starts with."""
         part = self.part
         if part.oscillator_constant:
-            hertz = _over(part.oscillator_constant, self.components["rosc"], self.resistor_tolerance)
+            hertz = _over(
+                part.oscillator_constant, self.components["rosc"], self.resistor_tolerance
+            )
             duty = part.switching[0].duty  # its minimum is a least on-time, given at 1.2 MHz
             return (Switching(hertz, duty._replace(low=duty.low * hertz.typical / 1.2e6)),)
         if self.strapping.control == "i2c":

@@ -140,7 +140,9 @@ class Chip(ABC):
             elif part.timeout:
                 timeout = part.timeout.typical
         # During the soft start, the chip takes nothing for a fault.
-        protection.watch(now, point if due == math.inf else None, threshold, timeout * variation.timeout)
+        protection.watch(
+            now, point if due == math.inf else None, threshold, timeout * variation.timeout
+        )
         self.die.dissipate(now, watts)
 
         due = min(
@@ -215,5 +217,7 @@ class Chip(ABC):
             for place, n in enumerate(working):
                 if peak := point.currents[n] * 1000:
                     duty = demand.duties[n]
-                    channels[n] = Channel(peak * duty, peak, duty, demand.frequency, place * phase % 1)
+                    channels[n] = Channel(
+                        peak * duty, peak, duty, demand.frequency, place * phase % 1
+                    )
         return tuple(channels)

@@ -1,6 +1,7 @@
 """An I²C bus byte by byte, and a port on it that stands in for ``busio.I2C``."""
 
 import errno
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -54,24 +55,12 @@ class I2CBus:
         return bytes([self.read() for _ in range(count)]) if count else b""
 
 
-class I2CPort(Port):
-    """A ``busio.I2C``. A transfer takes its time at `frequency`, and a NACK is an OSError."""
+class I2CMethods(Port, ABC):
+    """The transfers of a ``busio.I2C``, on top of one that a subclass gives."""
 
-    def __init__(self, bus: I2CBus, clock: Clock, frequency: float) -> None:
-        super().__init__()
-        self.bus = bus
-        self.frequency = frequency
-        self._clock = clock
-
-    def probe(self, address: int) -> bool:
-        """Whether anything answers at the address."""
-        return self.bus.start(address, self.frequency)
-
-    def scan(self) -> list[int]:
-        """The addresses that answer."""
-        return [address for address in range(0x08, 0x78) if self.probe(address)]
-
-    def writeto(self, address: int, buffer: Buffer, *, start: int = 0, end: int | None = None) -> None:
+    def writeto(
+        self, address: int, buffer: Buffer, *, start: int = 0, end: int | None = None
+    ) -> None:
         """Write."""
         self._transfer(address, bytes(buffer[start:end]), 0)
 
@@ -95,6 +84,28 @@ class I2CPort(Port):
         """Write, then read after a repeated start."""
         out, count = bytes(out_buffer[out_start:out_end]), len(in_buffer[in_start:in_end])
         in_buffer[in_start:in_end] = self._transfer(address, out, count)
+
+    @abstractmethod
+    def _transfer(self, address: int, out: bytes, count: int) -> bytes:
+        """Write `out`, then read `count` bytes."""
+
+
+class I2CPort(I2CMethods):
+    """A ``busio.I2C``. A transfer takes its time at `frequency`, and a NACK is an OSError."""
+
+    def __init__(self, bus: I2CBus, clock: Clock, frequency: float) -> None:
+        super().__init__()
+        self.bus = bus
+        self.frequency = frequency
+        self._clock = clock
+
+    def probe(self, address: int) -> bool:
+        """Whether anything answers at the address."""
+        return self.bus.start(address, self.frequency)
+
+    def scan(self) -> list[int]:
+        """The addresses that answer."""
+        return [address for address in range(0x08, 0x78) if self.probe(address)]
 
     def _transfer(self, address: int, out: bytes, count: int) -> bytes:
         self._begin()

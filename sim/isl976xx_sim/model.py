@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 
 class Register(NamedTuple):
-    """A register that can be written: its power-on value, and the bits that hold."""
+    """A register that can be written."""
 
     default: int
-    bits: int = 0xFF
+    defined: int = 0xFF  # the bits that have a function
+    bits: int = 0xFF  # the bits that read back, reserved ones included
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -82,11 +82,16 @@ class Protection:
         if point.currents != point.targets:
             # VOUT is not in regulation, so a high voltage on the good channels means nothing.
             strict = point.at_ovp or self._warm
-            others_fine = any(0 < t == i for t, i in zip(point.targets, point.currents, strict=True))
+            others_fine = any(
+                0 < t == i for t, i in zip(point.targets, point.currents, strict=True)
+            )
             weak = {
                 n: "starved" if current else "open"
-                for n, (current, target) in enumerate(zip(point.currents, point.targets, strict=True))
-                if current < target * model.starved_below and (strict or (others_fine and not current))
+                for n, (current, target) in enumerate(
+                    zip(point.currents, point.targets, strict=True)
+                )
+                if current < target * model.starved_below
+                and (strict or (others_fine and not current))
             }
             if weak or not point.at_ovp:
                 return weak

@@ -20,5 +20,7 @@ def sim(request: pytest.FixtureRequest) -> Iterator["Simulator"]:
 
     marker = request.node.get_closest_marker("sim")
     arguments, options = (marker.args, marker.kwargs) if marker else ((), {})
-    with Simulator(*([request.param] if hasattr(request, "param") else arguments), **options) as made:
+    with Simulator(
+        *([request.param] if hasattr(request, "param") else arguments), **options
+    ) as made:
         yield made

@@ -37,7 +37,9 @@ class Recording:
         self.samples: list[list[Sample]] = [[] for _ in chips]
         self._clock = clock
         self._start, self._stop = clock.now, math.inf
-        self._watchers = [(chip, functools.partial(self._note, n, chip)) for n, chip in enumerate(chips)]
+        self._watchers = [
+            (chip, functools.partial(self._note, n, chip)) for n, chip in enumerate(chips)
+        ]
         for chip, watcher in self._watchers:
             chip.watchers.append(watcher)
             watcher()
@@ -62,7 +64,9 @@ class Recording:
         with open(path, "w") as file, VCDWriter(file, "100 ns", comment=NOTICE) as writer:
             streams = []
             for name, kind, changes in self._signals():
-                variable = writer.register_var("sim", name, kind, size=1 if kind == "wire" else None)
+                variable = writer.register_var(
+                    "sim", name, kind, size=1 if kind == "wire" else None
+                )
                 streams.append(zip(changes, itertools.repeat(variable)))
             for (time, value), variable in heapq.merge(*streams, key=lambda item: item[0][0]):
                 writer.change(variable, round((time - self._start) * 1e7), value)
@@ -141,7 +145,11 @@ class Recording:
         for chip, n, name in self._each_channel():
             samples = self.samples[chip]
             yield name, "wire", ((time, int(mA > 0)) for time, mA in self._current(chip, n))
-            yield f"{name}_mA", "real", iter([(s.time, s.channels[n].peak_current) for s in samples])
+            yield (
+                f"{name}_mA",
+                "real",
+                iter([(s.time, s.channels[n].peak_current) for s in samples]),
+            )
             yield f"{name}_failed", "wire", iter([(s.time, s.failed >> n & 1) for s in samples])
         for chip, samples in enumerate(self.samples):
             suffix = f"_{chip}" if chip else ""

@@ -11,10 +11,10 @@ def model(readings: Mapping[str, str]) -> Model:
     return Model(
         registers={  # Table 2A
             0x00: Register(0xFF),
-            0x01: Register(0x00, 0x3F),
+            0x01: Register(0x00, 0x07, 0x3F),
             0x07: Register(0xFF),
-            0x08: Register(int(readings["config_default"], 16), 0x07 | reserved),
-            0x09: Register(0xFF, 0x3F | reserved),
+            0x08: Register(int(readings["config_default"], 16), 0x07, 0x07 | reserved),
+            0x09: Register(0xFF, 0x3F, 0x3F | reserved),
         },
         thresholds=(None, None, 0, 1),  # Table 2B
         analog_input=True,

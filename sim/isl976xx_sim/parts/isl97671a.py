@@ -11,10 +11,10 @@ def model(readings: Mapping[str, str]) -> Model:
     return Model(
         registers={  # Table 3A
             0x00: Register(0xFF),
-            0x01: Register(int(readings["control_default"], 16)),
+            0x01: Register(int(readings["control_default"], 16), 0x07),
             0x07: Register(0xFF),
-            0x08: Register(0x1F),
-            0x09: Register(0x3F, 0x3F),
+            0x08: Register(0x1F, 0x1D),
+            0x09: Register(0x3F, 0x3F, 0x3F),
             0x0A: Register(0x00),
         },
         thresholds=(None, 0),

@@ -10,10 +10,10 @@ def model(readings: Mapping[str, str]) -> Model:
     return Model(
         registers={  # Table 3A
             0x00: Register(0xFF),
-            0x01: Register(0x00),
+            0x01: Register(0x00, 0x07),
             0x07: Register(0xFF),
-            0x08: Register(0x1F),
-            0x09: Register(0x3F, 0x3F),
+            0x08: Register(0x1F, 0x7F),
+            0x09: Register(0x3F, 0x3F, 0x3F),
             0x0A: Register(0x00),
         },
         thresholds=(None, 0, 1, 2),

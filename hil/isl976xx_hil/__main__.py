@@ -1,0 +1,5 @@
+import sys
+
+from isl976xx_hil.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The instruments, each through its usual library."""

@@ -1,0 +1,47 @@
+"""junit.xml, for a CI server. A skip and an open question are both skipped, never passed."""
+
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from isl976xx_hil.reports import text
+from isl976xx_hil.results import Result
+
+
+def to_junit(result: Result) -> str:
+    """The text of junit.xml."""
+    counts, errors = result.counts, int(bool(result.problem))
+    root = Element("testsuites")
+    suite = SubElement(
+        root,
+        "testsuite",
+        name=f"{result.board['name']} {result.notice}".strip(),
+        tests=str(len(result.checks) + errors),
+        failures=str(counts["fail"]),
+        errors=str(errors),
+        skipped=str(counts["skip"] + counts["open"]),
+        timestamp=result.started,
+        hostname=result.host,
+    )
+    properties = SubElement(suite, "properties")
+    SubElement(properties, "property", name="hardware", value=str(result.hardware).lower())
+    for check in result.checks:
+        case = SubElement(suite, "testcase", classname=result.board["part"], name=check.name)
+        if check.verdict == "fail":
+            words = text.explain(check)
+            message = f"measured {words['measured']}, expected {words['expected']}"
+            body = [words["why"], *text.traffic(result, check)]
+            SubElement(case, "failure", message=message).text = "\n".join(body)
+        elif check.verdict == "skip":
+            SubElement(case, "skipped", message=f"needs {check.needs}")
+        elif check.verdict == "open":
+            SubElement(
+                case, "skipped", message=f"open question {check.question}: {text.finding(check)}"
+            )
+    if result.problem:
+        case = SubElement(suite, "testcase", classname=result.board["part"], name="the run ends")
+        SubElement(case, "error", message=result.problem)
+    indent(root)
+    return (
+        '<?xml version="1.0" encoding="utf-8"?>\n'
+        + text.printable(tostring(root, "unicode"))
+        + "\n"
+    )

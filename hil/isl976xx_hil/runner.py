@@ -1,0 +1,151 @@
+"""Runs a board's test plan on a bench."""
+
+import contextlib
+import os
+import platform
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+from isl976xx import BusError
+from isl976xx_boards import Board, load_board
+from isl976xx_hil.bench import Bench, refuse_over_rating
+from isl976xx_hil.bench_file import BenchFile, load_bench
+from isl976xx_hil.errors import BenchError, NackError, SkipError
+from isl976xx_hil.judge import describe
+from isl976xx_hil.reports import save
+from isl976xx_hil.results import Check, Result
+from isl976xx_hil.scenarios import Scenario, plan
+from isl976xx_hil.session import Session
+from isl976xx_hil.signals import interruptible, uninterrupted
+from isl976xx_hil.virtual import VirtualBench
+
+BoardLike = str | os.PathLike[str] | Board
+BenchLike = str | os.PathLike[str] | BenchFile | VirtualBench
+
+
+class _FailedError(Exception):
+    """Ends a run at its first failure."""
+
+
+@contextlib.contextmanager
+def on_bench(board: BoardLike, bench: BenchLike, *, lights: bool = True) -> Iterator[Bench]:
+    """A bench that has yet to be opened. What is opened within the block is closed safely."""
+    board = load_board(board)
+    if isinstance(bench, str | os.PathLike):
+        bench = VirtualBench(board) if str(bench).lower() == "virtual" else load_bench(bench)
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(interruptible())
+        if isinstance(bench, VirtualBench):
+            stack.enter_context(bench)
+            made = Bench(board, bench.file, bench.locks)
+            made.equipment["seed"] = str(bench.seed)
+            made.equipment |= {"defect": bench.defect} if bench.defect else {}
+        else:
+            if lights:
+                refuse_over_rating(board)
+            made = Bench(board, bench)
+        stack.enter_context(made.holding())
+        yield made
+
+
+@contextlib.contextmanager
+def open_session(
+    board: BoardLike = "isl97671a",
+    bench: BenchLike = "virtual",
+    on_check: Callable[[Check], None] | None = None,
+) -> Iterator[Session]:
+    """A board on its bench, dark and with a driver, for checks of your own."""
+    with on_bench(board, bench) as made:
+        made.open()
+        session = Session(made, on_check)
+        session.start()
+        yield session
+
+
+def run(
+    board: BoardLike = "isl97671a",
+    bench: BenchLike = "virtual",
+    *,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[str, list[Check]], None] | None = None,
+    stop_at_failure: bool = False,
+) -> Result:
+    """Run the plan. With `out`, save the reports there, however a run that has begun ends.
+
+    `progress` gets each scenario's title and checks when it is done.
+    """
+
+    def on_check(check: Check) -> None:
+        if stop_at_failure and check.verdict == "fail":
+            raise _FailedError
+
+    result, started = None, _now()
+    try:
+        with on_bench(board, bench) as made:
+            made.open()
+            session = Session(made, on_check)
+            result = Result(
+                hardware=made.hardware,
+                board=describe(made.board),
+                bench=_describe_bench(made),
+                software=f"isl976xx {version('isl976xx')}, Python {platform.python_version()}",
+                host=platform.node(),
+                started=started,
+                stimuli=made.stimuli,
+                checks=session.checks,
+            )
+            for scenario in plan(made.board):
+                first = len(session.checks)
+                _play(scenario, session)
+                if progress and len(session.checks) > first:
+                    progress(scenario.title, session.checks[first:])
+    except BaseException as error:
+        if result is None:
+            raise
+        result.problem = _problem(error)
+        if not isinstance(error, _FailedError):
+            raise
+    finally:
+        if result:
+            result.finished = _now()
+            if out is not None:
+                with uninterrupted():
+                    save(result, Path(out))
+    return result
+
+
+def _play(scenario: Scenario, session: Session) -> None:
+    session.scenario = scenario.title
+    try:
+        scenario.require(session.bench)
+        session.start()
+        scenario.steps(session)
+    except SkipError as lack:
+        session.skip("", str(lack))
+    except (BusError, NackError, RuntimeError) as error:
+        # The driver raises RuntimeError for a foreign ID. A stuck bus would explain any of these.
+        session.bench.check_bus()
+        basis = f"{session.board.part.datasheet}, Write Byte and Read Byte"
+        session.check(f"every transfer goes through ({error})", "errors", 1, basis=basis)
+
+
+def _describe_bench(bench: Bench) -> dict[str, object]:
+    file = bench.file
+    equipment = dict(bench.equipment)
+    equipment |= {"analyser": file.analyser.driver} if file.analyser else {}
+    equipment |= {"fixture": ", ".join(file.relays)} if file.relays else {}
+    return {"name": file.name, "url": file.url, **equipment}
+
+
+def _problem(error: BaseException) -> str:
+    if isinstance(error, _FailedError):
+        return "Stopped at the first failure."
+    if isinstance(error, KeyboardInterrupt):
+        return f"Interrupted by {str(error) or 'Ctrl-C'}."
+    return str(error) if isinstance(error, BenchError) else f"Stopped by {error!r}."
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

@@ -1,0 +1,82 @@
+"""The test plan of each kind of board."""
+
+from isl976xx_boards import Board
+from isl976xx_hil.scenarios import (
+    chain,
+    dimming,
+    faults,
+    pin_modes,
+    questions,
+    registers,
+    supply,
+    waveforms,
+)
+from isl976xx_hil.scenarios.scenario import Scenario
+
+__all__ = ["Scenario", "plan"]
+
+# A scenario that settles an open question comes before those that depend on the answer.
+_PLANS = {
+    "i2c": (
+        registers.identity,
+        registers.shutdown,
+        registers.defaults,
+        registers.writable_bits,
+        registers.read_only_bits,
+        registers.settings,
+        dimming.full_current,
+        dimming.on_and_off,
+        dimming.pwm_sweep,
+        dimming.dc_sweep,
+        dimming.each_channel,
+        dimming.wake_up,
+        pin_modes.static_modes,
+        pin_modes.pin_sweep,
+        pin_modes.dpst,
+        pin_modes.direct_and_dc,
+        pin_modes.dark_and_back,
+        questions.registers,
+        questions.pwm_low,
+        waveforms.channels,
+        waveforms.phase_shift,
+        waveforms.follows_the_pin,
+        waveforms.switching,
+    ),
+    "pwm": (
+        dimming.full_current,
+        dimming.on_and_off,
+        pin_modes.pin_sweep,
+        pin_modes.dark_and_back,
+        dimming.enable_pin,
+        waveforms.channels,
+        waveforms.phase_shift,
+        waveforms.switching,
+    ),
+    "spi": (
+        chain.length,
+        chain.integrity,
+        dimming.full_current,
+        dimming.on_and_off,
+        chain.each_channel,
+        chain.linearity,
+        chain.current_select,
+        dimming.enable_pin,
+        waveforms.channels,
+        waveforms.switching,
+    ),
+}
+_EVERY_BOARD = (
+    faults.open_string,
+    faults.shorted_leds,
+    supply.line_regulation,
+    supply.brown_out,
+    supply.undervoltage,
+    questions.out_of_reach,
+)
+
+
+def plan(board: Board) -> list[Scenario]:
+    """The scenarios that apply to a board, in order."""
+    return [
+        each for each in (*_PLANS[board.strapping.control], *_EVERY_BOARD) if each.applies(board)
+    ]

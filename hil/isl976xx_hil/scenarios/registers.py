@@ -1,0 +1,116 @@
+"""The registers of the I²C parts, over the bus alone."""
+
+from isl976xx_hil.bench import SHUTDOWN
+from isl976xx_hil.errors import SkipError
+from isl976xx_hil.scenarios.scenario import ENABLE, scenario
+from isl976xx_hil.session import Session
+
+
+@scenario("identity")
+def identity(s: Session) -> None:
+    s.check_register("the ID names an LED panel driver from Intersil", 0x03, 0xC8, mask=0xF8)
+
+
+@scenario("EN shutdown", ENABLE)
+def shutdown(s: Session) -> None:
+    bench, basis = s.bench, s.board.part.shutdown_delay.source
+    s.backlight.dc_level = 0x5A
+    start = bench.time
+    bench.set_enable(False)
+    s.wait(5e-3)
+    bench.set_enable(True)
+    blip = "EN low for under 25 ms keeps the registers"
+    if bench.time - start < 25e-3:
+        s.settle()
+        s.check_register(blip, 0x07, 0x5A, basis=basis)
+    else:
+        s.skip(blip, "a host that can pulse EN that briefly")
+    s.write(0x07, 0x5A)
+    bench.set_enable(False)
+    s.wait(SHUTDOWN)
+    s.check(
+        "EN low for 50 ms silences the chip", "answers", bench.answers(), (), False, basis=basis
+    )
+    bench.wake()
+    s.check("EN high brings it back", "answers", bench.answers(), (), True, basis=basis)
+    s.check_register("register 0x07 after the shutdown", 0x07, question="shutdown_resets")
+
+
+def _reset(s: Session) -> None:
+    bench = s.bench
+    if bench.supply:
+        bench.power_cycle()
+    elif bench.switches_enable and s.board.pinned.get("shutdown_resets") == "yes":
+        bench.set_enable(False)
+        s.wait(SHUTDOWN)
+        bench.wake()
+    else:
+        raise SkipError("a SCPI supply, or a wire to EN on a chip that a shutdown resets")
+
+
+@scenario("power-on defaults")
+def defaults(s: Session) -> None:
+    if s.board.question("config_default"):
+        s.write(0x08, 0xF7)
+        s.check_register("0xF7 written to register 0x08", 0x08, question="reserved_bits_read_back")
+    _reset(s)
+    control = "control_default" if s.board.question("control_default") else ""
+    s.check_register("register 0x01", 0x01, mask=0x07, question=control)
+    s.check_register("register 0x02 shows no fault", 0x02, 0, mask=0xF7)
+    for register in sorted(s.model.registers.keys() - {0x01, 0x09}):
+        name = f"register 0x{register:02X}"
+        s.check_register(name, register, mask=s.model.registers[register].defined)
+    if s.board.question("config_default"):
+        s.check_register("all of register 0x08", 0x08, question="config_default")
+    s.write(0x07, 0)  # dark, so that channels with no string do not fail
+    s.write(0x01, 0x05)
+    s.wait(5e-3)
+    s.check_register("register 0x09, once the backlight is on", 0x09, 0x3F, mask=0x3F)
+
+
+@scenario("writable bits")
+def writable_bits(s: Session) -> None:
+    """Each bit alone, which shows one that is stuck either way, or coupled to another."""
+    for register, (_, defined, _) in sorted(s.model.registers.items()):
+        s.start()
+        s.write(0x07, 0x10 if register == 0x09 else 0)
+        s.write(0x09, 1)  # with one channel, no phase step can span a period
+        if register == 0x09:  # it reads back only while the backlight is on
+            s.write(0x01, 0x05)
+            defined = (1 << len(s.board.fitted)) - 1
+        for bit in (1 << n for n in range(8) if defined >> n & 1):
+            s.write(register, bit)
+            s.wait(5e-3)
+            name = f"0x{bit:02X} written to register 0x{register:02X}"
+            s.check_register(name, register, bit, mask=s.model.registers[register].defined)
+
+
+@scenario("read-only bits")
+def read_only_bits(s: Session) -> None:
+    for value in (0x00, 0xFF):
+        s.write(0x03, value)
+        s.check_register(f"0x{value:02X} written to the ID", 0x03, 0xC8, mask=0xF8)
+    s.write(0x02, 0xFE)
+    s.check_register("0xFE written to the status", 0x02, 0)
+
+
+@scenario("settings")
+def settings(s: Session) -> None:
+    """What the driver writes, against the codes in the simulator's reading of the datasheet."""
+    light, part, codes = s.backlight, s.board.part, s.model.thresholds
+    for bit, setting in zip((0x04, 0), part.switching, strict=True):
+        hertz = 600_000 if setting.frequency.typical < 9e5 else 1_200_000
+        light.switching_frequency = hertz
+        s.check_register(f"switching_frequency = {hertz}", 0x08, bit, mask=0x04)
+    for index, threshold in enumerate(s.board.datasheet_part.short_thresholds):
+        light.short_threshold = threshold.typical
+        name = f"short_threshold = {threshold.typical:g}"
+        s.check_register(name, 0x08, codes.index(index), mask=len(codes) - 1)
+    if light.slew_rate is not None:
+        for code, percent in enumerate((25, 50, 75, 100)):
+            light.slew_rate = percent
+            s.check_register(f"slew_rate = {percent}", 0x08, code << 3, mask=0x18)
+    if 0x0A in s.model.registers:
+        for shift, code in ((51, 51), ("equal", 0x80)):
+            light.phase_shift = shift
+            s.check_register(f"phase_shift = {shift!r}", 0x0A, code)

@@ -1,0 +1,1 @@
+"""Virtual equipment for a bench: each piece sits underneath the library that the real one uses."""

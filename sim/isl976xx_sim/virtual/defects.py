@@ -1,0 +1,320 @@
+"""Ways for a virtual chip to be bad. They are bolted on here, so the model itself stays healthy."""
+
+import itertools
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from isl976xx_boards import Board
+from isl976xx_sim.bus_chip import BRT, BRTDC, CONFIG, CONTROL, IDENTITY, OUTPUTS, STATUS
+from isl976xx_sim.channel import Channel
+from isl976xx_sim.chip import EQUAL, Demand
+from isl976xx_sim.simulator import Simulator
+
+_JUST = 0.005  # how far outside the limits "just outside" is
+_Inject = Callable[[Any, random.Random], None]
+
+
+class Defect(NamedTuple):
+    """`instrument` is what it takes to see it, beyond the adapter."""
+
+    name: str
+    applies: Callable[[Board], object]
+    instrument: str
+    spoil: _Inject
+
+    def inject(self, sim: Simulator, rng: random.Random) -> None:
+        """Give the first chip this defect. The seed picks the bit or the channel."""
+        chip: Any = sim._chips[0]
+        chip.sim = sim
+        self.spoil(chip, rng)
+        chip.power.changed()
+        chip.update()
+
+
+def _wrap(owner: Any, method: str, wrapper: Callable[..., Any]) -> None:
+    original = getattr(owner, method)
+    setattr(owner, method, lambda *arguments: wrapper(original, *arguments))
+
+
+def _stores(register: int, change: Callable[[int, int], int], bits: int = 8) -> _Inject:
+    """`change` gets the value that is written, and one seeded bit."""
+
+    def spoil(chip: Any, rng: random.Random) -> None:
+        bit = 1 << rng.randrange(bits)
+        _wrap(chip, "store", lambda f, r, v: f(r, change(v, bit) if r == register else v))
+
+    return spoil
+
+
+def _reads(register: int, change: Callable[[int], int]) -> _Inject:
+    return lambda chip, rng: _wrap(
+        chip, "load", lambda f, r: change(f(r)) if r == register else f(r)
+    )
+
+
+def _asks(change: Callable[[Any, Demand, int], Demand]) -> _Inject:
+    """`change` gets the chip, its demand, and one seeded bit of a level."""
+
+    def spoil(chip: Any, rng: random.Random) -> None:
+        # A digitiser may be a count out and still be within its limits.
+        lowest = 2 if chip.board.strapping.control == "pwm" else 0
+        bit = 1 << rng.randrange(lowest, chip.board.part.dimming_steps.bit_length())
+        _wrap(chip, "demand", lambda f: (demand := f()) and change(chip, demand, bit))
+
+    return spoil
+
+
+def _varies(**changes: Callable[[Any], Any]) -> _Inject:
+    def spoil(chip: Any, rng: random.Random) -> None:
+        values = {name: change(chip.board) for name, change in changes.items()}
+        chip.power.variation = replace(chip.power.variation, **values)
+
+    return spoil
+
+
+def _default(register: int, flipped: int) -> _Inject:
+    def spoil(chip: Any, rng: random.Random) -> None:
+        good = chip.model.registers[register]
+        wrong = {register: good._replace(default=good.default ^ flipped)}
+        chip.model = replace(chip.model, registers={**chip.model.registers, **wrong})
+        chip.reset(True)
+
+    return spoil
+
+
+def _channel(error: Callable[[Board], float]) -> _Inject:
+    """One channel is off by `error`, and the others keep the mean where it was."""
+
+    def spoil(chip: Any, rng: random.Random) -> None:
+        fitted, off = chip.board.fitted, error(chip.board)
+        gains = [1 - off / (len(fitted) - 1) if off > -1 else 1.0] * 6
+        gains[rng.choice(fitted)] = 1 + off
+        chip.power.variation = replace(chip.power.variation, channel_gains=tuple(gains))
+
+    return spoil
+
+
+def _gain(board: Board, side: int) -> float:
+    currents = [each.full_current() for each in board.under_each_reading("full_current")]
+    edge = max(c.high for c in currents) if side > 0 else min(c.low for c in currents)
+    return edge / board.full_current().typical * (1 + side * _JUST)
+
+
+def _duty_bit(chip: Any, demand: Demand, bit: int) -> Demand:
+    steps = chip.board.part.dimming_steps
+    return demand._replace(duties=tuple((round(d * steps) & ~bit) / steps for d in demand.duties))
+
+
+def _swap(chip: Any, rng: random.Random) -> None:
+    a, b = rng.sample(chip.board.fitted, 2)
+
+    def swapped(snapshot: Callable[[], tuple[Channel, ...]]) -> tuple[Channel, ...]:
+        channels = list(snapshot())
+        channels[a], channels[b] = channels[b], channels[a]
+        return tuple(channels)
+
+    _wrap(chip, "_snapshot", swapped)
+
+
+def _nacks(chip: Any, rng: random.Random) -> None:
+    calls = itertools.count(rng.randrange(1, 80))
+    _wrap(chip, "start", lambda f, *arguments: next(calls) % 200 != 0 and f(*arguments))
+
+
+def _after_update(action: Callable[[Any], None]) -> _Inject:
+    return lambda chip, rng: chip.watchers.append(lambda: action(chip))
+
+
+def _no_retry(chip: Any, rng: random.Random) -> None:
+    _wrap(chip, "store", lambda f, r, v: f(r, v | chip.protection.failed if r == OUTPUTS else v))
+
+
+def _flaky_when_fast(chip: Any, rng: random.Random) -> None:
+    def shift(f: Callable[..., int], bits: int, count: int, hertz: float) -> int:
+        return f(bits ^ (hertz > 550e3 and rng.random() < 0.02), count, hertz)
+
+    _wrap(chip.sim._chain, "shift", shift)
+
+
+def _every(board: Board) -> bool:
+    return True
+
+
+def _i2c(board: Board) -> bool:
+    return board.strapping.control == "i2c"
+
+
+def _chain(board: Board) -> bool:
+    return board.strapping.control == "spi"
+
+
+def _chops(board: Board) -> bool:
+    return board.strapping.dimming != "dc"
+
+
+def _shifts(board: Board) -> bool:
+    has_register = _i2c(board) and not board.part.timeout
+    return len(board.fitted) > 1 and (has_register or board.strapping.phase == "equal")
+
+
+def _selects(board: Board) -> bool:
+    """Whether channels can be lit, and so measured, one at a time."""
+    return board.strings > 1 and board.strapping.control != "pwm"
+
+
+def _strings(board: Board) -> bool:
+    return board.strings > 1
+
+
+_BUS, _SENSOR, _ANALYSER = "the bus", "a current sensor", "a logic analyser"
+_FIXTURE, _SUPPLY, _PWM = "a relay fixture", "a SCPI supply", "a PWM source"
+
+_ALL = (
+    Defect("level-bit-stuck-low", _i2c, _BUS, _stores(BRT, lambda v, bit: v & ~bit)),
+    Defect("dc-bit-stuck-high", _i2c, _BUS, _stores(BRTDC, lambda v, bit: v | bit)),
+    Defect("level-bits-coupled", _i2c, _BUS, _stores(BRT, lambda v, bit: v | (v & bit) << 1, 7)),
+    Defect("config-bit-stuck-high", _i2c, _BUS, _stores(CONFIG, lambda v, bit: v | bit, 1)),
+    Defect("mode-bit-stuck-low", _i2c, _BUS, _stores(CONTROL, lambda v, bit: v & ~0b010)),
+    Defect("mask-bit-stuck-high", _i2c, _BUS, _stores(OUTPUTS, lambda v, bit: v | bit, 1)),
+    Defect("wrong-dc-default", _i2c, _BUS, _default(BRTDC, 0x80)),
+    Defect("wrong-config-default", _i2c, _BUS, _default(CONFIG, 0x01)),
+    Defect("wrong-id", _i2c, _BUS, _reads(IDENTITY, lambda v: v ^ 0x10)),
+    Defect("status-never-on", _i2c, _BUS, _reads(STATUS, lambda v: v & ~0x08)),
+    Defect("occasional-nack", _i2c, _BUS, _nacks),
+    Defect(
+        "dac-bit-stuck-low",
+        _i2c,
+        _SENSOR,
+        _asks(
+            lambda chip, d, bit: d._replace(
+                peak=chip.full_current * (chip.registers[BRTDC] & ~bit) / 255
+            )
+        ),
+    ),
+    Defect(
+        "dpst-ignores-the-pin",
+        _i2c,
+        _PWM,
+        lambda chip, rng: _wrap(chip, "_duty", lambda f, mode: f(mode or 0b100)),
+    ),
+    Defect(
+        "fsw-bit-inverted",
+        _i2c,
+        _ANALYSER,
+        _asks(
+            lambda chip, d, bit: d._replace(
+                switching=next(s for s in chip.board.switching if s != d.switching)
+            )
+        ),
+    ),
+    Defect(
+        "latch-does-not-hold",
+        lambda b: _i2c(b) and _strings(b),
+        _FIXTURE,
+        _after_update(lambda chip: setattr(chip.protection, "latched", chip.protection.faulty)),
+    ),
+    Defect(
+        "latch-does-not-clear",
+        lambda b: _i2c(b) and _strings(b),
+        _FIXTURE,
+        _stores(STATUS, lambda v, bit: 1),
+    ),
+    Defect("no-channel-retry", lambda b: _i2c(b) and _strings(b), _FIXTURE, _no_retry),
+    Defect("gain-high", _every, _SENSOR, _varies(gain=lambda b: _gain(b, 1))),
+    Defect("gain-low", _every, _SENSOR, _varies(gain=lambda b: _gain(b, -1))),
+    Defect("too-much-current", _every, _SENSOR, _varies(gain=lambda b: 1.1)),
+    Defect("offset", _i2c, _SENSOR, _varies(offset=lambda b: b.full_current().typical / 255 * 0.8)),
+    Defect("dead-channel", _strings, _SENSOR, _channel(lambda b: -1)),
+    Defect("weak-channel", _selects, _SENSOR, _channel(lambda b: b.part.matching.low - 1 - _JUST)),
+    Defect(
+        "strong-channel", _selects, _SENSOR, _channel(lambda b: b.part.matching.high - 1 + _JUST)
+    ),
+    Defect("duty-bit-stuck-low", _chops, _SENSOR, _asks(_duty_bit)),
+    Defect(
+        "duty-bowed",
+        _chops,
+        _SENSOR,
+        _asks(lambda chip, d, bit: d._replace(duties=tuple(n**1.1 for n in d.duties))),
+    ),
+    Defect(
+        "headroom-high",
+        _every,
+        _SENSOR,
+        _varies(string_gains=lambda b: (b.vf_max / b.vf,) * 6, headroom=lambda b: 3),
+    ),
+    Defect(
+        "enable-ignored",
+        _every,
+        _SENSOR,
+        lambda chip, rng: _wrap(
+            chip.supervisor, "update", lambda f, now, vin, uvlo, duty, hz: f(now, vin, uvlo, 1, hz)
+        ),
+    ),
+    Defect("channels-swapped", lambda b: _selects(b) or _shifts(b), _ANALYSER, _swap),
+    Defect(
+        "wrong-phase",
+        _shifts,
+        _ANALYSER,
+        _asks(
+            lambda chip, d, bit: d._replace(phase=(d.phase if d.phase != EQUAL else 1 / 6) * 0.9)
+        ),
+    ),
+    Defect(
+        "dimming-too-fast",
+        lambda b: b.dimming and _chops(b) and not b.vsync,
+        _ANALYSER,
+        _varies(
+            dimming=lambda b: (
+                max(each.dimming.high for each in b.under_each_reading("dimming_frequency"))
+                / b.dimming.typical
+                * (1 + _JUST)
+            )
+        ),
+    ),
+    Defect("boost-too-slow", _every, _ANALYSER, _varies(switching=lambda b: 0.7)),
+    Defect("slow-time-out", _strings, _FIXTURE, _varies(timeout=lambda b: 3)),
+    Defect(
+        "no-short-detection",
+        _strings,
+        _FIXTURE,
+        _asks(lambda chip, d, bit: d._replace(threshold=None)),
+    ),
+    Defect(
+        "uvlo-high",
+        lambda b: b.strapping.control != "pwm",
+        _SUPPLY,
+        _varies(uvlo=lambda b: (b.part.uvlo.high + 0.25) / b.part.uvlo.typical),
+    ),
+    Defect(
+        "flag-stuck-high",
+        lambda b: b.strapping.flag and _strings(b),
+        _FIXTURE,
+        lambda chip, rng: setattr(chip.sim.pins["flag"], "_read", lambda: True),
+    ),
+    Defect(
+        "chip-missing",
+        lambda b: _chain(b) and b.chips > 1,
+        _BUS,
+        lambda chip, rng: chip.sim._chain.chips.pop(),
+    ),
+    Defect("bit-errors-when-fast", _chain, _BUS, _flaky_when_fast),
+    Defect(
+        "bit-order-reversed",
+        _chain,
+        _SENSOR,
+        _asks(
+            lambda chip, d, bit: d._replace(
+                duties=tuple(int(f"{n:010b}"[::-1], 2) / 1023 for n in chip.levels)
+            )
+        ),
+    ),
+    Defect(
+        "csel-ignored",
+        lambda b: _chain(b) and "rset2" in b.components,
+        _SENSOR,
+        _asks(lambda chip, d, bit: d._replace(peak=chip.full_current)),
+    ),
+)
+DEFECTS = {defect.name: defect for defect in _ALL}

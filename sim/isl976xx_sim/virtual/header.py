@@ -1,0 +1,87 @@
+"""The sixteen pins of an FT232H, and what is wired to them."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from isl976xx_sim.clock import Clock
+
+CLOCK, DATA_OUT, DATA_IN, SELECT = 0b0001, 0b0010, 0b0100, 0b1000
+
+
+class Wires(Protocol):
+    """What hangs on the serial pins."""
+
+    clocked: bool  # whether it listens to AD0
+    signals: dict[str, int]  # the name and the pin of each wire
+
+    def edge(self, time: float, levels: int) -> None:
+        """A pin has changed."""
+
+    def sense(self, time: float, levels: int) -> int:
+        """The levels, as the other end leaves them."""
+
+    def rest(self) -> None:
+        """No more edges are coming for now."""
+
+
+class Header:
+    """A pin that nothing drives is pulled up, unless `connect` has pulled it down."""
+
+    def __init__(self, clock: Clock, wires: Wires) -> None:
+        self.wires = wires
+        self.clocked = wires.clocked
+        self.signals = dict(wires.signals)
+        self.grounded = 0  # mask of pins that are shorted to ground
+        self.watcher: Callable[[float, int], None] | None = None
+        self.levels = 0xFFFF
+        self._clock = clock
+        self._pulls = 0xFFFF
+        self._outputs: list[tuple[int, Callable[[bool], None]]] = []
+        self._inputs: list[tuple[int, Callable[[], bool]]] = []
+        self._general = 0
+
+    def connect(self, name: str, pin: int, action: Callable[[bool], None]) -> None:
+        """Wire a GPIO pin, with a pull-down, to something that it switches."""
+        self.signals[name] = 1 << pin
+        self._outputs.append((1 << pin, action))
+        self._general |= 1 << pin
+        self.pull_down(1 << pin)
+        action(False)
+
+    def pull_down(self, mask: int) -> None:
+        """Fit pull-downs."""
+        self._pulls &= ~mask
+        self.levels &= ~mask
+
+    def listen(self, name: str, pin: int, read: Callable[[], bool]) -> None:
+        """Wire a GPIO pin to something that it reads."""
+        self.signals[name] = 1 << pin
+        self._inputs.append((1 << pin, read))
+
+    def drive(self, time: float, out: int, driven: int) -> None:
+        """From `time`, the pins in the mask `driven` have the levels in `out`."""
+        levels = (out & driven | self._pulls & ~driven) & ~self.grounded
+        changed = levels ^ self.levels
+        if not changed:
+            return
+        self.levels = levels
+        if changed & 0xF:
+            self.wires.edge(time, levels)
+        if changed & self._general:
+            self._clock.advance_to(time)
+            for mask, action in self._outputs:
+                if changed & mask:
+                    action(bool(levels & mask))
+        if self.watcher:
+            self.watcher(time, self.sense(time))
+
+    def sense(self, time: float) -> int:
+        """The level of every pin."""
+        levels = self.wires.sense(time, self.levels & ~self.grounded)
+        for mask, read in self._inputs:
+            levels = levels if read() else levels & ~mask
+        return levels
+
+    def rest(self) -> None:
+        """The engine has run out of commands."""
+        self.wires.rest()

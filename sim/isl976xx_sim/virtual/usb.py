@@ -1,0 +1,145 @@
+"""A pyusb backend with virtual FT232Hs on it. pyftdi and Blinka run on it unmodified."""
+
+import contextlib
+import errno
+from array import array
+from collections.abc import Iterator
+from types import SimpleNamespace
+from typing import Any
+
+from pyftdi.usbtools import UsbTools
+from usb.backend import IBackend
+from usb.core import USBError
+
+from isl976xx_sim.virtual.ft232h import FT232H
+
+PRODUCT = "Virtual FT232H"
+_GET_DESCRIPTOR, _RESET, _SET_LATENCY, _SET_BITMODE = 0x06, 0x00, 0x09, 0x0B
+
+
+class Backend(IBackend):  # type: ignore[misc]
+    """A device, and its handle, are both the `FT232H` itself."""
+
+    def __init__(self) -> None:
+        self.devices: list[FT232H] = []
+        self.installed = True  # False stands for a machine with no libusb
+
+    def enumerate_devices(self) -> list[FT232H]:
+        return [device for device in self.devices if device.plugged]
+
+    def get_device_descriptor(self, device: FT232H) -> Any:
+        return SimpleNamespace(
+            **_fields(bLength=18, bDescriptorType=1, bcdUSB=0x200, bMaxPacketSize0=64),
+            **_fields("bDeviceClass", "bDeviceSubClass", "bDeviceProtocol"),
+            **_fields(idVendor=0x0403, idProduct=0x6014, bcdDevice=0x0900, bNumConfigurations=1),
+            **_fields(iManufacturer=1, iProduct=2, iSerialNumber=3, speed=3),
+            **_fields(bus=0, address=self.devices.index(device) + 1, port_number=1),
+            port_numbers=(1,),
+        )
+
+    def get_configuration_descriptor(self, device: FT232H, config: int) -> Any:
+        return SimpleNamespace(
+            **_fields(bLength=9, bDescriptorType=2, wTotalLength=32, bNumInterfaces=1),
+            **_fields("iConfiguration", bConfigurationValue=1, bmAttributes=0x80, bMaxPower=45),
+            extra_descriptors=[],
+        )
+
+    def get_interface_descriptor(self, device: FT232H, index: int, alt: int, config: int) -> Any:
+        if index or alt:
+            raise IndexError("no such interface")
+        return SimpleNamespace(
+            **_fields("bInterfaceNumber", "bAlternateSetting", bLength=9, bDescriptorType=4),
+            **_fields(bInterfaceClass=255, bInterfaceSubClass=255, bInterfaceProtocol=255),
+            **_fields(bNumEndpoints=2, iInterface=2),
+            extra_descriptors=[],
+        )
+
+    def get_endpoint_descriptor(self, device: FT232H, index: int, *_: int) -> Any:
+        return SimpleNamespace(
+            **_fields("bInterval", "bRefresh", "bSynchAddress", bLength=7, bDescriptorType=5),
+            **_fields(bEndpointAddress=(0x81, 0x02)[index], bmAttributes=2, wMaxPacketSize=512),
+            extra_descriptors=[],
+        )
+
+    def open_device(self, device: FT232H) -> FT232H:
+        if not device.permitted:
+            raise USBError("Access denied (insufficient permissions)", -3, errno.EACCES)
+        _present(device).open = True
+        return device
+
+    def close_device(self, device: FT232H) -> None:
+        device.open = False
+
+    def get_configuration(self, device: FT232H) -> int:
+        return 1
+
+    def set_configuration(self, device: FT232H, number: int) -> None:
+        _present(device)
+
+    claim_interface = release_interface = set_configuration
+
+    def ctrl_transfer(
+        self, device: FT232H, kind: int, request: int, value: int, index: int, data: Any, _: int
+    ) -> int:
+        _present(device).delay()
+        if kind == 0x80 and request == _GET_DESCRIPTOR:
+            text = ("\u0409", "FTDI", PRODUCT, device.serial)[value & 0xFF].encode("utf-16-le")
+            return _fill(data, bytes([len(text) + 2, 3]) + text)
+        if request == _RESET:
+            device.purge()
+        elif request == _SET_LATENCY:
+            device.latency = value / 1000
+        elif request == _SET_BITMODE:
+            device.set_mode(mpsse=value >> 8 == 2)
+        return 0
+
+    def bulk_write(self, device: FT232H, endpoint: int, index: int, data: Any, _: int) -> int:
+        _present(device).write(bytes(data))
+        return len(data)
+
+    def bulk_read(self, device: FT232H, endpoint: int, index: int, data: Any, _: int) -> int:
+        return _fill(data, _present(device).read(len(data)))
+
+
+_backend = Backend()
+
+
+def get_backend() -> Backend | None:
+    """What pyftdi calls to find its backend."""
+    return _backend if _backend.installed else None
+
+
+@contextlib.contextmanager
+def plugged_in(*devices: FT232H) -> Iterator[Backend]:
+    """Within this block, pyftdi sees these devices and no others."""
+    if _backend.devices:
+        raise RuntimeError("another virtual bench is open in this process; close it first")
+    real = UsbTools.BACKENDS
+    UsbTools.BACKENDS = (__name__,)
+    UsbTools.flush_cache()
+    _backend.devices = list(devices)
+    try:
+        yield _backend
+    finally:
+        for key, (device, _) in list(UsbTools.Devices.items()):
+            if device.backend is _backend:
+                del UsbTools.Devices[key]
+        UsbTools.flush_cache()
+        UsbTools.BACKENDS = real
+        _backend.devices, _backend.installed = [], True
+
+
+def _fields(*zeros: str, **values: int) -> dict[str, int]:
+    return dict.fromkeys(zeros, 0) | values
+
+
+def _present(device: FT232H) -> FT232H:
+    if not device.plugged:
+        raise USBError("No such device (it may have been disconnected)", -4, errno.ENODEV)
+    return device
+
+
+def _fill(buffer: Any, data: bytes) -> int:
+    data = data[: len(buffer)]
+    buffer[: len(data)] = array("B", data)
+    return len(data)
