@@ -8,7 +8,7 @@ from collections import namedtuple
 
 from micropython import const
 
-from isl976xx import BusError, _free, _get_pwm, _gpio, _lock, _need, _scale, _set_pwm
+from isl976xx import BusError, _need, _scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -37,9 +37,10 @@ _DIRECT = const(0x40)  # _CONFIG of the ISL97673: DirectPWM
 _TO_DC = const(0x20)  # _CONFIG of the ISL97673: PWMtoDC
 _ALL = const(0x3F)  # _MASK
 _EQUAL = const(0x80)  # _PHASE: EqualPhase
+_READ = const(0x80)  # on a register's address, for _send
 _HIGH = const(0xFFFF)  # duty of a PWM pin that stays high
 
-Status = namedtuple("Status", "on fault overheated overcurrent failed_channels")
+Status = namedtuple("Status", ("on", "fault", "overheated", "overcurrent", "failed_channels"))
 
 
 def _bits(mask: int) -> "tuple[int, ...]":
@@ -48,7 +49,7 @@ def _bits(mask: int) -> "tuple[int, ...]":
 
 def _span(mask: int, phase: int) -> None:
     span = (len(_bits(mask)) - 1) * phase
-    _need(phase >= _EQUAL or span < 256, "(channels - 1) * phase_shift", "0 to 255")
+    _need(phase >= _EQUAL or span < 256, "phase span", "0 to 255")
 
 
 def _gate(value: int, duty: int) -> int:
@@ -68,6 +69,9 @@ class Backlight:
     """
 
     if TYPE_CHECKING:
+        pwm_level: int
+        """Register 0x00, 0 to 255. Setting it is one transfer and allocates nothing."""
+
         _FULL: int  # mA times ohms at dc_level 255
         _REGS: tuple[int, ...]  # the settings, in an order that is safe after a reset
         _BITS: int  # the bits of _CONFIG that exist
@@ -76,7 +80,7 @@ class Backlight:
         _VSC: tuple[float | None, ...]
         _SLEW: tuple[int, ...]
         _PWM: tuple[int, int, int, int]  # Hz from, to; least duty below 5 kHz, and above
-        _ONE: bool  # EN and PWM are one pin
+        _SHARED: bool  # EN and PWM are one pin
 
     def __init__(
         self,
@@ -91,27 +95,34 @@ class Backlight:
         _scale("address", address, 1, 1, 127)
         _scale("retries", retries, 1, 1, 255)
         _need(rset is None or rset > 0, "rset", "above 0")
-        duty, hertz = _get_pwm(pwm) if pwm else (_HIGH, 1000)
-        low, high, slow, fast = self._PWM
-        _need(low <= hertz <= high, "pwm frequency", "%s to %s" % (low, high))
-        self._min = slow if hertz < 5000 else fast
+        duty = self._least = _HIGH
+        self._io: Any = None
+        if enable or pwm:
+            from isl976xx import _pins
+
+            self._io = _pins
+        if pwm:
+            duty, hertz = self._io.get_pwm(pwm)
+            low, high, slow, fast = self._PWM
+            _need(low <= hertz <= high, "frequency", "%s to %s" % (low, high))
+            self._least = slow if hertz < 5000 else fast
         self._bus: Any = i2c
-        self._at = address
+        self._address = address
         self._rset = rset or 0
         self._en = enable
         self._pwm = pwm
         self._duty = duty
-        self._try = retries
+        self._retries = retries
         self._out = bytearray(2)
         self._in = bytearray(1)
         self._dev = None
         if hasattr(i2c, "try_lock"):
             from adafruit_bus_device.i2c_device import I2CDevice
 
-            self._dev = I2CDevice(self._bus, address, False)
+            self._dev = I2CDevice(i2c, address, False)  # type: ignore[arg-type]
 
         regs = self._regs = bytearray(11)  # the settings, by register address
-        woke = self._reach(duty or not self._ONE)
+        woke = self._reach(duty or not self._SHARED)
         for register in self._REGS:
             regs[register] = self.read_register(register)
         # 0x09 may read 0 in the dark, and shows a failed channel as a disabled one. If 0x02
@@ -122,7 +133,7 @@ class Backlight:
             regs[_MASK] = _ALL
         if woke or not _gate(regs[_CONTROL], duty) & _ON:
             self._set(_CONTROL, _BUS)
-            self._more(0)
+            self._extra(0)
             if 255 // 5 < regs[_PHASE] < _EQUAL:
                 self._set(_PHASE, 0)
             self._set(_MASK, regs[_MASK])
@@ -151,7 +162,7 @@ class Backlight:
         # DPST keeps the top 8 bits of a product, which can round level 1 down to dark.
         level = _scale("brightness", value, 255, 1 if self._mode() else 2)
         if self._mode() & _PIN:
-            self._drive(_scale("brightness", value, _HIGH, self._min))
+            self._drive(_scale("brightness", value, _HIGH, self._least))
             self._regs[_LEVEL] = level  # for the next change of mode
         else:
             self.pwm_level = level
@@ -164,15 +175,6 @@ class Backlight:
     @pwm_duty.setter
     def pwm_duty(self, value: float) -> None:
         self._drive(_scale("pwm_duty", value, _HIGH))
-
-    @property
-    def pwm_level(self) -> int:
-        """Register 0x00, 0 to 255. Setting it is one transfer and allocates nothing."""
-        return self._regs[_LEVEL]
-
-    @pwm_level.setter
-    def pwm_level(self, value: int) -> None:
-        self._set(_LEVEL, value)
 
     @property
     def dc_level(self) -> int:
@@ -212,12 +214,12 @@ class Backlight:
             on = self._regs[_CONTROL] & _ON
             if new & _PIN:
                 if self._pwm and not old & _PIN:
-                    self._drive(level and max(self._min, level * 257))
+                    self._drive(level and max(self._least, level * 257))
                 self._set(_CONTROL, _PIN | on)
-                self._more(new)
+                self._extra(new)
             else:
                 # The chip may have dropped the level. DPST takes it, and is never the brighter.
-                self._more(0)
+                self._extra(0)
                 self._set(_CONTROL, on)
                 self.pwm_level = level + (level == 1 and not new)
                 self._set(_CONTROL, new | on)
@@ -273,7 +275,7 @@ class Backlight:
 
     @phase_shift.setter
     def phase_shift(self, value: "int | str") -> None:
-        _need(_PHASE in self._REGS, "phase_shift", "unset on this part")
+        _need(_PHASE in self._REGS, "phase_shift", "left unset")
         ok = value == "equal" or (isinstance(value, int) and not value >> 7)
         _need(ok, "phase_shift", "0 to 127 or 'equal'")
         value = value if isinstance(value, int) else _EQUAL
@@ -294,7 +296,7 @@ class Backlight:
 
     def read_register(self, register: int) -> int:
         """Ask the chip for one register."""
-        self._send(self._valid(register), -1)
+        self._send(0, self._valid(register) | _READ)
         return self._in[0]
 
     def write_register(self, register: int, value: int) -> None:
@@ -306,9 +308,9 @@ class Backlight:
     def clear_faults(self) -> None:
         """Retry the failed channels, while the good ones stay lit, and clear the FAULT latch."""
         mask = self._regs[_MASK]
-        self._send(_MASK, mask & self.read_register(_MASK))
-        self._send(_MASK, mask)
-        self._send(_STATUS, 0)
+        self._send(mask & self.read_register(_MASK), _MASK)
+        self._send(mask, _MASK)
+        self._send(0, _STATUS)
 
     def restore(self) -> bool:
         """Write the settings back if the chip lost them, and return whether it had.
@@ -325,10 +327,11 @@ class Backlight:
             try:
                 self.enabled = False
             finally:
-                self._pins(False)
-                _free(self._en)
-                _free(self._pwm)
-                self._en = self._pwm = None
+                if self._io:
+                    self._pins(False)
+                    self._io.free(self._en)
+                    self._io.free(self._pwm)
+                self._io = self._en = self._pwm = None
 
     def __enter__(self) -> "Self":
         return self
@@ -348,13 +351,13 @@ class Backlight:
             return _DIRECT | _PIN
         return extra & _TO_DC | _PIN if control & _PIN else control & _BUS
 
-    def _more(self, mode: int) -> None:
+    def _extra(self, mode: int) -> None:
         """Write the part of a mode that lives in _CONFIG."""
         config = self._regs[_CONFIG]
         self._set(_CONFIG, config ^ (config ^ mode) & self._BITS & (_DIRECT | _TO_DC))
 
     def _field(self, name: str, values: "tuple[object, ...]", start: int, value: object) -> None:
-        _need(value in values, name, values or "unset on this part")
+        _need(value in values, name, values or "left unset")
         rest = self._regs[_CONFIG] & ~(len(values) - 1 << start)
         self._set(_CONFIG, rest | values.index(value) << start)
 
@@ -364,26 +367,27 @@ class Backlight:
         if value:
             if not self._duty:
                 self._sync()
-            _set_pwm(self._pwm, value)
+            self._io.set_pwm(self._pwm, value)
         if not (value and self._duty):
-            self._send(_CONTROL, _gate(self._regs[_CONTROL], value))
+            self._send(_gate(self._regs[_CONTROL], value), _CONTROL)
         self._duty = value
 
     def _pins(self, value: bool) -> None:
-        _set_pwm(self._pwm, _HIGH * value)
-        if self._en:
-            _gpio(self._en, value)
+        self._io.set_pwm(self._pwm, _HIGH * value)
+        self._io.gpio(self._en, value)
 
     def _reach(self, awake: object) -> bool:
         """Find the chip, and return whether that took a restart, which leaves it dark."""
-        if awake and (not self._en or _gpio(self._en, True)):
-            if self._duty:
-                _set_pwm(self._pwm, self._duty)
+        if awake and (not self._en or self._io.level(self._en)):
+            if self._io:
+                self._io.gpio(self._en, True)
+                if self._duty:
+                    self._io.set_pwm(self._pwm, self._duty)
             try:
-                self._id()
+                self._probe()
                 return False
             except BusError:
-                if not (self._en or self._pwm):
+                if not self._io:
                     raise
         # Shut it down for certain: a lit chip would take the long first pulse as full brightness.
         self._pins(False)
@@ -391,23 +395,24 @@ class Backlight:
         self._pins(True)
         try:
             time.sleep(0.002)
-            self._id()
+            self._probe()
             self._dark()  # it may wake with BL_CTL set, and would light at 4 ms
         except BaseException:
             self._pins(False)
             raise
         return True
 
-    def _id(self) -> None:
+    def _probe(self) -> None:
         value = self._regs[_ID] = self.read_register(_ID)
         if value & 0xF8 != 0xC8:
             raise RuntimeError("not an ISL976xx: ID 0x%02X" % value)
 
     def _dark(self) -> None:
         """Turn off a chip that has just started, and wait out the 4.5 ms it may still need."""
-        self._send(_CONTROL, _BUS)
+        self._send(_BUS, _CONTROL)
         time.sleep(0.005)
-        _set_pwm(self._pwm, self._duty or _HIGH)
+        if self._pwm:
+            self._io.set_pwm(self._pwm, self._duty or _HIGH)
 
     def _sync(self) -> bool:
         regs = self._regs
@@ -436,41 +441,48 @@ class Backlight:
 
     def _set(self, register: int, value: int) -> None:
         """Write a setting, and note it once the chip has it."""
-        if not isinstance(value, int) or value >> 8:
-            _need(False, "value", "0 to 255")
-        self._send(register, _gate(value, self._duty) if register == _CONTROL else value)
+        self._send(_gate(value, self._duty) if register == _CONTROL else value, register)
         # On the ISL97673 both mode bits mean "keep the previous mode" (FN7633, Figure 30).
         if register == _CONTROL and self._BITS & _DIRECT and value & _MODE == _MODE:
             value = value & ~_MODE | self._regs[_CONTROL] & _MODE
         if register != _ID:
             self._regs[register] = value
 
-    def _send(self, register: int, value: int) -> None:
-        """Write a register or, if `value` is negative, read it into _in."""
-        i2c = self._bus
-        device = self._dev
+    def _send(self, value: int, register: int = _LEVEL) -> None:
+        """Write a register, or read it into _in. This is also the setter of `pwm_level`."""
+        if not isinstance(value, int) or value >> 8:
+            _need(False, "value", "0 to 255")
         out = self._out
-        out[0] = register
-        out[1] = value & 0xFF
-        tries = self._try
+        out[0] = register & ~_READ
+        out[1] = value
+        device = self._dev
+        bus = self._bus
+        spent = 0  # a failed transfer costs 1000, and a millisecond at a locked bus 1
         while True:
-            if device:
-                _lock(i2c)
-            try:
-                if device and value < 0:
-                    device.write_then_readinto(out, self._in, out_end=1)
-                elif device:
-                    device.write(out)
-                elif value < 0:
-                    i2c.readfrom_mem_into(self._at, register, self._in)
-                elif i2c.writeto(self._at, out) in (0, 1):
-                    raise OSError(5)  # MicroPython reports a NACKed data byte by its count
-                return
-            except OSError as error:
-                if tries < 1:
-                    raise BusError("no answer from 0x%02X: %s" % (self._at, error))
-            finally:
-                if device:
-                    i2c.unlock()
-            tries -= 1
+            # Not `with device`: that would wait for the lock without end.
+            if device is None or bus.try_lock():
+                try:
+                    if register < _READ:
+                        if device is not None:
+                            device.write(out)
+                        elif bus.writeto(self._address, out) == 1:
+                            raise OSError  # MicroPython reports a NACKed data byte by its count
+                        if not register:
+                            self._regs[_LEVEL] = value
+                    elif device is not None:
+                        device.write_then_readinto(out, self._in, out_end=1)
+                    else:
+                        bus.readfrom_mem_into(self._address, out[0], self._in)
+                    return
+                except OSError:
+                    spent += 999
+                finally:
+                    if device is not None:
+                        bus.unlock()
+            spent += 1
+            if spent // 1000 > self._retries:
+                raise BusError("no answer from 0x%02X, or bus locked" % self._address)
             time.sleep(0.001)
+
+    if not TYPE_CHECKING:  # a setter of its own would be one call more, and miss the budget
+        pwm_level = property(lambda self: self._regs[_LEVEL], _send)

@@ -2,7 +2,8 @@
 
 from micropython import const
 
-from isl976xx import _free, _get_pwm, _gpio, _need, _scale, _set_pwm
+from isl976xx import _need, _scale
+from isl976xx._pins import free, get_pwm, gpio, level, set_pwm
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -31,9 +32,8 @@ class PWMBacklight:
         self._duty = duty or _HIGH
         self._enabled = duty > 0
         if enable:
-            level = enable.value  # type: ignore[union-attr]
-            self._enabled = self._enabled and bool(level() if callable(level) else level)
-            _gpio(enable, self._enabled)
+            self._enabled = self._enabled and bool(level(enable))
+            gpio(enable, self._enabled)
 
     @property
     def enabled(self) -> bool:
@@ -46,8 +46,8 @@ class PWMBacklight:
         self._check()
         # The duty goes first: EN takes 30 ms to turn the chip off, and none to use the old duty.
         self._drive(self._duty if value else 0)
-        if self._enable and value != self._enabled:
-            _gpio(self._enable, value)
+        if value != self._enabled:
+            gpio(self._enable, value)
         self._enabled = bool(value)
 
     @property
@@ -66,11 +66,10 @@ class PWMBacklight:
 
     def deinit(self) -> None:
         """Turn the light off and let go of the pins. Safe to repeat."""
-        _set_pwm(self._pwm, 0)
-        if self._enable:
-            _gpio(self._enable, False)
-        _free(self._enable)
-        _free(self._pwm)
+        set_pwm(self._pwm, 0)
+        gpio(self._enable, False)
+        free(self._enable)
+        free(self._pwm)
         self._pwm = self._enable = None
         self._enabled = False
 
@@ -82,10 +81,10 @@ class PWMBacklight:
 
     def _check(self) -> "tuple[int, int]":
         _need(self._pwm, "pwm", "a PWM output that has not been deinitialised")
-        state = _get_pwm(self._pwm)
+        state = get_pwm(self._pwm)
         low, high = self._HERTZ
         _need(low <= state[1] <= high, "pwm frequency", "%s to %s" % self._HERTZ)
         return state
 
     def _drive(self, duty: int) -> None:
-        _set_pwm(self._pwm, duty)
+        set_pwm(self._pwm, duty)

@@ -24,7 +24,7 @@ def luminance(lightness: float) -> float:
 
 
 def _lightness(share: float) -> float:
-    return share * 9.033 if share <= 0.008856 else min(1.0, 1.16 * float(share ** (1 / 3)) - 0.16)
+    return share * 9.033 if share <= 0.008856 else 1 + 1.16 * (float(share ** (1 / 3)) - 1)
 
 
 class Dimmer:

@@ -17,4 +17,4 @@ class ISL97635A(Backlight):
     _VSC = (None, None, 3.1, 8.0)
     _SLEW = ()
     _PWM = (100, 20_000, 656, 6554)  # Method 2: down to 1% below 5 kHz, and to 10% above
-    _ONE = True
+    _SHARED = True

@@ -14,4 +14,4 @@ class ISL97671A(Backlight):
     _VSC = (None, 8.2)
     _SLEW = (25, 50, 75, 100)
     _PWM = (200, 30_000, 257, 257)
-    _ONE = False
+    _SHARED = False

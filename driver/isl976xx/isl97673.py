@@ -17,4 +17,4 @@ class ISL97673(Backlight):
     _VSC = (None, 3.6, 4.8, 5.85)
     _SLEW = (25, 50, 75, 100)
     _PWM = (200, 30_000, 257, 257)
-    _ONE = True
+    _SHARED = True

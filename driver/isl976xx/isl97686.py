@@ -9,7 +9,9 @@ from array import array
 
 from micropython import const
 
-from isl976xx import BusError, _free, _gpio, _lock, _need, _scale
+from isl976xx import BusError, _need, _scale
+from isl976xx._frame import pack
+from isl976xx._pins import free, gpio
 from isl976xx._ticks import mark, wait
 
 TYPE_CHECKING = const(False)
@@ -23,6 +25,15 @@ _TOP = const(1023)
 _UNITY = const(1024)  # brightness 1.0
 _LATCH_GAP = const(2084)  # microseconds: /CS may rise at 480 Hz at most
 _WAKE = 0.005  # seconds from EN to the first frame; FN7953 gives no figure
+
+
+def _lock(bus: "Any") -> None:
+    """Lock a busio bus. adafruit_bus_device would wait for ever; this gives up after a second."""
+    for _ in range(1000):
+        if bus.try_lock():
+            return
+        time.sleep(0.001)
+    raise BusError("bus locked")
 
 
 def _write(pin: "Any", value: bool) -> None:
@@ -100,9 +111,8 @@ class ISL97686:
         self._csel = csel
         self._baudrate = int(baudrate)
         self._layout = layout
-        self._stride = 4 // ganged
         self._order = tuple(n // ganged for n in layout.channel_order)
-        self._levels = array("H", [0] * (chips * self._stride))
+        self._levels = array("H", [0] * (chips * 4 // ganged))
         self._frame = bytearray((chips * (40 + layout.extra_bits) + 7) // 8)
         self._gain = _UNITY
         self._enabled = True
@@ -112,11 +122,10 @@ class ISL97686:
         self._latched = mark()
         # /CS goes low first and rises only behind a frame of zeros. An SPIDevice would raise it
         # with no clocks, which latches whatever the shift register holds.
-        for pin in (cs, csel):
-            if pin:
-                _gpio(pin, False)
+        gpio(cs, False)
+        gpio(csel, False)
         if enable:
-            _gpio(enable, True)
+            gpio(enable, True)
             time.sleep(_WAKE)
         self.show()
 
@@ -131,7 +140,7 @@ class ISL97686:
 
     def __setitem__(self, index: "Any", value: "Any") -> None:
         try:
-            if 0 <= value <= _TOP:
+            if not value >> 10:  # 0 to 1023
                 self._levels[index] = value
                 return
         except (TypeError, ValueError, NotImplementedError):
@@ -210,7 +219,7 @@ class ISL97686:
         """
         if self._enable and not self._enabled:
             return  # EN is low, and the interface is off with the rest of the chip
-        self._pack(self._gain if self._enabled else 0)
+        pack(self._frame, self._levels, self._order, self._layout, self._gain * self._enabled)
         spi = self._spi
         mode = self._layout.spi_mode
         if self._busio:
@@ -242,7 +251,7 @@ class ISL97686:
         finally:
             self._enabled = False
             for pin in (self._enable, self._csel, self._cs):
-                _free(pin)
+                free(pin)
             self._enable = self._csel = self._cs = None
 
     def __enter__(self) -> "Self":
@@ -250,49 +259,3 @@ class ISL97686:
 
     def __exit__(self, *args: object) -> None:
         self.deinit()
-
-    def _pack(self, gain: int) -> None:
-        """Fill the frame from its end, so that any padding comes first and leaves the chain."""
-        levels = self._levels
-        frame = self._frame
-        layout = self._layout
-        stride = self._stride
-        end = len(frame)
-        if gain == _UNITY and layout.msb_first and not layout.extra_bits:
-            first, second, third, last = self._order  # five whole bytes a chip
-            chip = 0
-            while end:
-                a = levels[chip + first]
-                b = levels[chip + second]
-                c = levels[chip + third]
-                d = levels[chip + last]
-                end -= 5
-                frame[end] = a >> 2
-                frame[end + 1] = a % 4 * 64 + (b >> 4)
-                frame[end + 2] = b % 16 * 16 + (c >> 6)
-                frame[end + 3] = c % 64 * 4 + (d >> 8)
-                frame[end + 4] = d & 255
-                chip += stride
-            return
-        bits = count = 0
-        for slot in range(len(levels) // stride * 4):
-            if slot & 3 == 0 and (slot or not layout.extra_first):
-                count += layout.extra_bits
-            while count >= 8:
-                end -= 1
-                frame[end] = bits & 255
-                bits >>= 8
-                count -= 8
-            level = (levels[(slot >> 2) * stride + self._order[~slot & 3]] * gain + _TOP) >> 10
-            if not layout.msb_first:
-                mirror = 0
-                for _ in range(10):
-                    mirror = mirror << 1 | level & 1
-                    level >>= 1
-                level = mirror
-            bits |= level << count
-            count += 10
-        while end:
-            end -= 1
-            frame[end] = bits & 255
-            bits >>= 8

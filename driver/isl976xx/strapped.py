@@ -4,14 +4,13 @@ import time
 
 from micropython import const
 
-from isl976xx import _free, _get_pwm, _need, _set_pwm
+from isl976xx import _need
+from isl976xx._pins import free, get_pwm, level, set_pwm
 from isl976xx._pwm import PWMBacklight
 from isl976xx._ticks import millis, since
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from isl976xx._types import PWM, Pin
 
 
@@ -36,24 +35,23 @@ class StrappedISL97673(PWMBacklight):
 
     def __init__(self, pwm: "PWM", *, flag: "Pin | None" = None, direct: bool = False) -> None:
         super().__init__(pwm, direct=direct)
-        self._flag: Any = flag
+        self._flag = flag
         self._dark: int | None = None  # when the pin went low, if this driver saw it
 
     @property
     def fault(self) -> bool:
         """Whether the chip pulls /FLAG low. Needs ``flag=``."""
         _need(self._flag, "flag", "given")
-        level = self._flag.value
-        return not (level() if callable(level) else level)
+        return not level(self._flag)
 
     def deinit(self) -> None:
         """Turn the light off and let go of the pins. Safe to repeat."""
         super().deinit()
-        _free(self._flag)
+        free(self._flag)
         self._flag = None
 
     def _drive(self, duty: int) -> None:
-        was_high = _get_pwm(self._pwm)[0]
+        was_high = get_pwm(self._pwm)[0]
         if was_high and not duty:
             self._dark = millis()
         elif duty and not was_high:
@@ -61,6 +59,6 @@ class StrappedISL97673(PWMBacklight):
             if self._dark is None or low > 20:
                 # A chip that is not quite asleep would show the first pulse as full brightness.
                 time.sleep(max(0, 40 - low) / 1000)
-                _set_pwm(self._pwm, 0xFFFF)
+                set_pwm(self._pwm, 0xFFFF)
                 time.sleep(0.0041)
-        _set_pwm(self._pwm, duty)
+        set_pwm(self._pwm, duty)

@@ -153,7 +153,7 @@ class Bench:
             self.wake()
             if not self.answers():
                 raise BenchError(
-                    f"No ACK from 0x{ADDRESS:02X}: check that the board has power, that EN is high, "
+                    f"No ACK from 0x{ADDRESS:02X}: check the board's power, that EN is high, "
                     "and the SDA, SCL and ground wires."
                 )
 

@@ -14,3 +14,8 @@ class NackError(OSError):
 
 class SkipError(Exception):
     """A scenario cannot go on with this bench. The message names what it would take."""
+
+
+def briefly(cause: object) -> str:
+    """Another program's message, fit to go inside a sentence of ours."""
+    return " ".join(str(cause).split())[:160]

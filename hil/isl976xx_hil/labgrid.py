@@ -34,7 +34,7 @@ _FILES = ("result.json", "junit.xml", "report.html")
 @target_factory.reg_resource
 @attr.s(eq=False)
 class ISL976xxBench(Resource):  # type: ignore[misc]
-    """The board, the bench and the command are as `host` knows them. With no host, they are here."""
+    """The board, the bench and the command are as `host` knows them, or else this machine."""
 
     board: str = attr.ib(converter=str)
     bench: str = attr.ib(default="virtual", converter=str)
@@ -45,7 +45,7 @@ class ISL976xxBench(Resource):  # type: ignore[misc]
 @target_factory.reg_driver
 @attr.s(eq=False)
 class ISL976xxDriver(Driver):  # type: ignore[misc]
-    """Runs ``isl976xx hil run`` on the bench's host, over labgrid's SSH connection if it is remote."""
+    """Runs ``isl976xx hil run`` on the bench's host, over labgrid's SSH if it is remote."""
 
     bindings: ClassVar[dict[str, Any]] = {"bench": "ISL976xxBench"}
 

@@ -120,7 +120,7 @@ class Session:
             raise SkipError(ANALYSER)
         with self._pwm(self._settling):
             self._hold(0, _CAPTURE)
-            return self.bench.analyser.capture(probes, seconds or 5 * self._period)
+            return self.bench.analyser.capture(probes, seconds or 2.5 * self._period)
 
     def check_current(
         self,

@@ -69,7 +69,9 @@ class PowerStage:
         headroom = board.part.headroom.typical * variation.headroom
         # For each lit channel: the VOUT at which its string starts to conduct, and at which it
         # carries its target with the headroom to spare.
-        ranges = {n: self._range(n, targets, headroom) for n in range(len(targets)) if targets[n]}
+        ranges = {
+            n: self._range(n, peak, targets, headroom) for n in range(len(targets)) if targets[n]
+        }
 
         def currents(vout: float) -> tuple[float, ...]:
             result = [0.0] * len(targets)
@@ -105,7 +107,9 @@ class PowerStage:
         loss = boost.switch_loss(vin, vout, sum(flowing), switch.typical) if switch else 0.0
         return OperatingPoint(vout, targets, flowing, tuple(pins), loss, need > ovp <= vout)
 
-    def _range(self, n: int, targets: tuple[float, ...], headroom: float) -> tuple[float, float]:
+    def _range(
+        self, n: int, peak: float, targets: tuple[float, ...], headroom: float
+    ) -> tuple[float, float]:
         board = self.board
         index = n // board.ganged
         if index >= board.strings or self.strings[index].open:
@@ -113,7 +117,7 @@ class PowerStage:
         string = self.strings[index]
         whole = board.string_voltages[index] if board.string_voltages else board.series * board.vf
         volts = whole * self.variation.string_gains[index] * (1 - string.lost / board.series)
-        amperes = sum(targets[index * board.ganged : (index + 1) * board.ganged])
-        share = amperes / (board.full_current().typical * self.variation.gain * board.ganged)
+        sinks = sum(map(bool, targets[index * board.ganged : (index + 1) * board.ganged]))
+        share = peak / board.full_current().typical * sinks / board.ganged
         knee = volts * (1 - _RESISTIVE) + string.zener_volts
         return knee, knee + volts * _RESISTIVE * share + headroom

@@ -57,7 +57,7 @@ def _reader(name: str, convert: Callable[[_Active], float]) -> Callable[[], Any]
     return lambda: convert(_thread.active) if _thread.active else _REAL[name]()
 
 
-def _select(self: selectors.BaseSelector, timeout: float | None = None) -> Any:
+def _select(self: selectors.DefaultSelector, timeout: float | None = None) -> Any:
     """asyncio sleeps here."""
     if not (_thread.active and timeout and timeout > 0):
         return _REAL_SELECT(self, timeout)

@@ -9,7 +9,7 @@ from typing import Any
 
 from isl976xx_hil.adapters import Report
 from isl976xx_hil.adapters.lock import claim
-from isl976xx_hil.errors import BenchError, NackError
+from isl976xx_hil.errors import BenchError, NackError, briefly
 
 _NACKS = (errno.ENXIO, errno.EIO, errno.ENODEV, 121)  # 121 is Linux's EREMOTEIO
 
@@ -19,9 +19,8 @@ def _blinka_errors(doing: str) -> Iterator[None]:
     try:
         yield
     except (ImportError, RuntimeError, ValueError, AttributeError, OSError) as error:
-        cause = " ".join(str(error).split())[:160]
         raise BenchError(
-            f"Blinka cannot {doing} ({cause}): check that this host has it enabled, "
+            f"Blinka cannot {doing} ({briefly(error)}): check that this host has it enabled, "
             "and that you are in the i2c, spi and gpio groups."
         ) from None
 
@@ -59,7 +58,7 @@ class Host:
             if error.errno in _NACKS:
                 raise NackError("NACK") from None
             raise BenchError(
-                f"The I2C bus failed ({error}): power-cycle the board, and look for a line stuck low."
+                f"The I2C bus failed ({error}): power-cycle the board, and look for a short."
             ) from None
         return bytes(reply)
 

@@ -178,7 +178,7 @@ def _identify(arguments: argparse.Namespace) -> int:
 
 
 def _selftest(arguments: argparse.Namespace) -> int:
-    """Run the plan on virtual chips with defects, and on healthy ones at the datasheet's corners."""
+    """Run the plan on virtual chips with defects, and on healthy ones at their limits."""
     if not 0 <= arguments.healthy <= 1000:
         raise ValueError("--healthy must be 0 to 1000")
     boards = [load_board(name) for name in ([arguments.board] if arguments.board else PARTS)]
@@ -197,14 +197,15 @@ def _selftest(arguments: argparse.Namespace) -> int:
                 say(f"  FALSE ALARM with seed {result.bench['seed']}: {result.failures[0].name}")
         say(
             f"  {tally['caught by']} defects caught, {tally['needs']} need an instrument, "
-            f"{tally['MISSED']} missed; {tally['alarms']} of {arguments.healthy} healthy chips failed"
+            f"{tally['MISSED']} missed; "
+            f"{tally['alarms']} of {arguments.healthy} healthy chips failed"
         )
         wrong += tally["MISSED"] + tally["alarms"]
     return FAILED if wrong else FINE
 
 
 def _capture(arguments: argparse.Namespace) -> int:
-    """Measure duty, frequency and phase in a saved capture: VCD, or CSV from Saleae or PulseView."""
+    """Measure duty, frequency and phase in a VCD file, or a CSV from Saleae or PulseView."""
     capture = captures.measure_capture(arguments.file, active_low=arguments.active_low)
     first = next((signal for signal in capture.signals.values() if signal.periods), None)
     rows = [["signal", "duty", "frequency", "delay", ""]]

@@ -25,11 +25,14 @@ def _needed(modules: list[str]) -> list[str]:
     """The modules, and all of ours that they import when they run."""
     found = ["__init__", *modules]
     for name in found:
-        for node in ast.parse((_DRIVER / f"{name}.py").read_text("utf-8")).body:
-            if isinstance(node, ast.ImportFrom):
-                package, _, module = (node.module or "").partition(".")
-                if package == "isl976xx" and module and module not in found:
-                    found.append(module)
+        nodes: list[ast.AST] = [ast.parse((_DRIVER / f"{name}.py").read_text("utf-8"))]
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("isl976xx"):
+                for module in (*(node.module or "").split(".")[1:], *(n.name for n in node.names)):
+                    if module not in found and (_DRIVER / f"{module}.py").exists():
+                        found.append(module)
+            elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+                nodes += ast.iter_child_nodes(node)
     return found
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from isl976xx_boards import FileError
 from isl976xx_hil.bench_file import AnalyserSetup
 from isl976xx_hil.captures import Signal, measure_capture
-from isl976xx_hil.errors import BenchError
+from isl976xx_hil.errors import BenchError, briefly
 
 
 class Analyser:
@@ -56,6 +56,6 @@ class Analyser:
 
     def _failure(self, cause: str) -> BenchError:
         return BenchError(
-            f"sigrok-cli got no capture from {self.setup.driver} ({' '.join(cause.split())[:160]}): "
+            f"sigrok-cli got no capture from {self.setup.driver} ({briefly(cause)}): "
             "check the analyser's cable, sample rate and probe names with sigrok-cli --show."
         )

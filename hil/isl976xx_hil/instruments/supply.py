@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from isl976xx_boards import Board, boost
-from isl976xx_hil.errors import BenchError
+from isl976xx_hil.errors import BenchError, briefly
 
 # Allowances that cover the usual bench supplies. A better one only has more margin.
 VOLTS_ERROR = 0.02
@@ -86,6 +86,6 @@ class Supply:
             raise
         except Exception as error:  # pyvisa-py raises a bare Exception when it cannot connect
             raise BenchError(
-                f"The supply at {self._resource} does not answer ({' '.join(str(error).split())[:120]}): "
+                f"The supply at {self._resource} does not answer ({briefly(error)}): "
                 "check its cable and its address, and that its output is off."
             ) from None

@@ -15,7 +15,14 @@ def full_current(s: Session) -> None:
     s.light()
     readings = s.measure_currents(steady=True)
     if s.board.question("full_current"):
-        s.check_reading("the constant", readings, None, counts=0, chip=0, question="full_current")
+        s.check_reading(
+            "against each reading of its constant",
+            readings,
+            None,
+            counts=0,
+            chip=0,
+            question="full_current",
+        )
     for chip in range(s.board.chips):
         where = f" of chip {chip}" if s.board.chips > 1 else ""
         s.check_reading(f"LED current{where}", readings, s.full_current, counts=0, chip=chip)

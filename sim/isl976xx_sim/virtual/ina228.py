@@ -135,7 +135,7 @@ class INA228:
         if time < self._round:
             starts = (start + n * self._round for n in range(self._count))
             slots = [(begin, begin + time) for begin in starts]
-        ends = [entry[0] for entry in self._history][1:] + [math.inf]
+        ends = [*(entry[0] for entry in self._history), math.inf][1:]
         charge = flux = 0.0
         for (since, channels, vout), until in zip(self._history, ends, strict=True):
             for begin, end in slots:

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+DEMO := .venv-demo
+DEV := .venv
+
+.PHONY: demo test lint bench soak clean
+
+demo: $(DEMO)/ready  ## an ISL97671A through its test plan, on the virtual bench
+	$(DEMO)/bin/isl976xx hil run --board isl97671a
+
+test: $(DEV)/ready
+	$(DEV)/bin/pytest -q -n auto
+
+lint: $(DEV)/ready
+	$(DEV)/bin/ruff check .
+	$(DEV)/bin/ruff format --check .
+	$(DEV)/bin/mypy
+	$(DEV)/bin/lint-imports
+
+bench: $(DEV)/ready  ## the figures of docs/figures.md
+	$(DEV)/bin/python benchmarks/run.py
+
+soak: $(DEV)/ready  ## the long runs, which take too long for CI
+	$(DEV)/bin/python benchmarks/soak.py
+	$(DEV)/bin/isl976xx hil selftest --healthy 200
+
+clean:
+	rm -rf $(DEMO) $(DEV) build *.egg-info .*_cache .hypothesis
+
+$(DEMO)/ready: EXTRAS := visa
+$(DEV)/ready: EXTRAS := dev
+%/ready: pyproject.toml setup.py
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv $*
+	$*/bin/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
+	@touch $@

@@ -1,0 +1,123 @@
+"""What a small CircuitPython board lacks, and how the driver gets onto a board."""
+
+import ast
+import json
+import subprocess
+import tomllib
+
+import pytest
+
+import firmware
+from isl976xx_hil.cli import main
+
+DRIVER = firmware.ROOT / "driver" / "isl976xx"
+MODULES = sorted(path.name for path in DRIVER.glob("*.py") if path.name != "_types.py")
+IMPORTS = {
+    "isl976xx",
+    "adafruit_bus_device",
+    "array",
+    "asyncio",
+    "collections",
+    "micropython",
+    "sys",
+    "time",
+}
+MISSING = {"TimeoutError", "bit_length", "fset", "errno", "monotonic", "__name__", "Struct"}
+
+
+def running_code(node):
+    yield node
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) in ("TYPE_CHECKING", "False")):
+        for child in ast.iter_child_nodes(node):
+            yield from running_code(child)
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_a_feather_m0_has_all_that_it_uses(name):
+    for node in running_code(ast.parse((DRIVER / name).read_text("utf-8"))):
+        assert not isinstance(
+            node, ast.Match | ast.AsyncFunctionDef | ast.NamedExpr | ast.JoinedStr
+        )
+        assert getattr(node, "attr", getattr(node, "id", None)) not in MISSING
+        assert not getattr(node, "cause", None)
+        assert not getattr(node, "posonlyargs", None)
+        if isinstance(node, ast.Constant) and isinstance(node.value, int):
+            assert node.value < 2**30
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert getattr(node, "module", node.names[0].name).split(".")[0] in IMPORTS
+
+
+def test_package_json_is_complete():
+    package = json.loads((firmware.ROOT / "package.json").read_text())
+    project = tomllib.loads((firmware.ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert package["urls"] == [[f"isl976xx/{name}", f"driver/isl976xx/{name}"] for name in MODULES]
+    assert package["version"] == project["version"]
+
+
+def imports(micropython, folder, modules):
+    script = "\n".join(f"import isl976xx.{name}" for name in modules)
+    return (
+        subprocess.run([micropython, "-c", script], env=firmware.environment(folder)).returncode
+        == 0
+    )
+
+
+def test_mip_install(micropython, tmp_path, monkeypatch):
+    """mpremote's own installer, with a folder in place of the serial port."""
+    from mpremote import mip
+
+    class Folder:
+        def fs_exists(self, path):
+            return (tmp_path / path).exists()
+
+        def fs_mkdir(self, path):
+            (tmp_path / path).mkdir()
+
+        def fs_writefile(self, path, data, **_):
+            (tmp_path / path).write_bytes(data)
+
+    monkeypatch.chdir(firmware.ROOT)
+    mip._install_package(Folder(), "./package.json", None, "lib", None, False)
+    assert imports(micropython, tmp_path / "lib", [name[:-3] for name in MODULES if name[0] != "_"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "files"),
+    [
+        (["ISL97671AIRZ"], "__init__ _i2c _pins isl97671a"),
+        (["isl97676", "--with", "dimmer"], "__init__ _pins _pwm _ticks dimmer isl97676"),
+        (["isl97686"], "__init__ _frame _pins _ticks isl97686"),
+    ],
+)
+def test_install_copies_just_what_a_part_needs(micropython, tmp_path, arguments, files):
+    assert main(["install", arguments[0], str(tmp_path), *arguments[1:]]) == 0
+    assert sorted(path.stem for path in (tmp_path / "lib" / "isl976xx").iterdir()) == files.split()
+    assert imports(micropython, tmp_path / "lib", files.split()[1:])
+
+
+def test_install_wants_a_mounted_drive(tmp_path, capsys):
+    assert main(["install", "isl97673", str(tmp_path / "CIRCUITPY")]) == 2
+    assert "mounted" in capsys.readouterr().err
+
+
+def test_circuitpython_objects_suit_the_annotations(tmp_path):
+    from mypy import api
+
+    (tmp_path / "code.py").write_text("""
+import busio, digitalio, pwmio
+from isl976xx.isl97671a import ISL97671A
+from isl976xx.isl97676 import ISL97676
+from isl976xx.isl97686 import ISL97686
+def use(i2c: busio.I2C, spi: busio.SPI, pin: digitalio.DigitalInOut, pwm: pwmio.PWMOut) -> None:
+    ISL97671A(i2c, enable=pin, pwm=pwm).pwm_level = 3
+    ISL97676(pwm, enable=pin)
+    ISL97686(spi, pin)
+    ISL97671A(pin)
+""")
+    (tmp_path / "mypy.ini").write_text(
+        f"[mypy]\nmypy_path = {DRIVER.parent}\ncache_dir = {tmp_path}\n"
+    )
+    report = api.run(["--config-file", str(tmp_path / "mypy.ini"), str(tmp_path / "code.py")])[0]
+    assert [
+        line.partition("code.py:")[2][:2] for line in report.splitlines() if "error:" in line
+    ] == ["10"], report

@@ -1,0 +1,39 @@
+"""Runs Python in a process of its own: Blinka picks its board once, when it is imported."""
+
+import os
+import subprocess
+import sys
+import textwrap
+
+from firmware import ROOT
+
+
+def python(*scripts, **environment):
+    """Run the scripts as one, see that it succeeds, and return what it printed."""
+    done = subprocess.run(
+        [sys.executable, "-c", "\n".join(map(textwrap.dedent, scripts))],
+        env=os.environ | {"PYTHONPATH": str(ROOT / "tests")} | environment,
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        stdin=subprocess.DEVNULL,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def on_a_pi(board, script):
+    """Run a script on a virtual Pi, with `sim` as its board and a sensor on each chip."""
+    start = f"""
+        from isl976xx_boards import load_board
+        from isl976xx_sim.virtual.rig import Rig
+        from support.pi import become_a_pi
+
+        rig = Rig(load_board({board!r}))
+        for chip in range(rig.sim.board.chips):
+            rig.add_sensor(chip, 0x40 + chip, 0.3, 0.01)
+        sim = rig.sim.__enter__()
+        become_a_pi(sim, rig.bus)
+    """
+    return python(start, script)
