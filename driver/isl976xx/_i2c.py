@@ -122,7 +122,7 @@ class Backlight:
             self._dev = I2CDevice(i2c, address, False)  # type: ignore[arg-type]
 
         regs = self._regs = bytearray(11)  # the settings, by register address
-        woke = self._reach(duty or not self._SHARED)
+        woke = self._reach()
         for register in self._REGS:
             regs[register] = self.read_register(register)
         # 0x09 may read 0 in the dark, and shows a failed channel as a disabled one. If 0x02
@@ -317,7 +317,7 @@ class Backlight:
 
         A chip that does not answer is restarted through its pins, if the driver has any.
         """
-        woke = self._reach(True)
+        woke = self._reach()
         return self._sync() or woke
 
     def deinit(self) -> None:
@@ -376,8 +376,9 @@ class Backlight:
         self._io.set_pwm(self._pwm, _HIGH * value)
         self._io.gpio(self._en, value)
 
-    def _reach(self, awake: object) -> bool:
+    def _reach(self) -> bool:
         """Find the chip, and return whether that took a restart, which leaves it dark."""
+        awake = not (self._SHARED and self._pwm) or self._io.get_pwm(self._pwm)[0]
         if awake and (not self._en or self._io.level(self._en)):
             if self._io:
                 self._io.gpio(self._en, True)

@@ -275,3 +275,4 @@ class Bench:
         for step in steps:
             with contextlib.suppress(BenchError, OSError):
                 step()
+        time.sleep(WAKE)  # for the last of it to leave the adapters

@@ -59,7 +59,7 @@ def _current_band(reference: Reference, arguments: _Arguments, value: float) -> 
             f"{band.source}, IMATCH",
         )
     slack = counts * lit * full * 1000 / part.dimming_steps + _LEAKAGE * (part.channels - lit)
-    source = band.source + (f"; ±{counts:g} count" if counts and lit else "")
+    source = band.source + (f"; ±{counts:g} count assumed" if counts and lit else "")
     return Figure(
         band.low - slack, value, band.high + slack, source if value else "10 µA a channel"
     )
@@ -73,7 +73,7 @@ def _vout_band(reference: Reference, arguments: _Arguments, value: float) -> Fig
 
 def _counts(reference: Reference, counts: float, value: float) -> Figure:
     slack = counts / reference.board.part.dimming_steps
-    return Figure(value - slack, value, value + slack, f"±{counts:g} count")
+    return Figure(value - slack, value, value + slack, f"±{counts:g} count assumed")
 
 
 def _frequency_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:

@@ -1,4 +1,4 @@
-"""The I²C drivers against a plain register file. Bytes are from each datasheet's register tables."""
+"""The I²C drivers against a plain register file. Bytes are from the datasheets' tables."""
 
 import pytest
 

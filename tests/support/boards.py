@@ -27,7 +27,7 @@ FULL = {
 }
 
 
-def board(name, **changes):
+def board(name, /, **changes):
     """A bundled board, with some keys changed: board("isl97671a", leds={"strings": 4})."""
     tables = copy.deepcopy(dict(load_board(name).source))
     for key, value in changes.items():
@@ -64,6 +64,6 @@ def brightest(recording):
     return max(c.current for chip in recording.samples for s in chip for c in s.channels)
 
 
-def quick_bench(name, **changes):
+def quick_bench(name, /, **changes):
     """The virtual bench without its logic analyser, which takes half of a run's time."""
     return replace(full_bench(load_board(name)), **{"analyser": None} | changes)

@@ -7,9 +7,11 @@ GPIO and PWM stop at the two C extensions that Blinka uses for them.
 import builtins
 import ctypes
 import fcntl
+import io
 import os
 import struct
 import sys
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -67,7 +69,7 @@ class _SPIFile:
 
 def _gpiod(sim):
     def request_lines(config, consumer):
-        pin = sim.pins[_PINS[next(iter(config))]]
+        pin = sim.pins.get(_PINS[next(iter(config))], SimpleNamespace(value=False))
 
         def reconfigure_lines(config):
             (settings,) = config.values()
@@ -83,6 +85,7 @@ def _gpiod(sim):
 
     info = SimpleNamespace(label="pinctrl-bcm2711", num_lines=58)
     return SimpleNamespace(
+        __spec__=ModuleSpec("gpiod", None),
         __version__="2.5.0",
         Chip=lambda path: SimpleNamespace(
             get_info=lambda: info, close=lambda: None, request_lines=request_lines
@@ -108,18 +111,19 @@ def _pwm_extension(sim):
         def __setattr__(self, name, value):
             setattr(self.pin, name, value)
 
-    return SimpleNamespace(PWMOut=PWMOut, __version__="1.0.2")
+    return SimpleNamespace(PWMOut=PWMOut, __spec__=ModuleSpec("pwm", None))
 
 
 def become_a_pi(sim, bus):
     """Call it before anything imports Blinka, in a process of its own."""
-    os.environ |= {"BLINKA_FORCEBOARD": "RASPBERRY_PI_4B", "BLINKA_FORCECHIP": "BCM2XXX"}
     sys.modules |= {"gpiod": _gpiod(sim), "adafruit_blinka_raspberry_pi_pwm": _pwm_extension(sim)}
 
     def divert(owner, name, path, result):
         real = getattr(owner, name)
         setattr(owner, name, lambda p, *a, **k: result() if str(p) == path else real(p, *a, **k))
 
+    cpuinfo = "Hardware\t: BCM2835\nRevision\t: c03111\n"
+    divert(builtins, "open", "/proc/cpuinfo", lambda: io.StringIO(cpuinfo))
     divert(builtins, "open", "/dev/i2c-1", lambda: _I2CFile(sim, bus))
     divert(os, "open", "/dev/spidev0.0", lambda: _SPIFile(sim))
     divert(os.path, "exists", "/dev/spidev0.0", lambda: True)

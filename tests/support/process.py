@@ -23,7 +23,7 @@ def python(*scripts, **environment):
     return done.stdout
 
 
-def on_a_pi(board, script):
+def on_a_pi(board, script, **environment):
     """Run a script on a virtual Pi, with `sim` as its board and a sensor on each chip."""
     start = f"""
         from isl976xx_boards import load_board
@@ -36,4 +36,4 @@ def on_a_pi(board, script):
         sim = rig.sim.__enter__()
         become_a_pi(sim, rig.bus)
     """
-    return python(start, script)
+    return python(start, script, **environment)

@@ -148,7 +148,10 @@ class FT232H:
         """Clock bits out on AD1 and nothing else. Returns once they are all in the FIFO."""
         self._port.set_frequency(hertz)
         with _usb_errors(self.url):
-            self._port.write(data, start=False, stop=False)
+            # One USB write for each command: after half a command, the MPSSE would take the
+            # clean-up of an interrupted run for more data.
+            for start in range(0, len(data), 512):
+                self._port.write(data[start : start + 512], start=False, stop=False)
 
     def set_pin(self, name: str, level: bool) -> None:
         bit = 1 << pin_number(name)
@@ -187,6 +190,8 @@ class FT232H:
             self._controller.flush()
 
     def close(self) -> None:
-        with contextlib.suppress(OSError, ValueError):  # it may be unplugged
+        try:
             self._controller.close(freeze=True)
+        except (OSError, ValueError):  # it is unplugged, and pyftdi has stopped halfway
+            UsbTools.release_device(self._controller.ftdi.usb_dev)
         self._lock.release()

@@ -120,7 +120,7 @@ class SPIWires:
 
 
 class PWMWire:
-    """A PWM pin on AD1. Edges become a duty and a frequency once a whole period has passed.
+    """A PWM pin on AD1. Edges become a duty and a frequency after two equal periods.
 
     The engine runs ahead of the host, so what it does is queued on the clock.
     """
@@ -133,6 +133,7 @@ class PWMWire:
         self._pin = pin
         self._high = False
         self._rose = self._fell = -math.inf
+        self._period = math.inf
         self._wave: tuple[float, float] | None = None  # duty and hertz
         pin.drive(0)
 
@@ -141,7 +142,7 @@ class PWMWire:
         if high == self._high:
             return
         period = time - self._rose
-        if high and period < 15e-3:
+        if high and period < 15e-3 and math.isclose(period, self._period, rel_tol=1e-4):
             wave = (round((self._fell - self._rose) / period, 6), round(1 / period, 2))
             if wave != self._wave:
                 self._wave = wave
@@ -149,6 +150,7 @@ class PWMWire:
         elif not self._wave:
             self._clock.at(time, functools.partial(self._pin.drive, float(high)))
         self._high = high
+        self._period = period if high else self._period
         self._rose, self._fell = (time, self._fell) if high else (self._rose, time)
 
     def sense(self, time: float, levels: int) -> int:

@@ -1,0 +1,6 @@
+## For labgrid-exporter, on the computer that the bench is plugged into.
+## board and bench can be paths on that computer. Add "host: NAME" if clients reach it by SSH.
+backlight-1:
+  ISL976xxBench:
+    board: isl97671a
+    bench: virtual

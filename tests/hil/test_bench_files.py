@@ -1,0 +1,47 @@
+import re
+
+import pytest
+
+from firmware import ROOT
+from isl976xx_boards import FileError, load_board
+from isl976xx_hil import VirtualBench, load_bench, run
+
+SHIPPED = (ROOT / "examples" / "benches" / "ft232h.toml").read_text("utf-8")
+FULL = re.sub(r"^#(?=\S)", "", SHIPPED, flags=re.MULTILINE).replace("= false", "= true")
+
+
+def load(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "bench.toml").write_text(text, encoding)
+    return load_bench(tmp_path / "bench.toml")
+
+
+def test_with_every_comment_taken_out_it_leaves_nothing_to_skip(tmp_path, sigrok):
+    result = run("isl97673", VirtualBench("isl97673", wiring=load(tmp_path, FULL)))
+    assert result.verdict == "pass"
+    assert [check.question for check in result.checks if check.verdict == "skip"] == ["derating"]
+
+
+def test_other_spellings(tmp_path):
+    other = FULL.replace('"AD4"', '"d4"').replace('"AC0"', '"ACBUS0"').replace("[0x40]", '["0X40"]')
+    other = other.replace("ftdi://ftdi:232h/1", "FTDI://FTDI:232H/1").replace("= true", '= "TRUE"')
+    assert load(tmp_path, other, "utf-16") == load(tmp_path, FULL)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "board", "complaint"),
+    [
+        ('"AD4"', '"AD1"', "isl97671a", "pins.en: expected AD3"),
+        ('"AC0"', '"AD4"', "isl97671a", "AD4 is used twice"),
+        ('"ftdi://ftdi:232h/1"', '"/dev/ttyUSB0"', "isl97671a", "adapter.url: expected"),
+        ("[sensor]", "[sensors]", "isl97671a", "did you mean sensor"),
+        ('"1R"', '"2R"', "isl97671a", "sensor.shunt: expected at most 1.32"),
+        ('"100kHz"', '"400kHz"', "isl97635a", "at most 100 kHz"),
+        ("channel = 5", "channel = 6", "isl97671a", "fixture.open.channel"),
+        ('"fx2lafw"', '"--help"', "isl97671a", "analyser.driver"),
+        ("format = 1", "format = 2", "isl97671a", "newer"),
+        ("", "", "isl97686", "sensor.url: is missing"),
+    ],
+)
+def test_mistakes(tmp_path, old, new, board, complaint):
+    with pytest.raises(FileError, match=rf"bench\.toml.*{complaint}"):
+        load(tmp_path, FULL.replace(old, new)).check_against(load_board(board))

@@ -1,0 +1,126 @@
+"""Each step of the doctor, on a bench that is wrong in just that way."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from isl976xx_boards import bundled_boards
+from isl976xx_hil import BenchError, VirtualBench
+from isl976xx_hil.cli import main
+from isl976xx_hil.doctor import doctor
+from isl976xx_sim.pins import Pin
+from support.boards import board
+
+
+def change(find, **values):
+    def spoil(bench):
+        for name, value in values.items():
+            setattr(find(bench.rig), name, value)
+
+    return spoil
+
+
+def misdescribe(part, **values):
+    def spoil(bench):
+        bench.file = replace(bench.file, **{part: replace(getattr(bench.file, part), **values)})
+
+    return spoil
+
+
+def cut(pin, level):
+    def spoil(bench):
+        bench.rig.adapters[0].header._outputs.clear()
+        bench.rig.sim.pins[pin].value = level
+
+    return spoil
+
+
+def pwm_pin_tied_high(bench):
+    bench.rig.adapters[1].header.wires._pin = Pin(False)
+    bench.rig.sim.pins["pwm"].value = True
+
+
+def powered_from_elsewhere(bench):
+    bench.rig.supply._sim = SimpleNamespace(input_current=0)
+    bench.rig.sim.vin = 12
+
+
+def diagnose(name, bench, spoil=None):
+    steps = []
+    with bench:
+        if spoil:
+            spoil(bench)
+        with pytest.raises(BenchError) as caught:
+            doctor(name, bench, lambda *step: steps.append(step))
+    assert [ok for _, ok in steps] == [True] * (len(steps) - 1) + [False]
+    assert not any(channel.current for channel in bench.rig.sim.channels)
+    return steps[-1][0], str(caught.value)
+
+
+@pytest.mark.parametrize("name", bundled_boards())
+def test_a_sound_bench(name, capsys):
+    assert main(["hil", "doctor", "--board", name]) == 0
+    assert "no hardware was measured" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("step", "advice", "spoil"),
+    [
+        ("libusb", "install", change(lambda rig: rig.backend, installed=False)),
+        ("permissions", "udev", change(lambda rig: rig.adapters[0], permitted=False)),
+        ("adapter", "plug", change(lambda rig: rig.adapters[0], plugged=False)),
+        ("idle levels", "SDA", change(lambda rig: rig.adapters[0].header, grounded=0b110)),
+        ("idle levels", "SCL", change(lambda rig: rig.adapters[0].header, grounded=0b001)),
+        ("pull-ups", "4.7 kΩ", change(lambda rig: rig.adapters[0].header.wires, pulled_up=False)),
+        ("EN", "stays low", change(lambda rig: rig.adapters[0].header, grounded=0x10)),
+        ("EN", "answers with EN low", cut("en", True)),
+        ("ACK", "EN is high", cut("en", False)),
+        ("ACK", "power", change(lambda rig: rig.supply, connected=False)),
+        ("current sensor", "address", lambda bench: bench.rig.bus.targets.pop()),
+        ("current sensor", "IN+ and IN-", change(lambda rig: rig.bus.targets[1], _shunt=-1)),
+        ("current sensor", "shunt carries", change(lambda rig: rig.bus.targets[1], _shunt=0)),
+        ("current sensor", "check shunt", misdescribe("sensor", shunt=0.1)),
+        ("current sensor", "VBUS", change(lambda rig: rig.bus.targets[1], _bus_gain=0)),
+        ("PWM source", "PWM pin", pwm_pin_tied_high),
+        ("logic analyser", "active_low", misdescribe("analyser", active_low=False)),
+        ("logic analyser", "probe names", misdescribe("analyser", channels=("D0",))),
+        ("logic analyser", "wire to channel 0", misdescribe("analyser", channels=("P8_39",))),
+        ("logic analyser", "no switching", misdescribe("analyser", lx="P8_39")),
+        ("supply", "feed VIN", powered_from_elsewhere),
+        (
+            "relay fixture",
+            "opens no string",
+            lambda bench: bench.rig.adapters[0].header._outputs.pop(1),
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_miswired_bench(step, advice, spoil, sigrok):
+    found, message = diagnose("isl97671a", VirtualBench("isl97671a"), spoil)
+    assert (found, advice in message) == (step, True), message
+
+
+def test_a_foreign_id():
+    assert diagnose("isl97671a", VirtualBench("isl97671a", defect="wrong-id"))[0] == "ID"
+
+
+@pytest.mark.parametrize(
+    ("said", "fitted"),
+    [
+        ("isl97671a", "isl97635a"),
+        ("isl97635a", "isl97673"),
+        ("isl97671a", "isl97673"),
+        ("isl97673", "isl97671a"),
+    ],
+)
+def test_a_part_that_contradicts_the_board_file(said, fitted):
+    bench = VirtualBench(fitted)
+    bench.file = replace(bench.file, pwm="")
+    step, message = diagnose(said, bench)
+    assert (step.startswith("part"), "correct part" in message) == (True, True)
+
+
+def test_a_chain_that_is_shorter_than_the_board_file_says():
+    step, message = diagnose("isl97686", VirtualBench(board("isl97686", chips=2)))
+    assert (step, "80 bits, not 120" in message) == ("chain", True)

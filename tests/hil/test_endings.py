@@ -1,0 +1,160 @@
+"""However a run ends, the bench is left safe and the checks are saved."""
+
+import json
+import signal
+
+import pytest
+
+from firmware import ROOT
+from isl976xx_boards import load_board
+from isl976xx_hil import BenchError, VirtualBench, load_result, open_session, run
+from isl976xx_hil.cli import main
+from support.boards import ALL, currents, quick_bench
+
+
+def when_lit(rig, action, delay=0.3):
+    """Act once, from inside whatever the harness is doing `delay` after the LEDs come on."""
+    chip = rig.sim._chips[0]
+
+    def watch():
+        if chip.channels[0].current:
+            chip.watchers.remove(watch)
+            chip.clock.at(chip.clock.now + delay, action)
+
+    chip.watchers.append(watch)
+
+
+def crash():
+    raise ZeroDivisionError("a bug")
+
+
+@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize(
+    ("action", "error", "problem"),
+    [
+        (crash, ZeroDivisionError, "a bug"),
+        (lambda: signal.raise_signal(signal.SIGINT), KeyboardInterrupt, "Ctrl-C"),
+        (lambda: signal.raise_signal(signal.SIGTERM), KeyboardInterrupt, "SIGTERM"),
+    ],
+    ids=["exception", "SIGINT", "SIGTERM"],
+)
+def test_an_early_end(name, action, error, problem, tmp_path):
+    bench = VirtualBench(name, wiring=quick_bench(name))
+    rig = bench.rig
+    when_lit(rig, action, 1.5)
+    with pytest.raises(error):
+        run(name, bench, out=tmp_path)
+    assert (rig.supply.on, rig.sim.pins["en"].value, any(currents(rig.sim))) == (False,) * 3
+    assert not any(adapter.open for adapter in rig.adapters)
+    result = load_result(tmp_path / "result.json")
+    assert (result.verdict, problem in result.problem, bool(result.checks)) == (
+        "incomplete",
+        True,
+        True,
+    )
+    assert problem in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("delay", [n * 4.3e-4 for n in range(1, 25)])
+def test_an_interrupt_inside_a_transfer_still_darkens_a_chip_with_no_en_wire(delay):
+    bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a", pins={}, supply="", pwm=""))
+
+    def work():
+        with open_session("isl97671a", bench) as session:
+            when_lit(bench.rig, lambda: signal.raise_signal(signal.SIGINT), delay)
+            session.light()
+            while True:
+                session.read(0x02)
+
+    with pytest.raises(KeyboardInterrupt):
+        work()
+    assert currents(bench.rig.sim) == [0] * 6
+
+
+def test_sigterm_is_exit_143(plug_in):
+    rig, where = plug_in()
+    when_lit(rig, lambda: signal.raise_signal(signal.SIGTERM))
+    assert main(["hil", "run", *where]) == 143
+    assert currents(rig.sim) == [0] * 6
+
+
+@pytest.mark.parametrize(
+    ("spoil", "advice"),
+    [
+        (lambda rig: setattr(rig.backend, "installed", False), "libusb is missing"),
+        (lambda rig: setattr(rig.adapters[0], "plugged", False), "No adapter matches"),
+        (lambda rig: setattr(rig.adapters[0], "permitted", False), "udev rule"),
+        (lambda rig: setattr(rig.adapters[0].header, "grounded", 0b110), "SDA is stuck low"),
+        (lambda rig: setattr(rig.sim, "vin", 0), "No ACK from 0x2C"),
+        (lambda rig: rig.bus.targets.pop(), "No INA228"),
+        (
+            lambda rig: when_lit(rig, lambda: setattr(rig.adapters[0], "plugged", False)),
+            "Lost the adapter",
+        ),
+        (
+            lambda rig: when_lit(rig, lambda: setattr(rig.adapters[0].header, "grounded", 6)),
+            "SDA is stuck low",
+        ),
+    ],
+)
+def test_a_broken_bench_gets_one_sentence_and_exit_3(plug_in, capsys, tmp_path, spoil, advice):
+    rig, where = plug_in()
+    spoil(rig)
+    assert main(["hil", "run", *where]) == 3
+    (line,) = capsys.readouterr().err.splitlines()
+    assert advice in line
+    assert not any(adapter.open for adapter in rig.adapters)
+    for path in tmp_path.glob("results/*/result.json"):
+        saved = json.loads(path.read_text())
+        assert (advice in saved["problem"], saved["hardware"], len(saved["checks"]) > 40) == (
+            True,
+            False,
+            True,
+        )
+
+
+def test_two_runs_never_share_an_adapter(plug_in, capsys):
+    rig, where = plug_in()
+    with open_session(where[1], where[3]) as first:
+        first.light()
+        first.settle()
+        assert main(["hil", "run", *where]) == 3
+        assert "Another run is using" in capsys.readouterr().err
+        assert first.check_current("undisturbed", first.full_current).verdict == "pass"
+    assert main(["status", *where]) == 0
+    assert rig.sim.violations == []
+
+
+@pytest.mark.parametrize("command", [["hil", "run"], ["set", "--on"], ["hil", "doctor"]])
+def test_a_real_board_over_a_rating_is_not_lit(plug_in, capsys, tmp_path, command):
+    rig, where = plug_in()
+    text = (ROOT / "tests" / "boards" / "panel.toml").read_text()
+    (tmp_path / "hot.toml").write_text(text.replace("25mA", "15mA"))
+    recording = rig.sim.record()
+    assert main([*command, *where, "--board", "hot.toml"]) == 2
+    assert "LED current is 20.74 mA, and must be at most 15 mA" in capsys.readouterr().err
+    assert len(recording.samples[0]) == 1
+
+
+def test_a_folder_that_cannot_be_written_is_found_before_the_run(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert main(["hil", "run", "--out", str(tmp_path / "file")]) == 2
+    assert "identity" not in capsys.readouterr().out
+
+
+def test_the_supply_never_exceeds_the_board_and_a_brown_out_needs_leave():
+    bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a", allow_brownout=False))
+    with open_session("isl97671a", bench) as session:
+        with pytest.raises(ValueError, match="16 V"):
+            session.bench.set_vin(16.1)
+        with pytest.raises(ValueError, match="brown-out"):
+            session.bench.set_vin(8)
+    assert bench.rig.supply.highest < load_board("isl97671a").vin_max
+
+
+def test_a_supply_that_is_not_there():
+    bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"))
+    with bench:
+        bench.rig.supply.__exit__()
+        with pytest.raises(BenchError, match="does not answer"):
+            run("isl97671a", bench)

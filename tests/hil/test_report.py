@@ -1,0 +1,88 @@
+"""report.html, as headless Chromium lays it out."""
+
+import os
+import re
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import pytest
+from junitparser import JUnitXml
+
+from isl976xx_hil import VirtualBench, run
+from support.boards import board, quick_bench
+
+NAME = '<script>document.title="x"</script><img src=x> & "Ω" \x1b'
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    made, mine = tmp_path_factory.mktemp("report"), board("isl97671a", name=NAME)
+    wiring = quick_bench("isl97671a", name=NAME)
+    run(mine, VirtualBench(mine, wiring=wiring, defect="offset"), out=made)
+    return made
+
+
+def chromium(folder, *options):
+    program = shutil.which("chromium") or pytest.skip("Chromium is not installed")
+    quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    command = [
+        program,
+        "--headless",
+        *quiet.split(),
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    command += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command += [
+        f"--user-data-dir={folder / 'profile'}",
+        *options,
+        (folder / "report.html").as_uri(),
+    ]
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", check=True, timeout=90
+    ).stdout
+
+
+def test_the_page(folder):
+    page = Page(chromium(folder, "--dump-dom"))
+    sections = [attributes["id"] for _, attributes in page.tags if "id" in attributes]
+    assert sections == ["virtual", "failures", "plots", "questions", "skipped", "checks"]
+    assert page.text.count(NAME[:-1]) == 3  # the title, the heading and the bench
+    assert not any(
+        tag in ("script", "img", "link") or {"src", "href"} & set(a) for tag, a in page.tags
+    )
+    assert re.search(
+        r"DC sweep: dc_level = 1\s+expected.*measured.*I2C 07 01", page.text, re.DOTALL
+    )
+    assert "a logic analyser" in page.text
+
+    # In the lower panels, a dot is inside the band if and only if its check passed.
+    dots = [a for tag, a in page.tags if tag == "circle" and float(a["cy"]) > 170]
+    assert {(dot["class"], 199 <= float(dot["cy"]) <= 241) for dot in dots} == {
+        ("pass", True),
+        ("fail", False),
+    }
+
+
+def test_it_prints(folder):
+    chromium(folder, f"--print-to-pdf={folder / 'report.pdf'}")
+    assert 2 <= len(re.findall(rb"/Type /Page\b", (folder / "report.pdf").read_bytes())) <= 15
+
+
+def test_names_stay_text_in_junit(folder):
+    (suite,) = JUnitXml.fromfile(str(folder / "junit.xml"))
+    assert suite.name.startswith(NAME[:-1])

@@ -1,0 +1,192 @@
+"""Whole runs on the virtual bench."""
+
+import json
+
+import pytest
+from junitparser import JUnitXml
+
+from firmware import ROOT
+from isl976xx._i2c import Backlight
+from isl976xx_boards import Layout, bundled_boards, load_board
+from isl976xx_hil import BenchFile, VirtualBench, load_bench, run
+from isl976xx_hil.cli import main
+from support.boards import ALL, FULL, I2C, board, quick_bench
+from support.process import on_a_pi
+
+OTHER_READINGS = [
+    pytest.param(name, q.name, reading, id=f"{name}-{q.name}-{reading}")
+    for name in ALL
+    for q in load_board(name).part.questions
+    for reading in q.readings[1:]
+]
+
+
+def failures(result):
+    return [check.name for check in result.failures]
+
+
+@pytest.mark.parametrize("name", bundled_boards())
+def test_each_bundled_board_passes_and_the_harness_breaks_no_rule(name):
+    bench = VirtualBench(name)
+    result = run(name, bench)
+    assert (failures(result), result.verdict, result.hardware) == ([], "pass", False)
+    assert result.counts["pass"] >= (150 if name in I2C else 25)
+    assert bench.rig.sim.violations == []
+    assert len({check.name for check in result.checks}) == len(result.checks)
+    assert all(check.source for check in result.checks if check.verdict == "pass")
+    asked = {check.question for check in result.checks} - {""}
+    assert name not in ALL or asked == {q.name for q in bench.board.part.questions}
+
+
+@pytest.mark.parametrize("seed", range(1, 21))
+@pytest.mark.parametrize("name", I2C)
+def test_a_healthy_chip_passes(name, seed):
+    assert failures(run(name, VirtualBench(name, wiring=quick_bench(name), seed=seed))) == []
+
+
+@pytest.mark.parametrize(("name", "question", "reading"), OTHER_READINGS)
+def test_a_chip_with_the_other_reading_passes_and_is_not_misread(name, question, reading):
+    wiring = None if name == "isl97676" else quick_bench(name)
+    result = run(name, VirtualBench(name, wiring=wiring, readings={question: reading}))
+    assert failures(result) == []
+    check = next(check for check in result.checks if check.question == question)
+    if (
+        question in ("derating", "short_threshold", "fsw_strap", "dimming_frequency")
+        and check.needs
+    ):
+        assert check.verdict == "skip"
+    elif question in ("full_current", "uvlo", "dimming_frequency"):  # the limits overlap
+        assert (check.verdict, reading in check.shown) == ("open", True)
+    else:
+        assert (check.verdict, check.shown) == ("open", (reading,))
+
+
+def test_a_pinned_reading_is_a_check_like_any_other():
+    pinned = board("isl97673", readings={"mask_while_off": "mask", "level_in_pin_mode": "dropped"})
+    chip = VirtualBench(pinned, wiring=quick_bench("isl97673"), readings={"mask_while_off": "zero"})
+    verdicts = {check.question: check.verdict for check in run(pinned, chip).checks}
+    assert (verdicts["mask_while_off"], verdicts["level_in_pin_mode"]) == ("fail", "pass")
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("isl97671a", {"leds": {"strings": 4}, "components": {"rfpwm": "6k65"}}),
+        ("isl97673", {"leds": {"strings": 2, "ganged": 3, "max_current": "70mA"}}),
+        ("isl97635a", {"leds": {"strings": 1}}),
+        ("isl97671a", {"straps": {"bus": "grounded", "fpwm": "vdc"}}),
+        ("isl97673", {"straps": {"sel1": "float", "sel2": "high"}}),
+        ("isl97673", {"straps": {"sel1": "float", "sel2": "low"}, "leds": {"strings": 5}}),
+        ("isl97673", {"straps": {"sel1": "low", "sel2": "float"}}),
+        ("isl97673", {"straps": {"sel1": "low", "sel2": "low"}}),
+        ("isl97676", {"straps": {"fsw": "40%"}}),
+        ("isl97676", {"straps": {"fpwm": "float"}, "leds": {"strings": 3}}),
+        ("isl97686", {"chips": 1, "straps": {"vsync": "240Hz"}}),
+        ("isl97686", {"chips": 2, "leds": {"strings": 2, "ganged": 2}}),
+        ("isl97686", {"chips": 18, "leds": {"strings": 3}}),
+        ("isl97686", {"layout": {"spi_mode": 1, "extra_bits": 3, "msb_first": False}}),
+    ],
+    ids=str,
+)
+def test_other_boards_pass(name, changes):
+    result = run(board(name, **changes))
+    assert (failures(result), result.verdict) == ([], "pass")
+
+
+def test_a_chain_with_another_layout_fails():
+    bench = VirtualBench("isl97686", layout=Layout(msb_first=False))
+    assert run("isl97686", bench, stop_at_failure=True).verdict == "fail"
+
+
+def test_a_driver_that_writes_the_wrong_byte_fails_though_chip_and_reference_agree(monkeypatch):
+    wrong = property(Backlight.dc_level.fget, lambda self, n: self.write_register(7, n // 2))
+    monkeypatch.setattr(Backlight, "dc_level", wrong)
+    result = run("isl97671a", VirtualBench("isl97671a", wiring=quick_bench("isl97671a")))
+    check = next(check for check in result.checks if check.name == "DC sweep: dc_level = 128")
+    assert check.verdict == "fail"
+    assert check.measured == pytest.approx(check.expected, rel=0.03)
+
+
+@pytest.mark.parametrize("name", [*I2C, "isl97686"])
+def test_a_bare_adapter_skips_by_name_and_passes_nothing_unmeasured(name):
+    result = run(name, VirtualBench(name, wiring=BenchFile(name="bare", url="ftdi://")))
+    assert failures(result) == []
+    needs = " ".join(check.needs for check in result.checks if check.verdict == "skip")
+    assert all(word in needs for word in ("INA228", "analyser", "supply", "relay", "EN"))
+    assert not any(check.unit == "mA" for check in result.checks)
+    assert result.verdict == ("pass" if name in I2C else "incomplete")
+
+
+def test_nothing_stresses_a_board_unless_the_bench_file_allows_it():
+    wiring = quick_bench("isl97671a", allow_faults=False, allow_brownout=False)
+    result = run("isl97671a", VirtualBench("isl97671a", wiring=wiring))
+    assert {each["kind"] for each in result.stimuli} == {"i2c", "pin", "vin"}
+    assert {each["volts"] for each in result.stimuli if each["kind"] == "vin"} <= {0, 9, 12, 16}
+    assert sum("allow." in check.needs for check in result.checks) == 4
+
+
+def test_the_tolerance_is_the_limit_and_the_resistor_and_the_instrument():
+    result = run("isl97635a", VirtualBench("isl97635a", wiring=quick_bench("isl97635a")))
+    check = next(check for check in result.checks if check.name == "full current: LED current")
+    full = 6 * FULL["isl97635a"]
+    assert (check.expected, check.unit) == (pytest.approx(full), "mA")
+    instrument = check.measured * (0.001 + 0.0005)
+    assert check.high == pytest.approx(full * 1.03 / 0.99 + instrument, abs=0.005)
+    assert check.low == pytest.approx(full * 0.97 / 1.01 - instrument, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "file"), [*((n, "ft232h") for n in I2C), ("isl97686", "ft232h-chain")]
+)
+def test_the_shipped_bench_files(name, file):
+    wiring = load_bench(ROOT / "examples" / "benches" / f"{file}.toml")
+    result = run(name, VirtualBench(name, wiring=wiring, seed=3))
+    assert (failures(result), result.counts["pass"] >= 80) == ([], True)
+
+
+@pytest.mark.parametrize("name", ["isl97671a", "isl97673", "isl97676", "isl97686"])
+def test_a_raspberry_pi_as_the_host(name, tmp_path):
+    script = f"""
+        from isl976xx_hil.cli import main
+        where = ["--board", {name!r}, "--bench", "examples/benches/raspberry-pi.toml"]
+        assert main(["hil", "run", *where, "--out", {str(tmp_path)!r}]) == 0
+        assert not any(channel.current for channel in sim.channels)
+        if {name in I2C}:
+            assert main(["set", *where, "--on", "--pwm-level", "51"]) == 0
+            assert main(["status", *where]) == main(["dump", *where]) == 0
+            sim.advance(0.1)
+            assert sim.channels[0].duty == 0.2
+    """
+    on_a_pi(name, script, TMPDIR=str(tmp_path))  # its own locks, since these tests run side by side
+    checks = json.loads((tmp_path / "result.json").read_text())["checks"]
+    assert sum(check["verdict"] == "pass" and check["unit"] == "mA" for check in checks) >= 15
+
+
+def test_the_command_writes_three_files_and_overwrites_only_when_told(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    assert main(["hil", "run", "--board", "isl97676"]) == 0
+    assert main(["hil", "run", "--board", "isl97676", "--defect", "dead-channel"]) == 1
+    assert "no hardware was measured" in capsys.readouterr().out
+    good, bad = sorted((tmp_path / "results").iterdir())
+    for name in ("result.json", "junit.xml", "report.html"):
+        assert "no hardware was measured" in (good / name).read_text("utf-8")
+    data = json.loads((bad / "result.json").read_text())
+    assert (data["format"], data["hardware"], data["verdict"]) == (1, False, "fail")
+    keys = {"name", "verdict", "measured", "expected", "low", "high", "unit", "source"}
+    assert all(keys <= check.keys() for check in data["checks"])
+    (suite,) = JUnitXml.fromfile(str(bad / "junit.xml"))
+    verdicts = [check["verdict"] for check in data["checks"]]
+    assert [case.is_passed for case in suite] == [verdict == "pass" for verdict in verdicts]
+    assert suite.failures == verdicts.count("fail")
+    assert main(["hil", "run", "--board", "isl97676", "--out", str(bad)]) == 0
+    assert json.loads((bad / "result.json").read_text())["verdict"] == "pass"
+
+
+def test_the_same_seed_measures_the_same():
+    wiring = quick_bench("isl97676")
+    first, again, other = (
+        run("isl97676", VirtualBench("isl97676", wiring=wiring, seed=n)) for n in (1, 1, 2)
+    )
+    assert first.checks == again.checks != other.checks

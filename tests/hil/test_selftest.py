@@ -1,0 +1,42 @@
+import shutil
+
+import pytest
+
+from isl976xx_boards import load_board
+from isl976xx_hil import runner, selftest
+from isl976xx_hil.cli import main
+from isl976xx_sim.virtual.defects import DEFECTS
+from support.boards import ALL
+
+
+@pytest.mark.parametrize("name", [*ALL, "isl97673-pwm"])
+def test_every_defect_is_caught_and_no_healthy_chip_fails(name, capsys, sigrok):
+    assert main(["hil", "selftest", "--board", name, "--healthy", "2"]) == 0
+    printed = capsys.readouterr().out
+    assert printed.count("caught by") == sum(
+        bool(d.applies(load_board(name))) for d in DEFECTS.values()
+    )
+
+
+def test_there_are_30_kinds_and_more():
+    assert sum(any(d.applies(load_board(name)) for name in ALL) for d in DEFECTS.values()) >= 30
+
+
+def only(monkeypatch, name):
+    monkeypatch.setattr(selftest, "DEFECTS", {name: DEFECTS[name]})
+
+
+def test_without_the_instrument_it_is_named(monkeypatch):
+    only(monkeypatch, "wrong-phase")
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    assert list(selftest.try_defects(load_board("isl97676"))) == [
+        ("wrong-phase", "", "a logic analyser")
+    ]
+
+
+def test_a_plan_with_a_hole_fails_the_selftest(monkeypatch, capsys):
+    only(monkeypatch, "slow-time-out")
+    whole = runner.plan
+    monkeypatch.setattr(runner, "plan", lambda board: whole(board)[:2])
+    assert main(["hil", "selftest", "--board", "isl97676", "--healthy", "0"]) == 1
+    assert "MISSED" in capsys.readouterr().out
