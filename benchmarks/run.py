@@ -110,13 +110,12 @@ def simulator() -> Iterator[Row]:
     yield Row("memory over 100,000 writes / 10,000", long, short, "kB", 1.5)
 
     def frames(chips: int) -> None:
-        with Simulator(replace(load_board("isl97686"), chips=chips)) as sim:
-            chain = ISL97686(sim.spi, sim.pins["cs"], chips)
-            for level in range(1, 41):
-                chain.fill(level)
-                chain.show()
-                sim.advance(0.02)
+        sim = Simulator(replace(board, chips=chips))
+        for level in range(1, 41):
+            sim.spi.write(bytes([level]) * 5 * chips)
+            sim.advance(0.02)
 
+    board = load_board("isl97686")
     large, small = race(lambda: frames(120), lambda: frames(12), rounds=5)
     yield Row("time of 120 chips / 12 chips", large / 1000, small / 1000, "ms", 12)
     large, small = peak_memory(lambda: frames(120)), peak_memory(lambda: frames(12))

@@ -23,7 +23,7 @@ def test_the_wheel_runs_the_main_job_with_no_extra(tmp_path):
 
     script = """
 import sys
-sys.modules.update(dict.fromkeys(["pyvisa", "pyvisa_py", "matplotlib", "numpy", "labgrid", "pytest"]))
+sys.modules.update(dict.fromkeys("pyvisa pyvisa_py matplotlib numpy labgrid pytest".split()))
 from isl976xx_hil.cli import main
 status = main(["hil", "run", "--out", "out"])
 ours = [m.__file__ for name, m in sys.modules.items() if name.startswith("isl976xx")]

@@ -23,8 +23,8 @@ class MachineI2C:
     def writeto(self, address, buffer, stop=True):
         return 2
 
-    def readfrom_mem_into(self, address, register, into):
-        into[0] = 0xC8 if register == 3 else 0
+    def readfrom_mem(self, address, register, count):
+        return b"\xc8" if register == 3 else b"\0"
 
 
 class BusioSPI:

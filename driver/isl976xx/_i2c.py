@@ -40,11 +40,29 @@ _EQUAL = const(0x80)  # _PHASE: EqualPhase
 _READ = const(0x80)  # on a register's address, for _send
 _HIGH = const(0xFFFF)  # duty of a PWM pin that stays high
 
+# The places in each part's _PART. Nine attributes would cost nine names in every .mpy.
+_FULL = const(0)  # mA times ohms at dc_level 255
+_REGS = const(1)  # the settings, in an order that is safe after a reset
+_BITS = const(2)  # the bits of _CONFIG that exist
+_MODES = const(3)  # their names, in the order of _CODES
+_FSW = const(4)  # by the value of the field; likewise the next two
+_VSC = const(5)
+_SLEW = const(6)
+_PWM = const(7)  # the pin's lowest and highest frequency; its least duty below 5 kHz, and above
+_SHARED = const(8)  # whether EN and PWM are one pin
+
+# Bus, pin, DPST, direct and DC. Bits 2-1 go to _CONTROL, and bits 6-5 to _CONFIG.
+_CODES = const((_BUS, _PIN, 0, _DIRECT | _PIN, _TO_DC | _PIN))
+
 Status = namedtuple("Status", ("on", "fault", "overheated", "overcurrent", "failed_channels"))
 
 
 def _bits(mask: int) -> "tuple[int, ...]":
-    return tuple(n for n in range(6) if mask >> n & 1)
+    found: tuple[int, ...] = ()
+    for n in range(6):
+        if mask >> n & 1:
+            found += (n,)
+    return found
 
 
 def _span(mask: int, phase: int) -> None:
@@ -72,15 +90,7 @@ class Backlight:
         pwm_level: int
         """Register 0x00, 0 to 255. Setting it is one transfer and allocates nothing."""
 
-        _FULL: int  # mA times ohms at dc_level 255
-        _REGS: tuple[int, ...]  # the settings, in an order that is safe after a reset
-        _BITS: int  # the bits of _CONFIG that exist
-        _MODES: dict[str, int]  # bits 2-1 go to _CONTROL, bits 6-5 to _CONFIG
-        _FSW: tuple[int, int]  # by the value of the field; likewise the next two
-        _VSC: tuple[float | None, ...]
-        _SLEW: tuple[int, ...]
-        _PWM: tuple[int, int, int, int]  # Hz from, to; least duty below 5 kHz, and above
-        _SHARED: bool  # EN and PWM are one pin
+        _PART: tuple[Any, ...]
 
     def __init__(
         self,
@@ -103,7 +113,7 @@ class Backlight:
             self._io = _pins
         if pwm:
             duty, hertz = self._io.get_pwm(pwm)
-            low, high, slow, fast = self._PWM
+            low, high, slow, fast = self._PART[_PWM]
             _need(low <= hertz <= high, "frequency", "%s to %s" % (low, high))
             self._least = slow if hertz < 5000 else fast
         self._bus: Any = i2c
@@ -114,7 +124,6 @@ class Backlight:
         self._duty = duty
         self._retries = retries
         self._out = bytearray(2)
-        self._in = bytearray(1)
         self._dev = None
         if hasattr(i2c, "try_lock"):
             from adafruit_bus_device.i2c_device import I2CDevice
@@ -123,7 +132,7 @@ class Backlight:
 
         regs = self._regs = bytearray(11)  # the settings, by register address
         woke = self._reach()
-        for register in self._REGS:
+        for register in self._PART[_REGS]:
             regs[register] = self.read_register(register)
         # 0x09 may read 0 in the dark, and shows a failed channel as a disabled one. If 0x02
         # counts as many failed as 0x09 hides, all six are enabled.
@@ -137,8 +146,8 @@ class Backlight:
             if 255 // 5 < regs[_PHASE] < _EQUAL:
                 self._set(_PHASE, 0)
             self._set(_MASK, regs[_MASK])
-        if pwm and self._mode() == _BUS:
-            self._drive(_HIGH)
+        if pwm:
+            self._drive(_HIGH if self._mode() == _BUS else duty)
 
     @property
     def enabled(self) -> bool:
@@ -159,13 +168,11 @@ class Backlight:
 
     @brightness.setter
     def brightness(self, value: float) -> None:
-        # DPST keeps the top 8 bits of a product, which can round level 1 down to dark.
-        level = _scale("brightness", value, 255, 1 if self._mode() else 2)
         if self._mode() & _PIN:
             self._drive(_scale("brightness", value, _HIGH, self._least))
-            self._regs[_LEVEL] = level  # for the next change of mode
         else:
-            self.pwm_level = level
+            # DPST keeps the top 8 bits of a product, which can round level 1 down to dark.
+            self.pwm_level = _scale("brightness", value, 255, 1 if self._mode() else 2)
 
     @property
     def pwm_duty(self) -> float:
@@ -200,13 +207,13 @@ class Backlight:
 
         With ``pwm=``, a change of mode carries the brightness over.
         """
-        return tuple(self._MODES)[tuple(self._MODES.values()).index(self._mode())]
+        return self._PART[_MODES][_CODES.index(self._mode())]  # type: ignore[no-any-return]
 
     @mode.setter
     def mode(self, value: str) -> None:
-        names = tuple(self._MODES)
+        names = self._PART[_MODES]
         _need(value in names, "mode", names)
-        new = self._MODES[value]
+        new = _CODES[names.index(value)]
         old = self._mode()
         if new != old:
             self._sync()
@@ -215,11 +222,13 @@ class Backlight:
             if new & _PIN:
                 if self._pwm and not old & _PIN:
                     self._drive(level and max(self._least, level * 257))
+                    time.sleep(0.01)  # a timer takes a new duty at its next period
                 self._set(_CONTROL, _PIN | on)
                 self._extra(new)
             else:
                 # The chip may have dropped the level. DPST takes it, and is never the brighter.
                 self._extra(0)
+                self._regs[_LEVEL] = self.read_register(_LEVEL)
                 self._set(_CONTROL, on)
                 self.pwm_level = level + (level == 1 and not new)
                 self._set(_CONTROL, new | on)
@@ -244,29 +253,29 @@ class Backlight:
     @property
     def switching_frequency(self) -> int:
         """The boost's frequency in Hz: 600_000 or 1_200_000."""
-        return self._FSW[self._regs[_CONFIG] >> 2 & 1]
+        return self._PART[_FSW][self._regs[_CONFIG] >> 2 & 1]  # type: ignore[no-any-return]
 
     @switching_frequency.setter
     def switching_frequency(self, value: int) -> None:
-        self._field("switching_frequency", self._FSW, 2, value)
+        self._field("switching_frequency", self._PART[_FSW], 2, value)
 
     @property
     def short_threshold(self) -> "float | None":
         """Volts on a channel that count as shorted LEDs, or None for no detection."""
-        return self._VSC[self._regs[_CONFIG] % len(self._VSC)]
+        return self._PART[_VSC][self._regs[_CONFIG] % len(self._PART[_VSC])]  # type: ignore[no-any-return]
 
     @short_threshold.setter
     def short_threshold(self, value: "float | None") -> None:
-        self._field("short_threshold", self._VSC, 0, value)
+        self._field("short_threshold", self._PART[_VSC], 0, value)
 
     @property
     def slew_rate(self) -> "int | None":
         """Drive strength of the boost FET: 25, 50, 75 or 100 percent. None if the part has none."""
-        return self._SLEW[self._regs[_CONFIG] >> 3 & 3] if self._SLEW else None
+        return self._PART[_SLEW][self._regs[_CONFIG] >> 3 & 3] if self._PART[_SLEW] else None
 
     @slew_rate.setter
     def slew_rate(self, value: int) -> None:
-        self._field("slew_rate", self._SLEW, 3, value)
+        self._field("slew_rate", self._PART[_SLEW], 3, value)
 
     @property
     def phase_shift(self) -> "int | str":
@@ -275,7 +284,7 @@ class Backlight:
 
     @phase_shift.setter
     def phase_shift(self, value: "int | str") -> None:
-        _need(_PHASE in self._REGS, "phase_shift", "left unset")
+        _need(_PHASE in self._PART[_REGS], "phase_shift", "left unset")
         ok = value == "equal" or (isinstance(value, int) and not value >> 7)
         _need(ok, "phase_shift", "0 to 127 or 'equal'")
         value = value if isinstance(value, int) else _EQUAL
@@ -296,8 +305,7 @@ class Backlight:
 
     def read_register(self, register: int) -> int:
         """Ask the chip for one register."""
-        self._send(0, self._valid(register) | _READ)
-        return self._in[0]
+        return self._send(0, self._valid(register) | _READ)
 
     def write_register(self, register: int, value: int) -> None:
         """Write one register as given. The getters follow; the datasheet's rules are yours."""
@@ -306,7 +314,10 @@ class Backlight:
             self._regs[_LEVEL] = self.read_register(_LEVEL)  # a write may have been dropped
 
     def clear_faults(self) -> None:
-        """Retry the failed channels, while the good ones stay lit, and clear the FAULT latch."""
+        """Retry the failed channels, while the good ones stay lit, and clear the FAULT latch.
+
+        After a BusError, call it again: a failed channel may be left disabled.
+        """
         mask = self._regs[_MASK]
         self._send(mask & self.read_register(_MASK), _MASK)
         self._send(mask, _MASK)
@@ -315,23 +326,24 @@ class Backlight:
     def restore(self) -> bool:
         """Write the settings back if the chip lost them, and return whether it had.
 
-        A chip that does not answer is restarted through its pins, if the driver has any.
+        A chip that has been shut down is restarted, if the driver has the pin for that.
         """
         woke = self._reach()
         return self._sync() or woke
 
     def deinit(self) -> None:
         """Turn the light off, pull the pins low and let go of them. Safe to repeat."""
-        if self._regs[_ID]:
-            self._regs[_ID] = 0
-            try:
+        try:
+            if self.enabled:
                 self.enabled = False
-            finally:
-                if self._io:
-                    self._pins(False)
-                    self._io.free(self._en)
-                    self._io.free(self._pwm)
-                self._io = self._en = self._pwm = None
+        finally:
+            if self._io:
+                self._pins(False)
+                self._io.free(self._en)
+                self._io.free(self._pwm)
+                if self._en or self._PART[_SHARED]:  # that has put it out, whatever the bus did
+                    self._regs[_CONTROL] = _BUS
+            self._io = self._en = self._pwm = None
 
     def __enter__(self) -> "Self":
         return self
@@ -341,12 +353,12 @@ class Backlight:
 
     def _full(self) -> float:
         _need(self._rset, "rset", "given")
-        return self._FULL / self._rset
+        return self._PART[_FULL] / self._rset  # type: ignore[no-any-return]
 
     def _mode(self) -> int:
-        """The present mode, as a value of _MODES."""
+        """The present mode, as one of _CODES."""
         control = self._regs[_CONTROL]
-        extra = self._regs[_CONFIG] & self._BITS
+        extra = self._regs[_CONFIG] & self._PART[_BITS]
         if extra & _DIRECT:
             return _DIRECT | _PIN
         return extra & _TO_DC | _PIN if control & _PIN else control & _BUS
@@ -354,7 +366,7 @@ class Backlight:
     def _extra(self, mode: int) -> None:
         """Write the part of a mode that lives in _CONFIG."""
         config = self._regs[_CONFIG]
-        self._set(_CONFIG, config ^ (config ^ mode) & self._BITS & (_DIRECT | _TO_DC))
+        self._set(_CONFIG, config ^ (config ^ mode) & self._PART[_BITS] & (_DIRECT | _TO_DC))
 
     def _field(self, name: str, values: "tuple[object, ...]", start: int, value: object) -> None:
         _need(value in values, name, values or "left unset")
@@ -371,6 +383,8 @@ class Backlight:
         if not (value and self._duty):
             self._send(_gate(self._regs[_CONTROL], value), _CONTROL)
         self._duty = value
+        if self._mode() & _PIN:
+            self._regs[_LEVEL] = (value + 128) // 257  # for the next change of mode
 
     def _pins(self, value: bool) -> None:
         self._io.set_pwm(self._pwm, _HIGH * value)
@@ -378,7 +392,8 @@ class Backlight:
 
     def _reach(self) -> bool:
         """Find the chip, and return whether that took a restart, which leaves it dark."""
-        awake = not (self._SHARED and self._pwm) or self._io.get_pwm(self._pwm)[0]
+        shared = self._PART[_SHARED] and self._pwm
+        awake = not shared or self._io.get_pwm(self._pwm)[0]
         if awake and (not self._en or self._io.level(self._en)):
             if self._io:
                 self._io.gpio(self._en, True)
@@ -388,7 +403,8 @@ class Backlight:
                 self._probe()
                 return False
             except BusError:
-                if not self._io:
+                # It can be asleep only if its pulses are too short, or its PWM pin is low.
+                if self._duty and not shared:
                     raise
         # Shut it down for certain: a lit chip would take the long first pulse as full brightness.
         self._pins(False)
@@ -419,9 +435,9 @@ class Backlight:
         regs = self._regs
         live = self.read_register(_MASK) & _ALL
         lost = live & ~regs[_MASK]
-        for register in self._REGS:
+        for register in self._PART[_REGS]:
             want = regs[register]
-            bits = self._BITS if register == _CONFIG else 0xFF
+            bits = self._PART[_BITS] if register == _CONFIG else 0xFF
             if register == _CONTROL:
                 want = _gate(want, self._duty)
                 bits = _MODE | _ON
@@ -429,14 +445,14 @@ class Backlight:
                 lost |= (self.read_register(register) ^ want) & bits
         if lost:
             self._dark()
-            for register in self._REGS:
+            for register in self._PART[_REGS]:
                 self._set(register, regs[register])
         elif live != regs[_MASK]:
             self._set(_MASK, regs[_MASK])  # unreadable in the dark; retries no failed channel
         return lost > 0
 
     def _valid(self, register: int) -> int:
-        known = self._REGS + (_STATUS, _ID)
+        known = self._PART[_REGS] + (_STATUS, _ID)
         _need(register in known, "register", known)
         return register
 
@@ -444,13 +460,13 @@ class Backlight:
         """Write a setting, and note it once the chip has it."""
         self._send(_gate(value, self._duty) if register == _CONTROL else value, register)
         # On the ISL97673 both mode bits mean "keep the previous mode" (FN7633, Figure 30).
-        if register == _CONTROL and self._BITS & _DIRECT and value & _MODE == _MODE:
+        if register == _CONTROL and self._PART[_BITS] & _DIRECT and value & _MODE == _MODE:
             value = value & ~_MODE | self._regs[_CONTROL] & _MODE
         if register != _ID:
             self._regs[register] = value
 
-    def _send(self, value: int, register: int = _LEVEL) -> None:
-        """Write a register, or read it into _in. This is also the setter of `pwm_level`."""
+    def _send(self, value: int, register: int = _LEVEL) -> int:
+        """Write a register, or read it, and return its value. It is also `pwm_level`'s setter."""
         if not isinstance(value, int) or value >> 8:
             _need(False, "value", "0 to 255")
         out = self._out
@@ -471,10 +487,11 @@ class Backlight:
                         if not register:
                             self._regs[_LEVEL] = value
                     elif device is not None:
-                        device.write_then_readinto(out, self._in, out_end=1)
+                        device.write_then_readinto(out, out, out_end=1, in_end=1)
+                        value = out[0]
                     else:
-                        bus.readfrom_mem_into(self._address, out[0], self._in)
-                    return
+                        value = bus.readfrom_mem(self._address, out[0], 1)[0]
+                    return value
                 except OSError:
                     spent += 999
                 finally:
@@ -482,7 +499,7 @@ class Backlight:
                         bus.unlock()
             spent += 1
             if spent // 1000 > self._retries:
-                raise BusError("no answer from 0x%02X, or bus locked" % self._address)
+                raise BusError("no ACK at 0x%02X, or bus locked" % self._address)
             time.sleep(0.001)
 
     if not TYPE_CHECKING:  # a setter of its own would be one call more, and miss the budget

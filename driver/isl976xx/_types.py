@@ -9,7 +9,7 @@ class _Lockable(Protocol):
 
 
 class _MachineI2C(Protocol):
-    def readfrom_mem_into(self, address: int, register: int, buffer: Any, /) -> None: ...
+    def readfrom_mem(self, address: int, register: int, count: int, /) -> bytes: ...
 
 
 class _MachineSPI(Protocol):

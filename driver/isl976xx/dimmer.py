@@ -52,7 +52,8 @@ class Dimmer:
         _need(bus or not deep, "deep", "False, except on an I2C part in 'bus' mode")
         _need(isinstance(dc_limit, int) and 0 < dc_limit < 256, "dc_limit", "1 to 255")
         _need(
-            channel is None or (chain and channel in range(len(backlight))),
+            channel is None
+            or (chain and isinstance(channel, int) and 0 <= channel < len(backlight)),
             "channel",
             "an index of a chain",
         )
@@ -61,10 +62,11 @@ class Dimmer:
         self._channel = channel
         self._show = chain and show
         self._top = 255 * dc_limit if deep else 1023 if chain else 255
-        self._count = -1
-        self._seen = self._share()
-        self._now = self._from = self._to = _lightness(min(1.0, self._seen))
-        self._last = self._now or 1.0
+        if getattr(backlight, "_direct", False):
+            self._top = 0xFFFF
+        self._seen, self._last = -1.0, 1.0
+        self._follow()
+        self._from = self._to = self._now
         self._start = self._span = 0
 
     @property
@@ -86,6 +88,7 @@ class Dimmer:
         _scale("lightness", lightness, 1)
         _scale("seconds", seconds, 1, 1, 86_400)
         span = round(seconds * 1000)
+        self._follow()
         self._from = self._now
         self._to = lightness
         self._last = lightness or self._last
@@ -102,6 +105,7 @@ class Dimmer:
     def on(self, seconds: float = 0) -> "Self":
         """Fade to the last lightness above 0, and enable the backlight if it is not."""
         _scale("seconds", seconds, 1, 1, 86_400)
+        self._follow()
         if not self._light.enabled:
             self._apply(0)
             self._light.enabled = True
@@ -137,6 +141,14 @@ class Dimmer:
         if self._deep:
             return float(light.pwm_level * light.dc_level / self._top)
         return float(light.brightness if self._channel is None else light[self._channel] / 1023)
+
+    def _follow(self) -> None:
+        """Take up a level that something else has set."""
+        share = self._share()
+        if share != self._seen:
+            self._count, self._seen = -1, share
+            self._now = _lightness(min(1.0, share))
+            self._last = self._now or self._last
 
     def _apply(self, lightness: float) -> None:
         count = max(1, round(luminance(lightness) * self._top)) if lightness > 0 else 0

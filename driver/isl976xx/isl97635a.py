@@ -9,12 +9,14 @@ class ISL97635A(Backlight):
     EN and PWM are one pin: pass it as ``enable=`` to switch it, or as ``pwm=`` to dim with it too.
     """
 
-    _FULL = 733_000  # Equation 1
-    _REGS = (0x00, 0x07, 0x08, 0x09, 0x01)  # Table 2A
-    _BITS = 0x07
-    _MODES = {"bus": 0x04, "pwm": 0x02, "dpst": 0x00}  # Table 3
-    _FSW = (600_000, 1_200_000)  # Table 2B: the reverse of the other parts
-    _VSC = (None, None, 3.1, 8.0)
-    _SLEW = ()
-    _PWM = (100, 20_000, 656, 6554)  # Method 2: down to 1% below 5 kHz, and to 10% above
-    _SHARED = True
+    _PART = (
+        733_000,  # full current: Equation 1
+        (0x00, 0x07, 0x08, 0x09, 0x01),  # registers: Table 2A
+        0x07,  # the bits of 0x08
+        ("bus", "pwm", "dpst"),  # Table 3
+        (600_000, 1_200_000),  # FSW: Table 2B, the reverse of the other parts
+        (None, None, 3.1, 8.0),  # VSC
+        (),  # no slew rate
+        (100, 20_000, 656, 6554),  # Method 2: down to 1% below 5 kHz, and to 10% above
+        True,  # EN and PWM are one pin
+    )

@@ -67,7 +67,7 @@ class Layout:
         _need(isinstance(extra_bits, int) and 0 <= extra_bits <= 64, "extra_bits", "0 to 64")
         self.msb_first = msb_first
         self.channel_order = tuple(channel_order)
-        self.spi_mode = spi_mode
+        self.spi_mode = int(spi_mode)
         self.extra_bits = extra_bits
         self.extra_first = extra_first
 
@@ -102,7 +102,7 @@ class ISL97686:
         layout = layout or Layout()
         _need(isinstance(chips, int) and chips > 0, "chips", "1 or more")
         _need(10_000 <= baudrate <= 580_000, "baudrate", "10000 to 580000")
-        _need(ganged in (1, 2, 4), "ganged", (1, 2, 4))
+        _need(isinstance(ganged, int) and ganged in (1, 2, 4), "ganged", (1, 2, 4))
         _need(isinstance(layout, Layout), "layout", "a Layout")
         self._spi: Any = spi
         self._busio = hasattr(spi, "try_lock")
@@ -245,14 +245,11 @@ class ISL97686:
 
     def deinit(self) -> None:
         """Turn the light off and let go of the pins. Safe to repeat."""
-        try:
-            if self._enabled:
-                self.enabled = False
-        finally:
-            self._enabled = False
-            for pin in (self._enable, self._csel, self._cs):
-                free(pin)
-            self._enable = self._csel = self._cs = None
+        if self._enabled:
+            self.enabled = False  # if this fails, the pins are kept for another try
+        for pin in (self._enable, self._csel, self._cs):
+            free(pin)
+        self._enable = self._csel = self._cs = None
 
     def __enter__(self) -> "Self":
         return self

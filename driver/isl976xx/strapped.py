@@ -7,7 +7,7 @@ from micropython import const
 from isl976xx import _need
 from isl976xx._pins import free, get_pwm, level, set_pwm
 from isl976xx._pwm import PWMBacklight
-from isl976xx._ticks import millis, since
+from isl976xx._ticks import mark, millis, since, wait
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class StrappedISL97671A(PWMBacklight):
 class StrappedISL97673(PWMBacklight):
     """An ISL97673 with SEL1 low or floating (Table 1), on 200 Hz to 30 kHz.
 
-    Its one EN/PWM pin needs a first pulse of 4 ms, so a call that wakes it takes up to 45 ms.
+    Its one EN/PWM pin needs a first pulse of 4 ms, so a call that wakes it takes up to 50 ms.
 
     :param flag: a digital input on /FLAG, which needs a pull-up
     """
@@ -51,7 +51,7 @@ class StrappedISL97673(PWMBacklight):
         self._flag = None
 
     def _drive(self, duty: int) -> None:
-        was_high = get_pwm(self._pwm)[0]
+        was_high, hertz = get_pwm(self._pwm)
         if was_high and not duty:
             self._dark = millis()
         elif duty and not was_high:
@@ -60,5 +60,6 @@ class StrappedISL97673(PWMBacklight):
                 # A chip that is not quite asleep would show the first pulse as full brightness.
                 time.sleep(max(0, 40 - low) / 1000)
                 set_pwm(self._pwm, 0xFFFF)
-                time.sleep(0.0041)
+                # 4 ms in whole periods, since a timer takes a new duty only at its next one.
+                wait(mark(), -(-int(hertz) // 250) * 1_000_000 // int(hertz))
         set_pwm(self._pwm, duty)

@@ -134,3 +134,13 @@ def test_bad_values_change_nothing():
         with pytest.raises(ValueError, match="lightness"):
             dimmer.lightness = 1.1
         assert dimmer.lightness == 1
+
+
+def test_a_fade_starts_from_a_level_that_something_else_has_set(sim):
+    light = lit(sim)
+    dimmer = Dimmer(light)
+    light.pwm_level = 5
+    recording = sim.record()
+    dimmer.off(1).wait()
+    dimmer.on()
+    assert (brightest(recording), light.pwm_level) == (sim.channels[0].current, 5)

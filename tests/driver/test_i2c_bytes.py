@@ -24,9 +24,9 @@ class Registers:
         self.values[buffer[0]] = buffer[1]
         return 2
 
-    def readfrom_mem_into(self, address, register, buffer):
+    def readfrom_mem(self, address, register, count):
         self.transfers += 1
-        buffer[0] = self.values[register]
+        return bytes([self.values[register]])
 
 
 def make(name, changes=(), **options):

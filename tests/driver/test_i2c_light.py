@@ -1,5 +1,6 @@
 """The I²C drivers against the simulator: what the light does."""
 
+import contextlib
 import itertools
 
 import pytest
@@ -197,6 +198,54 @@ def test_deinit(sim):
     assert (currents(sim), sim.pins["en"].value, sim.pins["en"].driven) == ([0] * 6, False, False)
     sim.advance(1)
     light.deinit()
+
+
+@each_part
+@pytest.mark.parametrize("adopted", [False, True])
+def test_leaving_a_pin_mode_keeps_the_pins_brightness(sim, adopted):
+    light = lit(sim, pwm=sim.pins["pwm"])
+    light.mode, light.pwm_duty = "pwm", 0.2
+    (driver(sim, pwm=sim.pins["pwm"]) if adopted else light).mode = "bus"
+    assert sim.channels[0].duty == 0.2
+
+
+@pytest.mark.parametrize("after", range(12))
+def test_a_change_of_mode_that_fails_halfway_leaves_the_level_true(sim, after):
+    light = lit(sim, pwm=sim.pins["pwm"])
+    light.mode, light.brightness = "pwm", 0.1
+    sim.i2c.fail(3, after=after)
+    with contextlib.suppress(BusError):
+        light.mode = "bus"
+    sim.i2c.fail(0)
+    assert light.mode == "pwm" or light.pwm_level == light.read_register(0)
+
+
+@pytest.mark.parametrize("pin", ["enable", "pwm"])
+def test_a_noisy_bus_does_not_make_restore_touch_the_light(sim, pin):
+    light = lit(sim, **{pin: sim.pins[{"enable": "en"}.get(pin, pin)]})
+    recording = sim.record()
+    sim.i2c.fail(3)
+    with pytest.raises(BusError):
+        light.restore()
+    sim.advance(0.1)
+    assert (len(recording.samples[0]), sim.pins["pwm"].duty) == (1, 1)
+
+
+def test_a_chip_that_its_low_pwm_pin_has_shut_down_is_woken(sim):
+    lit(sim).mode = "pwm"
+    sim.pins["pwm"].duty_cycle = 0
+    sim.advance(0.1)
+    assert not driver(sim, pwm=sim.pins["pwm"]).enabled
+
+
+@pytest.mark.parametrize("sim", ["isl97671a", "isl97686"], indirect=True)
+def test_a_deinit_that_failed_can_be_repeated(sim):
+    light = lit(sim)
+    sim.i2c.fail(3) if hasattr(sim, "i2c") else sim.spi.fail()
+    with pytest.raises(BusError):
+        light.deinit()
+    light.deinit()
+    assert not any(currents(sim))
 
 
 def test_any_mix_of_calls_and_trouble_is_mended_by_restore():

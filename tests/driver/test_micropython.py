@@ -72,6 +72,9 @@ def test_each_driver_and_the_dimmer(micropython, mpy, part, flavour):
 
 
 class CheckEveryResult(ast.NodeTransformer):
+    def visit_Call(self, node):
+        return node if getattr(node.func, "id", "") == "const" else self.generic_visit(node)
+
     def visit_BinOp(self, node):
         return ast.Call(ast.Name("small"), [self.generic_visit(node)], [])
 

@@ -18,7 +18,7 @@ SHARES = st.sampled_from([0, 0.004, 0.1, 0.25, 0.5, 0.9, 1])
 LEVELS = st.sampled_from([0, 1, 2, 40, 128, 254, 255])
 CALLS = st.one_of(
     st.tuples(st.just("enabled"), st.sampled_from([True, True, False])),
-    st.tuples(st.just("brightness"), SHARES),
+    st.tuples(st.sampled_from(["brightness", "pwm_duty"]), SHARES),
     st.tuples(st.sampled_from(["pwm_level", "dc_level"]), LEVELS),
     st.tuples(st.just("mode"), st.sampled_from(["bus", "pwm", "dpst", "direct", "dc"])),
     st.tuples(st.just("channels"), st.sets(st.integers(0, 5)).map(lambda s: tuple(sorted(s)))),
@@ -36,19 +36,22 @@ class Recovery(RuleBasedStateMachine):
     sim = None
 
     @initialize(
-        data=st.data(), name=st.sampled_from(sorted(I2C)), pins=st.sampled_from(["", "en", "pwm"])
+        data=st.data(),
+        name=st.sampled_from(sorted(I2C)),
+        pins=st.sampled_from(["", "en", "pwm", "both"]),
     )
     def build(self, data, name, pins):
         questions = BOARDS[name].part.questions
         readings = {q.name: data.draw(st.sampled_from(q.readings)) for q in questions}
         self.sim = sim = Simulator(BOARDS[name], readings=readings).__enter__()
-        options = {"enable": sim.pins["en"]} if pins else {}
-        if pins == "pwm":
-            options = (options if name == "isl97671a" else {}) | {"pwm": sim.pins["pwm"]}
+        two_pins = name == "isl97671a"
+        self.drives_pwm = pins in ("pwm", "both")
+        options = {"pwm": sim.pins["pwm"]} if self.drives_pwm else {}
+        if pins == "en" or (pins == "both" and two_pins):
+            options["enable"] = sim.pins["en"]
         self.light = I2C[name](sim.i2c, **options)
         self.full = 402 / 20.5 if readings.get("full_current") == "table" else FULL[name]
-        self.drives_pwm = pins == "pwm"
-        self.drives_enable = bool(pins)
+        self.drives_enable = "enable" in options or (self.drives_pwm and not two_pins)
         # Under this reading a reset lights the chip by itself, which no driver can prevent.
         self.wakes_lit = readings.get("control_default") == "0x01"
         self.excused = False
@@ -60,12 +63,12 @@ class Recovery(RuleBasedStateMachine):
         light = self.light
         now = {name: getattr(light, name) for name in ("enabled", "mode", "pwm_level", "dc_level")}
         new = now | changes
-        share = new["pwm_level"] / 255
+        share, duty = new["pwm_level"] / 255, changes.get("pwm_duty", light.pwm_duty)
         if MODE_BITS[new["mode"]] == 2:
             carried = self.drives_pwm and MODE_BITS[now["mode"]] != 2
-            share = now["pwm_level"] / 255 if carried else light.pwm_duty
+            share = now["pwm_level"] / 255 if carried else duty
         elif new["mode"] == now["mode"] == "dpst":
-            share *= light.pwm_duty
+            share *= duty
         return self.full * changes.get("brightness", share) * new["dc_level"] / 255 * new["enabled"]
 
     def watched(self, action, ceiling):

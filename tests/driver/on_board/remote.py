@@ -19,8 +19,8 @@ class MachineI2C:
         ask("i2c", address, list(buffer), 0)
         return len(buffer)
 
-    def readfrom_mem_into(self, address, register, buffer):
-        buffer[:] = bytes(ask("i2c", address, [register], len(buffer)))
+    def readfrom_mem(self, address, register, count):
+        return bytes(ask("i2c", address, [register], count))
 
 
 class _Lockable:
