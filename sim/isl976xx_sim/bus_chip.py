@@ -12,6 +12,7 @@ from isl976xx_sim.variation import Variation
 ADDRESS = 0x58 >> 1
 BRT, CONTROL, STATUS, IDENTITY, BRTDC, CONFIG, OUTPUTS, PHASE = 0, 1, 2, 3, 7, 8, 9, 10
 BL_CTL, PWM_SEL, PWM_MD = 0b001, 0b010, 0b100
+_DIRECT_CLOCK = 12.8e6  # counts the phase steps in direct PWM (FN7633, Table 3B)
 
 
 class BusChip(Chip):
@@ -35,7 +36,8 @@ class BusChip(Chip):
 
     def start(self, address: int, hertz: float) -> bool:
         """Whether the chip acknowledges an address."""
-        if address != ADDRESS or not self.supervisor.awake:
+        idle = self.inputs.sda.duty and self.inputs.scl.duty
+        if address != ADDRESS or not (idle and self.supervisor.awake):
             return False
         part = self.board.part
         waited = self.clock.now - self.supervisor.woke
@@ -121,7 +123,7 @@ class BusChip(Chip):
         hertz, step = self.dimming_frequency, 1 / 255
         if config & model.direct_bit or (mode & PWM_SEL and model.analog_input):
             duty, hertz = self._input.direct(), self.inputs.pwm.hertz
-            step = hertz / 12.8e6
+            step = hertz / _DIRECT_CLOCK
         else:
             duty = self._duty(mode)
             if config & model.dc_bit:
@@ -176,7 +178,9 @@ class BusChip(Chip):
     def _check_span(self) -> None:
         step = self.registers.get(PHASE, 0)
         count = (self.registers[OUTPUTS] & 0x3F).bit_count()
-        if step < 0x80 and (count - 1) * step > 255:
+        direct = self.registers[CONFIG] & self.model.direct_bit
+        period = _DIRECT_CLOCK / self.inputs.pwm.hertz if direct else 255
+        if step < 0x80 and (count - 1) * step > period:
             self.clock.violate(
                 "phase_span",
                 f"a phase step of {step} over {count} channels spans more than one period "

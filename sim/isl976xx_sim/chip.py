@@ -115,13 +115,11 @@ class Chip(ABC):
         lights_at = self.supervisor.woke + self.light_delay
         demand = self._demand = self.demand() if now >= lights_at else None
         protection = self.protection
-        protection.step(
-            now,
-            self.die.temperature(now),
-            demand.enabled if demand else 0,
-            self.power.output_shorted,
-            self._point is not None,
-        )
+        if self.supervisor.awake:
+            enabled, running = demand.enabled if demand else 0, self._point is not None
+            if self.power.output_shorted:
+                protection.output_shorted(now, self.supervisor.woke, bool(enabled), running)
+            protection.step(now, self.die.temperature(now), enabled, self.power.output_shorted)
         self.on = demand is not None and not protection.halted
         due = self._run(now, demand if self.on else None)
 

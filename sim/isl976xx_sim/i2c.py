@@ -101,7 +101,9 @@ class I2CPort(I2CMethods):
 
     def probe(self, address: int) -> bool:
         """Whether anything answers at the address."""
-        return self.bus.start(address, self.frequency)
+        found = self.bus.start(address, self.frequency)
+        self._clock.advance(11 / self.frequency)
+        return found
 
     def scan(self) -> list[int]:
         """The addresses that answer."""

@@ -13,7 +13,6 @@ class Protection:
 
     def __init__(self, model: Model) -> None:
         self.failed = 0  # mask of the channels that timed out
-        self.failed_at = math.nan  # when the last of them did
         self.overheated = False
         self.overcurrent = False
         self.latched = False  # the FAULT bit
@@ -37,21 +36,22 @@ class Protection:
         """When the next time-out ends."""
         return min(self._short_due, *self._due.values()) if self._due else self._short_due
 
-    def step(self, now: float, celsius: float, enabled: int, shorted: bool, running: bool) -> None:
-        """Act on the time-outs that have ended, on the temperature and on a shorted output."""
+    def output_shorted(self, now: float, woke: float, wanted: bool, running: bool) -> None:
+        """The chip looks for the short as it wakes, as it is switched on, and while it runs."""
+        delay = self._model.output_short_delay
+        due = woke + delay if now < woke + delay else now + delay if wanted else math.inf
+        self._short_due = min(self._short_due, now if running else due)
+        if now >= self._short_due or self.overcurrent:
+            self.overcurrent, self._short_due = True, math.inf
+
+    def step(self, now: float, celsius: float, enabled: int, shorted: bool) -> None:
+        """Act on the time-outs that have ended, and on the temperature."""
         for channel, due in self._due.items():
             if now >= due:
                 self.failed |= 1 << channel
-                self.failed_at = now
         self.failed &= enabled  # disabling a channel lets it try again
         self._heat(celsius)
-        if shorted and enabled:
-            delay = 0 if running else self._model.output_short_delay
-            if not self.overcurrent:
-                self._short_due = min(self._short_due, now + delay)
-            if now >= self._short_due:
-                self.overcurrent, self._short_due = True, math.inf
-        else:
+        if not shorted:
             self._short_due = math.inf
             self.overcurrent = self.overcurrent and self._model.output_short_latches
         self.halted = self.overheated or self.overcurrent or shorted
@@ -82,16 +82,12 @@ class Protection:
         if point.currents != point.targets:
             # VOUT is not in regulation, so a high voltage on the good channels means nothing.
             strict = point.at_ovp or self._warm
-            others_fine = any(
-                0 < t == i for t, i in zip(point.targets, point.currents, strict=True)
-            )
+            pairs = enumerate(zip(point.currents, point.targets, strict=True))
             weak = {
                 n: "starved" if current else "open"
-                for n, (current, target) in enumerate(
-                    zip(point.currents, point.targets, strict=True)
-                )
+                for n, (current, target) in pairs
                 if current < target * model.starved_below
-                and (strict or (others_fine and not current))
+                and (strict or (not current and any(point.currents)))
             }
             if weak or not point.at_ovp:
                 return weak

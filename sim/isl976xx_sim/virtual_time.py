@@ -7,7 +7,6 @@ import contextlib
 import math
 import selectors
 import sys
-import sysconfig
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +17,7 @@ from isl976xx_sim.clock import Clock
 _NAMES = ("sleep", "monotonic", "monotonic_ns", "time", "time_ns")
 _REAL: dict[str, Any] = {name: getattr(time, name) for name in _NAMES}
 _REAL_SELECT = selectors.DefaultSelector.select
-_LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+_KEEP_REAL_TIME = sys.stdlib_module_names | {"_pytest", "hypothesis", "execnet", "xdist"}
 _FREE_READS = 50  # after these, a loop that only watches the clock makes time pass
 _READ_COST = 100e-6
 
@@ -74,6 +73,8 @@ _VIRTUAL: dict[str, Any] = {
     "time": _reader("time", lambda active: active.epoch + active.read()),
     "time_ns": _reader("time_ns", lambda active: round((active.epoch + active.read()) * 1e9)),
 }
+_BY_ID = {id(_REAL[name]): _VIRTUAL[name] for name in _NAMES}
+_scanned: dict[str, tuple[tuple[int, int], list[str]]] = {}
 _lock = threading.Lock()
 _users = 0
 _patched: list[tuple[Any, str, Any]] = []
@@ -83,14 +84,18 @@ def _patch() -> None:
     """The replacements fall back on the real functions, so a copy that outlives us is harmless."""
     _patched.append((selectors.DefaultSelector, "select", _REAL_SELECT))
     selectors.DefaultSelector.select = _select  # type: ignore[method-assign]
-    for module in list(sys.modules.values()):
+    for name, module in list(sys.modules.items()):
+        if name != "time" and name.partition(".")[0] in _KEEP_REAL_TIME:
+            continue
         members = getattr(module, "__dict__", {})
-        path = members.get("__file__")
-        if module is time or (isinstance(path, str) and not path.startswith(_LIBRARIES)):
-            for name in _NAMES:  # firmware may have said `from time import sleep`
-                if members.get(name) is _REAL[name]:
-                    _patched.append((module, name, _REAL[name]))
-                    setattr(module, name, _VIRTUAL[name])
+        key = (id(module), len(members))
+        if name not in _scanned or _scanned[name][0] != key:
+            # Firmware may have said `from time import sleep as delay`.
+            _scanned[name] = key, [n for n, value in list(members.items()) if id(value) in _BY_ID]
+        for member in _scanned[name][1]:
+            if replacement := _BY_ID.get(id(members.get(member))):
+                _patched.append((module, member, members[member]))
+                setattr(module, member, replacement)
 
 
 @contextlib.contextmanager

@@ -176,10 +176,7 @@ def test_row_11_an_output_short_at_the_start(name):
     sim.short_output()
     sim.vin = 0
     sim.vin = 12
-    sim.advance(0.005 * (name in I2C))
     recording = sim.record()
-    if name in I2C:
-        sim.i2c.writeto(0x2C, b"\x01\x05")
     sim.advance(0.1)
     start, *rest = recording.samples[0]
     found = next(s.time for s in rest if s.overcurrent) - start.time
@@ -200,3 +197,22 @@ def test_heat_arises_from_a_fault_by_itself(name):
     assert any(sample.overheated for sample in recording.samples[0])
     assert chip.sim.channels[0].current == pytest.approx(FULL[name] * STEPS[name][0])
     assert 100 < chip.sim.die_temperature < 150
+
+
+def test_heat_while_the_chip_is_unpowered_latches_nothing(name):
+    sim = Simulator(name)
+    sim.vin, sim.die_temperature = 0, 160
+    sim.die_temperature, sim.vin = None, 12
+    sim.advance(0.1)
+    lit(sim)
+    assert currents(sim) == pytest.approx([FULL[name]] * 6)
+
+
+def test_an_open_string_is_found_while_the_boost_sags(name):
+    chip = Lit(name, straps={"fsw": "0%"} if name == "isl97676" else {})
+    if name in I2C:
+        chip.light.switching_frequency = 1_200_000
+    chip.sim.vin = 5 if name == "isl97635a" else 5.6
+    assert 0 < chip.sim.channels[0].current < 19
+    chip.sim.open_string(2)
+    chip.times_out_after(TIME_OUT[name])

@@ -225,3 +225,19 @@ def test_a_bus_that_stays_low_hands_the_light_to_the_pin(sim):
     assert currents(sim) == [0] * 6
     sim.advance(0.01)
     assert currents(sim) == pytest.approx([FULL["isl97671a"]] * 6)
+
+
+def test_waiting_for_the_chip_with_scan_ends_and_a_grounded_bus_is_silent(sim):
+    sim.vin = 0
+    sim.vin = 12
+    assert any(0x2C in sim.i2c.scan() for _ in range(2))
+    sim.pins["sda"].value = False
+    with pytest.raises(OSError, match="NACK"):
+        read(sim, 3)
+
+
+@pytest.mark.sim("isl97673")
+def test_in_direct_pwm_a_phase_step_is_a_count_of_12_8_mhz(sim):
+    sim.pins["pwm"].drive(0.5, 10_000)
+    write(sim, (8, 0x5F), (10, 100), (1, 3))
+    assert (sim.channels[1].delay, rules(sim)) == (pytest.approx(100 / 1280), [])

@@ -3,7 +3,7 @@
 import asyncio
 import threading
 import time
-from time import sleep
+from time import sleep as delay
 
 import pytest
 from vcd.reader import TokenKind, tokenize
@@ -14,14 +14,14 @@ from support.sigrok import decode
 
 
 def test_sleeps_and_clocks_are_virtual_inside_and_real_outside():
-    real = time.sleep, time.monotonic, sleep
+    real = time.sleep, time.monotonic, delay
     with Simulator() as sim:
         wall = time.time()
         time.sleep(3600)
-        sleep(400)
+        delay(400)
         asyncio.run(asyncio.sleep(1000))
         assert (sim.time, time.monotonic(), time.time() - wall) == pytest.approx([5000] * 3)
-    assert (time.sleep, time.monotonic, sleep) == real
+    assert (time.sleep, time.monotonic, delay) == real
 
 
 def test_a_busy_wait_ends(sim):
