@@ -40,9 +40,7 @@ def run_on_a_board(code, monkeypatch):
         host.i2c.frequency = freq
         return SimpleNamespace(
             writeto=host.i2c.writeto,
-            readfrom_mem_into=lambda at, n, into: host.i2c.writeto_then_readfrom(
-                at, bytes([n]), into
-            ),
+            readfrom_mem=lambda at, n, count: host.i2c.bus.transfer(at, bytes([n]), count, freq),
         )
 
     class Pin:

@@ -63,6 +63,7 @@ class Board:
     capacitor_tolerance: float
     inductor_tolerance: float
     max_ripple: float
+    switching_frequency: float  # what the firmware selects, or 0 for the one it starts with
 
     source: Mapping[str, Any] = field(compare=False, repr=False)  # the file's own tables
 
@@ -178,6 +179,12 @@ class Board:
         if self.strapping.control == "i2c":
             return part.switching
         return (part.switching[self.strapping.switching],)
+
+    @property
+    def switching_in_use(self) -> Switching:
+        """The boost setting that the board runs with."""
+        hertz = self.switching_frequency or self.switching[0].frequency.typical
+        return min(self.switching, key=lambda setting: abs(setting.frequency.typical - hertz))
 
     @cached_property
     def switch_limit(self) -> Figure:

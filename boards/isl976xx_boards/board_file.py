@@ -63,7 +63,7 @@ def board_from(file: Table) -> Board:
     """The board that a file's tables describe."""
     file.check_format(FORMAT)
     keys = ("format", "name", "part", "chips", "supply", "leds", "components", "tolerances")
-    file.only(*keys, "thermal", "straps", "readings", "layout")
+    file.only(*keys, "thermal", "straps", "readings", "layout", "firmware")
     code = file.text("part")
     try:
         part = find_part(code)
@@ -82,6 +82,10 @@ def board_from(file: Table) -> Board:
     strapping = part.strapping(straps, {q.name: q.readings[0] for q in part.questions})
     own_frequency = not (vsync or strapping.dimming == "direct" or strapping.control == "reserved")
 
+    table = file.table("firmware").only(*(["switching_frequency"] * (strapping.control == "i2c")))
+    boost = table.quantity("switching_frequency", Range("Hz", 6e5, 1.2e6), 0)
+    if boost not in (0, 6e5, 1.2e6):
+        table.fail("switching_frequency", "expected 600 kHz or 1.2 MHz")
     tolerances = file.table("tolerances").only("resistors", "capacitors", "inductor", "ripple")
     return Board(
         name=file.text("name", part.name),
@@ -96,6 +100,7 @@ def board_from(file: Table) -> Board:
         capacitor_tolerance=tolerances.quantity("capacitors", _TOLERANCE, 0.1),
         inductor_tolerance=tolerances.quantity("inductor", _TOLERANCE, 0.2),
         max_ripple=tolerances.quantity("ripple", Range("V", 1e-4, 10), part.headroom.typical),
+        switching_frequency=boost,
         source=file.data,
         **_supply(file.table("supply")),
         **_leds(file.table("leds"), part),

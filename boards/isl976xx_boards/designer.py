@@ -17,6 +17,7 @@ from isl976xx_boards.units import format_quantity
 
 _E96 = [round(10 ** (n / 96), 2) for n in range(96)]
 _E12 = [1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2]
+_UPPERS = [float(f"{m}e5") for m in _E96 if m > 5] + [float(f"{m}e6") for m in _E96 if m < 2]
 _INDUCTORS = [10e-6, 15e-6, 22e-6, 33e-6, 47e-6, 68e-6, 100e-6]
 _CAPACITORS = [9.4e-6, 18.8e-6, 47e-6, 94e-6]  # multiples of 4.7 µF
 _UNITS = {"cfpwm": "F", "cout": "F", "inductor": "H", "inductor_isat": "A"}
@@ -50,7 +51,8 @@ def design_board(
     gangs = [n for n in range(1, chip.channels + 1) if chip.channels % n == 0]
     gangs = [n for n in gangs if n * (strings or 1) <= chip.channels] or [1]
     worst = chip.accuracy.high * chip.matching.high * 1.025  # with the resistor, and its rounding
-    ganged = next((n for n in gangs if current / n * worst <= chip.current_max.high), gangs[-1])
+    most = ((vin_min or vin) < 12 and chip.current_max_below_12v) or chip.current_max
+    ganged = next((n for n in gangs if current / n * worst <= most.high), gangs[-1])
     tables: dict[str, dict[str, Any]] = {
         "": {"format": FORMAT, "name": name or f"{chip.name} design", "part": part.upper()},
         "supply": _written("V", vin=vin, vin_min=vin_min or vin, vin_max=vin_max or vin),
@@ -68,7 +70,7 @@ def design_board(
     start = {"ovp_upper": 1e6, "ovp_lower": 30e3, "inductor_isat": 100.0}
 
     best: list[str] | None = None
-    for choice in _power_stages(chip):
+    for uppers, choice in itertools.product(([1e6], _UPPERS), _power_stages(chip)):
         components = fixed | start | choice
         try:
             draft = _build(tables, components)[1]
@@ -76,7 +78,7 @@ def design_board(
             if "components." not in str(error):
                 raise
             raise DesignError(f"no standard part gives that: {error}") from None
-        components["ovp_lower"] = _divider(draft)
+        components |= _divider(draft, uppers)
         components["inductor_isat"] = math.ceil(draft.switch_limit.high * 2) / 2
         text, board = _build(tables, components)
         broken = [str(rule) for rule in check_board(board) if not rule.ok]
@@ -109,14 +111,16 @@ def _dimming_component(part: Part, hertz: float) -> float:
     return values[0]
 
 
-def _divider(board: Board) -> float:
-    """The lower OVP resistor that leaves the most room on the tighter side."""
+def _divider(board: Board, uppers: list[float]) -> dict[str, float]:
+    """The OVP divider that leaves the most room on the tighter side."""
     part, vout = board.part, board.vout
     spread = board.ovp.high / board.ovp.low
     highest = min(part.vout_max.high, vout.low / (part.ovp_window.low or 1e-9))
     lowest_ovp = min(1.15 * vout.high, math.sqrt(vout.high * max(vout.high, highest / spread)))
     ratio = max(lowest_ovp * board.ovp.typical / board.ovp.low / part.ovp_reference.typical - 1, 1)
-    return _nearest(board.components["ovp_upper"] / ratio, _E96)
+    pairs = ((upper, _nearest(upper / ratio, _E96)) for upper in uppers)
+    upper, lower = min(pairs, key=lambda pair: abs(pair[0] / pair[1] - ratio))
+    return {"ovp_upper": upper, "ovp_lower": lower}
 
 
 def _around(value: float, series: list[float]) -> list[float]:

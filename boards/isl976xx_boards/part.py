@@ -77,12 +77,14 @@ class Part:
     vin_overvoltage: Figure | None = None
     quiescent: Figure
     vout_max: Figure
+    boost_ratio: Figure | None = None  # the most VOUT for a volt of VIN
     ovp_reference: Figure
     ovp_window: Figure  # the share of the OVP level in which VOUT can regulate
     headroom: Figure
 
     current_constant: Figure  # full current times RSET
     current_max: Figure
+    current_max_below_12v: Figure | None = None
     accuracy: Figure
     matching: Figure
     iset_voltage: Figure | None = None  # for analog dimming through a resistor
@@ -106,6 +108,7 @@ class Part:
     theta_ja: Figure
     theta_ja_by_suffix: Mapping[str, float] = field(default_factory=dict)
     junction_max: Figure
+    ambient: Figure
 
     bus_clock: Figure | None = None
     frame_rate: Figure | None = None

@@ -1,5 +1,6 @@
 """Holds a board against its datasheet, at the worst corner of supply, LEDs and tolerances."""
 
+import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -37,7 +38,7 @@ class Rule(NamedTuple):
 
 
 def check_board(board: Board) -> list[Rule]:
-    """Every rule that applies to a board. The boost is taken at the frequency it starts with."""
+    """Every rule that applies to a board."""
     return [*_ratings(board), *_regulation(board), *_boost(board), *_dimming(board), _heat(board)]
 
 
@@ -54,6 +55,9 @@ def _ratings(board: Board) -> Iterator[Rule]:
     source = f"the board's max_current; {board.full_current().source}"
     yield Rule("LED current", current * board.ganged, "max", board.max_current, "A", source, True)
     yield _at_most("channel current", current, part.current_max, "A", rating=True)
+    if part.current_max_below_12v and board.vin_min < 12:
+        yield _at_most("channel current below 12 V", current, part.current_max_below_12v, "A")
+    yield _at_most("ambient temperature", board.ambient_max, part.ambient, "°C")
     yield _at_least("lowest supply", board.vin_min, part.vin, "V")
     yield _at_most("highest supply", board.vin_max, part.vin, "V", rating=True)
     yield _at_most("VOUT", board.vout.high, part.vout_max, "V", rating=True)
@@ -68,9 +72,29 @@ def _regulation(board: Board) -> Iterator[Rule]:
     if window.low:
         floor = window.low * ovp.high
         yield Rule("OVP window: lowest VOUT", vout.low, "min", floor, "V", window.source)
-    limits = board.switching[0].duty
+    if ratio := board.part.boost_ratio:
+        yield _at_most("VOUT from the lowest supply", vout.high, ratio.times(board.vin_min), "V")
+    if board.strings > 1:
+        yield _mismatch(board)
+    limits = board.switching_in_use.duty
     yield _at_most("highest boost duty", boost.duty(board.vin_min, vout.high), limits, "%")
     yield _at_least("lowest boost duty", boost.duty(board.vin_max, vout.low), limits, "%")
+
+
+def _mismatch(board: Board) -> Rule:
+    """A healthy string that is too far below the highest is shut down as if it were shorted."""
+    spread = math.sqrt(board.series) * (board.vf_max - board.vf_min)  # the LEDs vary independently
+    if board.string_voltages:
+        spread = max(board.string_voltages) - min(board.string_voltages)
+    threshold, volts = board.part.short_thresholds[-1], spread + board.part.headroom.high
+    return Rule(
+        "string mismatch against short threshold",
+        volts,
+        "max",
+        threshold.low,
+        "V",
+        threshold.source,
+    )
 
 
 def _load(board: Board) -> float:
@@ -80,7 +104,7 @@ def _load(board: Board) -> float:
 def _boost(board: Board) -> Iterator[Rule]:
     parts, equations = board.components, board.part.boost_equations
     vout, load, limit = board.vout.high, _load(board), board.switch_limit
-    frequency = board.switching[0].frequency
+    frequency = board.switching_in_use.frequency
     inductor = parts["inductor"] * (1 - board.inductor_tolerance)
     # The ripple term peaks at VIN = VOUT / 2, so the worst supply can lie between the ends.
     supplies = (board.vin_min + (board.vin_max - board.vin_min) * n / 50 for n in range(51))

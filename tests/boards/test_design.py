@@ -55,6 +55,23 @@ def test_the_worst_corners_by_hand():
     [
         ("isl97671a", {"components": {"rset": "16k5"}}, "LED current"),
         ("isl97676", {"components": {"rset": "13k"}}, "channel current"),
+        ("isl97673", {"components": {"rset": "13k"}}, "channel current below 12 V"),
+        ("isl97671a", {"thermal": {"ambient_max": 86}}, "ambient temperature"),
+        (
+            "isl97673",
+            {"supply": {"vin_min": 4.5}, "leds": {"series": 11}},
+            "VOUT from the lowest supply",
+        ),
+        (
+            "isl97676",
+            {"leds": {"string_voltages": [34] + [30.5] * 5}},
+            "string mismatch against short threshold",
+        ),
+        (
+            "isl97671a",
+            {"supply": {"vin_min": 6}, "firmware": {"switching_frequency": "1M2"}},
+            "highest boost duty",
+        ),
         ("isl97635a", {"supply": {"vin_min": 5}}, "lowest supply"),
         ("isl97635a", {"supply": {"vin_max": 25}}, "highest supply"),
         ("isl97671a", {"leds": {"series": 14}}, "VOUT"),
@@ -106,6 +123,10 @@ def test_a_design_passes_the_check_in_e96_parts_or_gives_a_reason(
         resistors = [ohms for key, ohms in made.components.items() if key[0] in "ro"]
         assert {round(float(f"{ohms:e}"[:6]) * 100, 3) for ohms in resistors} <= E96
     assert not reason or " must be " in reason
+
+
+def test_a_narrow_window_for_ovp_is_found_with_another_upper_resistor():
+    assert '"1 Mohm"' not in design_board("isl97673", vin=12, series=12, vf=3.2, current=0.02)
 
 
 def test_design_from_the_command_line(tmp_path, capsys):

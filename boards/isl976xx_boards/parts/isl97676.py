@@ -69,6 +69,7 @@ PART = Part(
     boost_equations="FN7600, Equations 14 to 16",
     theta_ja=exact(39, "FN7600, Thermal Information"),
     junction_max=exact(125, "FN7600, Thermal Information"),
+    ambient=span(-40, 85, "FN7600, Operating Conditions"),
     light_delay=exact(0, "FN7600 gives none"),
     shutdown_delay=Figure(28e-3, 29.5e-3, 29.5e-3, f"{_TABLE}, tENLow, and Enable"),
     soft_start=exact(14e-3, f"{_TABLE}, SS"),

@@ -56,6 +56,7 @@ PART = Part(
     theta_ja=exact(32, "FN7953, Thermal Information"),
     theta_ja_by_suffix={"IBZ": 54},
     junction_max=exact(125, "FN7953, Thermal Information"),
+    ambient=span(-40, 105, "FN7953, Electrical Specifications"),
     bus_clock=span(10e3, 580e3, f"{_TABLE}, fCLK"),
     frame_rate=span(30, 480, f"{_TABLE}, fCS"),
     light_delay=exact(0, "FN7953 gives none"),
