@@ -36,7 +36,7 @@ class Session:
         self.model = model_of(bench.board)
         self._judge = Judge(bench.board, bench.stimuli)
         self._on_check = on_check
-        self._since = 0
+        self._since = self._began = 0
         self._moment: tuple[int, float] | None = None
         own = bench.board.dimming
         self._period = 1 / (own.low if own else PWM_HERTZ)
@@ -77,6 +77,7 @@ class Session:
         self.backlight = make_driver(bench)
         if board.strapping.control == "i2c":
             self.backlight.channels = board.fitted
+        self._began = len(bench.stimuli)
 
     def light(self, brightness: float = 1.0) -> None:
         """Light every string, whichever part this is."""
@@ -182,12 +183,22 @@ class Session:
         arguments: tuple[float, ...] = (),
         asked: float | None = None,
         error: float = 0.0,
+        *,
+        combined: bool = False,
         **more: Any,
     ) -> Check:
-        """Any kind of observation that `probes.PROBES` has."""
+        """Any kind of observation that `probes.PROBES` has.
+
+        One that is `combined` from several measurements is shown with its scenario's traffic.
+        """
         count, now = len(self.bench.stimuli), self.bench.time
         if self._moment and self._moment[0] == count - 1:  # since then, only a burst has ended
             count, now = self._moment
+        since = self._since
+        if combined:
+            since = self._began
+        elif since >= count:  # nothing has been done since the last check
+            since = self.checks[-1].since if self.checks else 0
         check = Check(
             name=self._titled(name),
             scenario=self.scenario,
@@ -197,11 +208,7 @@ class Session:
             asked=asked if asked is None else asked + 0,
             error=error,
             time=round(now, 7),
-            since=self._since
-            if self._since < count
-            else self.checks[-1].since
-            if self.checks
-            else 0,
+            since=since,
             after=count,
             **more,
         )

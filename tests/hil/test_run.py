@@ -10,6 +10,7 @@ from isl976xx._i2c import Backlight
 from isl976xx_boards import Layout, bundled_boards, load_board
 from isl976xx_hil import BenchFile, VirtualBench, load_bench, run
 from isl976xx_hil.cli import main
+from isl976xx_hil.reports.text import traffic
 from support.boards import ALL, FULL, I2C, board, quick_bench
 from support.process import on_a_pi
 
@@ -190,3 +191,10 @@ def test_the_same_seed_measures_the_same():
         run("isl97676", VirtualBench("isl97676", wiring=wiring, seed=n)) for n in (1, 1, 2)
     )
     assert first.checks == again.checks != other.checks
+
+
+def test_a_mismatch_is_shown_with_the_writes_that_lit_each_channel():
+    bench = VirtualBench("isl97671a", defect="weak-channel")
+    result = run("isl97671a", bench, stop_at_failure=True)
+    writes = [line.partition(" s  ")[2] for line in traffic(result, result.failures[0])]
+    assert writes[-6:] == [f"I2C 09 {1 << channel:02x}" for channel in range(6)]

@@ -79,9 +79,8 @@ def check_matching(s: Session, alone: dict[int, Reading]) -> None:
     mean = statistics.mean(reading.value for reading in alone.values())
     if mean > 0 and len(alone) > 1:
         for channel, (value, error, _) in alone.items():
-            s.check(
-                f"channel {channel} matches", "matching", value / mean, (), None, 2 * error / mean
-            )
+            name = f"channel {channel} matches"
+            s.check(name, "matching", value / mean, error=2 * error / mean, combined=True)
 
 
 @scenario("wake-up", ENABLE)

@@ -50,7 +50,7 @@ def line_regulation(s: Session) -> None:
                     f"at {vin:g} V against {board.vin:g} V",
                     readings[0].value / usual.value,
                 )
-                s.check(name, "line", ratio, (), None, 2 * usual.error / usual.value)
+                s.check(name, "line", ratio, error=2 * usual.error / usual.value, combined=True)
 
 
 @scenario("brown-out", SUPPLY, BROWNOUT)
