@@ -11,6 +11,15 @@ from typing import Any, NamedTuple, NoReturn
 from isl976xx_boards.units import format_quantity, parse_quantity
 
 MAX_BYTES = 1_000_000
+WESTERN = "isl976xx-cp1252"  # a codec error handler: bytes that are not UTF-8 are Windows-1252
+
+
+def _western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(WESTERN, _western)
 
 
 class FileError(ValueError):
@@ -63,13 +72,17 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8-sig":
             raise FileError(f"{path}: is not text, or is cut off; save it as UTF-8") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = data.decode(encoding, errors=WESTERN)
+        for number, line in enumerate(data.decode(encoding, errors="replace").splitlines(), 1):
+            if "\ufffd" * 3 in line.partition("#")[0]:  # no Western word has so many accents
+                problem = "is neither UTF-8 nor Windows-1252; save it as UTF-8"
+                raise FileError(f"{path}: line {number}: {problem}") from None
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
 
 
 def read_table(path: Path) -> "Table":
     """Read a TOML file."""
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")  # no-break spaces come with text from a web page
     try:
         return Table(tomllib.loads(text), str(path))
     except (ValueError, RecursionError) as error:

@@ -20,6 +20,21 @@ def test_however_it_is_saved(tmp_path, encoding, newline):
     assert load_board(tmp_path / "b.toml") == load_board(PANEL)
 
 
+def test_text_pasted_from_a_web_page_or_from_another_encoding(tmp_path):
+    data = TEXT.replace("13-inch", "Écran").replace(" = ", "\xa0=\xa0").encode()
+    (tmp_path / "b.toml").write_bytes(data.replace(b"10uH", "10µH".encode("cp1252")))
+    loaded = load_board(tmp_path / "b.toml")
+    assert (loaded.name, loaded.components["inductor"]) == ("Écran panel", pytest.approx(10e-6))
+
+
+def test_another_code_page_is_refused_unless_it_is_in_a_comment(tmp_path):
+    (tmp_path / "b.toml").write_bytes(("# Панель\n" + TEXT).encode("cp1251"))
+    assert load_board(tmp_path / "b.toml") == load_board(PANEL)
+    (tmp_path / "b.toml").write_bytes(TEXT.replace("13-inch", "Панель").encode("cp1251"))
+    with pytest.raises(FileError, match=r"line 1: .* save it as UTF-8"):
+        load_board(tmp_path / "b.toml")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [

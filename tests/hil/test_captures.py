@@ -33,8 +33,9 @@ def check(path, names=("A", "B")):
         (saleae(row="2025-03-01T12:00:0{t:.9f}+00:00,{a},{b}"), "utf-8"),
         (saleae("Time [s];A;B", "{t:.6f};{a};{b}").replace(".", ","), "cp1252"),
         (saleae('"Time [s]"\t"A"\t"B"', "{t:.3E}\t{a}\t{b}") + "\t\t\n", "utf-16"),
+        (saleae("Time [µs],A,B", "{t:.6f}e6,{a},{b}"), "cp1252"),
     ],
-    ids=["Logic 2", "triggered", "Logic 1", "ISO 8601", "semicolons", "spreadsheet"],
+    ids=["Logic 2", "triggered", "Logic 1", "ISO 8601", "semicolons", "spreadsheet", "µs"],
 )
 def test_saleae(tmp_path, text, encoding):
     (tmp_path / "c.csv").write_bytes(text.encode(encoding))

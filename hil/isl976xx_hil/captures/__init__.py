@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from isl976xx_boards import FileError
-from isl976xx_boards.toml_file import encoding_of
+from isl976xx_boards.toml_file import WESTERN, encoding_of
 from isl976xx_hil.captures.csv_file import read_csv
 from isl976xx_hil.captures.edges import Edges, LineError
 from isl976xx_hil.captures.vcd_file import read_vcd
@@ -47,7 +47,7 @@ def measure_capture(path: str | os.PathLike[str], *, active_low: bool = False) -
     try:
         with Path(path).open("rb") as raw:
             encoding = encoding_of(raw.read(4))
-        with Path(path).open(encoding=encoding, errors="replace") as file:
+        with Path(path).open(encoding=encoding, errors=WESTERN) as file:
             lines = _lines(file, position)
             first = next((line for line in lines if line.strip()[:5] not in ("", "META ")), "")
             if not first:
