@@ -56,7 +56,8 @@ def _ratings(board: Board) -> Iterator[Rule]:
     yield Rule("LED current", current * board.ganged, "max", board.max_current, "A", source, True)
     yield _at_most("channel current", current, part.current_max, "A", rating=True)
     if part.current_max_below_12v and board.vin_min < 12:
-        yield _at_most("channel current below 12 V", current, part.current_max_below_12v, "A")
+        limit = part.current_max_below_12v
+        yield _at_most("channel current below 12 V", current, limit, "A", rating=True)
     yield _at_most("ambient temperature", board.ambient_max, part.ambient, "°C")
     yield _at_least("lowest supply", board.vin_min, part.vin, "V")
     yield _at_most("highest supply", board.vin_max, part.vin, "V", rating=True)
@@ -110,7 +111,7 @@ def _boost(board: Board) -> Iterator[Rule]:
     supplies = (board.vin_min + (board.vin_max - board.vin_min) * n / 50 for n in range(51))
     peak = max(boost.peak_current(vin, vout, load, inductor, frequency.low) for vin in supplies)
     saturation = parts["inductor_isat"]
-    yield Rule("inductor peak against saturation", peak, "max", saturation, "A", equations)
+    yield Rule("inductor peak against saturation", peak, "max", saturation, "A", equations, True)
     yield Rule("inductor peak against switch limit", peak, "max", limit.low, "A", limit.source)
     if board.part.limit_below_saturation:
         source = f"{board.part.datasheet}, Inductor"

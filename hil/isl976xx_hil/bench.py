@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -70,7 +71,13 @@ class Bench:
     @property
     def switches_enable(self) -> bool:
         """Whether the bench can shut the chip down."""
-        return bool(self.enable or (self.pwm and self.board.part.shared_enable))
+        return "en" in self.file.pins or bool(self.file.pwm and self.board.part.shared_enable)
+
+    @property
+    def slowest_pwm(self) -> float:
+        """In Hz: the LEDs pulse at the chip's own frequency, or at the PWM pin's."""
+        own = self.board.dimming
+        return min(own.low, PWM_HERTZ) if own else PWM_HERTZ
 
     @contextlib.contextmanager
     def holding(self) -> Iterator[None]:
@@ -140,11 +147,9 @@ class Bench:
         if setup.url or not adapter:
             adapter = self._ftdi("sensor adapter", setup.url, self.file.i2c_frequency, {})
             adapter.check_idle()
-        own = self.board.dimming
-        slowest = min(own.low, PWM_HERTZ) if own else PWM_HERTZ
         link = I2CLink(adapter.i2c)
         addresses = setup.addresses[: self.board.chips]
-        self.sensors = [Sensor(link, address, setup, slowest) for address in addresses]
+        self.sensors = [Sensor(link, address, setup, self.slowest_pwm) for address in addresses]
         self.equipment["sensor"] = f"{len(addresses)} × INA228, {setup.shunt:g} Ω"
 
     def check_chip(self) -> None:
@@ -258,21 +263,32 @@ class Bench:
 
     def _darken(self) -> None:
         """Each step is tried whatever became of the others: the adapter may be gone."""
-        board, adapter = self.board, self.adapter
-        steps: list[Callable[[], object]] = [adapter.recover]
-        if board.strapping.control == "i2c":
-            steps += [functools.partial(adapter.i2c, ADDRESS, b"\x01\x04", 0)] * 2
-        elif board.strapping.control == "spi":
-            zeros = bytes(13 * (board.chips + 4))  # enough for any layout
-            steps.append(functools.partial(adapter.spi, zeros, 100e3, board.layout.spi_mode))
-        steps += [
-            functools.partial(adapter.set_pin, r.pin, False) for r in self.file.relays.values()
-        ]
-        steps += [functools.partial(self._set_pin, name, False) for name in self.levels]
-        if self.source:
-            steps.append(functools.partial(self.source.set, 0, PWM_HERTZ))
+        board, adapter, control = self.board, self.adapter, self.board.strapping.control
         time.sleep(_FRAME_GAP)
-        for step in steps:
-            with contextlib.suppress(BenchError, OSError):
-                step()
+        _succeeds(adapter.recover)
+        dark = bool(self.supply)  # it is off by now, or has said that it is not
+        if control == "i2c":
+            for _ in range(2):
+                dark |= _succeeds(adapter.i2c, ADDRESS, b"\x01\x04", 0)
+        elif control == "spi":
+            zeros = bytes(13 * (board.chips + 4))  # enough for any layout
+            dark |= _succeeds(adapter.spi, zeros, 100e3, board.layout.spi_mode)
+        for relay in self.file.relays.values():
+            _succeeds(adapter.set_pin, relay.pin, False)
+        for name in self.levels:
+            dark |= _succeeds(self._set_pin, name, False) and name == "en"
+        if self.source:
+            stopped = _succeeds(self.source.set, 0, PWM_HERTZ)
+            dark |= stopped and (control == "pwm" or board.part.shared_enable)
         time.sleep(WAKE)  # for the last of it to leave the adapters
+        explained = isinstance(sys.exception(), BenchError)  # its advice is more to the point
+        if not (dark or explained) and (control != "pwm" or self.source):
+            raise BenchError("The LEDs could not be turned off: switch the board off.")
+
+
+def _succeeds(step: Callable[..., object], *arguments: object) -> bool:
+    try:
+        step(*arguments)
+    except (BenchError, OSError):
+        return False
+    return True

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from isl976xx import BusError
 from isl976xx_hil import loopback
 from isl976xx_hil.adapters.ft232h import check_libusb, check_permission
-from isl976xx_hil.bench import ADDRESS, SHUTDOWN
+from isl976xx_hil.bench import ADDRESS, SHUTDOWN, Bench
 from isl976xx_hil.bench_file import HOST
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
+from isl976xx_hil.scenarios.scenario import CLEARING
 from isl976xx_hil.session import Session
 
 
@@ -39,11 +40,7 @@ def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], Non
             ("PWM source", file.pwm and file.sensor and control != "spi", lambda: _pwm(s)),
             ("logic analyser", file.analyser, lambda: _analyser(s)),
             ("supply", file.supply, lambda: _supply(s)),
-            (
-                "relay fixture",
-                file.relays and file.sensor and file.allow_faults,
-                lambda: _relays(s),
-            ),
+            ("relay fixture", _visible_relays(made), lambda: _relays(s)),
         ]
         for name, wanted, step in steps:
             if not wanted:
@@ -194,15 +191,29 @@ def _supply(s: Session) -> None:
     _need(milliamps > least, advice)
 
 
+def _visible_relays(bench: Bench) -> list[str]:
+    """The relays that may be worked, and whose effect the current sensors would see."""
+    board, file = bench.board, bench.file
+    if not (file.sensor and file.allow_faults and CLEARING.met(bench)):
+        return []
+    threshold = board.datasheet_part.short_thresholds[-1].high
+    return [
+        name
+        for name, relay in file.relays.items()
+        if relay.channel // board.part.channels < len(file.sensor.addresses)
+        and (name == "open" or (board.strings > 1 and relay.leds * board.vf_min > threshold))
+    ]
+
+
 def _relays(s: Session) -> None:
-    if not (relay := s.bench.file.relays.get("open")):
-        return
-    chip = relay.channel // s.board.part.channels
-    s.start()
-    s.light()
-    before = s.measure_currents(steady=True)
-    s.bench.relay("open", True)
-    after = s.measure_currents(steady=True)
-    s.bench.relay("open", False)
-    opened = chip >= len(after) or before[chip].value - after[chip].value > s.channel_current / 2
-    _need(opened, f"The relay on {relay.pin} opens no string: check its coil and its contacts.")
+    for name in _visible_relays(s.bench):
+        relay = s.bench.file.relays[name]
+        chip = relay.channel // s.board.part.channels
+        s.start()
+        s.light()
+        before = s.measure_currents(steady=True)[chip].value
+        s.bench.relay(name, True)
+        after = s.measure_currents(steady=True)[chip].value
+        s.bench.relay(name, False)
+        advice = f"The relay on {relay.pin} {name}s no string: check its coil and its contacts."
+        _need(before - after > s.channel_current / 2, advice)

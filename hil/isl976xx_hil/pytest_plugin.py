@@ -11,9 +11,7 @@ if TYPE_CHECKING:
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("isl976xx")
-    group.addoption(
-        "--isl-board", default="isl97671a", metavar="NAME|FILE", help="for the bench fixture"
-    )
+    group.addoption("--isl-board", metavar="NAME|FILE", help="for the bench fixture")
     group.addoption(
         "--isl-bench", default="virtual", metavar="virtual|FILE", help="for the bench fixture"
     )

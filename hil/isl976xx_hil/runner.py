@@ -14,7 +14,7 @@ from isl976xx_hil.bench import Bench, refuse_over_rating
 from isl976xx_hil.bench_file import BenchFile, load_bench
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.judge import describe
-from isl976xx_hil.reports import save
+from isl976xx_hil.reports import save, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.scenarios import Scenario, plan
 from isl976xx_hil.session import Session
@@ -27,6 +27,17 @@ BenchLike = str | os.PathLike[str] | BenchFile | VirtualBench
 
 class _FailedError(Exception):
     """Ends a run at its first failure."""
+
+
+def assume_board(bench: BenchLike, name: str = "isl97671a") -> str:
+    """The bundled board to take when none is named. A real supply is never set from a guess."""
+    if isinstance(bench, str | os.PathLike) and str(bench).lower() != "virtual":
+        bench = load_bench(bench)
+    if isinstance(bench, BenchFile) and bench.supply:
+        raise ValueError(
+            f"{bench.origin}: this bench has a supply, so name the board that sets its voltage"
+        )
+    return name
 
 
 @contextlib.contextmanager
@@ -52,12 +63,12 @@ def on_bench(board: BoardLike, bench: BenchLike, *, lights: bool = True) -> Iter
 
 @contextlib.contextmanager
 def open_session(
-    board: BoardLike = "isl97671a",
+    board: BoardLike | None = None,
     bench: BenchLike = "virtual",
     on_check: Callable[[Check], None] | None = None,
 ) -> Iterator[Session]:
     """A board on its bench, dark and with a driver, for checks of your own."""
-    with on_bench(board, bench) as made:
+    with on_bench(board or assume_board(bench), bench) as made:
         made.open()
         session = Session(made, on_check)
         session.start()
@@ -65,7 +76,7 @@ def open_session(
 
 
 def run(
-    board: BoardLike = "isl97671a",
+    board: BoardLike | None = None,
     bench: BenchLike = "virtual",
     *,
     out: str | os.PathLike[str] | None = None,
@@ -83,7 +94,7 @@ def run(
 
     result, started = None, _now()
     try:
-        with on_bench(board, bench) as made:
+        with on_bench(board or assume_board(bench), bench) as made:
             made.open()
             session = Session(made, on_check)
             result = Result(
@@ -103,6 +114,8 @@ def run(
                     progress(scenario.title, session.checks[first:])
     except BaseException as error:
         if result is None:
+            if out is not None and isinstance(error, BenchError):
+                set_aside(Path(out))
             raise
         result.problem = _problem(error)
         if not isinstance(error, _FailedError):

@@ -38,8 +38,7 @@ class Session:
         self._on_check = on_check
         self._since = self._began = 0
         self._moment: tuple[int, float] | None = None
-        own = bench.board.dimming
-        self._period = 1 / (own.low if own else PWM_HERTZ)
+        self._period = 1 / bench.slowest_pwm
 
     @property
     def board(self) -> Board:
@@ -77,6 +76,8 @@ class Session:
         self.backlight = make_driver(bench)
         if board.strapping.control == "i2c":
             self.backlight.channels = board.fitted
+            if board.switching_frequency:
+                self.backlight.switching_frequency = round(board.switching_frequency)
         self._began = len(bench.stimuli)
 
     def light(self, brightness: float = 1.0) -> None:

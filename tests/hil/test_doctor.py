@@ -93,6 +93,11 @@ def test_a_sound_bench(name, capsys):
             "opens no string",
             lambda bench: bench.rig.adapters[0].header._outputs.pop(1),
         ),
+        (
+            "relay fixture",
+            "shorts no string",
+            lambda bench: bench.rig.adapters[0].header._outputs.pop(2),
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

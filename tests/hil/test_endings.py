@@ -139,6 +139,7 @@ def test_a_real_board_over_a_rating_is_not_lit(plug_in, capsys, tmp_path, comman
 def test_a_folder_that_cannot_be_written_is_found_before_the_run(tmp_path, capsys):
     (tmp_path / "file").touch()
     assert main(["hil", "run", "--out", str(tmp_path / "file")]) == 2
+    assert main(["hil", "run", "--out", str(tmp_path), "--vcd", str(tmp_path)]) == 2
     assert "identity" not in capsys.readouterr().out
 
 
@@ -158,3 +159,41 @@ def test_a_supply_that_is_not_there():
         bench.rig.supply.__exit__()
         with pytest.raises(BenchError, match="does not answer"):
             run("isl97671a", bench)
+
+
+def test_leds_that_cannot_be_turned_off_are_reported():
+    bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a", pins={}, supply="", pwm=""))
+
+    def work():
+        with open_session("isl97671a", bench) as session:
+            session.light()
+            bench.rig.adapters[0].header.grounded = 0b001
+
+    with pytest.raises(BenchError, match="switch the board off"):
+        work()
+    assert not bench.rig.adapters[0].open
+
+
+def test_an_interrupt_inside_a_query_leaves_no_answer_for_the_next():
+    with open_session("isl97671a", VirtualBench("isl97671a")) as session:
+        visa = session.bench.supply._session
+
+        def read():
+            del visa.read
+            signal.raise_signal(signal.SIGINT)
+            return visa.read()
+
+        visa.read = read
+        with pytest.raises(KeyboardInterrupt):
+            session.bench.supply.milliamps()
+        assert session.bench.supply.volts() == pytest.approx(12, abs=0.02)
+
+
+def test_an_earlier_result_does_not_pass_for_a_run_that_never_began(plug_in, tmp_path):
+    rig, where = plug_in()
+    (tmp_path / "junit.xml").write_text("earlier")
+    rig.adapters[0].plugged = False
+    assert main(["hil", "run", *where, "--out", "."]) == 3
+    assert {path.name: path.read_text() for path in tmp_path.glob("junit*")} == {
+        "junit.xml.old": "earlier"
+    }

@@ -74,6 +74,7 @@ def test_a_pinned_reading_is_a_check_like_any_other():
     [
         ("isl97671a", {"leds": {"strings": 4}, "components": {"rfpwm": "6k65"}}),
         ("isl97673", {"leds": {"strings": 2, "ganged": 3, "max_current": "70mA"}}),
+        ("isl97673", {"components": {"rfpwm": "33k"}}),
         ("isl97635a", {"leds": {"strings": 1}}),
         ("isl97671a", {"straps": {"bus": "grounded", "fpwm": "vdc"}}),
         ("isl97673", {"straps": {"sel1": "float", "sel2": "high"}}),

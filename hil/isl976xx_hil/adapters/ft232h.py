@@ -111,7 +111,7 @@ class FT232H:
         if pins:
             outputs = sum(1 << pin_number(name) for name in pins if pins[name] is not None)
             controller.set_gpio_direction(sum(1 << pin_number(name) for name in pins), outputs)
-            controller.write_gpio(self._levels)  # the direction acts only at a write
+            self._write_pins()  # the direction acts only at a write
 
     def i2c(self, address: int, out: bytes, count: int) -> bytes:
         with _usb_errors(self.url):
@@ -157,7 +157,19 @@ class FT232H:
         bit = 1 << pin_number(name)
         self._levels = self._levels | bit if level else self._levels & ~bit
         with _usb_errors(self.url):
-            self._controller.write_gpio(self._levels)
+            self._write_pins()
+
+    def _write_pins(self) -> None:
+        self._controller.write_gpio(self._levels)
+        if not self._port:
+            # pyftdi writes back what it reads on SCL and SDA. If the pull-ups have no power yet,
+            # it would go on holding the bus low after they have.
+            self._controller.ftdi.write_data(self._bus(_SCL | _SDA_OUT))
+
+    def _bus(self, high: int) -> bytes:
+        """The command that sets the I²C lines and leaves the other pins."""
+        outputs = self._controller.direction & 0xFF
+        return bytes([Ftdi.SET_BITS_LOW, self._levels & 0xFF | high, outputs])
 
     def get_pin(self, name: str) -> bool:
         with _usb_errors(self.url):
@@ -174,9 +186,7 @@ class FT232H:
                 )
 
     def rises_slowly(self) -> bool:
-        high, outputs = self._levels & 0xFF | _SCL | _SDA_OUT, self._controller.direction & 0xFF
-        pulse = [Ftdi.SET_BITS_LOW, high & ~_SCL, outputs] + [Ftdi.SET_BITS_LOW, high, outputs] * 3
-        return not self._sample(bytes(pulse)) & _SCL
+        return not self._sample(self._bus(_SDA_OUT) + self._bus(_SCL | _SDA_OUT) * 3) & _SCL
 
     def _sample(self, before: bytes) -> int:
         """The controller hides the bus pins from its GPIO port, so ask the MPSSE."""

@@ -6,8 +6,10 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from isl976xx_boards import Board, load_board
 from isl976xx_boards.toml_file import Range
 from isl976xx_hil.reports.text import printable
+from isl976xx_hil.runner import assume_board
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
 
@@ -46,10 +48,21 @@ def command(
 
 def add_board_and_bench(parser: argparse.ArgumentParser, board: str = "isl97671a") -> None:
     """Add --board and --bench."""
-    parser.add_argument("--board", default=board, metavar="NAME|FILE", help="default: %(default)s")
+    parser.add_argument("--board", metavar="NAME|FILE", help=f"default: {board}")
+    parser.set_defaults(usual_board=board)
     parser.add_argument(
         "--bench", default="virtual", metavar="virtual|FILE", help="default: virtual"
     )
+
+
+def board_of(arguments: argparse.Namespace, *, powers: bool = True) -> Board:
+    """The board that --board names. A command that `powers` it does not guess beside a supply."""
+    if arguments.board:
+        return load_board(arguments.board)
+    name = assume_board(arguments.bench if powers else "virtual", arguments.usual_board)
+    if arguments.bench.lower() != "virtual":
+        say(f"With no --board, this is taken to be the bundled {name}.")
+    return load_board(name)
 
 
 def quantity(allowed: Range) -> Callable[[str], float]:

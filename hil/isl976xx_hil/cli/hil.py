@@ -18,6 +18,7 @@ from isl976xx_hil.cli.common import (
     FAILED,
     FINE,
     add_board_and_bench,
+    board_of,
     command,
     say,
     say_table,
@@ -96,7 +97,7 @@ def _results_folder(out: Path | None, part: str) -> Iterator[Path]:
 
 def _run(arguments: argparse.Namespace) -> int:
     """Run a board's test plan, and write result.json, junit.xml and report.html."""
-    board = load_board(arguments.board)
+    board = board_of(arguments)
     bench = arguments.bench
     if _is_virtual(arguments):
         bench = VirtualBench(board, seed=arguments.seed or 0, defect=arguments.defect)
@@ -113,7 +114,7 @@ def _run(arguments: argparse.Namespace) -> int:
     with _results_folder(arguments.out, board.part.name) as folder, contextlib.ExitStack() as stack:
         if arguments.vcd:
             try:
-                arguments.vcd.touch()
+                arguments.vcd.open("a").close()
             except OSError as error:
                 raise FileError(f"{arguments.vcd}: cannot be written: {error.strerror}") from None
             stack.callback(stack.enter_context(bench).rig.trace().save, arguments.vcd)
@@ -155,7 +156,9 @@ def _doctor(arguments: argparse.Namespace) -> int:
     if _is_virtual(arguments):
         say(NOTICE)
     doctor(
-        arguments.board, arguments.bench, lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}")
+        board_of(arguments),
+        arguments.bench,
+        lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}"),
     )
     say("The bench is ready.")
     return FINE
@@ -163,7 +166,7 @@ def _doctor(arguments: argparse.Namespace) -> int:
 
 def _identify(arguments: argparse.Namespace) -> int:
     """Measure the frame of an ISL97686 chain, and print the layout to use."""
-    found = identify(arguments.board, arguments.bench)
+    found = identify(board_of(arguments), arguments.bench)
     for line in ([] if found.hardware else [NOTICE]) + found.notes:
         say(line)
     if found.layout:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from isl976xx import BusError
-from isl976xx_boards import Board, load_board
+from isl976xx_boards import Board
 from isl976xx_boards.toml_file import Range
 from isl976xx_hil.bench import ADDRESS, Bench
 from isl976xx_hil.bench_file import BenchFile, load_bench
@@ -15,6 +15,7 @@ from isl976xx_hil.cli.common import (
     FAILED,
     FINE,
     add_board_and_bench,
+    board_of,
     command,
     quantity,
     say,
@@ -90,7 +91,8 @@ def _phase(text: str) -> int | str:
 @contextlib.contextmanager
 def _live(arguments: argparse.Namespace, board: Board, *, lights: bool) -> Iterator[Bench]:
     """Only the adapter is opened: the supply and the instruments are left alone."""
-    if board.strapping.control != "i2c" and not (lights and board.strapping.control == "spi"):
+    sets = arguments.command is _set
+    if board.strapping.control != "i2c" and not (sets and board.strapping.control == "spi"):
         raise ValueError(
             f"{board.name} has no registers, and nothing else that lasts or can be read"
         )
@@ -127,13 +129,13 @@ def _show(light: Any) -> int:
 
 def _status(arguments: argparse.Namespace) -> int:
     """Show the settings and the faults of a chip on I2C. The exit status is 1 if it has a fault."""
-    with _live(arguments, load_board(arguments.board), lights=False) as bench:
+    with _live(arguments, board_of(arguments, powers=False), lights=False) as bench:
         return _show(make_driver(bench, pins=False))
 
 
 def _dump(arguments: argparse.Namespace) -> int:
     """Read every register of a chip on I2C, and write none."""
-    board = load_board(arguments.board)
+    board = board_of(arguments, powers=False)
     with _live(arguments, board, lights=False) as bench:
         registers = sorted({*model_of(board).registers, 0x02, 0x03})
         values = {register: bench.i2c(ADDRESS, bytes([register]), 1)[0] for register in registers}
@@ -143,7 +145,7 @@ def _dump(arguments: argparse.Namespace) -> int:
 
 def _set(arguments: argparse.Namespace) -> int:
     """Change a live chip, and leave it that way."""
-    board = load_board(arguments.board)
+    board = board_of(arguments, powers=False)
     wanted = {
         name: getattr(arguments, name) for name in (*_SETTINGS, "levels") if name in arguments
     }
@@ -153,7 +155,7 @@ def _set(arguments: argparse.Namespace) -> int:
         options = ", ".join(f"--{name}".replace("_", "-") for name in usable if name != "enabled")
         raise ValueError(f"give one or more of --on, --off, {options}")
     apply = _set_chain if chain else _set_chip
-    with _live(arguments, board, lights=True) as bench:
+    with _live(arguments, board, lights=wanted.get("enabled", True)) as bench:
         apply(_twin(bench), wanted)  # finds a bad value before the chip has changed at all
         light = make_driver(bench, pins=False)
         apply(light, wanted)

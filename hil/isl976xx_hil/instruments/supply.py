@@ -6,6 +6,7 @@ from typing import Any
 
 from isl976xx_boards import Board, boost
 from isl976xx_hil.errors import BenchError, briefly
+from isl976xx_hil.signals import uninterrupted
 
 # Allowances that cover the usual bench supplies. A better one only has more margin.
 VOLTS_ERROR = 0.02
@@ -59,7 +60,7 @@ class Supply:
             return float(self._ask("MEAS:CURR?")) * 1000
 
     def close(self) -> None:
-        """Switch off and let go. The answer is ignored: it may be an interrupted query's."""
+        """Switch off and let go. The answer is ignored: it may be a late one to another query."""
         try:
             with self._errors():
                 self._session.query("OUTP OFF;*OPC?")
@@ -75,7 +76,7 @@ class Supply:
             )
 
     def _ask(self, query: str) -> str:
-        with self._errors():
+        with uninterrupted(), self._errors():  # or its answer would go to the next query
             return str(self._session.query(query)).strip()
 
     @contextlib.contextmanager

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 from isl976xx_boards import Figure
-from isl976xx_hil.scenarios.scenario import FAULTS, OPEN_RELAY, SHORT_RELAY, scenario
+from isl976xx_hil.scenarios.scenario import CLEARING, FAULTS, OPEN_RELAY, SHORT_RELAY, scenario
 from isl976xx_hil.session import SENSOR, Session
 
 _ON, _FAULT, _ONE_DOWN = 0x08, 0x01, 0x10
@@ -84,7 +84,7 @@ def _timing(s: Session) -> Iterator[Callable[[], object] | None]:
         yield None
 
 
-@scenario("open string", OPEN_RELAY, FAULTS, when=lambda board: board.strings > 1)
+@scenario("open string", OPEN_RELAY, FAULTS, CLEARING, when=lambda board: board.strings > 1)
 def open_string(s: Session) -> None:
     s.light()
     _check_state(s, "before", "open", down=False, latched=False)
@@ -100,10 +100,9 @@ def open_string(s: Session) -> None:
         _check_state(s, "open", "open", down=True, latched=True)
     _check_state(s, "mended", "open", down=True, latched=True)
     if s.board.strapping.control != "i2c":
-        if s.bench.switches_enable:
-            s.start()
-            s.light()
-            _check_state(s, "after EN is cycled", "open", down=False, latched=False)
+        s.start()
+        s.light()
+        _check_state(s, "after EN is cycled", "open", down=False, latched=False)
         return
     light = s.backlight
     light.channels = [n for n in light.channels if n not in light.status.failed_channels]
@@ -118,7 +117,7 @@ def open_string(s: Session) -> None:
     _check_state(s, "after clear_faults()", "open", down=False, latched=False)
 
 
-@scenario("shorted LEDs", SHORT_RELAY, FAULTS, when=lambda board: board.strings > 1)
+@scenario("shorted LEDs", SHORT_RELAY, FAULTS, CLEARING, when=lambda board: board.strings > 1)
 def shorted_leds(s: Session) -> None:
     board, leds = s.board, s.bench.file.relays["short"].leds
     thresholds: list[Figure | None] = [board.datasheet_part.short_thresholds[-1]]

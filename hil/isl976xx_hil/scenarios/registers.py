@@ -37,9 +37,15 @@ def shutdown(s: Session) -> None:
 
 
 def _reset(s: Session) -> None:
-    bench = s.bench
+    """The registers are changed first, so that only a reset can give them their defaults."""
+    bench, registers = s.bench, s.model.registers
+    marks = {n: registers[n].default ^ 1 for n in sorted(registers.keys() - {0x01, 0x09})}
+    for register, value in marks.items():
+        s.write(register, value)
     if bench.supply:
         bench.power_cycle()
+        if (s.read(0x00), s.read(0x07)) == (marks[0x00], marks[0x07]):
+            raise SkipError("a load on VIN: 2 s with the supply off did not reset the chip")
     elif bench.switches_enable and s.board.pinned.get("shutdown_resets") == "yes":
         bench.set_enable(False)
         s.wait(SHUTDOWN)

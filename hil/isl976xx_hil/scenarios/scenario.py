@@ -26,6 +26,10 @@ LX_PROBE = Need(f"{ANALYSER} on the switch node", lambda b: b.analyser and b.ana
 SUPPLY = Need("a SCPI supply (PyVISA)", lambda bench: bench.supply)
 BROWNOUT = Need("allow.brownout = true in the bench file", lambda b: b.file.allow_brownout)
 FAULTS = Need("allow.faults = true in the bench file", lambda bench: bench.file.allow_faults)
+CLEARING = Need(
+    "a wire to EN, to clear what a fault latches",
+    lambda bench: bench.switches_enable or bench.board.strapping.control == "i2c",
+)
 OPEN_RELAY = Need("a relay fixture that opens a string", lambda b: "open" in b.file.relays)
 SHORT_RELAY = Need("a relay fixture that bridges LEDs", lambda b: "short" in b.file.relays)
 

@@ -1,8 +1,9 @@
 """Duty, frequency and phase of each channel, from a logic analyser."""
 
 import itertools
+from dataclasses import replace
 
-from isl976xx_boards import Board, boost
+from isl976xx_boards import Board, boost, check_board
 from isl976xx_hil.bench import PWM_HERTZ
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
@@ -129,6 +130,10 @@ def switching(s: Session) -> None:
             name, asked = f"switching_frequency = {hertz}", typical / 1e3
             if not setting.duty.low <= boost.duty(board.vin, board.vout.high) <= setting.duty.high:
                 s.skip(name, "a supply voltage at which the boost's duty is within its limits")
+                continue
+            rules = check_board(replace(board, switching_frequency=hertz))
+            if any(rule.name.startswith("inductor") and not rule.ok for rule in rules):
+                s.skip(name, "an inductor that suits this frequency")
                 continue
             s.backlight.switching_frequency = hertz
         if _rate(s) < 8 * typical:
