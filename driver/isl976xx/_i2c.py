@@ -380,7 +380,7 @@ class Backlight:
             if not self._duty:
                 self._sync()
             self._io.set_pwm(self._pwm, value)
-        if not (value and self._duty):
+        if not (value and self._duty) and self._regs[_CONTROL] & _MODE != _BUS:
             self._send(_gate(self._regs[_CONTROL], value), _CONTROL)
         self._duty = value
         if self._mode() & _PIN:

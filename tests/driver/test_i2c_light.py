@@ -136,6 +136,17 @@ def test_restore_after_a_brown_out(name, readings, mode):
 
 
 @each_part
+def test_the_pins_duty_does_not_light_a_chip_in_bus_mode_after_an_unnoticed_reset(sim):
+    light = lit(sim, 0.2, pwm=sim.pins["pwm"])
+    sim.vin = 0
+    sim.vin = 12
+    sim.advance(0.1)
+    light.pwm_duty = 0
+    sim.advance(0.1)
+    assert currents(sim) == [0] * 6
+
+
+@each_part
 def test_turning_on_after_an_unnoticed_reset_does_not_flash(sim):
     light = driver(sim)
     light.brightness = 0.2

@@ -39,8 +39,9 @@ class Recovery(RuleBasedStateMachine):
         data=st.data(),
         name=st.sampled_from(sorted(I2C)),
         pins=st.sampled_from(["", "en", "pwm", "both"]),
+        dark=st.booleans(),
     )
-    def build(self, data, name, pins):
+    def build(self, data, name, pins, dark):
         questions = BOARDS[name].part.questions
         readings = {q.name: data.draw(st.sampled_from(q.readings)) for q in questions}
         self.sim = sim = Simulator(BOARDS[name], readings=readings).__enter__()
@@ -54,7 +55,10 @@ class Recovery(RuleBasedStateMachine):
         self.drives_enable = "enable" in options or (self.drives_pwm and not two_pins)
         # Under this reading a reset lights the chip by itself, which no driver can prevent.
         self.wakes_lit = readings.get("control_default") == "0x01"
+        self.keeps_registers = readings["shutdown_resets"] == "no"
         self.excused = False
+        if not dark:  # dim and lit is where a flash shows
+            self.light.brightness, self.light.enabled = 0.25, True
         self.sim.advance(0.05)
         Recovery.sequences += 1
 
@@ -90,6 +94,11 @@ class Recovery(RuleBasedStateMachine):
         known = name != "mode" or value in MODE_BITS
         before = max(self.asked(), *(channel.current for channel in self.sim.channels))
         ceiling = max(before, self.asked(**{name: value}) if known else 0)
+        wakes_on_the_pin = self.keeps_registers and self.drives_pwm
+        asleep = not self.sim._chips[0].supervisor.awake
+        if (name, trouble) == ("restore", "NACKs") and asleep and wakes_on_the_pin:
+            # The limit in docs/driver.md: the pin is held high, and the bus cannot say "off".
+            ceiling = self.asked(pwm_duty=1)
         if trouble == "late interrupt":  # the chip has the byte, and the driver does not know
             self.interrupt_after_transfer(port.transfers + after)
         elif trouble:
