@@ -78,11 +78,6 @@ class Dimmer:
     def lightness(self, value: float) -> None:
         self.fade(value, 0)
 
-    @property
-    def fading(self) -> bool:
-        """Whether a fade is under way."""
-        return self._span > 0
-
     def fade(self, lightness: float, seconds: float = 1) -> "Self":
         """Start a fade from the present lightness. Then poll `update`, call `wait`, or await."""
         _scale("lightness", lightness, 1)

@@ -155,11 +155,8 @@ def _doctor(arguments: argparse.Namespace) -> int:
     """Check a bench step by step, and say what to do about the first step that fails."""
     if _is_virtual(arguments):
         say(NOTICE)
-    doctor(
-        board_of(arguments),
-        arguments.bench,
-        lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}"),
-    )
+    board = board_of(arguments)
+    doctor(board, arguments.bench, lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}"))
     say("The bench is ready.")
     return FINE
 
