@@ -48,6 +48,11 @@ class Switching(NamedTuple):
     frequency: Figure
     duty: Figure
 
+    @property
+    def nominal(self) -> int:
+        """What an I²C part's driver calls this setting."""
+        return 600_000 if self.frequency.typical < 9e5 else 1_200_000
+
 
 class Strapping(NamedTuple):
     """What a board's strap pins select."""

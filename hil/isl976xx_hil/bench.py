@@ -79,6 +79,11 @@ class Bench:
         own = self.board.dimming
         return min(own.low, PWM_HERTZ) if own else PWM_HERTZ
 
+    @property
+    def dark_frame(self) -> bytes:
+        """Zeros that fill the chain, with chips to spare. 13 bytes hold a chip of any layout."""
+        return bytes(13 * (self.board.chips + 4))
+
     @contextlib.contextmanager
     def holding(self) -> Iterator[None]:
         """Whatever is opened within this block is closed at its end, with no interruption."""
@@ -176,10 +181,14 @@ class Bench:
         self.log("i2c", write=out.hex(), read=reply.hex(), ack=True)
         return reply
 
+    def read(self, register: int) -> int:
+        """One register of the chip."""
+        return self.i2c(ADDRESS, bytes([register]), 1)[0]
+
     def answers(self) -> bool:
         """Whether the chip acknowledges a read of its ID."""
         try:
-            self.i2c(ADDRESS, b"\x03", 1)
+            self.read(0x03)
         except NackError:
             return False
         return True
@@ -271,8 +280,7 @@ class Bench:
             for _ in range(2):
                 dark |= _succeeds(adapter.i2c, ADDRESS, b"\x01\x04", 0)
         elif control == "spi":
-            zeros = bytes(13 * (board.chips + 4))  # enough for any layout
-            dark |= _succeeds(adapter.spi, zeros, 100e3, board.layout.spi_mode)
+            dark |= _succeeds(adapter.spi, self.dark_frame, 100e3, board.layout.spi_mode)
         for relay in self.file.relays.values():
             _succeeds(adapter.set_pin, relay.pin, False)
         for name in self.levels:

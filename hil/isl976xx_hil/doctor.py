@@ -14,11 +14,8 @@ from isl976xx_hil.scenarios.scenario import CLEARING
 from isl976xx_hil.session import Session
 
 
-def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], None]) -> bool:
-    """Report each step and whether it is fine. Raise BenchError, with advice, at one that is not.
-
-    Returns whether the bench is hardware.
-    """
+def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], None]) -> None:
+    """Report each step and whether it is fine. One that is not raises BenchError, with advice."""
     with on_bench(board, bench) as made:
         s = Session(made)
         file, control = made.file, made.board.strapping.control
@@ -55,7 +52,6 @@ def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], Non
                     f"The step broke off ({error}): shorten the wires, and check the ground."
                 ) from None
             report(name, True)
-        return made.hardware
 
 
 def _need(ok: object, advice: str) -> None:
@@ -165,15 +161,13 @@ def _pwm(s: Session) -> None:
 def _analyser(s: Session) -> None:
     assert s.bench.analyser
     setup, board = s.bench.analyser.setup, s.board
-    probes = setup.channels[: board.chips * board.part.channels]
     s.start()
     s.light(0.25)
     duty = 1 if board.strapping.dimming == "dc" else 0.25
-    for n, signal in enumerate(s.capture(probes) if probes else []):
-        if n % board.part.channels in board.fitted:
-            seen = f"Probe {probes[n]} sees a duty of {signal.duty:.0%}, not {duty:.0%}"
-            _need(abs(signal.duty - 0.75) > 0.1, f"{seen}: change analyser.active_low.")
-            _need(abs(signal.duty - duty) < 0.1, f"{seen}: check its wire to channel {n}.")
+    for n, signal in s.capture_channels().items() if setup.channels else ():
+        seen = f"Probe {setup.channels[n]} sees a duty of {signal.duty:.0%}, not {duty:.0%}"
+        _need(abs(signal.duty - 0.75) > 0.1, f"{seen}: change analyser.active_low.")
+        _need(abs(signal.duty - duty) < 0.1, f"{seen}: check its wire to channel {n}.")
     if setup.lx:
         s.light()
         advice = f"Probe {setup.lx} sees no switching: check its divider on the switch node."

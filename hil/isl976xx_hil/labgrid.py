@@ -17,6 +17,7 @@ from labgrid.resource import Resource
 from labgrid.util.ssh import sshmanager
 
 from isl976xx_hil.errors import BenchError
+from isl976xx_hil.reports import FILES
 from isl976xx_hil.results import Result, load_result
 
 # Runs on the bench's host, with the command, the board and the bench as $1, $2 and $3.
@@ -28,7 +29,6 @@ tar -C "$folder" -cf - .
 rm -r "$folder"
 exit $status
 """
-_FILES = ("result.json", "junit.xml", "report.html")
 
 
 @target_factory.reg_resource
@@ -66,7 +66,7 @@ class ISL976xxDriver(Driver):  # type: ignore[misc]
                 with tarfile.open(fileobj=archive) as files:
                     for member in files:
                         name = Path(member.name).name
-                        if name in _FILES and (content := files.extractfile(member)):
+                        if name in FILES and (content := files.extractfile(member)):
                             Path(out, name).write_bytes(content.read())
         if done.returncode not in (0, 1) or "Report: " not in done.stderr:
             raise BenchError(done.stderr.strip().rpartition("\n")[2] or "The run gave no result.")

@@ -12,7 +12,7 @@ _PATTERN = b"\xa5" + random.Random(0).randbytes(63)
 
 def _echo(bench: Bench, pattern: bytes, hertz: float, mode: int) -> str:
     """The bits that come back, from the moment that the pattern starts to go in."""
-    zeros = bytes(13 * (bench.board.chips + 4))  # 13 bytes hold a chip of any layout
+    zeros = bench.dark_frame
     reply = bench.spi(zeros + pattern + zeros, hertz, mode)
     return _bits(reply[len(zeros) :])
 

@@ -29,9 +29,14 @@ class _FailedError(Exception):
     """Ends a run at its first failure."""
 
 
+def is_virtual(bench: BenchLike) -> bool:
+    """Whether this is the word that stands for the virtual bench, in place of a file."""
+    return str(bench).lower() == "virtual"
+
+
 def assume_board(bench: BenchLike, name: str = "isl97671a") -> str:
     """The bundled board to take when none is named. A real supply is never set from a guess."""
-    if isinstance(bench, str | os.PathLike) and str(bench).lower() != "virtual":
+    if isinstance(bench, str | os.PathLike) and not is_virtual(bench):
         bench = load_bench(bench)
     if isinstance(bench, BenchFile) and bench.supply:
         raise ValueError(
@@ -45,7 +50,7 @@ def on_bench(board: BoardLike, bench: BenchLike, *, lights: bool = True) -> Iter
     """A bench that has yet to be opened. What is opened within the block is closed safely."""
     board = load_board(board)
     if isinstance(bench, str | os.PathLike):
-        bench = VirtualBench(board) if str(bench).lower() == "virtual" else load_bench(bench)
+        bench = VirtualBench(board) if is_virtual(bench) else load_bench(bench)
     with contextlib.ExitStack() as stack:
         stack.enter_context(interruptible())
         if isinstance(bench, VirtualBench):

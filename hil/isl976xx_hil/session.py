@@ -98,7 +98,7 @@ class Session:
 
     def read(self, register: int) -> int:
         """Read a register, past the driver."""
-        return self.bench.i2c(ADDRESS, bytes([register]), 1)[0]
+        return self.bench.read(register)
 
     def write(self, register: int, value: int) -> None:
         """Write a register, past the driver."""
@@ -123,6 +123,14 @@ class Session:
         with self._pwm(self._settling):
             self._hold(0, _CAPTURE)
             return self.bench.analyser.capture(probes, seconds or 2.5 * self._period)
+
+    def capture_channels(self) -> dict[int, Signal]:
+        """A capture of each channel that has both a string and a probe."""
+        assert self.bench.analyser
+        board = self.board
+        probes = self.bench.analyser.setup.channels[: board.chips * board.part.channels]
+        signals = enumerate(self.capture(probes))
+        return {n: signal for n, signal in signals if n % board.part.channels in board.fitted}
 
     def check_current(
         self,

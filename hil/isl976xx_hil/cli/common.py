@@ -9,7 +9,7 @@ from typing import Any
 from isl976xx_boards import Board, load_board
 from isl976xx_boards.toml_file import Range
 from isl976xx_hil.reports.text import printable
-from isl976xx_hil.runner import assume_board
+from isl976xx_hil.runner import assume_board, is_virtual
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
 
@@ -59,8 +59,8 @@ def board_of(arguments: argparse.Namespace, *, powers: bool = True) -> Board:
     """The board that --board names. A command that `powers` it does not guess beside a supply."""
     if arguments.board:
         return load_board(arguments.board)
-    name = assume_board(arguments.bench if powers else "virtual", arguments.usual_board)
-    if arguments.bench.lower() != "virtual":
+    name = assume_board(arguments.bench, arguments.usual_board) if powers else arguments.usual_board
+    if not is_virtual(arguments.bench):
         say(f"With no --board, this is taken to be the bundled {name}.")
     return load_board(name)
 

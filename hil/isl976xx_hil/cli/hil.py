@@ -64,10 +64,6 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--json", action="store_true")
 
 
-def _is_virtual(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.bench.lower() == "virtual")
-
-
 @contextlib.contextmanager
 def _results_folder(out: Path | None, part: str) -> Iterator[Path]:
     """Made and tried before the run, so that a run never ends with nowhere to save."""
@@ -99,7 +95,7 @@ def _run(arguments: argparse.Namespace) -> int:
     """Run a board's test plan, and write result.json, junit.xml and report.html."""
     board = board_of(arguments)
     bench = arguments.bench
-    if _is_virtual(arguments):
+    if runner.is_virtual(arguments.bench):
         bench = VirtualBench(board, seed=arguments.seed or 0, defect=arguments.defect)
     elif arguments.seed is not None or arguments.defect or arguments.vcd:
         raise ValueError("--seed, --defect and --vcd are for the virtual bench")
@@ -109,7 +105,7 @@ def _run(arguments: argparse.Namespace) -> int:
         say(f"  {title:32}" + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v]))
 
     say(f"{board.name} ({board.part.name})")
-    if _is_virtual(arguments):
+    if runner.is_virtual(arguments.bench):
         say(NOTICE)
     with _results_folder(arguments.out, board.part.name) as folder, contextlib.ExitStack() as stack:
         if arguments.vcd:
@@ -153,7 +149,7 @@ def _replay(arguments: argparse.Namespace) -> int:
 
 def _doctor(arguments: argparse.Namespace) -> int:
     """Check a bench step by step, and say what to do about the first step that fails."""
-    if _is_virtual(arguments):
+    if runner.is_virtual(arguments.bench):
         say(NOTICE)
     board = board_of(arguments)
     doctor(board, arguments.bench, lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}"))

@@ -24,7 +24,7 @@ from isl976xx_hil.cli.common import (
 from isl976xx_hil.drivers import driver_class, make_driver
 from isl976xx_hil.errors import BenchError, NackError
 from isl976xx_hil.results import NOTICE
-from isl976xx_hil.runner import on_bench
+from isl976xx_hil.runner import is_virtual, on_bench
 from isl976xx_hil.virtual import VirtualBench, full_bench
 from isl976xx_sim import Simulator
 from isl976xx_sim.parts import model_of
@@ -96,7 +96,7 @@ def _live(arguments: argparse.Namespace, board: Board, *, lights: bool) -> Itera
         raise ValueError(
             f"{board.name} has no registers, and nothing else that lasts or can be read"
         )
-    virtual = arguments.bench.lower() == "virtual"
+    virtual = is_virtual(arguments.bench)
     file = full_bench(board) if virtual else load_bench(arguments.bench)
     file = replace(file, supply="", analyser=None, sensor=None)
     if not board.part.shared_enable:
@@ -138,7 +138,7 @@ def _dump(arguments: argparse.Namespace) -> int:
     board = board_of(arguments, powers=False)
     with _live(arguments, board, lights=False) as bench:
         registers = sorted({*model_of(board).registers, 0x02, 0x03})
-        values = {register: bench.i2c(ADDRESS, bytes([register]), 1)[0] for register in registers}
+        values = {register: bench.read(register) for register in registers}
     say_table([[f"0x{n:02X}", f"0x{v:02X}", f"{v:08b}", _NAMES[n]] for n, v in values.items()])
     return FINE
 
@@ -172,9 +172,9 @@ def _twin(bench: Bench) -> Any:
     if board.strapping.control == "spi":
         return driver_class(board)(sim.spi, None, board.chips)
     for register in sorted(model_of(board).registers, key=lambda n: n == 0x01):
-        value = bench.i2c(ADDRESS, bytes([register]), 1)
-        if register != 0x09 or value != b"\0":
-            sim.i2c.writeto(ADDRESS, bytes([register]) + value)
+        value = bench.read(register)
+        if register != 0x09 or value:
+            sim.i2c.writeto(ADDRESS, bytes([register, value]))
     return driver_class(board)(sim.i2c, rset=board.components["rset"])
 
 

@@ -8,14 +8,14 @@ from isl976xx_hil.reports.html import to_html
 from isl976xx_hil.reports.junit import to_junit
 from isl976xx_hil.results import Result
 
-_FILES = {"result.json": Result.to_json, "junit.xml": to_junit, "report.html": to_html}
+FILES = {"result.json": Result.to_json, "junit.xml": to_junit, "report.html": to_html}
 
 
 def save(result: Result, folder: Path) -> None:
     """Write result.json, junit.xml and report.html. Each appears whole or not at all."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, render in _FILES.items():
+        for name, render in FILES.items():
             draft = folder / f".{name}.part"
             draft.write_text(render(result), encoding="utf-8", errors="replace")
             draft.replace(folder / name)
@@ -25,6 +25,6 @@ def save(result: Result, folder: Path) -> None:
 
 def set_aside(folder: Path) -> None:
     """Rename an earlier run's files, so that they do not pass for those of one that never began."""
-    for name in _FILES:
+    for name in FILES:
         with contextlib.suppress(OSError):
             (folder / name).replace(folder / f"{name}.old")

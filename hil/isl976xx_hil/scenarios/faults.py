@@ -105,7 +105,8 @@ def open_string(s: Session) -> None:
         _check_state(s, "after EN is cycled", "open", down=False, latched=False)
         return
     light = s.backlight
-    light.channels = [n for n in light.channels if n not in light.status.failed_channels]
+    failed = light.status.failed_channels
+    light.channels = [n for n in light.channels if n not in failed]
     light.channels = s.board.fitted
     _check_state(s, "retried", "open", down=False, latched=True)
     light.enabled = False

@@ -105,7 +105,7 @@ def settings(s: Session) -> None:
     """What the driver writes, against the codes in the simulator's reading of the datasheet."""
     light, part, codes = s.backlight, s.board.part, s.model.thresholds
     for bit, setting in zip((0x04, 0), part.switching, strict=True):
-        hertz = 600_000 if setting.frequency.typical < 9e5 else 1_200_000
+        hertz = setting.nominal
         light.switching_frequency = hertz
         s.check_register(f"switching_frequency = {hertz}", 0x08, bit, mask=0x04)
     for index, threshold in enumerate(s.board.datasheet_part.short_thresholds):

@@ -16,15 +16,6 @@ def _rate(s: Session) -> float:
     return s.bench.analyser.setup.samplerate
 
 
-def _capture(s: Session) -> dict[int, Signal]:
-    """Each channel that has both a string and a probe."""
-    assert s.bench.analyser
-    board = s.board
-    probes = s.bench.analyser.setup.channels[: board.chips * board.part.channels]
-    signals = enumerate(s.capture(probes))
-    return {n: signal for n, signal in signals if n % board.part.channels in board.fitted}
-
-
 def _error(s: Session, signal: Signal) -> float:
     """One sample at each of two edges, as a share of a period."""
     return 2 * signal.frequency / _rate(s)
@@ -49,7 +40,7 @@ def channels(s: Session) -> None:
     control = board.strapping.control
     s.light(0.25)
     duty = 1.0 if board.strapping.dimming == "dc" else 0.25
-    signals = _capture(s)
+    signals = s.capture_channels()
     for n, signal in signals.items():
         _check_duty(s, "at brightness 0.25", n, signal, duty, 1)
     if board.vsync:
@@ -68,7 +59,7 @@ def channels(s: Session) -> None:
         else:
             light[:] = [1023 * (n in lit) for n in range(len(light))]
             light.show()
-        for n, signal in _capture(s).items():
+        for n, signal in s.capture_channels().items():
             _check_duty(s, f"with {lit} lit", n, signal, duty * (n in lit), 1)
 
 
@@ -93,7 +84,7 @@ def phase_shift(s: Session) -> None:
                 "the fixed delay", f"a figure for it, which {board.part.datasheet} does not give"
             )
             continue
-        for (before, first), (n, signal) in itertools.pairwise(_capture(s).items()):
+        for (before, first), (n, signal) in itertools.pairwise(s.capture_channels().items()):
             name = f"delay of channel {n} after {before}, with phase {setting}"
             if not (first.periods and signal.periods):
                 s.check(f"{name}: both pulse", "errors", 1, basis=board.part.datasheet)
@@ -111,10 +102,10 @@ def _can_follow(board: Board) -> bool:
 def follows_the_pin(s: Session) -> None:
     s.light(0.25)
     s.backlight.mode = "direct" if s.model.direct_bit else "pwm"
-    _check_frequency(s, "frequency", 0, _capture(s)[0], follows=True)
+    _check_frequency(s, "frequency", 0, s.capture_channels()[0], follows=True)
     if s.model.dc_bit:
         s.backlight.mode = "dc"
-        _check_duty(s, "in mode 'dc'", 0, _capture(s)[0], 1, 0)
+        _check_duty(s, "in mode 'dc'", 0, s.capture_channels()[0], 1, 0)
 
 
 @scenario("switching frequency", LX_PROBE)
@@ -126,7 +117,7 @@ def switching(s: Session) -> None:
         typical = setting.frequency.typical
         name, asked = "as the board sets it", None
         if board.strapping.control == "i2c":
-            hertz = 600_000 if typical < 9e5 else 1_200_000
+            hertz = setting.nominal
             name, asked = f"switching_frequency = {hertz}", typical / 1e3
             if not setting.duty.low <= boost.duty(board.vin, board.vout.high) <= setting.duty.high:
                 s.skip(name, "a supply voltage at which the boost's duty is within its limits")
