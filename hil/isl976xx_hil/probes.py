@@ -12,6 +12,7 @@ from isl976xx_hil.reference import Reference
 from isl976xx_sim import Channel
 
 _LEAKAGE = 0.01  # mA of a dark channel (FN7709, PWM Brightness Control Register)
+_DARK = "10 µA a channel: given for level 0 of the I²C parts, and assumed elsewhere"
 _Arguments = Sequence[float]
 
 
@@ -60,9 +61,7 @@ def _current_band(reference: Reference, arguments: _Arguments, value: float) -> 
         )
     slack = counts * lit * full * 1000 / part.dimming_steps + _LEAKAGE * (part.channels - lit)
     source = band.source + (f"; ±{counts:g} count assumed" if counts and lit else "")
-    return Figure(
-        band.low - slack, value, band.high + slack, source if value else "10 µA a channel"
-    )
+    return Figure(band.low - slack, value, band.high + slack, source if value else _DARK)
 
 
 def _vout_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
@@ -98,7 +97,9 @@ def _time_out_band(reference: Reference, arguments: _Arguments, value: float) ->
     hertz = [b.dimming for b in board.under_each_reading("dimming_frequency") if b.dimming]
     shortest = (cycles.low - 1) / max(figure.high for figure in hertz)
     longest = (cycles.high + 1) / min(figure.low for figure in hertz)
-    return Figure(shortest * 1e3, value, longest * 1e3, f"{cycles.source}: 6 ± 1 dimming cycles")
+    return Figure(
+        shortest * 1e3, value, longest * 1e3, f"{cycles.source}: 6 dimming cycles; ±1 assumed"
+    )
 
 
 def _power_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
@@ -114,7 +115,8 @@ def _power_band(reference: Reference, arguments: _Arguments, value: float) -> Fi
 def _uvlo_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
     """The tables do not say whether they give the rising level or the falling one."""
     part = reference.board.part
-    return part.uvlo._replace(low=part.uvlo.low - part.uvlo_hysteresis.typical)
+    source = f"{part.uvlo.source}; the falling level is assumed to be up to one hysteresis lower"
+    return part.uvlo._replace(low=part.uvlo.low - part.uvlo_hysteresis.typical, source=source)
 
 
 def _milli(seconds: float | None) -> float | None:

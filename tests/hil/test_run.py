@@ -137,6 +137,17 @@ def test_the_tolerance_is_the_limit_and_the_resistor_and_the_instrument():
     assert check.low == pytest.approx(full * 0.97 / 1.01 - instrument, abs=0.005)
 
 
+def test_a_limit_that_the_datasheet_does_not_give_is_called_assumed():
+    result = run("isl97686", VirtualBench("isl97686", wiring=quick_bench("isl97686")))
+    sources = {check.name: check.source for check in result.checks}
+    for name in (
+        "on and off: dark at first",
+        "open string: time until the channel is shut down",
+        "undervoltage level: VIN that resets the chip",
+    ):
+        assert "assumed" in sources[name]
+
+
 @pytest.mark.parametrize(
     ("name", "file"), [*((n, "ft232h") for n in I2C), ("isl97686", "ft232h-chain")]
 )
