@@ -63,6 +63,12 @@ def test_a_real_board_whose_inductor_would_saturate_is_not_lit():
         run(weak, replace(quick_bench("isl97671a"), supply=""))
 
 
+def test_a_real_board_over_30_ma_below_12_v_is_not_lit():
+    hot = board("isl97671a", components={"rset": "11k"}, leds={"strings": 2, "max_current": "50mA"})
+    with pytest.raises(FileError, match="below 12 V"):
+        run(hot, quick_bench("isl97671a", supply="", relays={}))
+
+
 def test_a_board_over_a_rating_can_be_turned_off(plug_in, tmp_path):
     rig, where = plug_in()
     text = (ROOT / "tests" / "boards" / "panel.toml").read_text()
