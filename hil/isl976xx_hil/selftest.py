@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_hil.errors import BenchError
 from isl976xx_hil.results import Result
 from isl976xx_hil.runner import run
 from isl976xx_hil.virtual import VirtualBench
@@ -26,11 +25,7 @@ def try_defects(board: Board, seed: int = 0) -> Iterator[Trial]:
         if not defect.applies(board):
             continue
         bench = VirtualBench(board, seed=seed * 1000 + number, defect=defect.name)
-        try:
-            result = run(board, bench, stop_at_failure=True)
-        except BenchError as error:
-            yield Trial(defect.name, f"opening the bench: {error}")
-            continue
+        result = run(board, bench, stop_at_failure=True)
         if result.failures:
             yield Trial(defect.name, result.failures[0].name)
         else:

@@ -40,3 +40,11 @@ def test_a_plan_with_a_hole_fails_the_selftest(monkeypatch, capsys):
     monkeypatch.setattr(runner, "plan", lambda board: whole(board)[:2])
     assert main(["hil", "selftest", "--board", "isl97676", "--healthy", "0"]) == 1
     assert "MISSED" in capsys.readouterr().out
+
+
+def test_a_bench_that_fails_has_caught_nothing(monkeypatch, capsys, sigrok):
+    only(monkeypatch, "wrong-phase")
+    monkeypatch.setattr(shutil, "which", lambda name: sigrok)
+    monkeypatch.setenv("PATH", "")
+    assert main(["hil", "selftest", "--board", "isl97676", "--healthy", "0"]) == 3
+    assert "caught by" not in capsys.readouterr().out
