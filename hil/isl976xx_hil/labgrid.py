@@ -17,7 +17,7 @@ from labgrid.resource import Resource
 from labgrid.util.ssh import sshmanager
 
 from isl976xx_hil.errors import BenchError
-from isl976xx_hil.reports import FILES
+from isl976xx_hil.reports import FILES, set_aside
 from isl976xx_hil.results import Result, load_result
 
 # Runs on the bench's host, with the command, the board and the bench as $1, $2 and $3.
@@ -68,6 +68,9 @@ class ISL976xxDriver(Driver):  # type: ignore[misc]
                         name = Path(member.name).name
                         if name in FILES and (content := files.extractfile(member)):
                             Path(out, name).write_bytes(content.read())
-        if done.returncode not in (0, 1) or "Report: " not in done.stderr:
+        reported = "Report: " in done.stderr
+        if not reported:
+            set_aside(Path(out))
+        if done.returncode not in (0, 1) or not reported:
             raise BenchError(done.stderr.strip().rpartition("\n")[2] or "The run gave no result.")
         return load_result(Path(out, "result.json"))

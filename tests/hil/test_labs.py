@@ -120,3 +120,7 @@ def test_on_a_remote_host_names_stay_text(tmp_path, monkeypatch):
         (ROOT / "boards/isl976xx_boards/bundled/isl97676.toml").read_text("utf-8"), "utf-8"
     )
     assert (driver.run("out").verdict, Path("made").exists()) == ("pass", False)
+    Path(name).unlink()
+    with pytest.raises(BenchError, match="no such board file"):
+        driver.run("out")
+    assert [path.name for path in Path("out").glob("junit*")] == ["junit.xml.old"]
