@@ -4,14 +4,14 @@ import contextlib
 from collections.abc import Callable
 
 from isl976xx import BusError
-from isl976xx_hil import loopback
-from isl976xx_hil.adapters.ft232h import check_libusb, check_permission
-from isl976xx_hil.bench import ADDRESS, SHUTDOWN, Bench
-from isl976xx_hil.bench_file import HOST
+from isl976xx_hil.bench import loopback
+from isl976xx_hil.bench.adapters.ft232h import check_libusb, check_permission
+from isl976xx_hil.bench.bench import ADDRESS, SHUTDOWN, Bench
+from isl976xx_hil.bench.file import HOST
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
 from isl976xx_hil.scenarios.scenario import CLEARING
-from isl976xx_hil.session import Session
+from isl976xx_hil.scenarios.session import Session
 
 
 def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], None]) -> None:

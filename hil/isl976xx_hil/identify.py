@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from isl976xx_boards import FileError
-from isl976xx_hil import loopback
+from isl976xx_hil.bench import loopback
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
-from isl976xx_hil.session import Session
+from isl976xx_hil.scenarios.session import Session
 
 _LEAST_GAP = 0.5  # volts between strings that VOUT can tell apart
 

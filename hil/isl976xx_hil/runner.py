@@ -10,16 +10,16 @@ from pathlib import Path
 
 from isl976xx import BusError
 from isl976xx_boards import Board, load_board
-from isl976xx_hil.bench import Bench, refuse_over_rating
-from isl976xx_hil.bench_file import BenchFile, load_bench
+from isl976xx_hil.bench.bench import Bench, refuse_over_rating
+from isl976xx_hil.bench.file import BenchFile, load_bench
+from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError, NackError, SkipError
-from isl976xx_hil.judge import describe
+from isl976xx_hil.interrupts import interruptible, uninterrupted
+from isl976xx_hil.judge.verdicts import describe
 from isl976xx_hil.reports import save, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.scenarios import Scenario, plan
-from isl976xx_hil.session import Session
-from isl976xx_hil.signals import interruptible, uninterrupted
-from isl976xx_hil.virtual import VirtualBench
+from isl976xx_hil.scenarios.session import Session
 
 BoardLike = str | os.PathLike[str] | Board
 BenchLike = str | os.PathLike[str] | BenchFile | VirtualBench

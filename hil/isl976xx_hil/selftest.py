@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from isl976xx_boards import Board
+from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.results import Result
 from isl976xx_hil.runner import run
-from isl976xx_hil.virtual import VirtualBench
 from isl976xx_sim.virtual.defects import DEFECTS
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 
 from vcd import VCDWriter
 
-from isl976xx_sim.channel import Channel, pulses
-from isl976xx_sim.chip import Chip
+from isl976xx_sim.chip.base import Chip
+from isl976xx_sim.chip.channel import Channel, pulses
 from isl976xx_sim.clock import Clock
 
 NOTICE = "Simulated: no hardware was measured."

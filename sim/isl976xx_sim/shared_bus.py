@@ -6,7 +6,7 @@ from typing import Self
 
 from isl976xx_boards import Board
 from isl976xx_sim.clock import Clock
-from isl976xx_sim.i2c import I2CBus, I2CPort
+from isl976xx_sim.ports.i2c import I2CBus, I2CPort
 from isl976xx_sim.simulator import Simulator
 
 

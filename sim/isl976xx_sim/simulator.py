@@ -8,18 +8,15 @@ from dataclasses import replace
 from typing import Any, Self
 
 from isl976xx_boards import Board, Layout, load_board
-from isl976xx_sim.bus_chip import BusChip
-from isl976xx_sim.chain import Chain, ChainChip
-from isl976xx_sim.channel import Channel
-from isl976xx_sim.chip import Chip
+from isl976xx_sim.chip.channel import Channel
+from isl976xx_sim.chip.power import String
+from isl976xx_sim.chip.variation import Variation
+from isl976xx_sim.circuit import Circuit
 from isl976xx_sim.clock import Clock, Violation
-from isl976xx_sim.i2c import I2CBus, I2CPort
-from isl976xx_sim.pins import Inputs, OutputPin
-from isl976xx_sim.power import String
-from isl976xx_sim.pwm_chip import PwmChip
+from isl976xx_sim.ports.i2c import I2CPort
+from isl976xx_sim.ports.pins import OutputPin
+from isl976xx_sim.ports.spi import SPIPort
 from isl976xx_sim.recording import Recording
-from isl976xx_sim.spi import SPIPort
-from isl976xx_sim.variation import Variation
 from isl976xx_sim.virtual_time import virtual_time
 
 
@@ -45,39 +42,33 @@ class Simulator:
     ) -> None:
         board = load_board(board).with_readings(readings or {})
         self.board = board = replace(board, layout=layout or board.layout)
-        self._clock = clock = _clock or Clock()
-        control = board.strapping.control
-        self._inputs = inputs = Inputs(board.vin, board.part.shared_enable, control == "i2c")
         if not isinstance(variation, Sequence):
             variation = [variation or Variation()] * board.chips
         if len(variation) != board.chips:
             raise ValueError(f"variation must have {board.chips} entries, one a chip")
+        self._clock = clock = _clock or Clock()
+        self._circuit = circuit = Circuit(board, clock, variation)
+        self._chips, inputs = circuit.chips, circuit.inputs
 
         self.pins: dict[str, Any] = {"en": inputs.en}
         self._i2c: I2CPort | None = None
-        self._chain: Chain | None = None
         self._spi: SPIPort | None = None
-        self._chips: Sequence[Chip]
-        if control == "spi":
-            links = self._chips = [ChainChip(board, clock, inputs, each) for each in variation]
-            self._chain = Chain(board, clock, inputs, list(links))
-            self._spi = SPIPort(self._chain)
+        if circuit.chain:
+            self._spi = SPIPort(circuit.chain)
             self.pins |= {"cs": inputs.cs, "csel": inputs.csel}
             self.pins |= {"vdim": inputs.analog} if "rdim" in board.components else {}
-        elif control == "i2c":
-            self._chips = [target := BusChip(board, clock, inputs, variation[0])]
-            self._i2c = I2CPort(I2CBus([target]), clock, i2c_frequency)
+        elif circuit.bus.targets:
+            self._i2c = I2CPort(circuit.bus, clock, i2c_frequency)
             self.pins |= {"pwm": inputs.pwm, "sda": inputs.sda, "scl": inputs.scl}
-            self.pins |= {"pwmo": inputs.analog} if target.model.analog_input else {}
+            self.pins |= {"pwmo": inputs.analog} if self._chips[0].behaviour.analog_input else {}
         else:
-            self._chips = [PwmChip(board, clock, inputs, variation[0])]
             self.pins["pwm"] = inputs.pwm
         for pin in {pin for name, pin in self.pins.items() if name != "cs"}:
-            pin.watchers.append(self._update)
+            pin.watchers.append(circuit.update)
         if board.strapping.flag:
-            self.pins["flag"] = OutputPin(lambda: not self._chips[0].protection.faulty)
+            self.pins["flag"] = OutputPin(lambda: self._chips[0].flag())
         self._scopes: list[contextlib.AbstractContextManager[None]] = []
-        self._update()
+        self._circuit.update()
         if _clock is None:
             clock.advance_to(0.0)
 
@@ -145,19 +136,20 @@ class Simulator:
     @property
     def vsync_locked(self) -> bool:
         """Whether a chain in VSYNC mode follows the frames."""
-        return self._chain is not None and self._chain.locked
+        chain = self._circuit.chain
+        return chain is not None and chain.locked
 
     @property
     def vin(self) -> float:
         """The supply, in volts."""
-        return self._inputs.vin
+        return self._circuit.inputs.vin
 
     @vin.setter
     def vin(self, volts: float) -> None:
         if not 0 <= volts <= 100:
             raise ValueError("vin must be 0 to 100")
-        self._inputs.vin = volts
-        self._update()
+        self._circuit.inputs.vin = volts
+        self._circuit.update()
 
     @property
     def die_temperature(self) -> float:
@@ -170,38 +162,38 @@ class Simulator:
             raise ValueError("die_temperature must be a finite number, or None")
         for chip in self._chips:
             chip.die.forced = celsius
-        self._update()
+        self._circuit.update()
 
     def open_string(self, n: int) -> None:
         """Break the string on channel `n`."""
         self._string(n).open = True
-        self._load_changed()
+        self._circuit.load_changed()
 
     def short_leds(self, n: int, count: int = 1) -> None:
         """Short `count` more LEDs of the string on channel `n`."""
         self._lose(n, count)
-        self._load_changed()
+        self._circuit.load_changed()
 
     def open_zener(self, n: int, count: int = 1, volts: float = 6.2) -> None:
         """Open `count` more LEDs on channel `n`, each with a Zener of `volts` across it."""
         if not 0 < volts < math.inf:
             raise ValueError("volts must be above 0")
         self._lose(n, count).zener_volts += count * volts
-        self._load_changed()
+        self._circuit.load_changed()
 
     def short_output(self, chip: int = 0) -> None:
         """Short VOUT to ground."""
         if chip not in range(len(self._chips)):
             raise ValueError(f"chip must be 0 to {len(self._chips) - 1}")
         self._chips[chip].power.output_shorted = True
-        self._load_changed()
+        self._circuit.load_changed()
 
     def repair(self) -> None:
         """Mend the load. What the chip has latched stays latched."""
         for chip in self._chips:
             chip.power.strings = [String() for _ in chip.power.strings]
             chip.power.output_shorted = False
-        self._load_changed()
+        self._circuit.load_changed()
 
     def record(self) -> Recording:
         """Start to record the channels, VOUT and the faults."""
@@ -222,11 +214,7 @@ class Simulator:
         string.lost += count
         return string
 
-    def _load_changed(self) -> None:
-        for chip in self._chips:
-            chip.power.changed()
-        self._update()
 
-    def _update(self) -> None:
-        for chip in self._chips:
-            chip.update()
+def circuit_of(sim: Simulator) -> Circuit:
+    """The inside of a simulator, for this package's hosts and virtual equipment."""
+    return sim._circuit

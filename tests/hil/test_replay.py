@@ -7,7 +7,7 @@ import pytest
 
 from isl976xx_hil import VirtualBench, load_result, replay, run
 from isl976xx_hil.cli import main
-from isl976xx_sim.pwm_chip import PwmInput
+from isl976xx_sim.chip.pwm_chip import PwmInput
 from support.boards import board, quick_bench
 
 RECORDINGS = Path(__file__).with_name("recordings")

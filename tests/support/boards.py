@@ -11,7 +11,7 @@ from isl976xx.isl97686 import ISL97686
 from isl976xx_boards import load_board
 from isl976xx_boards.board_file import board_from
 from isl976xx_boards.toml_file import Table
-from isl976xx_hil.virtual import full_bench
+from isl976xx_hil.bench.virtual_bench import full_bench
 
 I2C = {"isl97671a": ISL97671A, "isl97673": ISL97673, "isl97635a": ISL97635A}
 SIX_CHANNELS = [*I2C, "isl97676"]

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from isl976xx_hil.cli import board, hil, install, live
 from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, complain
 from isl976xx_hil.errors import BenchError
-from isl976xx_hil.signals import Terminated
+from isl976xx_hil.interrupts import Terminated
 
 
 def main(argv: Sequence[str] | None = None) -> int:

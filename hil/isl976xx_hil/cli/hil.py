@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import PARTS, FileError, load_board
-from isl976xx_hil import captures, judge, reports, runner, selftest
+from isl976xx_hil import captures, reports, runner, selftest
+from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli.common import (
     BENCH_FAILED,
     FAILED,
@@ -25,9 +26,9 @@ from isl976xx_hil.cli.common import (
 )
 from isl976xx_hil.doctor import doctor
 from isl976xx_hil.identify import identify
+from isl976xx_hil.judge.verdicts import replay
 from isl976xx_hil.reports import text
 from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result, load_result
-from isl976xx_hil.virtual import VirtualBench
 
 _MOST_FAILURES = 10
 
@@ -137,7 +138,7 @@ def _conclude(result: Result) -> int:
 def _replay(arguments: argparse.Namespace) -> int:
     """Judge a stored run again, against today's simulator and with no bench."""
     stored = load_result(arguments.result)
-    result = judge.replay(arguments.result, arguments.board)
+    result = replay(arguments.result, arguments.board)
     say(f"{result.board['name']} ({result.board['part']}), recorded {result.started}")
     for old, new in zip(stored.checks, result.checks, strict=True):
         if old.verdict != new.verdict:

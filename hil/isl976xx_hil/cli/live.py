@@ -9,8 +9,10 @@ from typing import Any
 from isl976xx import BusError
 from isl976xx_boards import Board
 from isl976xx_boards.toml_file import Range
-from isl976xx_hil.bench import ADDRESS, Bench
-from isl976xx_hil.bench_file import BenchFile, load_bench
+from isl976xx_hil.bench.bench import ADDRESS, Bench
+from isl976xx_hil.bench.drivers import driver_class, make_driver
+from isl976xx_hil.bench.file import BenchFile, load_bench
+from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.cli.common import (
     FAILED,
     FINE,
@@ -21,13 +23,11 @@ from isl976xx_hil.cli.common import (
     say,
     say_table,
 )
-from isl976xx_hil.drivers import driver_class, make_driver
 from isl976xx_hil.errors import BenchError, NackError
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.runner import is_virtual, on_bench
-from isl976xx_hil.virtual import VirtualBench, full_bench
 from isl976xx_sim import Simulator
-from isl976xx_sim.parts import model_of
+from isl976xx_sim.chip.parts import behaviour_of
 
 _NAMES = {
     0x00: "PWM brightness",
@@ -137,7 +137,7 @@ def _dump(arguments: argparse.Namespace) -> int:
     """Read every register of a chip on I2C, and write none."""
     board = board_of(arguments, powers=False)
     with _live(arguments, board, lights=False) as bench:
-        registers = sorted({*model_of(board).registers, 0x02, 0x03})
+        registers = sorted({*behaviour_of(board).registers, 0x02, 0x03})
         values = {register: bench.read(register) for register in registers}
     say_table([[f"0x{n:02X}", f"0x{v:02X}", f"{v:08b}", _NAMES[n]] for n, v in values.items()])
     return FINE
@@ -171,7 +171,7 @@ def _twin(bench: Bench) -> Any:
     sim = Simulator(board)
     if board.strapping.control == "spi":
         return driver_class(board)(sim.spi, None, board.chips)
-    for register in sorted(model_of(board).registers, key=lambda n: n == 0x01):
+    for register in sorted(behaviour_of(board).registers, key=lambda n: n == 0x01):
         value = bench.read(register)
         if register != 0x09 or value:
             sim.i2c.writeto(ADDRESS, bytes([register, value]))

@@ -1,10 +1,10 @@
 """A chain of ISL97686s. The checks of current also test the assumed layout."""
 
-from isl976xx_hil import loopback
-from isl976xx_hil.drivers import make_driver
+from isl976xx_hil.bench import loopback
+from isl976xx_hil.bench.drivers import make_driver
 from isl976xx_hil.scenarios.dimming import check_matching
 from isl976xx_hil.scenarios.scenario import CSEL, CURRENT, LOOPBACK, scenario
-from isl976xx_hil.session import Session
+from isl976xx_hil.scenarios.session import Session
 
 _BASIS = "FN7953, SPI Interface"
 

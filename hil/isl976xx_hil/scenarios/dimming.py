@@ -2,10 +2,10 @@
 
 import statistics
 
-from isl976xx_hil.bench import SHUTDOWN
-from isl976xx_hil.instruments.sensor import Reading
+from isl976xx_hil.bench.bench import SHUTDOWN
+from isl976xx_hil.bench.instruments.sensor import Reading
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, scenario
-from isl976xx_hil.session import Session
+from isl976xx_hil.scenarios.session import Session
 
 _BITS = [1 << n for n in range(8)]
 

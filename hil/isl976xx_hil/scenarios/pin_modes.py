@@ -1,8 +1,8 @@
 """Dimming by the PWM pin. An 8-bit digitiser may be a count out, and a product of two, two."""
 
 from isl976xx_hil.scenarios.scenario import CURRENT, PWM, scenario
-from isl976xx_hil.session import Session
-from isl976xx_sim.parts import model_of
+from isl976xx_hil.scenarios.session import Session
+from isl976xx_sim.chip.parts import behaviour_of
 
 _DPST_HERTZ = 1250  # the ISL97635A wants five times its dimming frequency
 
@@ -53,7 +53,7 @@ def dpst(s: Session) -> None:
         s.check_current(name, s.full_current * level / 255 * duty, counts=2)
 
 
-@scenario("direct PWM and PWM-to-DC", PWM, CURRENT, when=lambda board: model_of(board).dc_bit)
+@scenario("direct PWM and PWM-to-DC", PWM, CURRENT, when=lambda board: behaviour_of(board).dc_bit)
 def direct_and_dc(s: Session) -> None:
     s.light(0.25)
     for mode in ("direct", "dc", "bus"):

@@ -1,9 +1,9 @@
 """The registers of the I²C parts, over the bus alone."""
 
-from isl976xx_hil.bench import SHUTDOWN
+from isl976xx_hil.bench.bench import SHUTDOWN
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import ENABLE, scenario
-from isl976xx_hil.session import Session
+from isl976xx_hil.scenarios.session import Session
 
 
 @scenario("identity")

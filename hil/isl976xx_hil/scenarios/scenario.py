@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench import Bench
+from isl976xx_hil.bench.bench import Bench
 from isl976xx_hil.errors import SkipError
-from isl976xx_hil.session import ANALYSER, SENSOR, Session
+from isl976xx_hil.scenarios.session import ANALYSER, SENSOR, Session
 
 
 class Need(NamedTuple):

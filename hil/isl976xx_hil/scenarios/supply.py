@@ -3,10 +3,10 @@
 import contextlib
 from collections.abc import Iterator
 
+from isl976xx_hil.bench.instruments.supply import CURRENT_ERROR, VOLTS_ERROR
 from isl976xx_hil.errors import SkipError
-from isl976xx_hil.instruments.supply import CURRENT_ERROR, VOLTS_ERROR
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CURRENT, SUPPLY, scenario
-from isl976xx_hil.session import Session
+from isl976xx_hil.scenarios.session import Session
 
 _DEAD, _ALIVE = 1.6, 4.0  # volts: below and above the undervoltage level of every part
 

@@ -4,11 +4,11 @@ import itertools
 from dataclasses import replace
 
 from isl976xx_boards import Board, boost, check_board
-from isl976xx_hil.bench import PWM_HERTZ
+from isl976xx_hil.bench.bench import PWM_HERTZ
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
-from isl976xx_hil.session import ANALYSER, Session
-from isl976xx_sim.parts import model_of
+from isl976xx_hil.scenarios.session import ANALYSER, Session
+from isl976xx_sim.chip.parts import behaviour_of
 
 
 def _rate(s: Session) -> float:
@@ -65,7 +65,7 @@ def channels(s: Session) -> None:
 
 def _has_phases(board: Board) -> bool:
     if board.strapping.control == "i2c":
-        return len(board.fitted) > 1 and 0x0A in model_of(board).registers
+        return len(board.fitted) > 1 and 0x0A in behaviour_of(board).registers
     return len(board.fitted) > 1 and board.strapping.dimming != "dc"
 
 
@@ -94,7 +94,7 @@ def phase_shift(s: Session) -> None:
 
 
 def _can_follow(board: Board) -> bool:
-    model = model_of(board)
+    model = behaviour_of(board)
     return bool(model.direct_bit or model.analog_input)
 
 

@@ -4,7 +4,7 @@ import select
 import socket
 from collections.abc import Iterator
 
-from isl976xx_sim.channel import Channel, pulses
+from isl976xx_sim.chip.channel import Channel, pulses
 from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.server import HOST, Server
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_sim.bus_chip import BRT, BRTDC, CONFIG, CONTROL, IDENTITY, OUTPUTS, STATUS
-from isl976xx_sim.channel import Channel
-from isl976xx_sim.chip import EQUAL, Demand
-from isl976xx_sim.simulator import Simulator
+from isl976xx_sim.chip.base import EQUAL, Demand
+from isl976xx_sim.chip.bus_chip import BRT, BRTDC, CONFIG, CONTROL, IDENTITY, OUTPUTS, STATUS
+from isl976xx_sim.chip.channel import Channel
+from isl976xx_sim.simulator import Simulator, circuit_of
 
 _JUST = 0.005  # how far outside the limits "just outside" is
 _Inject = Callable[[Any, random.Random], None]
@@ -23,14 +23,13 @@ class Defect(NamedTuple):
     applies: Callable[[Board], object]
     instrument: str
     spoil: _Inject
+    of_the_chain: bool = False  # `spoil` gets the chain, and not its first chip
 
     def inject(self, sim: Simulator, rng: random.Random) -> None:
         """Give the first chip this defect. The seed picks the bit or the channel."""
-        chip: Any = sim._chips[0]
-        chip.sim = sim
-        self.spoil(chip, rng)
-        chip.power.changed()
-        chip.update()
+        circuit = circuit_of(sim)
+        self.spoil(circuit.chain if self.of_the_chain else circuit.chips[0], rng)
+        circuit.load_changed()
 
 
 def _wrap(owner: Any, method: str, wrapper: Callable[..., Any]) -> None:
@@ -76,9 +75,9 @@ def _varies(**changes: Callable[[Any], Any]) -> _Inject:
 
 def _default(register: int, flipped: int) -> _Inject:
     def spoil(chip: Any, rng: random.Random) -> None:
-        good = chip.model.registers[register]
+        good = chip.behaviour.registers[register]
         wrong = {register: good._replace(default=good.default ^ flipped)}
-        chip.model = replace(chip.model, registers={**chip.model.registers, **wrong})
+        chip.behaviour = replace(chip.behaviour, registers={**chip.behaviour.registers, **wrong})
         chip.reset(True)
 
     return spoil
@@ -115,7 +114,7 @@ def _swap(chip: Any, rng: random.Random) -> None:
         channels[a], channels[b] = channels[b], channels[a]
         return tuple(channels)
 
-    _wrap(chip, "_snapshot", swapped)
+    _wrap(chip, "snapshot", swapped)
 
 
 def _nacks(chip: Any, rng: random.Random) -> None:
@@ -131,11 +130,11 @@ def _no_retry(chip: Any, rng: random.Random) -> None:
     _wrap(chip, "store", lambda f, r, v: f(r, v | chip.protection.failed if r == OUTPUTS else v))
 
 
-def _flaky_when_fast(chip: Any, rng: random.Random) -> None:
+def _flaky_when_fast(chain: Any, rng: random.Random) -> None:
     def shift(f: Callable[..., int], bits: int, count: int, hertz: float) -> int:
         return f(bits ^ (hertz > 550e3 and rng.random() < 0.02), count, hertz)
 
-    _wrap(chip.sim._chain, "shift", shift)
+    _wrap(chain, "shift", shift)
 
 
 def _every(board: Board) -> bool:
@@ -197,7 +196,7 @@ _ALL = (
         "dpst-ignores-the-pin",
         _i2c,
         _PWM,
-        lambda chip, rng: _wrap(chip, "_duty", lambda f, mode: f(mode or 0b100)),
+        lambda chip, rng: _wrap(chip, "duty_in", lambda f, mode: f(mode or 0b100)),
     ),
     Defect(
         "fsw-bit-inverted",
@@ -291,15 +290,16 @@ _ALL = (
         "flag-stuck-high",
         lambda b: b.strapping.flag and _strings(b),
         _FIXTURE,
-        lambda chip, rng: setattr(chip.sim.pins["flag"], "_read", lambda: True),
+        lambda chip, rng: _wrap(chip, "flag", lambda f: True),
     ),
     Defect(
         "chip-missing",
         lambda b: _chain(b) and b.chips > 1,
         _BUS,
-        lambda chip, rng: chip.sim._chain.chips.pop(),
+        lambda chain, rng: chain.chips.pop(),
+        of_the_chain=True,
     ),
-    Defect("bit-errors-when-fast", _chain, _BUS, _flaky_when_fast),
+    Defect("bit-errors-when-fast", _chain, _BUS, _flaky_when_fast, of_the_chain=True),
     Defect(
         "bit-order-reversed",
         _chain,

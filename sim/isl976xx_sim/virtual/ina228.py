@@ -8,8 +8,8 @@ import random
 from collections import deque
 from collections.abc import Iterator
 
-from isl976xx_sim.channel import Channel, on_time
-from isl976xx_sim.chip import Chip
+from isl976xx_sim.chip.base import Chip
+from isl976xx_sim.chip.channel import Channel, on_time
 
 _CONFIG, _ADC_CONFIG, _SHUNT_CAL, _VSHUNT, _VBUS, _DIETEMP, _CURRENT, _POWER = (
     0,

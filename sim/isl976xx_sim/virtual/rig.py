@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import Self
 
 from isl976xx_boards import Board, Layout
-from isl976xx_sim.i2c import I2CBus
-from isl976xx_sim.simulator import Simulator
-from isl976xx_sim.variation import Variation
+from isl976xx_sim.chip.variation import Variation
+from isl976xx_sim.simulator import Simulator, circuit_of
 from isl976xx_sim.virtual.analyser import Analyser
 from isl976xx_sim.virtual.ft232h import FT232H
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
@@ -38,7 +37,8 @@ class Rig:
         self.random = random.Random(seed)
         chips = [Variation.draw(board, self.random, corner=corner) for _ in range(board.chips)]
         self.sim = Simulator(board, layout=layout, variation=chips)
-        self.bus = self.sim.i2c.bus if board.strapping.control == "i2c" else I2CBus()
+        self.circuit = circuit_of(self.sim)
+        self.bus = self.circuit.bus
         self.adapters: list[FT232H] = []
         self.supply: Supply | None = None
         self._seed = seed
@@ -54,15 +54,16 @@ class Rig:
 
     def i2c_adapter(self) -> FT232H:
         """An FT232H on the I²C bus."""
-        return self._adapter(I2CWires(self.sim._clock, self.bus))
+        return self._adapter(I2CWires(self.circuit.clock, self.bus))
 
     def spi_adapter(self, loopback: bool = True) -> FT232H:
         """An FT232H on the daisy chain."""
-        return self._adapter(SPIWires(self.sim.spi._chain, loopback, self._seed))
+        assert self.circuit.chain
+        return self._adapter(SPIWires(self.circuit.chain, loopback, self._seed))
 
     def pwm_adapter(self) -> FT232H:
         """An FT232H whose AD1, with a pull-down, is on the PWM pin."""
-        adapter = self._adapter(PWMWire(self.sim._clock, self.sim.pins["pwm"]))
+        adapter = self._adapter(PWMWire(self.circuit.clock, self.sim.pins["pwm"]))
         adapter.header.pull_down(DATA_OUT)
         return adapter
 
@@ -72,7 +73,7 @@ class Rig:
 
     def relay(self, fault: Callable[[], None], delay: float) -> Callable[[bool], None]:
         """A relay that makes a fault in the load within `delay`, for `Header.connect`."""
-        clock = self.sim._clock
+        clock = self.circuit.clock
 
         def coil(level: bool) -> None:
             moves = clock.now + delay * self.random.uniform(0.4, 1)
@@ -84,7 +85,7 @@ class Rig:
         """An INA228 on the I²C bus, in one chip's VOUT."""
         ohms = shunt * (1 + self.random.uniform(-tolerance, tolerance))
         rng = random.Random(self.random.random())
-        self.bus.targets.append(INA228(self.sim._chips[chip], address, ohms, rng))
+        self.bus.targets.append(INA228(self.circuit.chips[chip], address, ohms, rng))
 
     def add_supply(self) -> Supply:
         """A SCPI supply on VIN. It starts with its output off."""
@@ -100,7 +101,7 @@ class Rig:
         return Trace([adapter.header for adapter in self.adapters], self.sim.time)
 
     def _adapter(self, wires: Wires) -> FT232H:
-        clock = self.sim._clock
+        clock = self.circuit.clock
         serial = f"VIRTUAL{len(self.adapters)}"
         self.adapters.append(FT232H(clock, Header(clock, wires), serial, self._seed))
         return self.adapters[-1]

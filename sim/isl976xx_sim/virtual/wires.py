@@ -4,10 +4,10 @@ import functools
 import math
 import random
 
-from isl976xx_sim.chain import Chain
+from isl976xx_sim.chip.chain import Chain
 from isl976xx_sim.clock import Clock
-from isl976xx_sim.i2c import I2CBus
-from isl976xx_sim.pins import Pin
+from isl976xx_sim.ports.i2c import I2CBus
+from isl976xx_sim.ports.pins import Pin
 from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT
 
 _SDA = DATA_OUT | DATA_IN

@@ -1,0 +1,207 @@
+"""An FT232H through pyftdi's own I²C and SPI controllers."""
+
+import contextlib
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pyftdi.ftdi import Ftdi
+from pyftdi.i2c import I2cController, I2cNackError
+from pyftdi.spi import SpiController
+from pyftdi.usbtools import UsbTools, UsbToolsError
+
+from isl976xx_hil.bench.adapters.lock import claim
+from isl976xx_hil.bench.file import pin_number
+from isl976xx_hil.errors import BenchError, NackError
+
+_SCL, _SDA_OUT, _SDA_IN = 1, 2, 4
+logging.getLogger("pyftdi").addHandler(logging.NullHandler())  # it would print each NACK
+
+
+def check_libusb() -> None:
+    """Raise BenchError if pyusb has no backend."""
+    try:
+        UsbTools.find_backend()
+    except ValueError:
+        raise BenchError(
+            "libusb is missing: install it (on Debian, apt install libusb-1.0-0)."
+        ) from None
+
+
+def check_permission() -> None:
+    """Raise BenchError if an FTDI device is there but cannot be opened."""
+    UsbTools.flush_cache()  # it is stale after a replug
+    with _usb_errors("an FTDI adapter"):
+        Ftdi.list_devices()
+
+
+def clock_at_most(hertz: float) -> float:
+    """The fastest clock up to `hertz`. pyftdi would take the nearest, which can be above."""
+    base = 30e6 if hertz >= 500 else 6e6
+    return base / math.ceil(base / hertz - 1e-9)
+
+
+@contextlib.contextmanager
+def _usb_errors(url: str) -> Iterator[None]:
+    """pyftdi and pyusb tell their failures apart only by their text."""
+    try:
+        yield
+    except I2cNackError:
+        raise NackError("NACK") from None
+    except UsbToolsError as error:
+        if "devices match" in str(error):
+            advice = f"Several adapters match {url}: put the serial number in the URL"
+        else:
+            advice = f"No adapter matches {url}: plug the FT232H in, or correct the URL"
+        raise BenchError(f"{advice} (ftdi_urls.py lists them).") from None
+    except (OSError, ValueError, NotImplementedError) as error:
+        text = str(error).lower()
+        if any(sign in text for sign in ("langid", "access denied", "not supported")):
+            raise BenchError(
+                f"No permission to use {url}: add a udev rule for USB device 0403:6014 "
+                "(on Windows, give it the libusbK driver) and plug it in again."
+            ) from None
+        if "busy" in text:
+            raise BenchError(f"Another program is using {url}: close it.") from None
+        raise BenchError(
+            f"Lost the adapter {url} ({error}): check its USB cable and plug it in again, "
+            "and switch the board off, since its LEDs may still be on."
+        ) from None
+
+
+class FT232H:
+    """One adapter, in I²C mode or, with no `i2c_frequency`, in SPI mode.
+
+    :param pins: each GPIO pin's first level, or None for an input
+    """
+
+    def __init__(
+        self, url: str, i2c_frequency: float, pins: Mapping[str, bool | None], locks: Path | None
+    ) -> None:
+        check_libusb()
+        self.url = url
+        self._controller: Any = I2cController() if i2c_frequency else SpiController()
+        self._port: Any = None
+        self._levels = sum(1 << pin_number(name) for name, level in pins.items() if level)
+        UsbTools.flush_cache()
+        with _usb_errors(url):
+            found = Ftdi.get_identifiers(url)[0]
+        self.description = f"{found.description or 'FT232H'} {found.sn or ''}".strip()
+        # Before it is opened, because opening it resets the pins under the other run.
+        self._lock = claim(f"usb {found.bus}:{found.address}", url, locks)
+        try:
+            with _usb_errors(url):
+                self._open(i2c_frequency, pins)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, i2c_frequency: float, pins: Mapping[str, bool | None]) -> None:
+        controller = self._controller
+        # With the default latency, each I2C transfer would end in a wait of 16 ms.
+        if i2c_frequency:
+            hertz = clock_at_most(i2c_frequency * 1.5) / 1.5  # three phases a bit
+            controller.set_retry_count(1)
+            controller.configure(self.url, frequency=hertz, latency=1)
+        else:
+            controller.configure(self.url, frequency=500e3, latency=1)
+            self._port = controller.get_port(0)
+        if pins:
+            outputs = sum(1 << pin_number(name) for name in pins if pins[name] is not None)
+            controller.set_gpio_direction(sum(1 << pin_number(name) for name in pins), outputs)
+            self._write_pins()  # the direction acts only at a write
+
+    def i2c(self, address: int, out: bytes, count: int) -> bytes:
+        with _usb_errors(self.url):
+            if not count:
+                self._controller.write(address, out)
+                return b""
+            if not out:
+                return bytes(self._controller.read(address, count))
+            return bytes(self._controller.exchange(address, out, count))
+
+    def spi(self, data: bytes, hertz: float, mode: int) -> bytes:
+        # pyftdi only imitates modes 1 and 3, and reads a bit late in them. Modes 2 and 0 sample
+        # on the same edges.
+        self._port.set_mode(0 if mode in (0, 3) else 2)
+        self._port.set_frequency(clock_at_most(hertz))
+        reply = bytearray()
+        with _usb_errors(self.url):
+            for start in range(0, len(data), 512):  # what comes back must fit the FIFO
+                end = start + 512
+                chunk = data[start:end]
+                reply += self._port.exchange(chunk, 0, not start, end >= len(data), duplex=True)
+                reply += self._rest_of(start + len(chunk) - len(reply), hertz)
+        return bytes(reply)
+
+    def _rest_of(self, count: int, hertz: float) -> bytes:
+        """pyftdi gives up on a reply after four latency periods, which a slow clock outlasts."""
+        attempts = 100 + round(count * 8 / hertz * 2000)
+        data = bytes(self._controller.ftdi.read_data_bytes(count, attempts)) if count else b""
+        if len(data) < count:
+            raise OSError("no reply")
+        return data
+
+    def stream(self, data: bytes, hertz: float) -> None:
+        """Clock bits out on AD1 and nothing else. Returns once they are all in the FIFO."""
+        self._port.set_frequency(hertz)
+        with _usb_errors(self.url):
+            # One USB write for each command: after half a command, the MPSSE would take the
+            # clean-up of an interrupted run for more data.
+            for start in range(0, len(data), 512):
+                self._port.write(data[start : start + 512], start=False, stop=False)
+
+    def set_pin(self, name: str, level: bool) -> None:
+        bit = 1 << pin_number(name)
+        self._levels = self._levels | bit if level else self._levels & ~bit
+        with _usb_errors(self.url):
+            self._write_pins()
+
+    def _write_pins(self) -> None:
+        self._controller.write_gpio(self._levels)
+        if not self._port:
+            # pyftdi writes back what it reads on SCL and SDA. If the pull-ups have no power yet,
+            # it would go on holding the bus low after they have.
+            self._controller.ftdi.write_data(self._bus(_SCL | _SDA_OUT))
+
+    def _bus(self, high: int) -> bytes:
+        """The command that sets the I²C lines and leaves the other pins."""
+        outputs = self._controller.direction & 0xFF
+        return bytes([Ftdi.SET_BITS_LOW, self._levels & 0xFF | high, outputs])
+
+    def get_pin(self, name: str) -> bool:
+        with _usb_errors(self.url):
+            return bool(self._controller.read_gpio(True) >> pin_number(name) & 1)
+
+    def check_idle(self) -> None:
+        """With SDA low, every address would seem to acknowledge."""
+        levels = self._sample(b"")
+        for line, mask in (("SDA", _SDA_IN), ("SCL", _SCL)):
+            if not levels & mask:
+                raise BenchError(
+                    f"{line} is stuck low: power-cycle the board, and look for a short "
+                    "or a pull-up that has no supply."
+                )
+
+    def rises_slowly(self) -> bool:
+        return not self._sample(self._bus(_SDA_OUT) + self._bus(_SCL | _SDA_OUT) * 3) & _SCL
+
+    def _sample(self, before: bytes) -> int:
+        """The controller hides the bus pins from its GPIO port, so ask the MPSSE."""
+        ftdi = self._controller.ftdi
+        with _usb_errors(self.url):
+            ftdi.write_data(before + bytes([Ftdi.GET_BITS_LOW, Ftdi.SEND_IMMEDIATE]))
+            return int(self._rest_of(1, 1e6)[0])
+
+    def recover(self) -> None:
+        with _usb_errors(self.url):
+            self._controller.flush()
+
+    def close(self) -> None:
+        try:
+            self._controller.close(freeze=True)
+        except (OSError, ValueError):  # it is unplugged, and pyftdi has stopped halfway
+            UsbTools.release_device(self._controller.ftdi.usb_dev)
+        self._lock.release()

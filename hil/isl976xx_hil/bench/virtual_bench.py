@@ -1,0 +1,153 @@
+"""The virtual bench: virtual equipment, wired as a bench file says."""
+
+import contextlib
+import functools
+import importlib.util
+import math
+import os
+import random
+import shutil
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+from isl976xx_boards import Board, Layout, load_board
+from isl976xx_hil.bench.file import (
+    FULL_SCALE,
+    HOST,
+    AnalyserSetup,
+    BenchFile,
+    Relay,
+    SensorSetup,
+    pin_number,
+)
+from isl976xx_sim.virtual.analyser import PROBES
+from isl976xx_sim.virtual.defects import DEFECTS
+from isl976xx_sim.virtual.ft232h import FT232H
+from isl976xx_sim.virtual.rig import Rig
+
+
+def full_bench(board: Board) -> BenchFile:
+    """Every instrument that this board can use and that this machine has the library for."""
+    control, part = board.strapping.control, board.part
+    pins = {"en": "AD4"}
+    pins |= {"csel": "AD5"} if control == "spi" else {}
+    pins |= {"flag": "AD6"} if board.strapping.flag else {}
+    ohms = float(f"{0.7 * FULL_SCALE / (board.highest_current * len(board.fitted)):.1g}")
+    ohms = min(ohms, 0.99 * FULL_SCALE / (board.highest_current * len(board.fitted)))
+    addresses = tuple(range(0x40, 0x40 + min(board.chips, 16)))
+    bridged = math.ceil((part.short_thresholds[-1].high + 1) / board.vf_min)
+    relays = {"open": Relay("AC0", board.fitted[-1])}
+    relays |= {"short": Relay("AC1", 0, bridged)} if bridged <= board.series else {}
+    probes = PROBES[: min(7, part.channels * board.chips)]
+    has_visa = all(map(importlib.util.find_spec, ("pyvisa", "pyvisa_py")))
+    return BenchFile(
+        name="virtual",
+        url="ftdi://main/1",
+        loopback=control == "spi",
+        pins=pins,
+        pwm="" if control == "spi" else "ftdi://pwm/1",
+        sensor=SensorSetup(ohms, 0.001, addresses, "ftdi://sensor/1" if control == "spi" else ""),
+        analyser=AnalyserSetup("", probes, lx=PROBES[7]) if shutil.which("sigrok-cli") else None,
+        supply="virtual" if has_visa else "",
+        relays=relays,
+        allow_faults=True,
+        allow_brownout=True,
+    )
+
+
+class VirtualBench:
+    """Within ``with``, time is virtual and `file` names equipment that the harness can open.
+
+    :param wiring: an FT232H bench to copy, in place of the fully equipped one
+    :param seed: picks the tolerances, the noise and the USB delays
+    :param corner: put each tolerance on one of its limits
+    :param readings: what the chip does about the open questions
+    :param layout: the frame that a chain expects, whatever the board file says
+    :param defect: the name of a defect to give the chip
+    """
+
+    def __init__(
+        self,
+        board: str | os.PathLike[str] | Board,
+        *,
+        wiring: BenchFile | None = None,
+        seed: int = 0,
+        corner: bool = False,
+        readings: Mapping[str, str] | None = None,
+        layout: Layout | None = None,
+        defect: str | None = None,
+    ) -> None:
+        self.board = load_board(board)
+        self.seed = seed
+        self.defect = defect
+        self.file = wiring or full_bench(self.board)
+        if self.file.url == HOST:
+            raise ValueError("the virtual bench copies FT232H benches only")
+        self.file.check_against(self.board)
+        self.rig = Rig(self.board, seed, corner=corner, readings=readings, layout=layout)
+        if defect:
+            names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
+            if defect not in names:
+                raise ValueError(f"{defect!r} is no defect of this board; expected one of {names}")
+            DEFECTS[defect].inject(self.rig.sim, random.Random(seed))
+        self._stack = contextlib.ExitStack()
+        self._depth = 0
+
+    def __enter__(self) -> Self:
+        if not self._depth:  # the harness enters it too, so a test can enter first and meddle
+            self._open()
+        self._depth += 1
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._stack.close()
+
+    def _open(self) -> None:
+        with contextlib.ExitStack() as stack:
+            stack.push(self.rig)
+            self.file = self._wire(self.file)
+            self.locks = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            self.rig.__enter__()
+            self._stack = stack.pop_all()
+
+    def _wire(self, file: BenchFile) -> BenchFile:
+        rig, board = self.rig, self.board
+        is_spi = board.strapping.control == "spi"
+        main = rig.spi_adapter(file.loopback) if is_spi else rig.i2c_adapter()
+        file = replace(file, url=_url(main))
+        for name, pin in file.pins.items():
+            if name == "flag" and name in rig.sim.pins:
+                main.header.listen("FLAG", pin_number(pin), lambda: rig.sim.pins["flag"].value)
+            elif name in rig.sim.pins and not (
+                name == "en" and file.pwm and board.part.shared_enable
+            ):
+                main.header.connect(name.upper(), pin_number(pin), rig.switch(name))
+        for name, relay in file.relays.items():
+            fault = functools.partial(rig.sim.open_string, relay.channel)
+            if relay.leds:
+                fault = functools.partial(rig.sim.short_leds, relay.channel, relay.leds)
+            main.header.connect(name.upper(), pin_number(relay.pin), rig.relay(fault, relay.delay))
+        if file.pwm and not is_spi:
+            file = replace(file, pwm=_url(rig.pwm_adapter()))
+        if sensor := file.sensor:
+            for chip, address in enumerate(sensor.addresses[: board.chips]):
+                rig.add_sensor(chip, address, sensor.shunt, sensor.tolerance)
+            file = replace(
+                file, sensor=replace(sensor, url=_url(rig.i2c_adapter()) if is_spi else "")
+            )
+        if file.supply:
+            file = replace(file, supply=rig.add_supply().resource)
+        if analyser := file.analyser:
+            probes = PROBES[: min(7, len(analyser.channels))]
+            driver, lx = rig.add_analyser().driver, analyser.lx and PROBES[7]
+            file = replace(file, analyser=AnalyserSetup(driver, probes, analyser.samplerate, lx))
+        return file
+
+
+def _url(adapter: FT232H) -> str:
+    return f"ftdi://ftdi:232h:{adapter.serial}/1"

@@ -1,0 +1,1 @@
+"""The reference, what it predicts, what the datasheets allow, and the verdicts."""

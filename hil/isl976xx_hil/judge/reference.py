@@ -1,0 +1,67 @@
+"""The simulator at typical values, given each stimulus at the time that the bench applied it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from isl976xx_boards import Board
+from isl976xx_hil.bench.bench import ADDRESS
+from isl976xx_sim import Recording, Simulator
+
+
+class Reference:
+    """It moves forwards only. `stimuli` may still be growing."""
+
+    def __init__(self, board: Board, stimuli: Sequence[dict[str, Any]]) -> None:
+        self.board = board
+        self.sim = Simulator(board)
+        self._stimuli = stimuli
+        self._applied = 0
+        self._fault: Recording | None = None
+
+    def run_to(self, count: int, time: float) -> None:
+        """Apply the first `count` stimuli, and go on to `time`."""
+        for stimulus in self._stimuli[self._applied : count]:
+            self.sim.advance(max(0.0, stimulus["time"] - self.sim.time))
+            self._apply(stimulus)
+        self._applied = max(self._applied, count)
+        self.sim.advance(max(0.0, time - self.sim.time))
+
+    def read(self, register: int) -> int | None:
+        """A register, or None if the chip would not answer."""
+        reply = self.sim.i2c.bus.transfer(ADDRESS, bytes([register]), 1, 100e3)
+        return None if reply is None else reply[0]
+
+    def time_out(self) -> float | None:
+        """Seconds from the last fault in the load to a channel being shut down."""
+        for samples in self._fault.samples if self._fault else []:
+            for sample in samples:
+                if sample.failed & ~samples[0].failed:
+                    return sample.time - samples[0].time
+        return None
+
+    def _apply(self, stimulus: dict[str, Any]) -> None:
+        sim = self.sim
+        match stimulus["kind"]:
+            case "i2c":
+                if stimulus["ack"]:
+                    sim.i2c.bus.transfer(ADDRESS, bytes.fromhex(stimulus["write"]), 0, 100e3)
+            case "spi":  # its time is that of the latch, so the frame itself must take none
+                mode = sim.board.layout.spi_mode
+                sim.spi.configure(baudrate=10**12, polarity=mode >> 1, phase=mode & 1)
+                sim.spi.write(bytes.fromhex(stimulus["write"]))
+            case "pin":
+                if pin := sim.pins.get(stimulus["name"]):
+                    pin.drive(stimulus["duty"], stimulus.get("hertz"))
+            case "vin":
+                sim.vin = stimulus["volts"]
+            case "open":
+                self._fault = sim.record()
+                sim.open_string(stimulus["channel"])
+            case "short":
+                sim.short_leds(stimulus["channel"], stimulus["leds"])
+            case "repair":
+                if self._fault:
+                    self._fault.stop()
+                sim.repair()
+            case kind:
+                raise ValueError(f"unknown stimulus {kind!r}")

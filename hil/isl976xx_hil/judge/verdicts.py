@@ -1,0 +1,110 @@
+"""Gives each observation its verdict, during a run or long after it."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from isl976xx_boards import Board, Figure, FileError, load_board
+from isl976xx_boards.board_file import board_from
+from isl976xx_boards.toml_file import Table
+from isl976xx_hil.judge.observations import OBSERVABLES
+from isl976xx_hil.judge.reference import Reference
+from isl976xx_hil.results import Check, Result, load_result
+
+
+class Judge:
+    """Once a chip has shown its reading of an open question, the reference takes that reading."""
+
+    def __init__(self, board: Board, stimuli: Sequence[dict[str, Any]]) -> None:
+        self._stimuli = stimuli
+        self._reference = Reference(board, stimuli)
+
+    @property
+    def board(self) -> Board:
+        """The board, with the readings that its file pins and those shown so far."""
+        return self._reference.board
+
+    def judge(self, check: Check) -> Check:
+        """The check with its verdict. One with no measurement stays a skip."""
+        if check.measured is None:
+            return replace(check, verdict="skip")
+        judged = _against(self._reference, check)
+        question = self.board.question(check.question)
+        if not question or question.name in self.board.pinned:
+            return judged
+        fitting = {}
+        for reading in question.readings:
+            reference = Reference(self.board.with_readings({question.name: reading}), self._stimuli)
+            if (under := _against(reference, check)).verdict == "pass":
+                fitting[reading] = (reference, under)
+        if not fitting:
+            return judged
+        reference, judged = next(iter(fitting.values()))
+        if len(fitting) == 1:
+            self._reference = reference
+        return replace(judged, verdict="open", shown=tuple(fitting))
+
+
+def _against(reference: Reference, check: Check) -> Check:
+    """The measurement must suit both the prediction and what the scenario asked for."""
+    reference.run_to(check.after, check.time)
+    observable = OBSERVABLES[check.probe]
+    predicted = observable.predict(reference, check.arguments)
+    check = replace(check, verdict="fail", unit=observable.unit, source=check.basis, shown=())
+    if predicted is None or check.measured is None:
+        return replace(check, expected=None, low=None, high=None)
+    bands = [
+        observable.band(reference, check.arguments, value)
+        if observable.band
+        else Figure(value, value, value, "")
+        for value in (predicted + 0, *([] if check.asked is None else [check.asked]))
+    ]
+    low, high = max(b.low for b in bands) - check.error, min(b.high for b in bands) + check.error
+    fits = low <= check.measured <= high
+    if low > high:  # the stimuli were not the ones asked for; show what should have been
+        low, high = bands[-1].low - check.error, bands[-1].high + check.error
+    return replace(
+        check,
+        verdict="pass" if fits else "fail",
+        expected=predicted + 0,
+        low=low,
+        high=high,
+        source="; ".join(filter(None, (check.basis, bands[0].source))),
+    )
+
+
+def replay(
+    path: str | os.PathLike[str], board: str | os.PathLike[str] | Board | None = None
+) -> Result:
+    """Judge a stored run again, against today's simulator and, if one is given, another board."""
+    result = load_result(path)
+    tables = result.board.get("file")
+    if not isinstance(tables, dict):
+        raise FileError(f"{path}: board.file: expected the tables of a board file")
+    stored = board_from(Table(tables, str(path), "board.file."))
+    pinned = result.board.get("pinned", {})
+    chosen = load_board(board) if board else stored
+    if chosen.part.name != stored.part.name:
+        raise FileError(f"{path}: is a run of an {stored.part.name}, not of an {chosen.part.name}")
+    checks: list[Check] = []
+    try:
+        chosen = chosen if board else chosen.with_readings(pinned)
+        judge = Judge(chosen, result.stimuli)
+        for check in result.checks:
+            if check.after > len(result.stimuli):
+                raise ValueError("its stimuli are missing")
+            checks.append(judge.judge(check))
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise FileError(f"{path}: checks[{len(checks)}]: cannot be replayed: {error!r}") from None
+    return replace(result, board=describe(chosen), checks=checks)
+
+
+def describe(board: Board) -> dict[str, Any]:
+    """A board, as result.json holds it."""
+    return {
+        "name": board.name,
+        "part": board.part.name,
+        "pinned": dict(board.pinned),
+        "file": board.source,
+    }

@@ -1,0 +1,226 @@
+"""The mechanism that all five parts share. A subclass says what its control logic asks for."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+from isl976xx_boards import Board, Figure
+from isl976xx_boards.part import Switching
+from isl976xx_sim.chip.channel import Channel
+from isl976xx_sim.chip.die import Die
+from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip.power import DIODE, OperatingPoint, PowerStage
+from isl976xx_sim.chip.protection import Protection
+from isl976xx_sim.chip.supervisor import Supervisor
+from isl976xx_sim.chip.variation import Variation, within
+from isl976xx_sim.clock import Clock
+from isl976xx_sim.ports.pins import Inputs
+
+EQUAL = -1.0  # as a phase: spread the working channels over the period
+
+
+class Demand(NamedTuple):
+    """What the control logic asks of the power stage."""
+
+    enabled: int  # mask of channels
+    peak: float  # amperes
+    duties: tuple[float, ...]
+    frequency: float
+    phase: float  # from one channel to the next, as a share of a period
+    threshold: Figure | None
+    switching: Switching
+
+
+class Chip(ABC):
+    """One chip. `update` brings it up to date, after any change and at each of its deadlines."""
+
+    def __init__(self, board: Board, clock: Clock, inputs: Inputs, variation: Variation) -> None:
+        self.board = board
+        self.behaviour = behaviour_of(board)
+        self.clock = clock
+        self.inputs = inputs
+        self.power = PowerStage(board, variation)
+        self.die = Die(board.ambient, board.theta_ja, clock.now)
+        self.supervisor = Supervisor(board.part, self.behaviour)
+        self.protection = Protection(self.behaviour)
+        self.watchers: list[Callable[[], None]] = []
+        self.vout = 0.0
+        self.on = False  # told to be on, started, and not halted by a protection
+        self.light_delay = board.part.light_delay.typical
+        self.full_current = board.full_current().typical
+        self._demand: Demand | None = None
+        self._point: OperatingPoint | None = None
+        self._channels: tuple[Channel, ...] | None = None
+        self._started = math.inf  # when the soft start began
+        self._dark_since = -math.inf
+        self._held_down = False
+        self._alarm = math.inf
+
+    @abstractmethod
+    def demand(self) -> Demand | None:
+        """What the awake chip asks for now, or None if it is switched off."""
+
+    def reset(self, power_lost: bool) -> None:
+        """The chip has shut down."""
+        self.protection = Protection(self.behaviour)
+
+    def deadline(self) -> float:
+        """When `demand` next changes by itself."""
+        return math.inf
+
+    def dims_by_pin(self) -> bool:
+        """Whether the PWM pin alone sets the light."""
+        return False
+
+    def flag(self) -> bool:
+        """The level of /FLAG, on a board that has it."""
+        return not self.protection.faulty
+
+    @property
+    def die_temperature(self) -> float:
+        """°C."""
+        return self.die.temperature(self.clock.now)
+
+    @property
+    def dimming_frequency(self) -> float:
+        """Of the chip's own PWM generator or, if it has none, of the pin."""
+        own = self.board.dimming
+        return own.typical * self.power.variation.dimming if own else self.inputs.pwm.hertz
+
+    @property
+    def switching_frequency(self) -> float:
+        """Of the boost, or 0 while it rests."""
+        if not (self._point and self._demand):
+            return 0.0
+        return self._demand.switching.frequency.typical * self.power.variation.switching
+
+    @property
+    def input_current(self) -> float:
+        """Amperes from the supply."""
+        if not self.supervisor.awake:
+            return 0.0
+        part = self.board.part
+        watts = self.vout * sum(channel.current for channel in self.channels) / 1000
+        return part.quiescent.typical + watts / part.efficiency.typical / self.inputs.vin
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        """What each channel is doing."""
+        if self._channels is None:
+            self._channels = self.snapshot()
+        return self._channels
+
+    def update(self) -> None:
+        """Work out the present state, and set the alarm for the next change."""
+        now = self.clock.now
+        variation = self.power.variation
+        self._supervise(now)
+        lights_at = self.supervisor.woke + self.light_delay
+        demand = self._demand = self.demand() if now >= lights_at else None
+        protection = self.protection
+        if self.supervisor.awake:
+            enabled, running = demand.enabled if demand else 0, self._point is not None
+            if self.power.output_shorted:
+                protection.output_shorted(now, self.supervisor.woke, bool(enabled), running)
+            protection.step(now, self.die.temperature(now), enabled, self.power.output_shorted)
+        self.on = demand is not None and not protection.halted
+        due = self._run(now, demand if self.on else None)
+
+        point, watts, threshold, timeout = self._point, 0.0, math.inf, 0.0
+        if self.supervisor.awake:
+            watts = self.inputs.vin * self.board.part.quiescent.typical
+        if point and demand:
+            watts += point.switch_loss * max(demand.duties)
+            for duty, current, pin in zip(demand.duties, point.currents, point.pins, strict=True):
+                watts += duty * current * pin
+            if demand.threshold:
+                threshold = within(demand.threshold, variation.short_threshold)
+            part = self.board.part
+            if part.timeout_cycles:
+                timeout = part.timeout_cycles.typical / demand.frequency
+            elif part.timeout:
+                timeout = part.timeout.typical
+        # During the soft start, the chip takes nothing for a fault.
+        protection.watch(
+            now, point if due == math.inf else None, threshold, timeout * variation.timeout
+        )
+        self.die.dissipate(now, watts)
+
+        due = min(
+            due,
+            lights_at if now < lights_at else math.inf,
+            self.supervisor.deadline,
+            protection.deadline,
+            self.die.next_crossing(now, protection.levels),
+            self.deadline(),
+        )
+        if due < self._alarm:
+            self._alarm = due
+            self.clock.at(due, self._ring)
+        self._channels = None
+        for watcher in self.watchers:
+            watcher()
+
+    def _ring(self) -> None:
+        if self.clock.now >= self._alarm:  # or else an earlier alarm has replaced this one
+            self._alarm = math.inf
+            self.update()
+
+    def _supervise(self, now: float) -> None:
+        inputs, supervisor = self.inputs, self.supervisor
+        if self.board.readings.get("pwm_low_shutdown") == "yes":
+            if inputs.pwm.duty or not inputs.en.duty or not supervisor.powered:
+                self._held_down = False
+            elif supervisor.awake:
+                self._held_down = self.dims_by_pin()
+        duty = 0 if self._held_down else inputs.en.duty
+        uvlo = self.board.part.uvlo.typical * self.power.variation.uvlo
+        cause = supervisor.update(now, inputs.vin, uvlo, duty, inputs.en.hertz)
+        if cause:
+            self.reset(cause == "power")
+
+    def _run(self, now: float, demand: Demand | None) -> float:
+        """Set VOUT and the operating point. Return when the soft start or sleep next moves on."""
+        lit = 0
+        if demand and demand.peak > 0:
+            for n, duty in enumerate(demand.duties):
+                if duty > 0:
+                    lit |= 1 << n
+            lit &= demand.enabled & ~self.protection.failed
+        if not (demand and lit):
+            if self._point:
+                self._dark_since = now
+            self._point = None
+            sleeps_at = self._dark_since + self.behaviour.sleep_after
+            if demand and now < sleeps_at:
+                return sleeps_at
+            if not demand or self.behaviour.sleep_after:
+                self._started, self._dark_since = math.inf, -math.inf
+            self.vout = 0.0 if self.power.output_shorted else max(0.0, self.inputs.vin - DIODE)
+            return math.inf
+
+        self._started = min(self._started, now)
+        steps = self.behaviour.soft_start_steps
+        interval = self.board.part.soft_start.typical / (steps - 1)
+        step = min(steps, int((now - self._started) / interval + 1e-6) + 1)
+        peak = demand.peak * self.protection.derating
+        self._point = self.power.solve(peak, lit, self.inputs.vin, demand.switching, step / steps)
+        self.vout = self._point.vout
+        return self._started + step * interval if step < steps else math.inf
+
+    def snapshot(self) -> tuple[Channel, ...]:
+        """Work out `channels`."""
+        channels = [Channel()] * self.board.part.channels
+        demand, point = self._demand, self._point
+        if demand and point:
+            mask = demand.enabled & ~self.protection.failed
+            working = [n for n in range(len(channels)) if mask >> n & 1]
+            phase = 255 // len(working) / 255 if demand.phase == EQUAL else demand.phase
+            for place, n in enumerate(working):
+                if peak := point.currents[n] * 1000:
+                    duty = demand.duties[n]
+                    channels[n] = Channel(
+                        peak * duty, peak, duty, demand.frequency, place * phase % 1
+                    )
+        return tuple(channels)

@@ -1,0 +1,46 @@
+"""What a part does, as data. Its limits are in `isl976xx_boards`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Register(NamedTuple):
+    """A register that can be written."""
+
+    default: int
+    defined: int = 0xFF  # the bits that have a function
+    bits: int = 0xFF  # the bits that read back, reserved ones included
+
+
+@dataclass(frozen=True, kw_only=True)
+class Behaviour:
+    """Each part's module builds one from the readings of the open questions."""
+
+    # The bus
+    registers: Mapping[int, Register] = field(default_factory=dict)
+    thresholds: tuple[int | None, ...] = ()  # for each VSC code, its Part.short_thresholds index
+    direct_bit: int = 0  # in register 0x08
+    dc_bit: int = 0
+    both_bits_keep_mode: bool = False
+    no_bus_after: float | None = None  # SDA and SCL low for this long mean "no bus"
+
+    # Dimming
+    analog_input: bool = False  # PWM is filtered to a voltage, not digitised
+    hysteresis: float = 0.0  # of the digitiser, in counts
+    first_pulse: float = 0.0  # the shortest pulse on EN/PWM that wakes the chip
+    least_on_time: float = 300e-9  # of direct PWM
+
+    # The power stage
+    soft_start_steps: int = 8
+    sleep_after: float = 0.0  # VOUT is held for this long after the last light, then restarts
+
+    # Protection
+    derating: tuple[float, ...] = ()  # the current after each over-temperature; none: it latches
+    restart_temperature: float = 127.0
+    warm_temperature: float = 130.0  # the lower threshold
+    warm_timeouts: Mapping[str, float] = field(default_factory=dict)  # "short", "open", "starved"
+    starved_below: float = 0.9  # share of the target current; the figure is assumed
+    short_above_lowest: bool = False  # the threshold counts from the lowest channel pin
+    output_short_delay: float = 31e-3  # to report a short that is there at the start
+    output_short_latches: bool = True

@@ -1,0 +1,13 @@
+"""What each part does, one module a datasheet."""
+
+from importlib import import_module
+
+from isl976xx_boards import Board
+from isl976xx_sim.chip.behaviour import Behaviour
+
+
+def behaviour_of(board: Board) -> Behaviour:
+    """The behaviour of a board's part, under the board's readings."""
+    module = import_module(f"{__name__}.{board.part.name.lower()}")
+    behaviour: Behaviour = module.behaviour(board.readings)
+    return behaviour

@@ -1,0 +1,28 @@
+"""ISL97635A: Intersil's datasheet of that name."""
+
+from collections.abc import Mapping
+
+from isl976xx_sim.chip.behaviour import Behaviour, Register
+
+
+def behaviour(readings: Mapping[str, str]) -> Behaviour:
+    """The ISL97635A."""
+    reserved = 0xFF if readings["reserved_bits_read_back"] == "yes" else 0
+    return Behaviour(
+        registers={  # Table 2A
+            0x00: Register(0xFF),
+            0x01: Register(0x00, 0x07, 0x3F),
+            0x07: Register(0xFF),
+            0x08: Register(int(readings["config_default"], 16), 0x07, 0x07 | reserved),
+            0x09: Register(0xFF, 0x3F, 0x3F | reserved),
+        },
+        thresholds=(None, None, 0, 1),  # Table 2B
+        analog_input=True,
+        first_pulse=40e-6,
+        derating=(0.77 if readings["derating"] == "text" else 0.76, 0.53, 0.30),
+        restart_temperature=100,
+        warm_timeouts={"short": 420e-6, "open": 800e-6, "starved": 400e-6},  # Table 1
+        starved_below=0.5,
+        output_short_delay=30e-3,
+        output_short_latches=False,
+    )

@@ -1,0 +1,48 @@
+"""What is inside a `Simulator`: a board's chips, wired to their inputs, on one clock.
+
+Firmware sees only the simulator's ports. The hosts and the virtual equipment attach here.
+"""
+
+from collections.abc import Sequence
+
+from isl976xx_boards import Board
+from isl976xx_sim.chip import Chip
+from isl976xx_sim.chip.bus_chip import BusChip
+from isl976xx_sim.chip.chain import Chain, ChainChip
+from isl976xx_sim.chip.pwm_chip import PwmChip
+from isl976xx_sim.chip.variation import Variation
+from isl976xx_sim.clock import Clock
+from isl976xx_sim.ports.i2c import I2CBus
+from isl976xx_sim.ports.pins import Inputs
+
+
+class Circuit:
+    """`bus` has the chip on it if that is an I²C part, and `chain` is set for an SPI part."""
+
+    def __init__(self, board: Board, clock: Clock, variations: Sequence[Variation]) -> None:
+        control = board.strapping.control
+        self.board = board
+        self.clock = clock
+        self.inputs = inputs = Inputs(board.vin, board.part.shared_enable, control == "i2c")
+        self.bus = I2CBus()
+        self.chain: Chain | None = None
+        self.chips: Sequence[Chip]
+        if control == "spi":
+            links = self.chips = [ChainChip(board, clock, inputs, each) for each in variations]
+            self.chain = Chain(board, clock, inputs, list(links))
+        elif control == "i2c":
+            self.chips = [target := BusChip(board, clock, inputs, variations[0])]
+            self.bus.targets.append(target)
+        else:
+            self.chips = [PwmChip(board, clock, inputs, variations[0])]
+
+    def update(self) -> None:
+        """Bring every chip up to date, after a change to the inputs."""
+        for chip in self.chips:
+            chip.update()
+
+    def load_changed(self) -> None:
+        """Bring every chip up to date, after a change to its strings or its variation."""
+        for chip in self.chips:
+            chip.power.changed()
+        self.update()

@@ -1,0 +1,1 @@
+"""The buses and pins of an ideal host."""
