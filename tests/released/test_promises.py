@@ -1,0 +1,73 @@
+"""Programs and files from each release keep working. A folder here is what one release gave."""
+
+import dataclasses
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from isl976xx_boards import load_board
+from isl976xx_hil import load_bench, load_result, replay
+from released.interface import describe, find, flags
+
+RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("*/interface.json"))]
+
+
+def stored(release, name):
+    return json.loads((release / name).read_text("utf-8"))
+
+
+def accepts_the_same_calls(old, new):
+    in_order = [name.rstrip("=") for name in old if name[0] != "*"]
+    optional = {name.strip("*="): name[-1] == "=" for name in new}
+    given = {name.strip("*=") for name in old if name[-1] != "="}
+    return (
+        [name.rstrip("=") for name in new[: len(in_order)]] == in_order
+        and all(name.strip("*=") in optional for name in old)
+        and all(has_default or name in given for name, has_default in optional.items())
+    )
+
+
+def holds(now, then):
+    """Whether a loaded value has all that the release loaded. It may have more fields."""
+    if isinstance(then, dict):
+        now = vars(now) if dataclasses.is_dataclass(now) else now
+        return all(holds(now[key], value) for key, value in then.items())
+    return list(now) == then if isinstance(then, list) else now == then
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+class TestARelease:
+    def test_names_members_and_arguments(self, release):
+        broken = []
+        for name, members in stored(release, "interface.json")["names"].items():
+            if "labgrid" in name:
+                pytest.importorskip("labgrid")
+            now = describe(find(name))
+            broken += [
+                f"{name}.{member}"
+                for member, old in members.items()
+                if member not in now or not accepts_the_same_calls(old, now[member])
+            ]
+        assert broken == []
+
+    def test_commands_and_flags(self, release):
+        for command, options in stored(release, "interface.json")["commands"].items():
+            assert set(options) <= set(flags(*command.split())[0]), command
+
+    def test_board_files_and_bench_files(self, release):
+        for name, then in stored(release, "loaded.json").items():
+            load = load_board if name.startswith("boards") else load_bench
+            assert holds(load(release / name), then), name
+
+    def test_results_open_whole_and_replay_to_the_same_verdicts(self, release, tmp_path):
+        packed = sorted(release.glob("results/*.json.gz"))
+        assert packed
+        for path in packed:
+            (tmp_path / "r.json").write_bytes(gzip.decompress(path.read_bytes()))
+            then, result = stored(tmp_path, "r.json"), load_result(tmp_path / "r.json")
+            assert (result.verdict, result.stimuli) == (then["verdict"], then["stimuli"])
+            assert all(holds(*pair) for pair in zip(result.checks, then["checks"], strict=True))
+            verdicts = [(check.name, check.verdict) for check in replay(tmp_path / "r.json").checks]
+            assert verdicts == [(check["name"], check["verdict"]) for check in then["checks"]]
