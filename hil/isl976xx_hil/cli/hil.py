@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import PARTS, FileError, load_board
-from isl976xx_hil import captures, reports, runner, selftest
+from isl976xx_hil import reports, runner, selftest
 from isl976xx_hil.bench.virtual_bench import VirtualBench
+from isl976xx_hil.cli import capture
 from isl976xx_hil.cli.common import (
     BENCH_FAILED,
     FAILED,
@@ -22,7 +23,6 @@ from isl976xx_hil.cli.common import (
     board_of,
     command,
     say,
-    say_table,
 )
 from isl976xx_hil.doctor import doctor
 from isl976xx_hil.identify import identify
@@ -59,10 +59,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--board", metavar="NAME|FILE", help="in place of the stored one")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the reports again")
 
-    parser = command(commands, "capture", _capture)
-    parser.add_argument("file", metavar="FILE")
-    parser.add_argument("--active-low", action="store_true", help="low means lit, as on a CH pin")
-    parser.add_argument("--json", action="store_true")
+    capture.add_commands(commands)
 
 
 @contextlib.contextmanager
@@ -199,30 +196,3 @@ def _selftest(arguments: argparse.Namespace) -> int:
         )
         wrong += tally["MISSED"] + tally["alarms"]
     return FAILED if wrong else FINE
-
-
-def _capture(arguments: argparse.Namespace) -> int:
-    """Measure duty, frequency and phase in a VCD file, or a CSV from Saleae or PulseView."""
-    capture = captures.measure_capture(arguments.file, active_low=arguments.active_low)
-    first = next((signal for signal in capture.signals.values() if signal.periods), None)
-    rows = [["signal", "duty", "frequency", "delay", ""]]
-    data = {}
-    for name, signal in capture.signals.items():
-        comparable = first and signal.steady and abs(signal.frequency / first.frequency - 1) < 0.01
-        delay = round(signal.delay_after(first), 4) % 1 if first and comparable else None
-        data[name] = {
-            "duty": signal.duty,
-            "frequency": signal.frequency,
-            "delay": delay,
-            "steady": signal.steady,
-        }
-        hertz = f"{signal.frequency:.6g} Hz" if signal.periods else "-"
-        note = "" if signal.steady else "irregular: these are averages"
-        rows.append(
-            [name, f"{signal.duty:.3%}", hertz, "-" if delay is None else f"{delay:.4f}", note]
-        )
-    if arguments.json:
-        say(json.dumps({"duration": capture.duration, "signals": data}, indent=1))
-    else:
-        say_table(rows)
-    return FINE
