@@ -1,0 +1,66 @@
+"""The drivers' size and speed, beside Adafruit's."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from adafruit_tlc59711 import TLC59711
+
+import firmware
+from isl976xx.isl97686 import ISL97686
+from on_board import null_bus
+from rows import Row, race
+
+
+def on_micropython() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = firmware.build(Path(name))
+        parts = ("ISL97671A", "ISL97673", "ISL97635A")
+        size = max(firmware.loaded_bytes(folder, part) for part in parts)
+        yield Row(".mpy of the largest I2C part / budget", size, 6000, "B", 1)
+        heap = max(firmware.measure(folder, "heap", part) for part in parts)
+        yield Row("heap / AW9523", heap, firmware.measure(folder, "heap", "AW9523"), "B", 1)
+        found = firmware.measure(folder, "allocations")
+        yield Row(
+            "hot paths that allocate / a control", sum(found.values()) - 1, found["control"], "", 0
+        )
+        speed = firmware.measure(folder, "speed")
+        yield Row("pwm_level through busio / AW9523", speed["busio"], speed["AW9523"], "µs", 1.2)
+        yield Row(
+            "pwm_level through machine / AW9523", speed["machine"], speed["AW9523"], "µs", 0.6
+        )
+
+
+def chain_on_cpython() -> Iterator[Row]:
+    chain = ISL97686(null_bus.BusioSPI(), null_bus.Pin(), 120)
+    peer = TLC59711(null_bus.BusioSPI(), pixel_count=160)
+    levels = [n * 37 % 1024 for n in range(480)]
+
+    def by_slice() -> None:
+        chain[:] = levels
+        chain.show()
+
+    def by_index() -> None:
+        for n, level in enumerate(levels):
+            chain[n] = level
+        chain.show()
+
+    def theirs() -> None:
+        for n, level in enumerate(levels):
+            peer.set_channel(n, level)
+        peer.show()
+
+    sliced, indexed, other = race(by_slice, by_index, theirs, rounds=2000)
+    yield Row("480 channels by slice / TLC59711", sliced, other, "µs", 0.75)
+    yield Row("480 channels by index / TLC59711", indexed, other, "µs", 0.75)
+
+
+def rows() -> Iterator[Row]:
+    if firmware.tool("micropython"):
+        yield from on_micropython()
+    else:
+        print(
+            "There is no MicroPython for this platform: its figures are left out.", file=sys.stderr
+        )
+    yield from chain_on_cpython()
