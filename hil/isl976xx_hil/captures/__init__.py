@@ -4,7 +4,7 @@ import functools
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -13,6 +13,7 @@ from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import WESTERN, encoding_of
 from isl976xx_hil.captures.csv_file import read_csv
 from isl976xx_hil.captures.edges import Edges, LineError
+from isl976xx_hil.captures.stretches import Stretch
 from isl976xx_hil.captures.vcd_file import read_vcd
 
 _LONGEST_LINE = 65_536
@@ -24,7 +25,7 @@ class Signal(NamedTuple):
     duty: float
     frequency: float
     periods: int
-    steady: bool  # the periods are all about equal
+    steady: bool  # it neither starts, stops nor changes its duty or period
     middle: float  # the mean time at which a pulse begins
 
     def delay_after(self, first: "Signal") -> float:
@@ -39,10 +40,16 @@ class Capture:
 
     duration: float
     signals: dict[str, Signal]
+    stretches: dict[str, tuple[Stretch, ...]] = field(default_factory=dict)
 
 
-def measure_capture(path: str | os.PathLike[str], *, active_low: bool = False) -> Capture:
-    """Measure a VCD file, or a CSV file from Saleae Logic, PulseView or sigrok-cli."""
+def measure_capture(
+    path: str | os.PathLike[str], *, active_low: bool = False, glitch: float = 0.0
+) -> Capture:
+    """Measure a VCD file, or a CSV file from Saleae Logic, PulseView or sigrok-cli.
+
+    A level that lasts less than `glitch` seconds is passed over.
+    """
     position = [0]
     try:
         with Path(path).open("rb") as raw:
@@ -53,12 +60,18 @@ def measure_capture(path: str | os.PathLike[str], *, active_low: bool = False) -
             if not first:
                 raise LineError("the file is empty")
             reader = read_vcd if first.lstrip().startswith("$") else read_csv
-            start, end, edges = reader(chain([first], lines), "0" if active_low else "1")
+            new = functools.partial(Edges, "0" if active_low else "1", glitch)
+            start, end, edges = reader(chain([first], lines), new)
     except OSError as error:
         raise FileError(f"{path}: cannot be read: {error.strerror}") from None
     except LineError as error:
         raise FileError(f"{path}: line {max(1, position[0])}: {error}") from None
-    return Capture(end - start, {name: _signal(each, start, end) for name, each in edges.items()})
+    finished = {each: each.finish(end) for each in set(edges.values())}
+    stretches = {name: finished[each] for name, each in edges.items()}
+    signals = {
+        name: _signal(each, end - start, len(stretches[name]) == 1) for name, each in edges.items()
+    }
+    return Capture(end - start, signals, stretches)
 
 
 def _lines(file: TextIO, position: list[int]) -> Iterator[str]:
@@ -70,17 +83,16 @@ def _lines(file: TextIO, position: list[int]) -> Iterator[str]:
         yield line
 
 
-def _signal(edges: Edges, start: float, end: float) -> Signal:
+def _signal(edges: Edges, duration: float, steady: bool) -> Signal:
     periods = edges.pulses - 1
     span = edges.last - edges.first
     if periods < 1 or not span > 0:
-        active = edges.active_time + (end - edges.since if edges.active else 0)
-        duty = active / (end - start) if end > start else float(bool(edges.active))
-        return Signal(duty, 0.0, 0, True, math.nan)
+        duty = edges.active_time / duration if duration else float(bool(edges.active))
+        return Signal(duty, 0.0, 0, steady, math.nan)
     return Signal(
         (edges.active_at_last - edges.active_at_first) / span,
         periods / span,
         periods,
-        edges.longest < 1.5 * edges.shortest and not edges.gaps,
+        steady,
         edges.first + edges.offsets / edges.pulses,
     )

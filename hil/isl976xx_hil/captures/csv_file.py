@@ -15,7 +15,9 @@ _WORDS = {"": "s", "milli": "ms", "micro": "us", "nano": "ns", "pico": "ps"}
 _LEVELS = {"0": "0", "1": "1", "x": "x", "0.0": "0", "1.0": "1", "false": "0", "true": "1"}
 
 
-def read_csv(lines: Iterator[str], active: str) -> tuple[float, float, dict[str, Edges]]:
+def read_csv(
+    lines: Iterator[str], new: Callable[[float], Edges]
+) -> tuple[float, float, dict[str, Edges]]:
     """The first time, the last time, and the edges of each signal."""
     comments = ""
     for line in lines:
@@ -31,9 +33,10 @@ def read_csv(lines: Iterator[str], active: str) -> tuple[float, float, dict[str,
         labelled = head[0].strip().lower() not in _LEVELS
         clock = _clock(head[0].strip(), comments) if labelled else None
         names = _names([cell.strip() for cell in head[bool(clock) :]], comments, labelled)
+        sample = 1 / _samplerate(comments) if "Samplerate" in comments else 0.0
         named: dict[str, Edges] = {}
         for name in names:
-            named[unique(name, named)] = Edges(active)
+            named[unique(name, named)] = new(sample)
         start, end = _samples(
             rows if labelled else chain([head], rows), list(named.values()), clock, comments
         )

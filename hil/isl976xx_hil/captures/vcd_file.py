@@ -6,18 +6,25 @@ pyvcd's tokeniser would do, but it goes byte by byte and takes minutes for 100 M
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from isl976xx_boards import parse_quantity
 from isl976xx_hil.captures.edges import Edges, LineError, unique
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
 _MOST_SIGNALS = 10_000
+# sigrok-cli prints an analog channel's samples into the file, as in "A0: -10.0000 V DC".
+_ANALOG = re.compile(r"[^#$:][^:]*: +-?(\d+\.?\d*|inf|nan)( [^$]*)?$|FRAME-(BEGIN|END)$")
 
 
-def read_vcd(lines: Iterator[str], active: str) -> tuple[float, float, dict[str, Edges]]:
+def read_vcd(
+    lines: Iterator[str], new: Callable[[float], Edges]
+) -> tuple[float, float, dict[str, Edges]]:
     """The first time, the last time, and the edges of each signal."""
-    words = itertools.chain.from_iterable(map(str.split, lines))
-    scale, named, coded = _header(words, active)
+    words = itertools.chain.from_iterable(
+        map(str.split, itertools.filterfalse(_ANALOG.match, lines))
+    )
+    scale, named, coded = _header(words, new)
     start, time = math.nan, 0.0
     for word in words:
         kind = word[0]
@@ -51,9 +58,9 @@ def read_vcd(lines: Iterator[str], active: str) -> tuple[float, float, dict[str,
 
 
 def _header(
-    words: Iterator[str], active: str
+    words: Iterator[str], new: Callable[[float], Edges]
 ) -> tuple[float, dict[str, Edges], dict[str, Edges | None]]:
-    scale = 0.0
+    scale = sample = 0.0
     named: dict[str, Edges] = {}
     coded: dict[str, Edges | None] = {}
     for word in words:
@@ -65,11 +72,14 @@ def _header(
             if not match:
                 raise LineError("expected a timescale such as 1 us")
             scale = int(match[1]) * _UNITS[match[2]]
+        elif word == "$comment":
+            if rate := re.search(r"channels at ([1-9][\d.]* [kMG]?Hz)", " ".join(body)):
+                sample = 1 / parse_quantity(rate[1], "Hz")
         elif word == "$var":
             if len(body) < 4 or len(named) + len(coded) > 2 * _MOST_SIGNALS:
                 raise LineError(f"expected up to {_MOST_SIGNALS} of: $var type size code name $end")
             logic = body[1] == "1" and body[0] not in ("real", "event", "string")
-            if edges := coded.setdefault(body[2], Edges(active) if logic else None):
+            if edges := coded.setdefault(body[2], new(_step(sample, scale)) if logic else None):
                 named[unique(" ".join(body[3:]), named)] = edges
         elif word == "$enddefinitions":
             if not (scale and named):
@@ -78,6 +88,11 @@ def _header(
                 )
             return scale, named, coded
     raise LineError("the file ends in its header")
+
+
+def _step(sample: float, scale: float) -> float:
+    """A sample's length, rounded up to the file's own unit of time."""
+    return math.ceil(sample / scale - 1e-6) * scale if scale else sample
 
 
 def _until_end(words: Iterator[str]) -> list[str]:

@@ -1,0 +1,147 @@
+"""Cuts a signal into stretches of time, in each of which it does one thing."""
+
+import math
+from typing import Literal, NamedTuple
+
+_MOST = 200  # stretches of one signal; what comes after them is one irregular stretch
+_JITTER = 0.02  # of a level's own length
+_PERIOD_JITTER = 0.002  # of the period
+_ODD_SAMPLE = 335e-9  # 3 MHz is the slowest usual rate whose sample is no whole number of ns
+
+
+class Stretch(NamedTuple):
+    """What a signal did from `start` to `end`, in seconds on the capture's own axis.
+
+    `duty` is 0 to 1, and `frequency` is in Hz, or 0 for anything but even pulses.
+    """
+
+    start: float
+    end: float
+    kind: Literal["pulses", "level", "irregular", "unknown"]
+    duty: float = 0.0
+    frequency: float = 0.0
+
+
+class _Lengths:
+    """How long one of a train's two levels has lasted."""
+
+    def __init__(self) -> None:
+        self.count, self.total = 0, 0.0
+        self.least, self.most = math.inf, 0.0
+
+    def add(self, length: float) -> None:
+        self.count += 1
+        self.total += length
+        self.least, self.most = min(self.least, length), max(self.most, length)
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.count
+
+
+class Stretches:
+    """Takes a signal's levels one by one, and holds a bounded number of stretches.
+
+    `sample` is the time between samples, or 0 if the file does not say. `slack` is how far
+    anything else may have moved an edge.
+    """
+
+    def __init__(self, sample: float, slack: float) -> None:
+        self._sample, self._slack = sample, slack
+        self._done: list[Stretch] = []
+        self._new_train()
+
+    def add_whole(self, start: float, end: float, active: bool) -> None:
+        """A level with an edge at both ends."""
+        if not self._fits(end - start, active):
+            latest = self._latest
+            if self._count == 2:  # The first was a pause, and the second may begin a train.
+                self._keep(_level(self._start, latest[0], not latest[2]))
+                self._new_train()
+                self._extend(*latest)
+            else:
+                self._end_train()
+        self._extend(start, end, active)
+
+    def add_cut(self, start: float, end: float, active: bool | None) -> None:
+        """A level that the capture's ends or an unknown level cut short, or the unknown one."""
+        self._end_train()
+        self._done.append(
+            Stretch(start, end, "unknown") if active is None else _level(start, end, active)
+        )
+        self._bound()
+
+    def finish(self) -> tuple[Stretch, ...]:
+        """The stretches, in order of time."""
+        found = self._done
+        if len(found) > 1 and found[0].kind == "unknown":  # A simulation starts like this.
+            del found[0]
+        if len(found) > 1 and self._within(found[0], found[1]):
+            found[:2] = [found[1]._replace(start=found[0].start)]
+        if len(found) > 1 and self._within(found[-1], found[-2]):
+            found[-2:] = [found[-2]._replace(end=found[-1].end)]
+        return tuple(found)
+
+    def _new_train(self) -> None:
+        self._lengths = (_Lengths(), _Lengths())
+        self._count, self._start = 0, 0.0
+        self._latest = (0.0, 0.0, False)
+
+    def _extend(self, start: float, end: float, active: bool) -> None:
+        if not self._count:
+            self._start = start
+        self._count += 1
+        self._lengths[active].add(end - start)
+        self._latest = (start, end, active)
+
+    def _fits(self, length: float, active: bool) -> bool:
+        same, other = self._lengths[active], self._lengths[not active]
+        if not same.count or same.least <= length <= same.most:
+            return True
+        least, most = min(same.least, length), max(same.most, length)
+        period = least + other.least
+        allowed = _JITTER * least + _PERIOD_JITTER * period + self._slack
+        sample = self._sample or _likely_sample(period, least, most, other.least, other.most)
+        return most - least <= allowed + 1.01 * sample
+
+    def _end_train(self) -> None:
+        low, high = self._lengths
+        if self._count == 1:
+            self._keep(_level(*self._latest))
+        elif self._count:
+            period = low.mean + high.mean
+            self._keep(
+                Stretch(self._start, self._latest[1], "pulses", high.mean / period, 1 / period)
+            )
+        self._new_train()
+
+    def _keep(self, stretch: Stretch) -> None:
+        self._done.append(stretch)
+        self._bound()
+
+    def _bound(self) -> None:
+        """Past the limit, only the last two stay apart, so that the signal's end is still told."""
+        if len(self._done) > _MOST:
+            self._done[-4:-2] = [_joined(*self._done[-4:-2])]
+
+    def _within(self, level: Stretch, pulses: Stretch) -> bool:
+        """Whether a level at an end of the capture is too short to show a start or a stop."""
+        if level.kind != "level" or pulses.kind != "pulses":
+            return False
+        longest = (1 + _JITTER) / pulses.frequency + self._sample + self._slack
+        return level.end - level.start <= longest
+
+
+def _level(start: float, end: float, active: bool) -> Stretch:
+    return Stretch(start, end, "level", float(active))
+
+
+def _joined(first: Stretch, second: Stretch) -> Stretch:
+    active = sum(each.duty * (each.end - each.start) for each in (first, second))
+    return Stretch(first.start, second.end, "irregular", active / (second.end - first.start))
+
+
+def _likely_sample(period: float, *lengths: float) -> float:
+    """The longest sample of which all these lengths are made, if an analyser might have it."""
+    common = math.gcd(*(round(length * 1e9) for length in lengths)) * 1e-9
+    return min(max(common, _ODD_SAMPLE), period / 25)
