@@ -8,6 +8,8 @@ from typing import Any
 
 from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching
 
+_DARK_LED = 0.7  # the share of its voltage that an LED keeps at a pin's leakage; an estimate
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -65,6 +67,9 @@ class Board:
     max_ripple: float
     switching_frequency: float  # what the firmware selects, or 0 for the one it starts with
 
+    # What the file gives in place of the harness's assumed limits. Percentages are shares.
+    limits: Mapping[str, float] = field(default_factory=dict)
+
     source: Mapping[str, Any] = field(compare=False, repr=False)  # the file's own tables
 
     def with_readings(self, readings: Mapping[str, str]) -> "Board":
@@ -114,7 +119,8 @@ class Board:
     def full_current(self, resistor: str = "rset") -> Figure:
         """The peak current of a channel, averaged over the channels."""
         constant, accuracy = self.part.current_constant, self.part.accuracy
-        figure = accuracy.times(constant.typical)._replace(source=f"{constant.source} and IACC")
+        source = f"{constant.source}; {accuracy.source.removeprefix(f'{self.part.datasheet}, ')}"
+        figure = accuracy.times(constant.typical)._replace(source=source)
         return _over(figure, self.components[resistor], self.resistor_tolerance)
 
     @cached_property
@@ -133,6 +139,10 @@ class Board:
             self.series * self.vf_max + headroom.high,
             f"the board's LEDs; {headroom.source}",
         )
+
+    def dark_channel(self, vout: float, bridged: int = 0) -> float:
+        """Volts on the pin of a channel that is off, with `bridged` LEDs of its string shorted."""
+        return max(0.0, vout - (self.series - bridged) * self.vf_min * _DARK_LED)
 
     @cached_property
     def ovp(self) -> Figure:

@@ -32,6 +32,19 @@ _COMPONENTS = {
     "cout": Range("F", 1e-9, 1e-2),
     "cout_esr": Range("Ω", 1e-4, 10),
 }
+_LIMITS = {
+    "accuracy": _TOLERANCE,
+    "offset": Range("%", 0, 0.1),
+    "linearity": Range("%", 0, 0.1),
+    "edge_loss": Range("s", 0, 1e-4),
+    "dark_current": Range("A", 0, 1e-2),
+    "dimming_frequency": _TOLERANCE,
+    "time_out": Range("%", 0, 1),
+    "line_regulation": _TOLERANCE,
+    "efficiency": Range("%", 0.1, 1),
+    "headroom": Range("V", 0, 10),
+    "wake_up": Range("s", 0, 1),
+}
 _BUNDLED = Path(__file__).with_name("bundled")
 
 
@@ -63,7 +76,7 @@ def board_from(file: Table) -> Board:
     """The board that a file's tables describe."""
     file.check_format(FORMAT)
     keys = ("format", "name", "part", "chips", "supply", "leds", "components", "tolerances")
-    file.only(*keys, "thermal", "straps", "readings", "layout", "firmware")
+    file.only(*keys, "thermal", "straps", "readings", "layout", "firmware", "limits")
     code = file.text("part")
     try:
         part = find_part(code)
@@ -87,6 +100,7 @@ def board_from(file: Table) -> Board:
     if boost not in (0, 6e5, 1.2e6):
         table.fail("switching_frequency", "expected 600 kHz or 1.2 MHz")
     tolerances = file.table("tolerances").only("resistors", "capacitors", "inductor", "ripple")
+    limits = file.table("limits").only(*_LIMITS)
     return Board(
         name=file.text("name", part.name),
         datasheet_part=part,
@@ -101,6 +115,7 @@ def board_from(file: Table) -> Board:
         inductor_tolerance=tolerances.quantity("inductor", _TOLERANCE, 0.2),
         max_ripple=tolerances.quantity("ripple", Range("V", 1e-4, 10), part.headroom.typical),
         switching_frequency=boost,
+        limits={key: limits.quantity(key, _LIMITS[key]) for key in _LIMITS if key in limits},
         source=file.data,
         **_supply(file.table("supply")),
         **_leds(file.table("leds"), part),

@@ -1,6 +1,7 @@
 """The boost converter's equations, which all five datasheets share (FN7709, Equations 21 to 23)."""
 
 EFFICIENCY = 0.85  # the figure inside the datasheets' equation for peak current
+DIODE = 0.4  # volts across the Schottky diode; an estimate
 
 
 def duty(vin: float, vout: float) -> float:

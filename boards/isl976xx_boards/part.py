@@ -1,17 +1,26 @@
 """The shape of a datasheet's figures. Everything is in volts, amperes, seconds and hertz."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 
 class Figure(NamedTuple):
-    """A minimum, a typical value and a maximum, and where they are from."""
+    """A minimum, a typical value and a maximum, and where they are from.
+
+    A source says "assumed" or "typical only" if the datasheet does not guarantee the limits.
+    """
 
     low: float
     typical: float
     high: float
     source: str
+
+    @property
+    def guaranteed(self) -> bool:
+        """Whether the datasheet guarantees both limits. If not, this project assumes them."""
+        return "assumed" not in self.source and "typical only" not in self.source
 
     def times(self, factor: float) -> "Figure":
         """The same figure, scaled."""
@@ -23,6 +32,11 @@ def exact(value: float, source: str) -> Figure:
     return Figure(value, value, value, source)
 
 
+def typical(value: float, source: str) -> Figure:
+    """A single value that the datasheet gives as typical, and so does not guarantee."""
+    return exact(value, f"{source}; typical only")
+
+
 def span(low: float, high: float, source: str) -> Figure:
     """A range with no typical value. Its middle stands in for one."""
     return Figure(low, (low + high) / 2, high, source)
@@ -32,6 +46,23 @@ def assumed(typical: float, share: float, source: str) -> Figure:
     """A typical value for which the datasheet gives no limits."""
     source = f"{source}; typical only, ±{share:.0%} assumed"
     return Figure(typical * (1 - share), typical, typical * (1 + share), source)
+
+
+class Rating(NamedTuple):
+    """A pin's absolute maximum rating: `volts`, and no more than `above_vin` over the VIN pin."""
+
+    volts: float
+    source: str
+    above_vin: float = math.inf
+
+    def limit(self, vin: float) -> float:
+        """The most volts that the pin may see while the chip's VIN pin is at `vin` volts."""
+        return min(self.volts, vin + self.above_vin)
+
+
+def rated(volts: float, source: str, *pins: str) -> dict[str, Rating]:
+    """One row of a table of ratings."""
+    return dict.fromkeys(pins, Rating(volts, source))
 
 
 class Question(NamedTuple):
@@ -76,6 +107,8 @@ class Part:
     shared_enable: bool = False  # EN and PWM are one pin
     questions: tuple[Question, ...]
 
+    # By pin: VIN, CH (every channel), LX, PWMO, and the logic inputs as the wiring table has them.
+    ratings: Mapping[str, Rating] = field(default_factory=dict)
     vin: Figure
     uvlo: Figure
     uvlo_hysteresis: Figure

@@ -109,3 +109,41 @@ def test_the_isl97676s_table_of_dimming_frequencies(ohms, hertz):
 
 def test_the_package_sets_theta_ja():
     assert (board("isl97686").theta_ja, board("isl97686", part="ISL97686IBZ").theta_ja) == (32, 54)
+
+
+def test_limits_in_place_of_assumed_ones():
+    limits = {"Accuracy": "±4 %", "edge-loss": "50ns", "dark_current": "20 µA", "wake_up": "8ms"}
+    expected = {"accuracy": 0.04, "edge_loss": 50e-9, "dark_current": 20e-6, "wake_up": 8e-3}
+    assert (board("isl97635a", limits=limits).limits, board("isl97635a").limits) == (expected, {})
+    with pytest.raises(FileError, match=r"limits\.accuracy: .* add the % sign"):
+        board("isl97635a", limits={"accuracy": 4})
+
+
+@pytest.mark.parametrize(
+    ("name", "guaranteed"),
+    [  # the figures with a value in a MIN or MAX column
+        ("isl97671a", {"current", "matching", "uvlo", "ovp", "switching"}),
+        ("isl97673", {"current", "matching", "uvlo", "ovp", "switching", "dimming", "short"}),
+        ("isl97635a", {"matching", "uvlo", "ovp", "switching", "short"}),
+        ("isl97676", {"current", "matching", "uvlo", "ovp", "switching", "short"}),
+        ("isl97686", {"current", "matching", "uvlo", "ovp", "switching", "dimming", "short"}),
+    ],
+)
+def test_which_limits_the_datasheet_guarantees(name, guaranteed):
+    made = load_board(name)
+    part = made.part
+    figures = {
+        "current": made.full_current().times(1000),
+        "matching": part.matching,
+        "uvlo": part.uvlo,
+        "ovp": made.ovp,
+        "vout": made.vout,
+        "switching": made.switching[0].frequency,
+        "dimming": made.dimming,
+        "short": part.short_thresholds[-1],
+        "time_out": part.timeout or part.timeout_cycles,
+        "efficiency": part.efficiency,
+        "hysteresis": part.uvlo_hysteresis,
+        "soft start": part.soft_start,
+    }
+    assert {key for key, figure in figures.items() if figure.guaranteed} == guaranteed

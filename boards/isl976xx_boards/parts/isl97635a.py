@@ -1,10 +1,22 @@
 """ISL97635A: Intersil's datasheet of that name."""
 
-from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, assumed, exact, span
+from isl976xx_boards.part import (
+    Figure,
+    Part,
+    Question,
+    Strapping,
+    Switching,
+    assumed,
+    exact,
+    rated,
+    span,
+    typical,
+)
 from isl976xx_boards.parts import questions
 
 _SHEET = "ISL97635A datasheet"
 _TABLE = f"{_SHEET}, Electrical Specifications"
+_RATINGS = f"{_SHEET}, Absolute Maximum Ratings"
 _DUTY = span(0.07, 0.82, f"{_TABLE}, Dmin and Dmax")
 
 PART = Part(
@@ -36,18 +48,30 @@ PART = Part(
             "Is the first derating step 77% (text), or 76% (Table 1)?",
             ("text", "table"),
         ),
+        Question(
+            "first_pulse",
+            "Does a first pulse of 40 µs wake the chip (text), or only one of 4 ms (pin table)?",
+            ("40us", "4ms"),
+        ),
+        questions.GAP_IN_FIRST_PULSE,
     ),
+    ratings={
+        **rated(24, _RATINGS, "VIN"),
+        **rated(6.5, _RATINGS, "EN", "PWM", "PWMO", "SDA", "SCL"),
+        **rated(28, _RATINGS, "CH"),
+        **rated(36, _RATINGS, "LX"),
+    },
     vin=span(6, 24, f"{_TABLE}, VIN"),
     uvlo=span(2.45, 2.8, f"{_TABLE}, VUVLO"),
-    uvlo_hysteresis=exact(0.3, f"{_TABLE}, VUVLO_HYS"),
-    quiescent=exact(10e-3, f"{_TABLE}, IVDC"),
+    uvlo_hysteresis=typical(0.3, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=typical(10e-3, f"{_TABLE}, IVDC"),
     vout_max=exact(34.5, f"{_TABLE}, VOUT"),
     ovp_reference=Figure(1.17, 1.21, 1.23, f"{_SHEET}, Equation 14 and VOVPlo"),
     ovp_window=span(0, 1, f"{_SHEET}, which gives no lower end"),
     headroom=assumed(0.1, 0.5, f"{_TABLE}, Vheadroom"),
     current_constant=exact(733, f"{_SHEET}, Equation 1"),
-    current_max=exact(35e-3, f"{_TABLE}, ILEDmax"),
-    accuracy=span(0.97, 1.03, f"{_TABLE}, IACC; typical, taken as the limit"),
+    current_max=typical(35e-3, f"{_TABLE}, ILEDmax"),
+    accuracy=span(0.95, 1.05, f"{_TABLE}, IACC; ±3% is typical only, ±5% assumed"),
     matching=span(0.965, 1.035, f"{_TABLE}, IMATCH"),
     dimming_key="cfpwm",
     dimming_constant=assumed(5.4e-6, 0.1, f"{_SHEET}, Equation 12"),
@@ -59,16 +83,16 @@ PART = Part(
     ),
     switch_limit=Figure(2.2, 3.0, 3.2, f"{_TABLE}, SWILimit, and Soft-start"),
     switch_resistance=Figure(0.13, 0.13, 0.26, f"{_TABLE}, rDS(ON)"),
-    efficiency=exact(0.88, f"{_TABLE}, Eff_peak"),
+    efficiency=typical(0.88, f"{_TABLE}, Eff_peak"),
     boost_equations=f"{_SHEET}, Equations 19 to 21",
-    theta_ja=exact(39, f"{_SHEET}, Thermal Information"),
+    theta_ja=typical(39, f"{_SHEET}, Thermal Information"),
     junction_max=exact(125, f"{_SHEET}, Thermal Information"),
     ambient=span(-40, 85, f"{_SHEET}, Operating Conditions"),
     bus_clock=span(10e3, 100e3, f"{_TABLE}, fSMB"),
-    bus_delay=exact(80e-6, f"{_TABLE}, t2"),
-    light_delay=exact(4.5e-3, f"{_TABLE}, t4"),
-    shutdown_delay=exact(28e-3, f"{_TABLE}, tMAX_PWM_OFF"),
-    soft_start=exact(1e-3, f"{_TABLE}, SS"),
+    bus_delay=typical(80e-6, f"{_TABLE}, t2"),
+    light_delay=typical(4.5e-3, f"{_TABLE}, t4"),
+    shutdown_delay=typical(28e-3, f"{_TABLE}, tMAX_PWM_OFF"),
+    soft_start=typical(1e-3, f"{_TABLE}, SS"),
     short_thresholds=(
         Figure(2.635, 3.1, 3.8, f"{_TABLE}, VSC, and Table 2B's ±15%"),
         Figure(6.8, 8.0, 9.2, f"{_TABLE}, VSC, and Table 2B's ±15%"),

@@ -2,10 +2,22 @@
 
 from collections.abc import Mapping
 
-from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, assumed, exact, span
+from isl976xx_boards.part import (
+    Figure,
+    Part,
+    Question,
+    Strapping,
+    Switching,
+    assumed,
+    exact,
+    rated,
+    span,
+    typical,
+)
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7709, Electrical Specifications"
+_RATINGS = "FN7709, Absolute Maximum Ratings"
 
 
 def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapping:
@@ -51,16 +63,21 @@ PART = Part(
         ),
         questions.FULL_CURRENT,
     ),
+    ratings={
+        **rated(28, _RATINGS, "VIN", "EN"),
+        **rated(5.5, f"{_RATINGS}; not legible, so FN7633's is assumed", "PWM", "SDA", "SCL"),
+        **rated(45, _RATINGS, "CH", "LX"),
+    },
     vin=span(4.5, 26.5, f"{_TABLE}, VIN"),
     uvlo=span(2.1, 2.6, f"{_TABLE}, VUVLO"),
-    uvlo_hysteresis=exact(0.2, f"{_TABLE}, VUVLO_HYS"),
-    quiescent=exact(5e-3, f"{_TABLE}, IVIN"),
+    uvlo_hysteresis=typical(0.2, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=typical(5e-3, f"{_TABLE}, IVIN"),
     vout_max=exact(45, f"{_TABLE}, VOUT"),
     ovp_reference=Figure(1.199, 1.22, 1.24, "FN7709, Equation 14 and VOVPlo"),
     ovp_window=span(0.64, 1, "FN7709, OVP and VOUT"),
-    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range"),
+    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range; typical only"),
     current_constant=exact(410.5, "FN7709, Equation 1"),
-    current_max=exact(50e-3, f"{_TABLE}, ILED(max); typical, at 12 V"),
+    current_max=typical(50e-3, f"{_TABLE}, ILED(max) at 12 V"),
     current_max_below_12v=exact(30e-3, "FN7709, High Current Applications"),
     accuracy=span(0.985, 1.015, f"{_TABLE}, IACC"),
     matching=span(0.99, 1.01, f"{_TABLE}, IMATCH"),
@@ -79,18 +96,18 @@ PART = Part(
     ),
     switch_limit=Figure(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
     switch_resistance=Figure(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
-    efficiency=exact(0.908, f"{_TABLE}, Eff_peak"),
+    efficiency=typical(0.908, f"{_TABLE}, Eff_peak"),
     boost_equations="FN7709, Equations 21 to 23",
-    theta_ja=exact(40, "FN7709, Thermal Information"),
+    theta_ja=typical(40, "FN7709, Thermal Information"),
     junction_max=exact(125, "FN7709, Thermal Information"),
     ambient=span(-40, 85, "FN7709, Operating Conditions"),
     bus_clock=span(0, 400e3, f"{_TABLE}, fSMB"),
     bus_delay=exact(2e-3, f"{_TABLE}, tEN-SMB"),
     light_delay=exact(4e-3, "FN7709, Pin Descriptions, EN"),
-    shutdown_delay=Figure(30e-3, 30.5e-3, 30.5e-3, f"{_TABLE}, tENLow, and Enable"),
-    soft_start=exact(7e-3, f"{_TABLE}, SS"),
+    shutdown_delay=Figure(30e-3, 30.5e-3, 30.5e-3, f"{_TABLE}, tENLow, and Enable; typical only"),
+    soft_start=typical(7e-3, f"{_TABLE}, SS"),
     short_thresholds=_threshold(7.5, 8.2),
-    timeout_cycles=exact(6, "FN7709, Table 2"),
+    timeout_cycles=typical(6, "FN7709, Table 2"),
     protections="FN7709, Table 2",
     alternatives={
         ("full_current", "table"): {"current_constant": exact(402, f"{_TABLE}, IMATCH")},

@@ -2,10 +2,21 @@
 
 from collections.abc import Mapping
 
-from isl976xx_boards.part import Figure, Part, Strapping, Switching, assumed, exact, span
+from isl976xx_boards.part import (
+    Figure,
+    Part,
+    Strapping,
+    Switching,
+    assumed,
+    exact,
+    rated,
+    span,
+    typical,
+)
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7633, Electrical Specifications"
+_RATINGS = "FN7633, Absolute Maximum Ratings"
 _MODES = {  # Table 1, by SEL1 and SEL2
     ("float", "high"): Strapping("pwm", phase="fixed", flag=True),
     ("float", "float"): Strapping("pwm", phase="equal", flag=True),
@@ -27,18 +38,29 @@ PART = Part(
     straps={"sel1": ("high", "float", "low"), "sel2": ("float", "high", "low")},
     strapping=_strapping,
     shared_enable=True,
-    questions=(*questions.I2C, questions.FULL_CURRENT, questions.DERATING, questions.uvlo(2.45)),
+    questions=(
+        *questions.I2C,
+        questions.FULL_CURRENT,
+        questions.DERATING,
+        questions.uvlo(2.45),
+        questions.GAP_IN_FIRST_PULSE,
+    ),
+    ratings={
+        **rated(28, _RATINGS, "VIN", "EN", "PWM"),
+        **rated(5.5, _RATINGS, "SDA", "SCL"),
+        **rated(45, _RATINGS, "CH", "LX"),
+    },
     vin=span(4.5, 26.5, f"{_TABLE}, VIN"),
     uvlo=span(2.6, 3.3, f"{_TABLE}, VUVLO"),
-    uvlo_hysteresis=exact(0.275, f"{_TABLE}, VUVLO_HYS"),
-    quiescent=exact(5e-3, f"{_TABLE}, IVDC"),
+    uvlo_hysteresis=typical(0.275, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=typical(5e-3, f"{_TABLE}, IVDC"),
     vout_max=exact(45, f"{_TABLE}, VOUT"),
-    boost_ratio=exact(35 / 4.5, "FN7633, Note 9: 35 V from 4.5 V, taken as a ratio"),
+    boost_ratio=exact(35 / 4.5, "FN7633, Note 9: 35 V from 4.5 V, assumed to be a ratio"),
     ovp_reference=Figure(1.19, 1.21, 1.25, "FN7633, Equation 1 and VOVPlo"),
     ovp_window=span(0.64, 1, "FN7633, OVP and VOUT Requirement"),
-    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range"),
+    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range; typical only"),
     current_constant=exact(410.5, "FN7633, Equation 2"),
-    current_max=exact(40e-3, f"{_TABLE}, ILEDmax; typical, at 12 V"),
+    current_max=typical(40e-3, f"{_TABLE}, ILEDmax at 12 V"),
     current_max_below_12v=exact(30e-3, "FN7633, High Current Applications"),
     accuracy=span(0.985, 1.015, f"{_TABLE}, IACC"),
     matching=span(0.99, 1.01, f"{_TABLE}, IMATCH"),
@@ -57,22 +79,24 @@ PART = Part(
     ),
     switch_limit=Figure(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
     switch_resistance=Figure(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
-    efficiency=exact(0.908, f"{_TABLE}, Eff_peak"),
+    efficiency=typical(0.908, f"{_TABLE}, Eff_peak"),
     boost_equations="FN7633, Equations 18 to 20",
-    theta_ja=exact(40, "FN7633, Thermal Information"),
+    theta_ja=typical(40, "FN7633, Thermal Information"),
     junction_max=exact(125, "FN7633, Thermal Information"),
     ambient=span(-40, 85, "FN7633, Operating Conditions"),
     bus_clock=span(0, 400e3, f"{_TABLE}, fSMB"),
     bus_delay=exact(2e-3, f"{_TABLE}, tEN-SMB"),
     light_delay=exact(4e-3, "FN7633, Enable and PWM"),
-    shutdown_delay=Figure(28e-3, 28e-3, 30.5e-3, "FN7633, Enable and PWM, and tENLow"),
-    soft_start=exact(7e-3, f"{_TABLE}, SS"),
+    shutdown_delay=Figure(
+        28e-3, 28e-3, 30.5e-3, "FN7633, Enable and PWM, and tENLow; typical only"
+    ),
+    soft_start=typical(7e-3, f"{_TABLE}, SS"),
     short_thresholds=(
         Figure(3.15, 3.6, 4.3, f"{_TABLE}, VSC"),
         Figure(4.2, 4.8, 5.4, f"{_TABLE}, VSC"),
         Figure(5.2, 5.85, 6.6, f"{_TABLE}, VSC"),
     ),
-    timeout_cycles=exact(6, "FN7633, Table 2"),
+    timeout_cycles=typical(6, "FN7633, Table 2"),
     protections="FN7633, Table 2",
     alternatives={
         ("full_current", "table"): {"current_constant": exact(402, f"{_TABLE}, IMATCH")},

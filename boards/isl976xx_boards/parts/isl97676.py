@@ -2,10 +2,21 @@
 
 from collections.abc import Mapping
 
-from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, exact, span
+from isl976xx_boards.part import (
+    Figure,
+    Part,
+    Question,
+    Rating,
+    Strapping,
+    Switching,
+    exact,
+    span,
+    typical,
+)
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7600, Electrical Specifications"
+_RATINGS = "FN7600, Absolute Maximum Ratings"
 
 
 def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapping:
@@ -36,19 +47,26 @@ PART = Part(
             ("equation", "table"),
         ),
     ),
+    ratings={
+        "VIN": Rating(28, _RATINGS),
+        "EN": Rating(28, _RATINGS, above_vin=0.3),
+        "PWM": Rating(5.5, _RATINGS, above_vin=0.3),
+        "CH": Rating(45, _RATINGS),
+        "LX": Rating(46, _RATINGS),
+    },
     vin=span(4.5, 26, f"{_TABLE}, VIN"),
     uvlo=Figure(2.6, 3.1, 3.3, f"{_TABLE}, VUVLO"),
-    uvlo_hysteresis=exact(0.32, f"{_TABLE}, VUVLO_HYS"),
-    quiescent=exact(9e-3, f"{_TABLE}, IVIN"),
+    uvlo_hysteresis=typical(0.32, f"{_TABLE}, VUVLO_HYS"),
+    quiescent=typical(9e-3, f"{_TABLE}, IVIN"),
     vout_max=exact(45, f"{_TABLE}, VOUT"),
     ovp_reference=Figure(1.2, 1.21, 1.24, "FN7600, Equation 1 and VOVPlo"),
     ovp_window=span(0.64, 1, "FN7600, Equation 2"),
-    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range"),
+    headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range; typical only"),
     current_constant=exact(392, "FN7600, Equation 3"),
-    current_max=exact(30e-3, f"{_TABLE}, ILEDmax"),
+    current_max=typical(30e-3, f"{_TABLE}, ILEDmax"),
     accuracy=span(0.985, 1.015, f"{_TABLE}, IACC"),
     matching=span(0.985, 1.015, f"{_TABLE}, IMATCH"),
-    dimming_constant=Figure(5.994e7, 6.66e7, 7.326e7, "FN7600, Equation 9, and ±10% from FPWM"),
+    dimming_constant=Figure(5.994e7, 6.66e7, 7.326e7, "FN7600, Equation 9; FPWM's ±10% assumed"),
     dimming_points=((1.5e6, 50), (1.5e3, 37e3)),
     dimming_range=span(100, 30e3, "FN7600, page 1"),
     pwm_input=span(100, 30e3, f"{_TABLE}, FPWMI"),
@@ -65,15 +83,15 @@ PART = Part(
     switch_limit=Figure(1.5, 2.2, 2.7, f"{_TABLE}, SWILimit"),
     switch_resistance=Figure(0.23, 0.23, 0.3, f"{_TABLE}, rDS(ON)"),
     limit_below_saturation=True,
-    efficiency=exact(0.92, f"{_TABLE}, Eff_peak"),
+    efficiency=typical(0.92, f"{_TABLE}, Eff_peak"),
     boost_equations="FN7600, Equations 14 to 16",
-    theta_ja=exact(39, "FN7600, Thermal Information"),
+    theta_ja=typical(39, "FN7600, Thermal Information"),
     junction_max=exact(125, "FN7600, Thermal Information"),
     ambient=span(-40, 85, "FN7600, Operating Conditions"),
-    light_delay=exact(0, "FN7600 gives none"),
-    shutdown_delay=Figure(28e-3, 29.5e-3, 29.5e-3, f"{_TABLE}, tENLow, and Enable"),
-    soft_start=exact(14e-3, f"{_TABLE}, SS"),
+    light_delay=exact(0, "FN7600 gives none, so 0 is assumed"),
+    shutdown_delay=Figure(28e-3, 29.5e-3, 29.5e-3, f"{_TABLE}, tENLow, and Enable; typical only"),
+    soft_start=typical(14e-3, f"{_TABLE}, SS"),
     short_thresholds=(Figure(3.15, 3.6, 4.3, f"{_TABLE}, VSC"),),
-    timeout_cycles=exact(6, "FN7600, Table 3"),
+    timeout_cycles=typical(6, "FN7600, Table 3"),
     protections="FN7600, Table 3",
 )

@@ -1,9 +1,21 @@
 """ISL97686: FN7953, revision 1.00."""
 
-from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, assumed, exact, span
+from isl976xx_boards.part import (
+    Figure,
+    Part,
+    Question,
+    Strapping,
+    Switching,
+    assumed,
+    exact,
+    rated,
+    span,
+    typical,
+)
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7953, Electrical Specifications"
+_RATINGS = "FN7953, Absolute Maximum Ratings"
 
 PART = Part(
     name="ISL97686",
@@ -19,15 +31,20 @@ PART = Part(
         ),
         questions.uvlo(2.8),
     ),
+    ratings={
+        **rated(35, f"{_RATINGS}; not legible, so VOVP_IN's level is assumed", "VIN", "EN"),
+        **rated(5.75, _RATINGS, "CLK", "SDI", "/CS", "CSEL"),
+        **rated(75, _RATINGS, "CH"),
+    },
     vin=span(9, 32, f"{_TABLE}, VIN"),
     uvlo=span(2.9, 3.3, f"{_TABLE}, VUVLO"),
-    uvlo_hysteresis=exact(0.3, f"{_TABLE}, VUVLO_HYS"),
-    vin_overvoltage=exact(35, f"{_TABLE}, VOVP_IN"),
+    uvlo_hysteresis=typical(0.3, f"{_TABLE}, VUVLO_HYS"),
+    vin_overvoltage=typical(35, f"{_TABLE}, VOVP_IN"),
     quiescent=Figure(4e-3, 10e-3, 13e-3, f"{_TABLE}, IVIN_ACTIVE"),
     vout_max=exact(75, "FN7953, Absolute Maximum Ratings, CH1 to CH4"),
     ovp_reference=Figure(1.18, 1.21, 1.24, "FN7953, Equation 1 and VOVP_OUT"),
     ovp_window=span(0.3, 1, "FN7953, OVP and VOUT"),
-    headroom=Figure(0.66, 0.75, 0.84, f"{_TABLE}, VHEADROOM and its range"),
+    headroom=Figure(0.66, 0.75, 0.84, f"{_TABLE}, VHEADROOM and its range; typical only"),
     current_constant=exact(2919, "FN7953, Equation 2"),
     current_max=exact(0.16, f"{_TABLE}, ILED_MAX"),
     accuracy=span(0.97, 1.03, f"{_TABLE}, IACC"),
@@ -51,19 +68,19 @@ PART = Part(
     oscillator_constant=Figure(4.5e10, 5e10, 5.5e10, "FN7953, Equation 4 and fSW"),
     switch_limit=Figure(0.155, 0.17, 0.19, "FN7953, Equation 5 and ISW_LIMIT"),
     limit_below_saturation=True,
-    efficiency=exact(0.9, f"{_TABLE}, EFFPEAK"),
+    efficiency=typical(0.9, f"{_TABLE}, EFFPEAK"),
     boost_equations="FN7953, Equations 9 to 11",
-    theta_ja=exact(32, "FN7953, Thermal Information"),
+    theta_ja=typical(32, "FN7953, Thermal Information"),
     theta_ja_by_suffix={"IBZ": 54},
     junction_max=exact(125, "FN7953, Thermal Information"),
     ambient=span(-40, 105, "FN7953, Electrical Specifications"),
     bus_clock=span(10e3, 580e3, f"{_TABLE}, fCLK"),
     frame_rate=span(30, 480, f"{_TABLE}, fCS"),
-    light_delay=exact(0, "FN7953 gives none"),
+    light_delay=exact(0, "FN7953 gives none, so 0 is assumed"),
     shutdown_delay=exact(0, "FN7953, Shutdown"),
-    soft_start=exact(16e-3, f"{_TABLE}, tSS"),
+    soft_start=typical(16e-3, f"{_TABLE}, tSS"),
     short_thresholds=(Figure(7.2, 8.0, 8.8, f"{_TABLE}, VSC"),),
-    timeout_cycles=exact(6, "FN7953, Table 2"),
+    timeout_cycles=typical(6, "FN7953, Table 2"),
     protections="FN7953, Table 2",
     alternatives={
         ("full_current", "table"): {"current_constant": exact(2870, "FN7953, Pin Descriptions")},

@@ -26,6 +26,12 @@ DERATING = Question(
     "or as the ISL97671A does (50%, 25%)?",
     ("isl97635a", "isl97671a"),
 )
+GAP_IN_FIRST_PULSE = Question(
+    "gap_in_first_pulse",
+    "Does a gap of up to 1 µs, as some timers leave at full duty, break the first pulse on EN/PWM, "
+    "or is it ignored?",
+    ("breaks", "ignored"),
+)
 
 
 def uvlo(volts: float) -> Question:

@@ -5,12 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from isl976xx_boards import Board, Figure
+from isl976xx_boards import Board, Figure, boost
 from isl976xx_boards.part import Switching
 from isl976xx_sim.chip.channel import Channel
 from isl976xx_sim.chip.die import Die
 from isl976xx_sim.chip.parts import behaviour_of
-from isl976xx_sim.chip.power import DIODE, OperatingPoint, PowerStage
+from isl976xx_sim.chip.power import OperatingPoint, PowerStage
 from isl976xx_sim.chip.protection import Protection
 from isl976xx_sim.chip.supervisor import Supervisor
 from isl976xx_sim.chip.variation import Variation, within
@@ -50,7 +50,7 @@ class Chip(ABC):
         self.light_delay = board.part.light_delay.typical
         self.full_current = board.full_current().typical
         self._demand: Demand | None = None
-        self._point: OperatingPoint | None = None
+        self.point: OperatingPoint | None = None
         self._channels: tuple[Channel, ...] | None = None
         self._started = math.inf  # when the soft start began
         self._dark_since = -math.inf
@@ -78,6 +78,11 @@ class Chip(ABC):
         return not self.protection.faulty
 
     @property
+    def ready(self) -> bool:
+        """Whether the chip has been awake for as long as this one needs to use its bus."""
+        return self.clock.now - self.supervisor.woke >= self.power.variation.wake_up - 1e-9
+
+    @property
     def die_temperature(self) -> float:
         """°C."""
         return self.die.temperature(self.clock.now)
@@ -91,7 +96,7 @@ class Chip(ABC):
     @property
     def switching_frequency(self) -> float:
         """Of the boost, or 0 while it rests."""
-        if not (self._point and self._demand):
+        if not (self.point and self._demand):
             return 0.0
         return self._demand.switching.frequency.typical * self.power.variation.switching
 
@@ -116,18 +121,18 @@ class Chip(ABC):
         now = self.clock.now
         variation = self.power.variation
         self._supervise(now)
-        lights_at = self.supervisor.woke + self.light_delay
+        lights_at = self.supervisor.woke + max(self.light_delay, variation.wake_up)
         demand = self._demand = self.demand() if now >= lights_at else None
         protection = self.protection
         if self.supervisor.awake:
-            enabled, running = demand.enabled if demand else 0, self._point is not None
+            enabled, running = demand.enabled if demand else 0, self.point is not None
             if self.power.output_shorted:
                 protection.output_shorted(now, self.supervisor.woke, bool(enabled), running)
             protection.step(now, self.die.temperature(now), enabled, self.power.output_shorted)
         self.on = demand is not None and not protection.halted
         due = self._run(now, demand if self.on else None)
 
-        point, watts, threshold, timeout = self._point, 0.0, math.inf, 0.0
+        point, watts, threshold, timeout = self.point, 0.0, math.inf, 0.0
         if self.supervisor.awake:
             watts = self.inputs.vin * self.board.part.quiescent.typical
         if point and demand:
@@ -189,15 +194,17 @@ class Chip(ABC):
                     lit |= 1 << n
             lit &= demand.enabled & ~self.protection.failed
         if not (demand and lit):
-            if self._point:
+            if self.point:
                 self._dark_since = now
-            self._point = None
+            self.point = None
             sleeps_at = self._dark_since + self.behaviour.sleep_after
             if demand and now < sleeps_at:
                 return sleeps_at
             if not demand or self.behaviour.sleep_after:
                 self._started, self._dark_since = math.inf, -math.inf
-            self.vout = 0.0 if self.power.output_shorted else max(0.0, self.inputs.vin - DIODE)
+            self.vout = (
+                0.0 if self.power.output_shorted else max(0.0, self.inputs.vin - boost.DIODE)
+            )
             return math.inf
 
         self._started = min(self._started, now)
@@ -205,14 +212,14 @@ class Chip(ABC):
         interval = self.board.part.soft_start.typical / (steps - 1)
         step = min(steps, int((now - self._started) / interval + 1e-6) + 1)
         peak = demand.peak * self.protection.derating
-        self._point = self.power.solve(peak, lit, self.inputs.vin, demand.switching, step / steps)
-        self.vout = self._point.vout
+        self.point = self.power.solve(peak, lit, self.inputs.vin, demand.switching, step / steps)
+        self.vout = self.point.vout
         return self._started + step * interval if step < steps else math.inf
 
     def snapshot(self) -> tuple[Channel, ...]:
         """Work out `channels`."""
         channels = [Channel()] * self.board.part.channels
-        demand, point = self._demand, self._point
+        demand, point = self._demand, self.point
         if demand and point:
             mask = demand.enabled & ~self.protection.failed
             working = [n for n in range(len(channels)) if mask >> n & 1]

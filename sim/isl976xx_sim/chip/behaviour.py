@@ -29,7 +29,8 @@ class Behaviour:
     analog_input: bool = False  # PWM is filtered to a voltage, not digitised
     hysteresis: float = 0.0  # of the digitiser, in counts
     first_pulse: float = 0.0  # the shortest pulse on EN/PWM that wakes the chip
-    least_on_time: float = 300e-9  # of direct PWM
+    ignored_gap: float = 0.0  # the longest gap that does not break that pulse
+    least_on_time: float = 350e-9  # of direct PWM: the most that the tables allow
 
     # The power stage
     soft_start_steps: int = 8

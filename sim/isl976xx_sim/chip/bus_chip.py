@@ -48,6 +48,8 @@ class BusChip(Chip):
                 f"{delay.typical * 1e3:g} ms ({delay.source})",
             )
             return False
+        if not self.ready:
+            return False
         if (limits := part.bus_clock) and not limits.low <= round(hertz) <= limits.high:
             self.clock.violate(
                 "bus_clock",

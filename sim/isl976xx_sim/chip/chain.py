@@ -102,7 +102,7 @@ class Chain:
         if supervisor.woke != self._woke:  # it has been shut down since we last looked
             self._woke, self.register = supervisor.woke, 0
             self._latches.clear()
-        return supervisor.awake
+        return self.chips[0].ready
 
     def _cs_changed(self) -> None:
         rose = self._selected and self.cs.value

@@ -8,7 +8,6 @@ from isl976xx_boards import Board, boost
 from isl976xx_boards.part import Switching
 from isl976xx_sim.chip.variation import Variation
 
-DIODE = 0.4  # volts lost from VIN to VOUT while the boost rests; an estimate
 _RESISTIVE = 0.15  # the share of an LED's voltage that falls away with its current; an estimate
 
 
@@ -83,7 +82,7 @@ class PowerStage:
         ovp = board.ovp.typical * variation.ovp
         need = max(full for _, full in ranges.values())
         vout = min(max(need, board.part.ovp_window.low * ovp), ovp, vin / (1 - switching.duty.high))
-        rest = vin - DIODE
+        rest = vin - boost.DIODE
         limit = board.switch_limit.typical * variation.switch_limit * soft_start
         hertz = switching.frequency.typical * variation.switching
 

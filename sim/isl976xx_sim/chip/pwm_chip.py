@@ -35,8 +35,8 @@ class PwmInput:
 
     def direct(self) -> float:
         """The duty that the output follows. Too short a pulse gives no light."""
-        duty = self.exact()
-        return duty if duty / self._pin.hertz >= self._chip.behaviour.least_on_time else 0.0
+        duty, least = self.exact(), self._chip.behaviour.least_on_time
+        return duty if duty / self._pin.hertz >= least - 1e-15 else 0.0
 
     def code(self) -> int:
         """The duty in 8 bits. It moves only once the input has left the hysteresis."""

@@ -16,6 +16,7 @@ class Supervisor:
         self.woke = math.inf
         self.deadline = math.inf
         self._first_pulse = behaviour.first_pulse
+        self._ignored_gap = behaviour.ignored_gap
         self._locked = False  # by overvoltage, until power or EN is cycled
 
     @property
@@ -40,7 +41,9 @@ class Supervisor:
             self.woke = self.deadline = math.inf
             return "power" if was_up else None
 
-        wakes = high and (duty == 1 or duty / hertz >= self._first_pulse)
+        wakes = high and (
+            (1 - duty) / hertz <= self._ignored_gap or duty / hertz >= self._first_pulse
+        )
         if not self.awake:
             self.woke = now if wakes else math.inf
             return None

@@ -22,6 +22,7 @@ class Variation:
     timeout: float = 1.0
     uvlo: float = 1.0
     short_threshold: float = 0.0  # from -1 for the table's minimum, to 1 for its maximum
+    wake_up: float = 0.0  # seconds from EN to the bus and the light, where above the datasheet's
 
     @classmethod
     def draw(cls, board: Board, rng: random.Random, *, corner: bool = False) -> "Variation":
