@@ -1,33 +1,21 @@
 """A record of a run, to look at in a waveform viewer or as a plot."""
 
 import functools
-import heapq
-import itertools
 import math
 import os
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Self
-
-from vcd import VCDWriter
+from pathlib import Path
+from typing import Self
 
 from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.channel import Channel, pulses
 from isl976xx_sim.clock import Clock
+from isl976xx_sim.waveforms import NOTICE, Sample, Waveforms, pulse_count, sample_of, whole_file
 
-NOTICE = "Simulated: no hardware was measured."
+__all__ = ["NOTICE", "Recording", "Sample"]
+
 _MOST_PULSES = 2_000_000
 _MOST_PLOTTED_PULSES = 150  # a channel; beyond that a plot shows the average
-
-
-class Sample(NamedTuple):
-    """One chip's state from `time` until its next sample."""
-
-    time: float
-    channels: tuple[Channel, ...]
-    vout: float
-    failed: int  # mask of channels
-    overheated: bool
-    overcurrent: bool
 
 
 class Recording:
@@ -58,19 +46,17 @@ class Recording:
         self.stop()
 
     def save_vcd(self, path: str | os.PathLike[str]) -> None:
-        """Write each channel's pulses (CH0, ...) and peak current, VOUT and the faults."""
-        if sum(self._pulse_count(chip, n) for chip, n, _ in self._each_channel()) > _MOST_PULSES:
+        """Write each channel's pulses (CH0, ...) and currents, VOUT and the faults."""
+        chips, channels = range(len(self.samples)), range(len(self.samples[0][0].channels))
+        if sum(self._pulse_count(chip, n) for chip in chips for n in channels) > _MOST_PULSES:
             raise ValueError(f"more than {_MOST_PULSES:,} pulses; record a shorter stretch")
-        with open(path, "w") as file, VCDWriter(file, "100 ns", comment=NOTICE) as writer:
-            streams = []
-            for name, kind, changes in self._signals():
-                variable = writer.register_var(
-                    "sim", name, kind, size=1 if kind == "wire" else None
-                )
-                streams.append(zip(changes, itertools.repeat(variable)))
-            for (time, value), variable in heapq.merge(*streams, key=lambda item: item[0][0]):
-                writer.change(variable, round((time - self._start) * 1e7), value)
-            writer.flush(round((self._end() - self._start) * 1e7))
+        changes = [(sample, chip) for chip in chips for sample in self.samples[chip]]
+        with whole_file(Path(path)) as file:
+            first = [samples[0] for samples in self.samples]
+            waveforms = Waveforms(file, first, self._start, origin=self._start)
+            for sample, chip in sorted(changes, key=lambda change: change[0].time):
+                waveforms.change(sample.time, {chip: sample})
+            waveforms.finish(self._end())
 
     def save_plot(self, path: str | os.PathLike[str], *, chip: int = 0) -> None:
         """Plot one chip's currents, VOUT and faults. The suffix picks the format."""
@@ -106,18 +92,12 @@ class Recording:
         figure.savefig(path)
 
     def _note(self, index: int, chip: Chip) -> None:
-        fault, samples = chip.protection, self.samples[index]
-        state = (chip.channels, chip.vout, fault.failed, fault.overheated, fault.overcurrent)
-        if not samples or samples[-1][1:] != state:
-            samples.append(Sample(self._clock.now, *state))
+        sample, samples = sample_of(chip), self.samples[index]
+        if not samples or samples[-1][1:] != sample[1:]:
+            samples.append(sample)
 
     def _end(self) -> float:
         return min(self._stop, self._clock.now)
-
-    def _each_channel(self) -> Iterator[tuple[int, int, str]]:
-        for chip, samples in enumerate(self.samples):
-            count = len(samples[0].channels)
-            yield from ((chip, n, f"CH{chip * count + n}") for n in range(count))
 
     def _stretches(self, chip: int, n: int) -> Iterator[tuple[Channel, float, float]]:
         samples = self.samples[chip]
@@ -125,7 +105,7 @@ class Recording:
         return ((s.channels[n], s.time, end) for s, end in zip(samples, ends, strict=True))
 
     def _pulse_count(self, chip: int, n: int) -> float:
-        return sum(c.frequency * (b - a) for c, a, b in self._stretches(chip, n) if c.duty < 1)
+        return sum(pulse_count(c, b - a) for c, a, b in self._stretches(chip, n))
 
     def _current(self, chip: int, n: int) -> Iterator[tuple[float, float]]:
         """The waveform, with pulses that touch joined up."""
@@ -140,19 +120,3 @@ class Recording:
                 last, lit = fall, True
         if lit and last < self._end():
             yield last, 0.0
-
-    def _signals(self) -> Iterator[tuple[str, str, Iterator[tuple[float, float]]]]:
-        for chip, n, name in self._each_channel():
-            samples = self.samples[chip]
-            yield name, "wire", ((time, int(mA > 0)) for time, mA in self._current(chip, n))
-            yield (
-                f"{name}_mA",
-                "real",
-                iter([(s.time, s.channels[n].peak_current) for s in samples]),
-            )
-            yield f"{name}_failed", "wire", iter([(s.time, s.failed >> n & 1) for s in samples])
-        for chip, samples in enumerate(self.samples):
-            suffix = f"_{chip}" if chip else ""
-            yield f"VOUT{suffix}", "real", iter([(s.time, s.vout) for s in samples])
-            yield f"overheated{suffix}", "wire", iter([(s.time, s.overheated) for s in samples])
-            yield f"overcurrent{suffix}", "wire", iter([(s.time, s.overcurrent) for s in samples])
