@@ -1,5 +1,7 @@
 """What can stop a run, apart from a bad file."""
 
+from collections.abc import Callable
+
 
 class BenchError(Exception):
     """The bench itself failed. The message is one sentence on what to do.
@@ -14,6 +16,21 @@ class NackError(OSError):
 
 class SkipError(Exception):
     """A scenario cannot go on with this bench. The message names what it would take."""
+
+
+def demand(ok: object, advice: str) -> None:
+    """Raise BenchError with the advice, unless all is well."""
+    if not ok:
+        raise BenchError(advice)
+
+
+def succeeds(step: Callable[..., object], *arguments: object) -> bool:
+    """Try a step of a clean-up, which must go on whatever becomes of it."""
+    try:
+        step(*arguments)
+    except (BenchError, OSError):
+        return False
+    return True
 
 
 def briefly(cause: object) -> str:

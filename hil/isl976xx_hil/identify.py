@@ -5,6 +5,7 @@ from typing import Any
 
 from isl976xx_boards import FileError
 from isl976xx_hil.bench import loopback
+from isl976xx_hil.bench.kinds import ChainKind
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
 from isl976xx_hil.scenarios.session import Session
@@ -30,7 +31,7 @@ class Findings:
 def identify(board: BoardLike = "isl97686", bench: BenchLike = "virtual") -> Findings:
     """It takes the number of chips from the board file, and ignores the layout there."""
     with on_bench(board, bench) as made:
-        if made.board.strapping.control != "spi":
+        if not isinstance(made.kind, ChainKind):
             raise FileError(f"{made.board.name}: part: identify is for a chain of ISL97686s")
         made.open()
         made.wake()

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from isl976xx import BusError
 from isl976xx_boards import Board, load_board
-from isl976xx_hil.bench.bench import Bench, refuse_over_rating
+from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.file import BenchFile, load_bench
+from isl976xx_hil.bench.safety import refuse_over_rating
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.interrupts import interruptible, uninterrupted

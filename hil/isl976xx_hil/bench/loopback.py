@@ -5,12 +5,12 @@ Each frame ends in enough zeros to fill the chain, so nothing but dark is ever l
 
 import random
 
-from isl976xx_hil.bench.bench import Bench
+from isl976xx_hil.bench.controls import Controls
 
 _PATTERN = b"\xa5" + random.Random(0).randbytes(63)
 
 
-def _echo(bench: Bench, pattern: bytes, hertz: float, mode: int) -> str:
+def _echo(bench: Controls, pattern: bytes, hertz: float, mode: int) -> str:
     """The bits that come back, from the moment that the pattern starts to go in."""
     zeros = bench.dark_frame
     reply = bench.spi(zeros + pattern + zeros, hertz, mode)
@@ -21,13 +21,13 @@ def _bits(data: bytes) -> str:
     return "".join(f"{byte:08b}" for byte in data)
 
 
-def length(bench: Bench, mode: int) -> int | None:
+def length(bench: Controls, mode: int) -> int | None:
     """How many bits the chain holds, or None if a pattern does not come through whole."""
     found = _echo(bench, _PATTERN[:16], 100e3, mode).find(_bits(_PATTERN[:16]))
     return found if found >= 0 else None
 
 
-def bit_errors(bench: Bench, hertz: float) -> int:
+def bit_errors(bench: Controls, hertz: float) -> int:
     """How many of 512 bits come back wrong."""
     layout = bench.board.layout
     echo = _echo(bench, _PATTERN, hertz, layout.spi_mode)[bench.board.chips * layout.bits :]

@@ -9,9 +9,10 @@ from typing import Any
 from isl976xx import BusError
 from isl976xx_boards import Board
 from isl976xx_boards.toml_file import Range
-from isl976xx_hil.bench.bench import ADDRESS, Bench
-from isl976xx_hil.bench.drivers import driver_class, make_driver
+from isl976xx_hil.bench import Bench
+from isl976xx_hil.bench.controls import ADDRESS
 from isl976xx_hil.bench.file import BenchFile, load_bench
+from isl976xx_hil.bench.kinds import ChainKind, I2CKind, kind_of
 from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.cli.common import (
     FAILED,
@@ -92,7 +93,7 @@ def _phase(text: str) -> int | str:
 def _live(arguments: argparse.Namespace, board: Board, *, lights: bool) -> Iterator[Bench]:
     """Only the adapter is opened: the supply and the instruments are left alone."""
     sets = arguments.command is _set
-    if board.strapping.control != "i2c" and not (sets and board.strapping.control == "spi"):
+    if not isinstance(kind_of(board), (I2CKind, ChainKind) if sets else I2CKind):
         raise ValueError(
             f"{board.name} has no registers, and nothing else that lasts or can be read"
         )
@@ -130,7 +131,7 @@ def _show(light: Any) -> int:
 def _status(arguments: argparse.Namespace) -> int:
     """Show the settings and the faults of a chip on I2C. The exit status is 1 if it has a fault."""
     with _live(arguments, board_of(arguments, powers=False), lights=False) as bench:
-        return _show(make_driver(bench, pins=False))
+        return _show(bench.kind.driver(bench, pins=False))
 
 
 def _dump(arguments: argparse.Namespace) -> int:
@@ -149,7 +150,7 @@ def _set(arguments: argparse.Namespace) -> int:
     wanted = {
         name: getattr(arguments, name) for name in (*_SETTINGS, "levels") if name in arguments
     }
-    chain = board.strapping.control == "spi"
+    chain = isinstance(kind_of(board), ChainKind)
     usable = ("levels", "brightness", "enabled") if chain else _SETTINGS
     if not wanted or wanted.keys() - usable:
         options = ", ".join(f"--{name}".replace("_", "-") for name in usable if name != "enabled")
@@ -157,7 +158,7 @@ def _set(arguments: argparse.Namespace) -> int:
     apply = _set_chain if chain else _set_chip
     with _live(arguments, board, lights=wanted.get("enabled", True)) as bench:
         apply(_twin(bench), wanted)  # finds a bad value before the chip has changed at all
-        light = make_driver(bench, pins=False)
+        light = bench.kind.driver(bench, pins=False)
         apply(light, wanted)
         if not chain:
             return _show(light)
@@ -169,13 +170,13 @@ def _twin(bench: Bench) -> Any:
     """A driver on a simulated chip that has the live one's registers."""
     board = bench.board
     sim = Simulator(board)
-    if board.strapping.control == "spi":
-        return driver_class(board)(sim.spi, None, board.chips)
+    if isinstance(bench.kind, ChainKind):
+        return bench.kind.driver_class(sim.spi, None, board.chips)
     for register in sorted(behaviour_of(board).registers, key=lambda n: n == 0x01):
         value = bench.read(register)
         if register != 0x09 or value:
             sim.i2c.writeto(ADDRESS, bytes([register, value]))
-    return driver_class(board)(sim.i2c, rset=board.components["rset"])
+    return bench.kind.driver_class(sim.i2c, rset=board.components["rset"])
 
 
 def _set_chain(light: Any, wanted: dict[str, Any]) -> None:

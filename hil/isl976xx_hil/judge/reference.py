@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench.bench import ADDRESS
+from isl976xx_hil.bench.controls import ADDRESS
 from isl976xx_sim import Recording, Simulator
 
 

@@ -1,6 +1,7 @@
 """The test plan of each kind of board."""
 
 from isl976xx_boards import Board
+from isl976xx_hil.bench.kinds import ChainKind, I2CKind, PwmPinKind, kind_of
 from isl976xx_hil.scenarios import (
     chain,
     dimming,
@@ -17,7 +18,7 @@ __all__ = ["Scenario", "plan"]
 
 # A scenario that settles an open question comes before those that depend on the answer.
 _PLANS = {
-    "i2c": (
+    I2CKind: (
         registers.identity,
         registers.shutdown,
         registers.defaults,
@@ -42,7 +43,7 @@ _PLANS = {
         waveforms.follows_the_pin,
         waveforms.switching,
     ),
-    "pwm": (
+    PwmPinKind: (
         dimming.full_current,
         dimming.on_and_off,
         pin_modes.pin_sweep,
@@ -52,7 +53,7 @@ _PLANS = {
         waveforms.phase_shift,
         waveforms.switching,
     ),
-    "spi": (
+    ChainKind: (
         chain.length,
         chain.integrity,
         dimming.full_current,
@@ -77,6 +78,4 @@ _EVERY_BOARD = (
 
 def plan(board: Board) -> list[Scenario]:
     """The scenarios that apply to a board, in order."""
-    return [
-        each for each in (*_PLANS[board.strapping.control], *_EVERY_BOARD) if each.applies(board)
-    ]
+    return [each for each in (*_PLANS[type(kind_of(board))], *_EVERY_BOARD) if each.applies(board)]

@@ -1,7 +1,7 @@
 """A chain of ISL97686s. The checks of current also test the assumed layout."""
 
 from isl976xx_hil.bench import loopback
-from isl976xx_hil.bench.drivers import make_driver
+from isl976xx_hil.bench.kinds import ChainKind
 from isl976xx_hil.scenarios.dimming import check_matching
 from isl976xx_hil.scenarios.scenario import CSEL, CURRENT, LOOPBACK, scenario
 from isl976xx_hil.scenarios.session import Session
@@ -26,7 +26,7 @@ def integrity(s: Session) -> None:
             s.check(f"bit errors {name}", "errors", errors, basis=clock.source)
         else:
             s.skip(f"bit errors {name}", LOOPBACK.text)
-        light = make_driver(s.bench, baudrate=hertz)
+        light = ChainKind(s.board).driver(s.bench, baudrate=hertz)
         light.fill(0x155)
         light.show()
         s.check_current(f"level 0x155 {name}", s.full_current * 0x155 / 1023)

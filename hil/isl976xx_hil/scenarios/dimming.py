@@ -2,7 +2,7 @@
 
 import statistics
 
-from isl976xx_hil.bench.bench import SHUTDOWN
+from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.bench.instruments.sensor import Reading
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session

@@ -4,8 +4,9 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 from isl976xx_boards import Figure
+from isl976xx_hil.bench.meter import SENSOR
 from isl976xx_hil.scenarios.scenario import CLEARING, FAULTS, OPEN_RELAY, SHORT_RELAY, scenario
-from isl976xx_hil.scenarios.session import SENSOR, Session
+from isl976xx_hil.scenarios.session import Session
 
 _ON, _FAULT, _ONE_DOWN = 0x08, 0x01, 0x10
 _USB = 3e-3  # between the relay's pin moving and the host knowing that it has

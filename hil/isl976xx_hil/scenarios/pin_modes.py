@@ -7,11 +7,6 @@ from isl976xx_sim.chip.parts import behaviour_of
 _DPST_HERTZ = 1250  # the ISL97635A wants five times its dimming frequency
 
 
-def _use_pin(s: Session) -> None:
-    if s.board.strapping.control == "i2c":
-        s.backlight.mode = "pwm"
-
-
 @scenario("modes, with the PWM pin high", CURRENT)
 def static_modes(s: Session) -> None:
     full, basis = s.full_current, f"{s.board.part.datasheet}, Device Control Register"
@@ -31,7 +26,7 @@ def static_modes(s: Session) -> None:
 
 @scenario("PWM pin sweep", PWM, CURRENT)
 def pin_sweep(s: Session) -> None:
-    _use_pin(s)
+    s.bench.kind.dim_by_pin(s.backlight)
     s.light()
     least = 4 if s.model.analog_input else 1  # the ISL97635A goes down to 1%
     for steps in (1, 2, 4, 8, 16, 32, 64, 128, 170, 224, 252):
@@ -67,7 +62,7 @@ def dark_and_back(s: Session) -> None:
     if s.board.strapping.control == "i2c":
         s.backlight.dc_level = 200
         share = 200 / 255
-    _use_pin(s)
+    s.bench.kind.dim_by_pin(s.backlight)
     s.light()
     s.backlight.brightness = 0
     s.wait(1)

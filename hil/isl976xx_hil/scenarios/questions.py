@@ -1,8 +1,9 @@
 """What the datasheets leave open. The judge works out which reading a measurement shows."""
 
-from isl976xx_hil.bench.bench import SHUTDOWN
+from isl976xx_hil.bench.controls import SHUTDOWN
+from isl976xx_hil.bench.meter import ANALYSER, SENSOR
 from isl976xx_hil.scenarios.scenario import PWM, scenario
-from isl976xx_hil.scenarios.session import ANALYSER, SENSOR, Session
+from isl976xx_hil.scenarios.session import Session
 
 _NO_BENCH_HAS = {
     "derating": "a way to heat the die to 150 °C",

@@ -1,6 +1,6 @@
 """The registers of the I²C parts, over the bus alone."""
 
-from isl976xx_hil.bench.bench import SHUTDOWN
+from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench.bench import Bench
+from isl976xx_hil.bench import Bench
+from isl976xx_hil.bench.meter import ANALYSER, SENSOR
 from isl976xx_hil.errors import SkipError
-from isl976xx_hil.scenarios.session import ANALYSER, SENSOR, Session
+from isl976xx_hil.scenarios.session import Session
 
 
 class Need(NamedTuple):
@@ -28,7 +29,7 @@ BROWNOUT = Need("allow.brownout = true in the bench file", lambda b: b.file.allo
 FAULTS = Need("allow.faults = true in the bench file", lambda bench: bench.file.allow_faults)
 CLEARING = Need(
     "a wire to EN, to clear what a fault latches",
-    lambda bench: bench.switches_enable or bench.board.strapping.control == "i2c",
+    lambda bench: bench.kind.clears_faults(bench),
 )
 OPEN_RELAY = Need("a relay fixture that opens a string", lambda b: "open" in b.file.relays)
 SHORT_RELAY = Need("a relay fixture that bridges LEDs", lambda b: "short" in b.file.relays)

@@ -1,24 +1,19 @@
 """What a scenario works with: the driver, the instruments, and the checks that it makes."""
 
-import contextlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench.bench import ADDRESS, PWM_HERTZ, SHUTDOWN, Bench
-from isl976xx_hil.bench.drivers import make_driver
+from isl976xx_hil.bench import Bench
+from isl976xx_hil.bench.controls import PWM_HERTZ
 from isl976xx_hil.bench.instruments.sensor import Reading
+from isl976xx_hil.bench.meter import SENSOR, Meter
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.judge.verdicts import Judge
 from isl976xx_hil.results import Check
 from isl976xx_sim.chip.parts import behaviour_of
-
-SENSOR = "a current sensor (INA228)"
-ANALYSER = "a logic analyser (sigrok-cli)"
-_SPARE = 0.08  # seconds of PWM beyond a measurement, for the USB traffic around it
-_CAPTURE = 5.0  # seconds of PWM in which sigrok-cli must start, capture and end
 
 
 class Session:
@@ -37,8 +32,7 @@ class Session:
         self._judge = Judge(bench.board, bench.stimuli)
         self._on_check = on_check
         self._since = self._began = 0
-        self._moment: tuple[int, float] | None = None
-        self._period = 1 / bench.slowest_pwm
+        self._meter = Meter(bench)
 
     @property
     def board(self) -> Board:
@@ -57,36 +51,17 @@ class Session:
 
     def start(self) -> None:
         """Bring the board to a known state, dark, with a new driver."""
-        bench, board = self.bench, self.board
+        bench = self.bench
         bench.check_bus()
         self._since = len(bench.stimuli)
         if bench.pwm:
             bench.pwm.frequency = PWM_HERTZ
-        if board.strapping.control == "i2c":
-            bench.wake()
-            self.write(0x01, 0x04)
-            for register in sorted(self.model.registers.keys() - {0x01}, reverse=True):
-                self.write(register, self.model.registers[register].default)
-            self.write(0x02, 0)
-        else:
-            if bench.pwm:
-                bench.pwm.duty_cycle = 0
-            bench.set_enable(False)  # the one way to clear what these parts have latched
-            self.wait(SHUTDOWN)
-        self.backlight = make_driver(bench)
-        if board.strapping.control == "i2c":
-            self.backlight.channels = board.fitted
-            if board.switching_frequency:
-                self.backlight.switching_frequency = round(board.switching_frequency)
+        self.backlight = bench.kind.reset(bench)
         self._began = len(bench.stimuli)
 
     def light(self, brightness: float = 1.0) -> None:
         """Light every string, whichever part this is."""
-        light = self.backlight
-        light.brightness = brightness
-        if self.board.strapping.control == "spi":
-            light.fill(1023)
-        light.enabled = True  # on a chain, this shows the levels
+        self.bench.kind.light(self.backlight, brightness)
 
     def wait(self, seconds: float) -> None:
         """Let time pass."""
@@ -94,7 +69,7 @@ class Session:
 
     def settle(self) -> None:
         """Wait out the slowest start-up, with soft start, and any fault's time-out."""
-        self.wait(self._settling)
+        self.wait(self._meter.settling)
 
     def read(self, register: int) -> int:
         """Read a register, past the driver."""
@@ -102,27 +77,15 @@ class Session:
 
     def write(self, register: int, value: int) -> None:
         """Write a register, past the driver."""
-        self.bench.i2c(ADDRESS, bytes([register, value]), 0)
+        self.bench.write(register, value)
 
     def measure_currents(self, *, steady: bool = False) -> list[Reading]:
         """Settle, then read each chip's LED current in mA. A `steady` one has no PWM on it."""
-        sensors = self.bench.sensors
-        if not sensors:
-            raise SkipError(SENSOR)
-        with self._pwm(self._settling):
-            for sensor in sensors:
-                sensor.start_current()
-            window = sensors[0].window * 1.01
-            self._hold(window, window)
-            return [sensor.current(steady) for sensor in sensors]
+        return self._meter.currents(steady)
 
     def capture(self, probes: Sequence[str], seconds: float | None = None) -> list[Signal]:
         """Settle, then take a capture. With PWM from an FT232H, use a duty in quarters."""
-        if not self.bench.analyser:
-            raise SkipError(ANALYSER)
-        with self._pwm(self._settling):
-            self._hold(0, _CAPTURE)
-            return self.bench.analyser.capture(probes, seconds or 2.5 * self._period)
+        return self._meter.capture(probes, seconds)
 
     def capture_channels(self) -> dict[int, Signal]:
         """A capture of each channel that has both a string and a probe."""
@@ -200,9 +163,7 @@ class Session:
 
         One that is `combined` from several measurements is shown with its scenario's traffic.
         """
-        count, now = len(self.bench.stimuli), self.bench.time
-        if self._moment and self._moment[0] == count - 1:  # since then, only a burst has ended
-            count, now = self._moment
+        count, now = self._meter.moment()
         since = self._since
         if combined:
             since = self._began
@@ -229,10 +190,6 @@ class Session:
         name = self._titled(name)
         return self._add(Check(name=name, scenario=self.scenario, needs=needs, question=question))
 
-    @property
-    def _settling(self) -> float:
-        return max(0.15, 12 * self._period)
-
     def _titled(self, name: str) -> str:
         return f"{self.scenario}: {name}" if self.scenario and name else self.scenario or name
 
@@ -241,21 +198,3 @@ class Session:
         if self._on_check:
             self._on_check(check)
         return check
-
-    def _hold(self, seconds: float, pwm_for: float) -> None:
-        end = self.bench.time + seconds
-        if self.bench.source:
-            self.bench.source.sustain(pwm_for + _SPARE)
-        self.wait(end - self.bench.time)
-
-    @contextlib.contextmanager
-    def _pwm(self, settle: float) -> Iterator[None]:
-        """Keeps the PWM source going around a measurement."""
-        bench = self.bench
-        self._hold(settle, settle)
-        yield
-        count, now = len(bench.stimuli), bench.time
-        unbroken = bench.source.finish() if bench.source else True
-        self._moment = (count, now) if len(bench.stimuli) > count else None
-        if not unbroken:
-            raise SkipError("a PWM source that runs by itself: this host fell behind the burst")

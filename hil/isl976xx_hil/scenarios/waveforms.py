@@ -4,10 +4,11 @@ import itertools
 from dataclasses import replace
 
 from isl976xx_boards import Board, boost, check_board
-from isl976xx_hil.bench.bench import PWM_HERTZ
+from isl976xx_hil.bench.controls import PWM_HERTZ
+from isl976xx_hil.bench.meter import ANALYSER
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
-from isl976xx_hil.scenarios.session import ANALYSER, Session
+from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.chip.parts import behaviour_of
 
 

@@ -1,0 +1,140 @@
+"""What can be done to a board on its bench. Each stimulus is logged, for the reference."""
+
+import functools
+import time
+from typing import Any
+
+from isl976xx_boards import Board
+from isl976xx_hil.bench.adapters import Adapter, PwmSource
+from isl976xx_hil.bench.file import BenchFile
+from isl976xx_hil.bench.instruments.analyser import Analyser
+from isl976xx_hil.bench.instruments.sensor import Sensor
+from isl976xx_hil.bench.instruments.supply import Supply
+from isl976xx_hil.bench.links import PinLink, PwmLink
+from isl976xx_hil.errors import NackError
+
+ADDRESS = 0x2C
+PWM_HERTZ = 250
+SHUTDOWN = 0.05  # EN low for this long shuts every part down
+WAKE = 0.01  # and this long after it rises, every part is ready
+FRAME_GAP = 4e-3  # keeps /CS below 480 Hz at the pins, whatever USB does in between
+
+
+class Controls:
+    """Nothing in here knows whether the equipment is real. `Bench` opens it."""
+
+    adapter: Adapter
+
+    def __init__(self, board: Board, file: BenchFile) -> None:
+        self.board = board
+        self.file = file
+        self.stimuli: list[dict[str, Any]] = []
+        self.sensors: list[Sensor] = []
+        self.supply: Supply | None = None
+        self.analyser = Analyser(file.analyser) if file.analyser else None
+        self.source: PwmSource | None = None
+        self.pwm: PwmLink | None = None
+        self.enable: PinLink | None = None
+        self.levels: dict[str, bool] = {}
+        self._started = time.monotonic()
+
+    @property
+    def time(self) -> float:
+        """Seconds since the bench was made."""
+        return time.monotonic() - self._started
+
+    @property
+    def switches_enable(self) -> bool:
+        """Whether the bench can shut the chip down."""
+        return "en" in self.file.pins or bool(self.file.pwm and self.board.part.shared_enable)
+
+    @property
+    def slowest_pwm(self) -> float:
+        """In Hz: the LEDs pulse at the chip's own frequency, or at the PWM pin's."""
+        own = self.board.dimming
+        return min(own.low, PWM_HERTZ) if own else PWM_HERTZ
+
+    @property
+    def dark_frame(self) -> bytes:
+        """Zeros that fill the chain, with chips to spare. 13 bytes hold a chip of any layout."""
+        return bytes(13 * (self.board.chips + 4))
+
+    def log(self, kind: str, **details: Any) -> None:
+        """Note a stimulus, as of now."""
+        self.stimuli.append({"time": round(self.time, 7), "kind": kind, **details})
+
+    def i2c(self, address: int, out: bytes, count: int) -> bytes:
+        """One transfer with the chip."""
+        try:
+            reply = self.adapter.i2c(address, out, count)
+        except NackError:
+            self.log("i2c", write=out.hex(), read="", ack=False)
+            raise
+        self.log("i2c", write=out.hex(), read=reply.hex(), ack=True)
+        return reply
+
+    def read(self, register: int) -> int:
+        """Read one register of the chip."""
+        return self.i2c(ADDRESS, bytes([register]), 1)[0]
+
+    def write(self, register: int, value: int) -> None:
+        """Write one register of the chip."""
+        self.i2c(ADDRESS, bytes([register, value]), 0)
+
+    def answers(self) -> bool:
+        """Whether the chip acknowledges a read of its ID."""
+        try:
+            self.read(0x03)
+        except NackError:
+            return False
+        return True
+
+    def spi(self, data: bytes, hertz: float, mode: int) -> bytes:
+        """One frame to the chain."""
+        reply = self.adapter.spi(data, hertz, mode)
+        self.log("spi", write=data.hex(), hertz=hertz)
+        time.sleep(FRAME_GAP)
+        return reply
+
+    def pin(self, name: str) -> PinLink:
+        """One of the pins in the bench file."""
+        read = functools.partial(self.adapter.get_pin, self.file.pins[name])
+        return PinLink(read, functools.partial(self.set_pin, name))
+
+    def set_pin(self, name: str, level: bool) -> None:
+        """Drive one of the pins in the bench file."""
+        self.adapter.set_pin(self.file.pins[name], level)
+        if self.levels[name] != level:
+            self.levels[name] = level
+            self.log("pin", name=name, duty=float(level))
+
+    def set_enable(self, level: bool) -> None:
+        """Drive EN, on whichever pin has it."""
+        if self.enable:
+            self.enable.value = level
+        elif self.pwm and self.board.part.shared_enable:
+            self.pwm.duty_cycle = 0xFFFF * level
+
+    def relay(self, name: str, closed: bool) -> None:
+        """Work a relay of the fixture."""
+        relay = self.file.relays[name]
+        if closed and not self.file.allow_faults:
+            raise ValueError("the bench file does not allow faults")
+        self.adapter.set_pin(relay.pin, closed)
+        self.log(name if closed else "repair", channel=relay.channel, leds=relay.leds)
+
+    def set_vin(self, volts: float) -> None:
+        """Set the supply."""
+        if not self.supply or (volts < self.board.vin_min and not self.file.allow_brownout):
+            raise ValueError("the bench has no supply, or its file does not allow a brown-out")
+        self.supply.set(volts)
+        self.log("vin", volts=volts)
+
+    def power_cycle(self) -> None:
+        """Switch the supply off for long enough to reset the chip."""
+        if self.supply:
+            self.supply.off()
+            self.log("vin", volts=0)
+            time.sleep(2)
+            self.set_vin(self.board.vin)
+            time.sleep(0.3)

@@ -1,0 +1,73 @@
+"""What the harness needs of every kind of part."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from typing import Any, ClassVar, Literal
+
+from isl976xx_boards import Board
+from isl976xx_hil.bench.controls import SHUTDOWN, WAKE, Controls
+
+# A step of the doctor: its name, and what raises BenchError with advice if it is not in order.
+Step = tuple[str, Callable[[], object]]
+
+
+class Kind(ABC):
+    """Wakes, resets, lights, darkens and diagnoses a board. `light` is always its driver."""
+
+    bus: ClassVar[Literal["i2c", "spi", ""]] = ""  # what the adapter speaks to the chip
+    has_pwm_pin: ClassVar[bool] = True
+
+    def __init__(self, board: Board) -> None:
+        self.board = board
+
+    @property
+    def driver_class(self) -> Any:
+        """The class that drives the board."""
+        name = self.board.part.name
+        return getattr(import_module(f"isl976xx.{name.lower()}"), name)
+
+    @abstractmethod
+    def driver(self, bench: Controls, *, pins: bool = True) -> Any:
+        """A new driver, with the bench's pins or without. It never retries: a NACK is a finding."""
+
+    def wake(self, bench: Controls) -> None:
+        """Bring the chip out of shutdown."""
+        bench.set_enable(True)
+        time.sleep(WAKE)
+
+    def check_present(self, bench: Controls) -> None:  # noqa: B027
+        """Raise BenchError if a chip that can answer does not."""
+
+    def reset(self, bench: Controls) -> Any:
+        """Bring the board to a known state, dark, and return a new driver."""
+        if bench.pwm:
+            bench.pwm.duty_cycle = 0
+        bench.set_enable(False)  # with no registers, the one way to clear what a chip has latched
+        time.sleep(SHUTDOWN)
+        return self.driver(bench)
+
+    def clears_faults(self, bench: Controls) -> bool:
+        """Whether `reset` undoes what a fault in the load latches."""
+        return bench.switches_enable
+
+    def light(self, light: Any, brightness: float) -> None:
+        """Light every string."""
+        light.brightness = brightness
+        light.enabled = True
+
+    def dim_by_pin(self, light: Any) -> None:  # noqa: B027
+        """From now on, `brightness` goes through the PWM pin."""
+
+    @abstractmethod
+    def darken(self, bench: Controls) -> bool:
+        """Put the LEDs out with no driver, and return whether that worked."""
+
+    def diagnose(self, bench: Controls) -> Iterator[Step]:
+        """The doctor's steps for the chip itself."""
+        return iter(())
+
+    def diagnose_lit(self, bench: Controls, measure: Callable[[], float]) -> Iterator[Step]:
+        """Its further steps on a bench with a sensor. `measure` gives the LED current."""
+        return iter(())

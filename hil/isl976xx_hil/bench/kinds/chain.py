@@ -1,0 +1,55 @@
+"""A daisy chain of ISL97686s."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from isl976xx.isl97686 import Layout
+from isl976xx_hil.bench import loopback
+from isl976xx_hil.bench.controls import Controls
+from isl976xx_hil.bench.kinds.base import Kind, Step
+from isl976xx_hil.bench.links import SPILink
+from isl976xx_hil.errors import demand, succeeds
+
+
+class ChainKind(Kind):
+    """Each channel has a level of its own, which acts at the next frame."""
+
+    bus = "spi"
+    has_pwm_pin = False
+
+    def driver(self, bench: Controls, *, pins: bool = True, **options: Any) -> Any:
+        if pins:
+            csel = bench.pin("csel") if "csel" in bench.file.pins else None
+            options |= {"enable": bench.enable, "csel": csel}
+        layout = Layout(**asdict(self.board.layout))
+        return self.driver_class(
+            SPILink(bench.spi), None, self.board.chips, layout=layout, **options
+        )
+
+    def light(self, light: Any, brightness: float) -> None:
+        light.fill(1023)
+        super().light(light, brightness)
+
+    def select(self, light: Any, channels: Collection[int]) -> None:
+        """Keep just these channels lit."""
+        light[:] = [1023 * (n in channels) for n in range(len(light))]
+        light.show()
+
+    def darken(self, bench: Controls) -> bool:
+        return succeeds(bench.adapter.spi, bench.dark_frame, 100e3, self.board.layout.spi_mode)
+
+    def diagnose(self, bench: Controls) -> Iterator[Step]:
+        if bench.file.loopback:
+            yield "chain", lambda: self._check_length(bench)
+
+    def _check_length(self, bench: Controls) -> None:
+        layout = self.board.layout
+        self.wake(bench)
+        bits, wanted = loopback.length(bench, layout.spi_mode), self.board.chips * layout.bits
+        demand(
+            bits,
+            "Nothing comes back through the chain: check power, EN and SDO, then run hil identify.",
+        )
+        advice = f"The chain holds {bits} bits, not {wanted}: correct chips, or run hil identify."
+        demand(bits == wanted, advice)

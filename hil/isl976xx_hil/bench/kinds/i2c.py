@@ -1,0 +1,101 @@
+"""A part with registers on I²C: the ISL97671A, the ISL97673 and the ISL97635A."""
+
+import contextlib
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+from isl976xx_hil.bench.controls import ADDRESS, Controls
+from isl976xx_hil.bench.kinds.base import Kind, Step
+from isl976xx_hil.bench.links import I2CLink
+from isl976xx_hil.errors import NackError, demand, succeeds
+from isl976xx_sim.chip.parts import behaviour_of
+
+
+class I2CKind(Kind):
+    """Its state is in its registers, so the bus alone can reset it."""
+
+    bus = "i2c"
+
+    def driver(self, bench: Controls, *, pins: bool = True) -> Any:
+        options = {"enable": bench.enable, "pwm": bench.pwm} if pins else {}
+        rset = self.board.components["rset"]
+        return self.driver_class(I2CLink(bench.i2c), rset=rset, retries=0, **options)
+
+    def wake(self, bench: Controls) -> None:
+        if bench.pwm:
+            bench.pwm.duty_cycle = 0xFFFF
+        super().wake(bench)
+
+    def check_present(self, bench: Controls) -> None:
+        self.wake(bench)
+        demand(
+            bench.answers(),
+            f"No ACK from 0x{ADDRESS:02X}: check the board's power, that EN is high, "
+            "and the SDA, SCL and ground wires.",
+        )
+
+    def reset(self, bench: Controls) -> Any:
+        registers = behaviour_of(self.board).registers
+        self.wake(bench)
+        bench.write(0x01, 0x04)
+        for register in sorted(registers.keys() - {0x01}, reverse=True):
+            bench.write(register, registers[register].default)
+        bench.write(0x02, 0)
+        light = self.driver(bench)
+        light.channels = self.board.fitted
+        if self.board.switching_frequency:
+            light.switching_frequency = round(self.board.switching_frequency)
+        return light
+
+    def clears_faults(self, bench: Controls) -> bool:
+        return True
+
+    def select(self, light: Any, channels: Collection[int]) -> None:
+        """Keep just these channels lit."""
+        light.channels = channels
+
+    def dim_by_pin(self, light: Any) -> None:
+        light.mode = "pwm"
+
+    def darken(self, bench: Controls) -> bool:
+        """Twice, since the first write may only end a transfer that was interrupted."""
+        tries = [succeeds(bench.adapter.i2c, ADDRESS, b"\x01\x04", 0) for _ in range(2)]
+        return any(tries)
+
+    def diagnose(self, bench: Controls) -> Iterator[Step]:
+        yield "ACK", lambda: self.check_present(bench)
+        yield "ID", lambda: self._check_identity(bench)
+        yield "part: its registers", lambda: self._check_registers(bench)
+
+    def diagnose_lit(self, bench: Controls, measure: Callable[[], float]) -> Iterator[Step]:
+        yield "part: its behaviour", lambda: self._check_mode_bits(bench, measure)
+
+    def _check_identity(self, bench: Controls) -> None:
+        found = bench.read(0x03)
+        demand(
+            found & 0xF8 == 0xC8,
+            f"The chip at 0x{ADDRESS:02X} has ID 0x{found:02X}, not 0xC8: take it off this bus.",
+        )
+
+    def _check_registers(self, bench: Controls) -> None:
+        """All three parts have the same ID. Only the ISL97635A lacks register 0x0A."""
+        present = False
+        with contextlib.suppress(NackError):
+            bench.write(0x0A, 0x15)
+            present = bench.read(0x0A) == 0x15
+            bench.write(0x0A, 0)
+        evidence = f"{'has a' if present else 'has no'} phase-shift register"
+        demand(present == (0x0A in behaviour_of(self.board).registers), self._unlike(evidence))
+
+    def _check_mode_bits(self, bench: Controls, measure: Callable[[], float]) -> None:
+        """Only the ISL97673 keeps its mode when both mode bits are set."""
+        self.light(self.reset(bench), 0.25)
+        before = measure()
+        bench.write(0x01, 0x07)
+        kept = 0.5 * before < measure() < 2 * before
+        evidence = f"{'keeps' if kept else 'leaves'} its mode when both mode bits are set"
+        demand(kept == behaviour_of(self.board).both_bits_keep_mode, self._unlike(evidence))
+
+    def _unlike(self, evidence: str) -> str:
+        name = self.board.part.name
+        return f"The chip {evidence}, unlike an {name}: correct part in the board file."
