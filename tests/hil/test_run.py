@@ -51,10 +51,8 @@ def test_a_chip_with_the_other_reading_passes_and_is_not_misread(name, question,
     result = run(name, VirtualBench(name, wiring=wiring, readings={question: reading}))
     assert failures(result) == []
     check = next(check for check in result.checks if check.question == question)
-    if (
-        question in ("derating", "short_threshold", "fsw_strap", "dimming_frequency")
-        and check.needs
-    ):
+    unreachable = ("derating", "short_threshold", "gap_in_first_pulse", "first_pulse")
+    if question in (*unreachable, "fsw_strap", "dimming_frequency") and check.needs:
         assert check.verdict == "skip"
     elif question in ("full_current", "uvlo", "dimming_frequency"):  # the limits overlap
         assert (check.verdict, reading in check.shown) == ("open", True)

@@ -26,7 +26,7 @@ _PLANS = {
         registers.read_only_bits,
         registers.settings,
         dimming.full_current,
-        dimming.on_and_off,
+        dimming.on_and_off_with_status,
         dimming.pwm_sweep,
         dimming.dc_sweep,
         dimming.each_channel,
@@ -35,13 +35,20 @@ _PLANS = {
         pin_modes.pin_sweep,
         pin_modes.dpst,
         pin_modes.direct_and_dc,
-        pin_modes.dark_and_back,
+        pin_modes.dark_and_back_with_settings,
         questions.registers,
         questions.pwm_low,
-        waveforms.channels,
-        waveforms.phase_shift,
+        waveforms.channels_in_order,
+        waveforms.phase_register,
         waveforms.follows_the_pin,
-        waveforms.switching,
+        waveforms.switching_by_register,
+        faults.open_string_with_status,
+        faults.shorted_leds_at_each_threshold,
+        supply.line_regulation,
+        supply.brown_out_loses_settings,
+        supply.undervoltage_by_register,
+        questions.about_the_reset,
+        questions.out_of_reach,
     ),
     PwmPinKind: (
         dimming.full_current,
@@ -50,8 +57,13 @@ _PLANS = {
         pin_modes.dark_and_back,
         dimming.enable_pin,
         waveforms.channels,
-        waveforms.phase_shift,
+        waveforms.phase_strap,
         waveforms.switching,
+        faults.open_string,
+        faults.shorted_leds,
+        supply.line_regulation,
+        supply.brown_out,
+        questions.out_of_reach,
     ),
     ChainKind: (
         chain.length,
@@ -62,20 +74,18 @@ _PLANS = {
         chain.linearity,
         chain.current_select,
         dimming.enable_pin,
-        waveforms.channels,
+        waveforms.channels_in_order,
         waveforms.switching,
+        faults.open_string,
+        faults.shorted_leds,
+        supply.line_regulation,
+        supply.brown_out_loses_levels,
+        supply.undervoltage_by_light,
+        questions.out_of_reach,
     ),
 }
-_EVERY_BOARD = (
-    faults.open_string,
-    faults.shorted_leds,
-    supply.line_regulation,
-    supply.brown_out,
-    supply.undervoltage,
-    questions.out_of_reach,
-)
 
 
 def plan(board: Board) -> list[Scenario]:
     """The scenarios that apply to a board, in order."""
-    return [each for each in (*_PLANS[type(kind_of(board))], *_EVERY_BOARD) if each.applies(board)]
+    return [each for each in _PLANS[type(kind_of(board))] if each.applies(board)]

@@ -1,6 +1,7 @@
 """Light, by measured current."""
 
 import statistics
+from collections.abc import Iterator
 
 from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.bench.instruments.sensor import Reading
@@ -29,16 +30,26 @@ def full_current(s: Session) -> None:
         s.check_vout(f"VOUT{where}", chip)
 
 
-@scenario("on and off")
-def on_and_off(s: Session) -> None:
+def _switch(s: Session) -> Iterator[tuple[str, bool]]:
     s.check_current("dark at first", 0)
     s.light(0.5)
     for name, on in (("enabled", True), ("disabled", False), ("enabled again", True)):
         s.backlight.enabled = on
         s.check_current(f"{name} at brightness 0.5", s.full_current / 2 * on, counts=1)
-        if s.board.strapping.control == "i2c":
-            s.settle()
-            s.check_register(f"the status when {name}", 0x02, 0x08 * on)
+        yield name, on
+
+
+@scenario("on and off")
+def on_and_off(s: Session) -> None:
+    for _ in _switch(s):
+        pass
+
+
+@scenario("on and off")
+def on_and_off_with_status(s: Session) -> None:
+    for name, on in _switch(s):
+        s.settle()
+        s.check_register(f"the status when {name}", 0x02, 0x08 * on)
 
 
 @scenario("PWM sweep", CURRENT)

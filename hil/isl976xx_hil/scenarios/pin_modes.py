@@ -58,14 +58,20 @@ def direct_and_dc(s: Session) -> None:
 
 @scenario("dark for a second", PWM, CURRENT)
 def dark_and_back(s: Session) -> None:
-    share = 1.0
-    if s.board.strapping.control == "i2c":
-        s.backlight.dc_level = 200
-        share = 200 / 255
+    _dark_and_back(s, s.full_current)
+
+
+@scenario("dark for a second", PWM, CURRENT)
+def dark_and_back_with_settings(s: Session) -> None:
+    s.backlight.dc_level = 200
+    _dark_and_back(s, s.full_current * (200 / 255))
+
+
+def _dark_and_back(s: Session, full: float) -> None:
     s.bench.kind.dim_by_pin(s.backlight)
     s.light()
     s.backlight.brightness = 0
     s.wait(1)
     s.check_current("brightness 0", 0)
     s.backlight.brightness = 0.5
-    s.check_current("then brightness 0.5", s.full_current * share / 2, counts=1)
+    s.check_current("then brightness 0.5", full / 2, counts=1)

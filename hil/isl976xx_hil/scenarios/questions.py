@@ -15,6 +15,8 @@ _NEEDS = {
     "fsw_strap": f"{ANALYSER} on the switch node",
     "uvlo": "a SCPI supply, allow.brownout = true, and a part with settings to lose",
     "pwm_low_shutdown": f"the bus, and {PWM.text}",
+    "gap_in_first_pulse": "a PWM source with a gap of under 1 µs",
+    "first_pulse": PWM.text,
 }
 
 
@@ -45,12 +47,17 @@ def pwm_low(s: Session) -> None:
 
 
 @scenario("questions out of reach")
+def about_the_reset(s: Session) -> None:
+    asked = {check.question for check in s.checks}
+    for name in ("shutdown_resets", "control_default", "config_default"):
+        if s.board.question(name) and name not in asked:
+            s.skip(name, "a wire to EN, or a supply", name)
+
+
+@scenario("questions out of reach")
 def out_of_reach(s: Session) -> None:
     asked = {check.question for check in s.checks}
     needs = _NO_BENCH_HAS | _NEEDS
-    for question in s.board.part.questions:
-        on_the_bus = question.name not in needs
-        if question.name not in asked and (s.board.strapping.control == "i2c" or not on_the_bus):
-            s.skip(
-                question.name, needs.get(question.name, "a wire to EN, or a supply"), question.name
-            )
+    for name in (question.name for question in s.board.part.questions):
+        if name in needs and name not in asked:
+            s.skip(name, needs[name], name)

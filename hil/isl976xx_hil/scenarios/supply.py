@@ -1,7 +1,7 @@
 """The board against its supply voltage."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from isl976xx_hil.bench.instruments.supply import CURRENT_ERROR, VOLTS_ERROR
 from isl976xx_hil.errors import SkipError
@@ -53,39 +53,58 @@ def line_regulation(s: Session) -> None:
                 s.check(name, "line", ratio, error=2 * usual.error / usual.value, combined=True)
 
 
-@scenario("brown-out", SUPPLY, BROWNOUT)
-def brown_out(s: Session) -> None:
-    control, basis = s.board.strapping.control, f"{s.board.part.datasheet}, Undervoltage Lockout"
+def _dip(s: Session) -> str:
+    """Take a lit board below its undervoltage level and back. Returns the source of that."""
+    basis = f"{s.board.part.datasheet}, Undervoltage Lockout"
     s.light(1 / 16)
     with _at(s, _DEAD):
         s.check_current(f"dark at {_DEAD} V", 0, basis=basis)
-    if control == "i2c":
-        s.check_register("the level is back at its default", 0x00, 0xFF, basis=basis)
-        s.backlight.restore()
-    elif control == "spi":
-        s.check_current("dark until the next frame", 0, basis=basis)
-        s.backlight.show()
+    return basis
+
+
+@scenario("brown-out", SUPPLY, BROWNOUT)
+def brown_out(s: Session) -> None:
+    s.check_current("lit as before", s.full_current / 16, counts=1, basis=_dip(s))
+
+
+@scenario("brown-out", SUPPLY, BROWNOUT)
+def brown_out_loses_settings(s: Session) -> None:
+    basis = _dip(s)
+    s.check_register("the level is back at its default", 0x00, 0xFF, basis=basis)
+    s.backlight.restore()
     s.check_current("lit as before", s.full_current / 16, counts=1, basis=basis)
 
 
-@scenario("undervoltage level", SUPPLY, BROWNOUT, when=lambda b: b.strapping.control != "pwm")
-def undervoltage(s: Session) -> None:
+@scenario("brown-out", SUPPLY, BROWNOUT)
+def brown_out_loses_levels(s: Session) -> None:
+    basis = _dip(s)
+    s.check_current("dark until the next frame", 0, basis=basis)
+    s.backlight.show()
+    s.check_current("lit as before", s.full_current / 16, counts=1, basis=basis)
+
+
+@scenario("undervoltage level", SUPPLY, BROWNOUT)
+def undervoltage_by_register(s: Session) -> None:
+    _find_undervoltage(s, lambda: s.write(0x07, 0x5A), lambda: s.read(0x07) == 0x5A)
+
+
+@scenario("undervoltage level", SUPPLY, BROWNOUT)
+def undervoltage_by_light(s: Session) -> None:
+    _find_undervoltage(
+        s, lambda: s.light(1 / 64), lambda: s.measure_currents()[0].value > s.full_current / 128
+    )
+
+
+def _find_undervoltage(s: Session, mark: Callable[[], None], kept: Callable[[], bool]) -> None:
     """Halves its way to the dip that makes the chip forget a setting."""
     low, high = _DEAD, _ALIVE
     for _ in range(5):
         middle = round((low + high) / 2, 3)
         s.start()
-        if s.board.strapping.control == "i2c":
-            s.write(0x07, 0x5A)
-            with _at(s, middle):
-                pass
-            kept = s.read(0x07) == 0x5A
-        else:
-            s.light(1 / 64)
-            with _at(s, middle):
-                pass
-            kept = s.measure_currents()[0].value > s.full_current / 128
-        low, high = (low, middle) if kept else (middle, high)
+        mark()
+        with _at(s, middle):
+            pass
+        low, high = (low, middle) if kept() else (middle, high)
     question = "uvlo" if s.board.question("uvlo") else ""
     error = (high - low) / 2 + 2 * VOLTS_ERROR
     s.check(

@@ -35,10 +35,9 @@ def _check_frequency(s: Session, name: str, n: int, signal: Signal, follows: boo
     s.check(name, "frequency", signal.frequency, (n, follows), asked, error, question=question)
 
 
-@scenario("waveforms", PROBES)
-def channels(s: Session) -> None:
-    board, light = s.board, s.backlight
-    control = board.strapping.control
+def _check_channels(s: Session) -> list[int]:
+    """Duty and frequency. Returns the channels that have a probe."""
+    board = s.board
     s.light(0.25)
     duty = 1.0 if board.strapping.dimming == "dc" else 0.25
     signals = s.capture_channels()
@@ -50,48 +49,55 @@ def channels(s: Session) -> None:
         _check_frequency(s, "dimming frequency", 0, signals[0], board.dimming is None)
     if len(signals) < board.chips * len(board.fitted):
         s.skip(f"the channels after the first {len(signals)}", f"{ANALYSER} with more probes")
-    if control == "pwm":
-        return
-    # Lit by the bits of its number, each channel has a pattern that no other has.
-    for bit in range(len(signals).bit_length()):
-        lit = [n for place, n in enumerate(signals, 1) if place >> bit & 1]
-        if control == "i2c":
-            light.channels = lit
-        else:
-            light[:] = [1023 * (n in lit) for n in range(len(light))]
-            light.show()
+    return list(signals)
+
+
+@scenario("waveforms", PROBES)
+def channels(s: Session) -> None:
+    _check_channels(s)
+
+
+@scenario("waveforms", PROBES)
+def channels_in_order(s: Session) -> None:
+    """Lit by the bits of its number, each channel has a pattern that no other has."""
+    probed = _check_channels(s)
+    for bit in range(len(probed).bit_length()):
+        lit = [n for place, n in enumerate(probed, 1) if place >> bit & 1]
+        s.bench.kind.select(s.backlight, lit)
         for n, signal in s.capture_channels().items():
-            _check_duty(s, f"with {lit} lit", n, signal, duty * (n in lit), 1)
+            _check_duty(s, f"with {lit} lit", n, signal, 0.25 * (n in lit), 1)
 
 
-def _has_phases(board: Board) -> bool:
-    if board.strapping.control == "i2c":
-        return len(board.fitted) > 1 and 0x0A in behaviour_of(board).registers
-    return len(board.fitted) > 1 and board.strapping.dimming != "dc"
-
-
-@scenario("phase shift", PROBES, when=_has_phases)
-def phase_shift(s: Session) -> None:
-    board = s.board
-    steps: dict[int | str, int] = {"none": 0, "equal": 255 // len(board.fitted), 20: 20}
-    s.light(0.25)
-    for setting in (
-        ("none", "equal", 20) if board.strapping.control == "i2c" else (board.strapping.phase,)
-    ):
-        if board.strapping.control == "i2c":
-            s.backlight.phase_shift = 0 if setting == "none" else setting
-        if setting == "fixed":
-            s.skip(
-                "the fixed delay", f"a figure for it, which {board.part.datasheet} does not give"
-            )
+def _check_phases(s: Session, setting: int | str, steps: int) -> None:
+    for (before, first), (n, signal) in itertools.pairwise(s.capture_channels().items()):
+        name = f"delay of channel {n} after {before}, with phase {setting}"
+        if not (first.periods and signal.periods):
+            s.check(f"{name}: both pulse", "errors", 1, basis=s.board.part.datasheet)
             continue
-        for (before, first), (n, signal) in itertools.pairwise(s.capture_channels().items()):
-            name = f"delay of channel {n} after {before}, with phase {setting}"
-            if not (first.periods and signal.periods):
-                s.check(f"{name}: both pulse", "errors", 1, basis=board.part.datasheet)
-                continue
-            delay = (signal.delay_after(first) + 0.25) % 1 - 0.25  # just below 0 is not almost 1
-            s.check(name, "delay", delay, (n, before), steps[setting] / 255, _error(s, signal))
+        delay = (signal.delay_after(first) + 0.25) % 1 - 0.25  # just below 0 is not almost 1
+        s.check(name, "delay", delay, (n, before), steps / 255, _error(s, signal))
+
+
+def _has_phase_register(board: Board) -> bool:
+    return len(board.fitted) > 1 and 0x0A in behaviour_of(board).registers
+
+
+@scenario("phase shift", PROBES, when=_has_phase_register)
+def phase_register(s: Session) -> None:
+    s.light(0.25)
+    for setting, steps in (("none", 0), ("equal", 255 // len(s.board.fitted)), (20, 20)):
+        s.backlight.phase_shift = 0 if setting == "none" else setting
+        _check_phases(s, setting, steps)
+
+
+@scenario("phase shift", PROBES, when=lambda b: len(b.fitted) > 1 and b.strapping.dimming != "dc")
+def phase_strap(s: Session) -> None:
+    board, phase = s.board, s.board.strapping.phase
+    s.light(0.25)
+    if phase == "fixed":
+        s.skip("the fixed delay", f"a figure for it, which {board.part.datasheet} does not give")
+    else:
+        _check_phases(s, phase, 255 // len(board.fitted) if phase == "equal" else 0)
 
 
 def _can_follow(board: Board) -> bool:
@@ -109,29 +115,35 @@ def follows_the_pin(s: Session) -> None:
         _check_duty(s, "in mode 'dc'", 0, s.capture_channels()[0], 1, 0)
 
 
+def _check_switching(s: Session, name: str, typical: float, asked: float | None) -> None:
+    assert s.bench.analyser
+    if _rate(s) < 8 * typical:
+        s.skip(name, f"{ANALYSER} that samples at {8 * typical / 1e6:.0f} MHz or more")
+        return
+    (signal,) = s.capture([s.bench.analyser.setup.lx], 1e-3)
+    question = "fsw_strap" if s.board.question("fsw_strap") else ""
+    kilohertz = signal.frequency / 1e3
+    s.check(name, "switching", kilohertz, (), asked, kilohertz * 1e-3, question=question)
+
+
 @scenario("switching frequency", LX_PROBE)
 def switching(s: Session) -> None:
-    assert s.bench.analyser
+    s.light()
+    _check_switching(s, "as the board sets it", s.board.switching[0].frequency.typical, None)
+
+
+@scenario("switching frequency", LX_PROBE)
+def switching_by_register(s: Session) -> None:
     board = s.board
     s.light()
     for setting in board.switching:
-        typical = setting.frequency.typical
-        name, asked = "as the board sets it", None
-        if board.strapping.control == "i2c":
-            hertz = setting.nominal
-            name, asked = f"switching_frequency = {hertz}", typical / 1e3
-            if not setting.duty.low <= boost.duty(board.vin, board.vout.high) <= setting.duty.high:
-                s.skip(name, "a supply voltage at which the boost's duty is within its limits")
-                continue
-            rules = check_board(replace(board, switching_frequency=hertz))
-            if any(rule.name.startswith("inductor") and not rule.ok for rule in rules):
-                s.skip(name, "an inductor that suits this frequency")
-                continue
+        hertz, typical = setting.nominal, setting.frequency.typical
+        name = f"switching_frequency = {hertz}"
+        rules = check_board(replace(board, switching_frequency=hertz))
+        if not setting.duty.low <= boost.duty(board.vin, board.vout.high) <= setting.duty.high:
+            s.skip(name, "a supply voltage at which the boost's duty is within its limits")
+        elif any(rule.name.startswith("inductor") and not rule.ok for rule in rules):
+            s.skip(name, "an inductor that suits this frequency")
+        else:
             s.backlight.switching_frequency = hertz
-        if _rate(s) < 8 * typical:
-            s.skip(name, f"{ANALYSER} that samples at {8 * typical / 1e6:.0f} MHz or more")
-            continue
-        (signal,) = s.capture([s.bench.analyser.setup.lx], 1e-3)
-        question = "fsw_strap" if board.question("fsw_strap") else ""
-        kilohertz = signal.frequency / 1e3
-        s.check(name, "switching", kilohertz, (), asked, kilohertz * 1e-3, question=question)
+            _check_switching(s, name, typical, typical / 1e3)

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from importlib import import_module
 from typing import Any, ClassVar, Literal
 
@@ -56,6 +56,10 @@ class Kind(ABC):
         """Light every string."""
         light.brightness = brightness
         light.enabled = True
+
+    def select(self, light: Any, channels: Collection[int]) -> None:
+        """Keep just these channels lit."""
+        raise ValueError(f"{self.board.name} cannot light its channels one by one")
 
     def dim_by_pin(self, light: Any) -> None:  # noqa: B027
         """From now on, `brightness` goes through the PWM pin."""

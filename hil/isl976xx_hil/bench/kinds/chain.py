@@ -32,7 +32,6 @@ class ChainKind(Kind):
         super().light(light, brightness)
 
     def select(self, light: Any, channels: Collection[int]) -> None:
-        """Keep just these channels lit."""
         light[:] = [1023 * (n in channels) for n in range(len(light))]
         light.show()
 

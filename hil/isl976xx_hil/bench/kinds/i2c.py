@@ -51,7 +51,6 @@ class I2CKind(Kind):
         return True
 
     def select(self, light: Any, channels: Collection[int]) -> None:
-        """Keep just these channels lit."""
         light.channels = channels
 
     def dim_by_pin(self, light: Any) -> None:
