@@ -16,5 +16,5 @@ setup(
         for name, root in ROOTS.items()
         for package in find_namespace_packages(root, exclude=["*__pycache__"])
     ],
-    package_data={"": ["py.typed", "*.toml", "*.html", "*.css"]},
+    package_data={"": ["py.typed", "*.toml", "*.html", "*.css", "*.js"]},
 )
