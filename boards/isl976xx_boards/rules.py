@@ -109,7 +109,7 @@ def _boost(board: Board) -> Iterator[Rule]:
     inductor = parts["inductor"] * (1 - board.inductor_tolerance)
     # The ripple term peaks at VIN = VOUT / 2, so the worst supply can lie between the ends.
     supplies = (board.vin_min + (board.vin_max - board.vin_min) * n / 50 for n in range(51))
-    peak = max(boost.peak_current(vin, vout, load, inductor, frequency.low) for vin in supplies)
+    peak = max(boost.cycle(vin, vout, load, inductor, frequency.low).peak for vin in supplies)
     saturation = parts["inductor_isat"]
     yield Rule("inductor peak against saturation", peak, "max", saturation, "A", equations, True)
     yield Rule("inductor peak against switch limit", peak, "max", limit.low, "A", limit.source)
@@ -125,7 +125,8 @@ def _boost(board: Board) -> Iterator[Rule]:
         yield _at_most("highest sense resistor", parts["rsense"], supported, "Ω")
     cout = parts["cout"] * (1 - board.capacitor_tolerance)
     esr = parts.get("cout_esr", 0.01)
-    ripple = boost.output_ripple(board.vin_min, vout, load, cout, esr, frequency.low)
+    period = boost.cycle(board.vin_min, vout, load, inductor, frequency.low)
+    ripple = boost.output_ripple(period, load, cout, esr, frequency.low)
     source = f"{equations}; the limit is the board's, or else the headroom"
     yield Rule("output ripple", ripple, "max", board.max_ripple, "V", source)
 
@@ -145,8 +146,11 @@ def _heat(board: Board) -> Rule:
     watts = load * (part.headroom.high + spread * (board.strings - 1) / board.strings)
     watts += load * max(0, part.ovp_window.low * board.ovp.high - board.vout.high)
     resistance = part.switch_resistance.high if part.switch_resistance else 0
+    inductor = board.components["inductor"] * (1 - board.inductor_tolerance)
+    hertz = board.switching_in_use.frequency.low
     watts += max(
-        vin * part.quiescent.high + boost.switch_loss(vin, board.vout.high, load, resistance)
+        vin * part.quiescent.high
+        + boost.switch_loss(boost.cycle(vin, board.vout.high, load, inductor, hertz), resistance)
         for vin in (board.vin_min, board.vin_max)
     )
     celsius = board.ambient_max + board.theta_ja * watts

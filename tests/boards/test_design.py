@@ -37,14 +37,16 @@ def test_the_bundled_boards_pass(name, capsys):
 def test_the_worst_corners_by_hand():
     values = {
         rule.name: rule.value
-        for rule in check_board(board("isl97671a", supply={"vin_max": 9, "vin": 9}))
+        for rule in check_board(
+            board("isl97671a", supply={"vin_max": 9, "vin": 9}, components={"inductor": "47uH"})
+        )
     }
     channel = 410.5 / (20_500 * 0.99) * 1.015
     vout, load = 10 * 3.4 + 0.59, 6 * channel
     assert values["LED current"] == pytest.approx(channel * 1.01)
     assert values["OVP level"] == pytest.approx(1.24 * (1 + 1.01e6 / 29.7e3))
     assert values["highest boost duty"] == pytest.approx((vout - 9) / vout)
-    peak = vout * load / (0.85 * 9) + 9 * (vout - 9) / (8e-6 * vout * 475e3) / 2  # Equation 22
+    peak = vout * load / (0.85 * 9) + 9 * (vout - 9) / (37.6e-6 * vout * 475e3) / 2  # Equation 22
     assert values["inductor peak against saturation"] == pytest.approx(peak)
     ripple = load / 8.46e-6 * (vout - 9) / vout / 475e3 + load * 0.01  # Equation 23
     assert values["output ripple"] == pytest.approx(ripple)

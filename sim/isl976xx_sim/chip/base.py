@@ -12,8 +12,10 @@ from isl976xx_sim.chip.die import Die
 from isl976xx_sim.chip.parts import behaviour_of
 from isl976xx_sim.chip.power import OperatingPoint, PowerStage
 from isl976xx_sim.chip.protection import Protection
+from isl976xx_sim.chip.soft_start import SoftStart
 from isl976xx_sim.chip.supervisor import Supervisor
 from isl976xx_sim.chip.variation import Variation, within
+from isl976xx_sim.chip.waveforms import Glide, SwitchNode
 from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.pins import Inputs
 
@@ -45,14 +47,15 @@ class Chip(ABC):
         self.supervisor = Supervisor(board.part, self.behaviour)
         self.protection = Protection(self.behaviour)
         self.watchers: list[Callable[[], None]] = []
-        self.vout = 0.0
+        self.vout = 0.0  # where VOUT settles
+        self.glide = Glide(clock.now, 0.0, 0.0)  # and how it gets there
         self.on = False  # told to be on, started, and not halted by a protection
         self.light_delay = board.part.light_delay.typical
         self.full_current = board.full_current().typical
         self._demand: Demand | None = None
         self.point: OperatingPoint | None = None
         self._channels: tuple[Channel, ...] | None = None
-        self._started = math.inf  # when the soft start began
+        self._soft_start = SoftStart(self.behaviour.soft_start_steps, board.part.soft_start.typical)
         self._dark_since = -math.inf
         self._held_down = False
         self._alarm = math.inf
@@ -101,6 +104,13 @@ class Chip(ABC):
         return self._demand.switching.frequency.typical * self.power.variation.switching
 
     @property
+    def switch_node(self) -> SwitchNode | None:
+        """The waveform on LX while the LEDs conduct, or None while the boost rests."""
+        if not (self.point and self._demand):
+            return None
+        return self.power.switch_node(self.point, self.inputs.vin, self._demand.switching)
+
+    @property
     def input_current(self) -> float:
         """Amperes from the supply."""
         if not self.supervisor.awake:
@@ -131,6 +141,8 @@ class Chip(ABC):
             protection.step(now, self.die.temperature(now), enabled, self.power.output_shorted)
         self.on = demand is not None and not protection.halted
         due = self._run(now, demand if self.on else None)
+        if self.vout != self.glide.goal:
+            self.glide = Glide(now, self.glide.at(now), self.vout, self._time_constant())
 
         point, watts, threshold, timeout = self.point, 0.0, math.inf, 0.0
         if self.supervisor.awake:
@@ -201,20 +213,28 @@ class Chip(ABC):
             if demand and now < sleeps_at:
                 return sleeps_at
             if not demand or self.behaviour.sleep_after:
-                self._started, self._dark_since = math.inf, -math.inf
+                self._soft_start.reset()
+                self._dark_since = -math.inf
             self.vout = (
                 0.0 if self.power.output_shorted else max(0.0, self.inputs.vin - boost.DIODE)
             )
             return math.inf
 
-        self._started = min(self._started, now)
-        steps = self.behaviour.soft_start_steps
-        interval = self.board.part.soft_start.typical / (steps - 1)
-        step = min(steps, int((now - self._started) / interval + 1e-6) + 1)
+        wait = self.power.variation.soft_start_wait * self.behaviour.soft_start_waits
+        share = self._soft_start.share(now, wait * (1 - max(demand.duties)) / demand.frequency)
         peak = demand.peak * self.protection.derating
-        self.point = self.power.solve(peak, lit, self.inputs.vin, demand.switching, step / steps)
+        self.point = self.power.solve(peak, lit, self.inputs.vin, demand.switching, share)
         self.vout = self.point.vout
-        return self._started + step * interval if step < steps else math.inf
+        return self._soft_start.due
+
+    def _time_constant(self) -> float:
+        """Of the move to a new VOUT. While the boost rests, only the OVP divider drains COUT."""
+        seconds, parts = self.power.variation.vout_time, self.board.components
+        if self.power.output_shorted:
+            return 0.0
+        if seconds and not self.point and self.vout < self.glide.at(self.clock.now):
+            return (parts["ovp_upper"] + parts["ovp_lower"]) * parts["cout"]
+        return seconds
 
     def snapshot(self) -> tuple[Channel, ...]:
         """Work out `channels`."""
@@ -224,9 +244,11 @@ class Chip(ABC):
             mask = demand.enabled & ~self.protection.failed
             working = [n for n in range(len(channels)) if mask >> n & 1]
             phase = 255 // len(working) / 255 if demand.phase == EQUAL else demand.phase
+            lost = self.power.variation.edge_loss * demand.frequency
             for place, n in enumerate(working):
                 if peak := point.currents[n] * 1000:
                     duty = demand.duties[n]
+                    duty -= min(lost, duty / 2) if duty < 1 else 0
                     channels[n] = Channel(
                         peak * duty, peak, duty, demand.frequency, place * phase % 1
                     )

@@ -34,6 +34,7 @@ class Behaviour:
 
     # The power stage
     soft_start_steps: int = 8
+    soft_start_waits: bool = True  # it can be longer at a low duty
     sleep_after: float = 0.0  # VOUT is held for this long after the last light, then restarts
 
     # Protection

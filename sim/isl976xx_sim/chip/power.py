@@ -1,12 +1,14 @@
 """The LED strings and the boost converter, averaged: where they settle for a given demand."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from isl976xx_boards import Board, boost
 from isl976xx_boards.part import Switching
 from isl976xx_sim.chip.variation import Variation
+from isl976xx_sim.chip.waveforms import SwitchNode
 
 _RESISTIVE = 0.15  # the share of an LED's voltage that falls away with its current; an estimate
 
@@ -27,6 +29,7 @@ class OperatingPoint(NamedTuple):
     targets: tuple[float, ...]
     currents: tuple[float, ...]
     pins: tuple[float, ...]  # volts across each current sink
+    cycle: boost.Cycle
     switch_loss: float
     at_ovp: bool
 
@@ -57,12 +60,28 @@ class PowerStage:
             point = self._known[key] = self._solve(*key)
         return point
 
+    def switch_node(self, point: OperatingPoint, vin: float, switching: Switching) -> SwitchNode:
+        """LX at an operating point."""
+        cycle, variation = point.cycle, self.variation
+        period = 1 / (switching.frequency.typical * variation.switching)
+        on_time, busy_time = cycle.duty * period, (1 - cycle.idle) * period
+        least = switching.duty.low * variation.least_duty
+        if 0 < cycle.duty < least and not cycle.continuous:
+            # The shortest pulse carries too much, by the square of its length.
+            longer = least / cycle.duty
+            on_time, busy_time = on_time * longer, busy_time * longer
+            period *= math.ceil(longer**2)
+        tank = self.board.components["inductor"] * variation.node_capacitance
+        ring = 1 / (2 * math.pi * math.sqrt(tank)) if tank else 0.0
+        return SwitchNode(period, on_time, period - busy_time, ring, vin, point.vout)
+
     def _solve(
         self, peak: float, lit: int, vin: float, switching: Switching, soft_start: float
     ) -> OperatingPoint:
         board, variation = self.board, self.variation
+        sunk = self._sunk(peak) * variation.gain
         targets = tuple(
-            max(1e-9, peak * variation.gain * gain + variation.offset) if lit >> n & 1 else 0.0
+            max(1e-9, sunk * gain + variation.offset) if lit >> n & 1 else 0.0
             for n, gain in enumerate(variation.channel_gains[: board.part.channels])
         )
         headroom = board.part.headroom.typical * variation.headroom
@@ -81,30 +100,33 @@ class PowerStage:
 
         ovp = board.ovp.typical * variation.ovp
         need = max(full for _, full in ranges.values())
-        vout = min(max(need, board.part.ovp_window.low * ovp), ovp, vin / (1 - switching.duty.high))
-        rest = vin - boost.DIODE
+        goal = min(max(need, board.part.ovp_window.low * ovp), ovp)
         limit = board.switch_limit.typical * variation.switch_limit * soft_start
         hertz = switching.frequency.typical * variation.switching
+        inductor = board.components["inductor"]
+
+        def cycle(vout: float) -> boost.Cycle:
+            return boost.cycle(vin, vout, sum(currents(vout)), inductor, hertz)
 
         def overloaded(vout: float) -> bool:
-            ripple = boost.current_ripple(vin, vout, board.components["inductor"], hertz)
-            # Below the ripple, the inductor runs dry in each cycle.
-            most = limit - ripple / 2 if limit >= ripple else limit**2 / (2 * ripple)
-            return boost.input_current(vin, vout, sum(currents(vout))) > most
+            period = cycle(vout)
+            return period.peak > limit or period.duty > switching.duty.high
 
-        if vout > rest and overloaded(vout):
-            low, high = rest, vout
-            for _ in range(20):
-                vout = (low + high) / 2
-                low, high = (low, vout) if overloaded(vout) else (vout, high)
-        vout = max(vout, rest)
+        vout = _highest(vin - boost.DIODE, goal, overloaded)
+        period = cycle(vout)
         flowing = currents(vout)
         pins = [0.0] * len(targets)
         for n, (_, full) in ranges.items():
             pins[n] = max(0.0, vout - full) + headroom * flowing[n] / targets[n]
         switch = board.part.switch_resistance
-        loss = boost.switch_loss(vin, vout, sum(flowing), switch.typical) if switch else 0.0
-        return OperatingPoint(vout, targets, flowing, tuple(pins), loss, need > ovp <= vout)
+        loss = boost.switch_loss(period, switch.typical) if switch else 0.0
+        return OperatingPoint(vout, targets, flowing, tuple(pins), period, loss, need > ovp <= vout)
+
+    def _sunk(self, peak: float) -> float:
+        """What a sink makes of the current that it is asked for, before its gain."""
+        full, variation = self.board.full_current().typical, self.variation
+        share = min(1.0, peak / full)
+        return peak + full * (1 - share) * (variation.sink_offset + 4 * share * variation.bow)
 
     def _range(
         self, n: int, peak: float, targets: tuple[float, ...], headroom: float
@@ -120,3 +142,14 @@ class PowerStage:
         share = peak / board.full_current().typical * sinks / board.ganged
         knee = volts * (1 - _RESISTIVE) + string.zener_volts
         return knee, knee + volts * _RESISTIVE * share + headroom
+
+
+def _highest(rest: float, goal: float, overloaded: Callable[[float], bool]) -> float:
+    """The nearest VOUT to `goal` that the boost can hold. It cannot go below `rest`."""
+    if goal <= rest or not overloaded(goal):
+        return max(goal, rest)
+    low, high = rest, goal
+    while high - low > 1e-5:
+        middle = (low + high) / 2
+        low, high = (low, middle) if overloaded(middle) else (middle, high)
+    return low

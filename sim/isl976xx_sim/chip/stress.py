@@ -50,8 +50,9 @@ class RatingWatch:
 
     def _pins(self, chip: Chip) -> Iterator[tuple[str, float]]:
         board, inputs = chip.board, chip.inputs
+        vout = max(chip.vout, chip.glide.at(chip.clock.now))
         yield "VIN", inputs.vin
-        yield "LX", chip.vout + boost.DIODE
+        yield "LX", vout + boost.DIODE
         yield "PWMO", inputs.analog.voltage or 0.0
         yield "EN", self._logic * inputs.en.value
         yield "PWM", self._logic * inputs.pwm.value
@@ -62,4 +63,4 @@ class RatingWatch:
             if chip.point and chip.channels[n].duty == 1:
                 yield f"CH{n}", chip.point.pins[n]
             elif not string.open:
-                yield f"CH{n}", board.dark_channel(chip.vout - string.zener_volts, string.lost)
+                yield f"CH{n}", board.dark_channel(vout - string.zener_volts, string.lost)

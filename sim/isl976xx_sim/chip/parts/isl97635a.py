@@ -20,6 +20,7 @@ def behaviour(readings: Mapping[str, str]) -> Behaviour:
         analog_input=True,
         first_pulse=40e-6 if readings["first_pulse"] == "40us" else 4e-3,
         ignored_gap=1e-6 if readings["gap_in_first_pulse"] == "ignored" else 0,
+        soft_start_waits=False,
         derating=(0.77 if readings["derating"] == "text" else 0.76, 0.53, 0.30),
         restart_temperature=100,
         warm_timeouts={"short": 420e-6, "open": 800e-6, "starved": 400e-6},  # Table 1
