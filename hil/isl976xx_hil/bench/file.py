@@ -7,6 +7,7 @@ from pathlib import Path
 
 from isl976xx_boards import Board, FileError
 from isl976xx_boards.toml_file import Range, Table, read_table
+from isl976xx_hil.bench.instruments.supply_setup import SupplySetup, read_supply
 
 FORMAT = 1
 HOST = "blinka"  # in place of a URL: the pins of the computer that runs the harness
@@ -58,6 +59,7 @@ class BenchFile:
     sensor: SensorSetup | None = None
     analyser: AnalyserSetup | None = None
     supply: str = ""  # a VISA resource
+    supply_setup: SupplySetup = field(default_factory=SupplySetup)
     relays: dict[str, Relay] = field(default_factory=dict)  # open, short
     allow_faults: bool = False
     allow_brownout: bool = False
@@ -111,6 +113,7 @@ def load_bench(path: str | os.PathLike[str]) -> BenchFile:
     fixture = file.table("fixture").only("open", "short")
     allow = file.table("allow").only("faults", "brownout")
     pwm = file.table("pwm").only("pin" if url == HOST else "url")
+    supply, supply_setup = read_supply(file)
     bench = BenchFile(
         name=file.text("name", Path(path).stem),
         origin=str(path),
@@ -121,7 +124,8 @@ def load_bench(path: str | os.PathLike[str]) -> BenchFile:
         pwm=(_pin(pwm, "pin", url) if url == HOST else _url(pwm)) if "pwm" in file else "",
         sensor=_sensor(file.table("sensor")) if "sensor" in file else None,
         analyser=_analyser(file.table("analyser")) if "analyser" in file else None,
-        supply=file.table("supply").only("resource").text("resource") if "supply" in file else "",
+        supply=supply,
+        supply_setup=supply_setup,
         relays={n: _relay(fixture.table(n), n, url) for n in ("open", "short") if n in fixture},
         allow_faults=allow.flag("faults", False),
         allow_brownout=allow.flag("brownout", False),

@@ -23,6 +23,7 @@ from isl976xx_hil.bench.file import (
     SensorSetup,
     pin_number,
 )
+from isl976xx_hil.bench.instruments.supply_twin import add_twin
 from isl976xx_sim.virtual.analyser import PROBES
 from isl976xx_sim.virtual.defects import DEFECTS
 from isl976xx_sim.virtual.ft232h import FT232H
@@ -141,7 +142,7 @@ class VirtualBench:
                 file, sensor=replace(sensor, url=_url(rig.i2c_adapter()) if is_spi else "")
             )
         if file.supply:
-            file = replace(file, supply=rig.add_supply().resource)
+            file = replace(file, supply=add_twin(rig, file, board))
         if analyser := file.analyser:
             probes = PROBES[: min(7, len(analyser.channels))]
             driver, lx = rig.add_analyser().driver, analyser.lx and PROBES[7]

@@ -13,6 +13,7 @@ from isl976xx_sim.virtual.ft232h import FT232H
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
 from isl976xx_sim.virtual.ina228 import INA228
 from isl976xx_sim.virtual.supply import Supply
+from isl976xx_sim.virtual.supply_models import plug_in_supply
 from isl976xx_sim.virtual.trace import Trace
 from isl976xx_sim.virtual.usb import plugged_in
 from isl976xx_sim.virtual.wires import I2CWires, PWMWire, SPIWires
@@ -87,9 +88,12 @@ class Rig:
         rng = random.Random(self.random.random())
         self.bus.targets.append(INA228(self.circuit.chips[chip], address, ohms, rng))
 
-    def add_supply(self) -> Supply:
-        """A SCPI supply on VIN. It starts with its output off."""
-        self.supply = self._stack.enter_context(Supply(self.sim, self.random))
+    def add_supply(
+        self, model: str = "plain", channel: int = 1, port: str = "socket", baud: int = 9600
+    ) -> Supply:
+        """A supply whose output `channel` is on VIN, at 0 V. docs/supplies.md lists the models."""
+        supply = plug_in_supply(self.sim, self.random, model, channel, port, baud)
+        self.supply = self._stack.enter_context(supply)
         return self.supply
 
     def add_analyser(self) -> Analyser:
