@@ -28,11 +28,11 @@ HOSTS: dict[str, dict[str, str]] = {
     "FT232H": {
         "SDA": "AD1 and AD2, tied",
         "SCL": "AD0",
-        "EN": "AD4",
+        "EN": "AD7",
         "PWM": "AD1 of a second FT232H",
         "CLK": "AD0",
         "SDI": "AD1",
-        "SDO": "AD2",
+        "SDO": "AD2, through 1 kΩ",
         "/CS": "AD3",
         "CSEL": "AD5",
     },

@@ -4,15 +4,20 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 from isl976xx import BusError
+from isl976xx_boards import format_quantity
 from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.adapters.ft232h import check_libusb, check_permission
 from isl976xx_hil.bench.controls import ADDRESS, SHUTDOWN
-from isl976xx_hil.bench.file import HOST
+from isl976xx_hil.bench.file import FULL_SCALE, HOST
+from isl976xx_hil.bench.instruments.sensor import Reading
 from isl976xx_hil.bench.kinds.base import Step
 from isl976xx_hil.errors import BenchError, NackError, SkipError, demand
 from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
 from isl976xx_hil.scenarios.scenario import CLEARING
 from isl976xx_hil.scenarios.session import Session
+
+_ROUND_FACTORS = (2, 5, 10, 20, 50, 100, 1000)
+_COMMON_SHUNTS = (0.002, 0.01, 0.015, 0.1, 1.0)  # of breakouts, and of these docs
 
 
 def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], None]) -> None:
@@ -42,11 +47,13 @@ def _steps(s: Session) -> Iterator[Step]:
     if kind.bus == "i2c" or (file.sensor and not kind.bus):
         yield "idle levels", bench.check_bus
         yield "pull-ups", lambda: _pull_ups(s)
+    if file.sensor:  # before anything could light, since the wrong sensor would not survive that
+        yield "current sensor", bench.open_sensors
     if "en" in file.pins or file.pwm:
         yield "EN", lambda: _enable(s)
     yield from kind.diagnose(bench)
     if file.sensor:
-        yield "current sensor", lambda: _sensor(s)
+        yield "LED current", lambda: _sensor(s)
         yield from kind.diagnose_lit(bench, lambda: s.measure_currents()[0].value)
         if bench.pwm:
             yield "PWM source", lambda: _pwm(s)
@@ -81,7 +88,6 @@ def _enable(s: Session) -> None:
 
 
 def _sensor(s: Session) -> None:
-    s.bench.open_sensors()
     s.start()
     s.light()
     for chip, reading in enumerate(s.measure_currents(steady=True)):
@@ -89,7 +95,9 @@ def _sensor(s: Session) -> None:
         seen = (
             f"The sensor of chip {chip} reads {reading.value:.1f} mA, not {s.full_current:.0f} mA"
         )
-        demand(share > -0.5, f"{seen}: swap its IN+ and IN-.")
+        demand(reading.value > -0.005 * s.full_current, f"{seen}: swap its IN+ and IN-.")
+        if not 0.7 < share < 1.3 and (advice := _shunt_advice(s, reading)):
+            raise BenchError(f"{seen}: {advice}.")
         demand(share > 0.02, f"{seen}: check that the LEDs light, and that the shunt carries them.")
         demand(
             0.7 < share < 1.3, f"{seen}: check shunt in the bench file, and rset in the board file."
@@ -100,6 +108,23 @@ def _sensor(s: Session) -> None:
     s.wait(SHUTDOWN)
     dark = not s.bench.switches_enable or s.measure_currents()[0].value < s.full_current / 2
     demand(dark, "The LEDs stay lit with EN low: wire EN as the bench file says.")
+
+
+def _shunt_advice(s: Session, reading: Reading) -> str:
+    """What to do if another shunt than the bench file's would explain the reading."""
+    assert s.bench.file.sensor
+    said = s.bench.file.sensor.shunt
+    if reading.value / 1000 * said > 0.999 * FULL_SCALE:
+        return "that is its full scale, so check shunt in the bench file against the resistor"
+    implied = said * reading.value / s.full_current
+    likely = [said * factor**power for factor in _ROUND_FACTORS for power in (1, -1)]
+    nearest = min((*likely, *_COMMON_SHUNTS), key=lambda ohms: abs(implied / ohms - 1))
+    if abs(implied / nearest - 1) > 0.08 or reading.value < 10 * reading.error:
+        return ""
+    ohms = format_quantity(nearest, "Ω")
+    return (
+        f'if every string is lit, check shunt in the bench file, since shunt = "{ohms}" would fit'
+    )
 
 
 def _pwm(s: Session) -> None:

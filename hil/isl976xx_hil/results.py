@@ -58,6 +58,7 @@ class Result:
     started: str = ""
     finished: str = ""
     problem: str = ""
+    warnings: list[str] = field(default_factory=list)
     stimuli: list[dict[str, Any]] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
 

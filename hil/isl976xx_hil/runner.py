@@ -12,7 +12,7 @@ from isl976xx import BusError
 from isl976xx_boards import Board, load_board
 from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.file import BenchFile, load_bench
-from isl976xx_hil.bench.safety import refuse_over_rating
+from isl976xx_hil.bench.safety import cautions, hazards, refuse_hazards
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.interrupts import interruptible, uninterrupted
@@ -59,10 +59,14 @@ def on_bench(board: BoardLike, bench: BenchLike, *, lights: bool = True) -> Iter
             made = Bench(board, bench.file, bench.locks)
             made.equipment["seed"] = str(bench.seed)
             made.equipment |= {"defect": bench.defect} if bench.defect else {}
+            for hazard in hazards(board, bench.file) if lights else ():
+                made.warn(f"a real bench would be refused: {hazard}")
         else:
             if lights:
-                refuse_over_rating(board)
+                refuse_hazards(board, bench)
             made = Bench(board, bench)
+        for caution in cautions(board, made.file):
+            made.warn(caution)
         stack.enter_context(made.holding())
         yield made
 
@@ -91,6 +95,7 @@ def run(
 ) -> Result:
     """Run the plan. With `out`, save the reports there, however a run that has begun ends.
 
+    Earlier reports in `out` are set aside first, so that they cannot pass for this run's.
     `progress` gets each scenario's title and checks when it is done.
     """
 
@@ -99,6 +104,8 @@ def run(
             raise _FailedError
 
     result, started = None, _now()
+    if out is not None:
+        set_aside(Path(out))
     try:
         with on_bench(board or assume_board(bench), bench) as made:
             made.open()
@@ -110,6 +117,7 @@ def run(
                 software=f"isl976xx {version('isl976xx')}, Python {platform.python_version()}",
                 host=platform.node(),
                 started=started,
+                warnings=made.warnings,
                 stimuli=made.stimuli,
                 checks=session.checks,
             )
@@ -120,8 +128,6 @@ def run(
                     progress(scenario.title, session.checks[first:])
     except BaseException as error:
         if result is None:
-            if out is not None and isinstance(error, BenchError):
-                set_aside(Path(out))
             raise
         result.problem = _problem(error)
         if not isinstance(error, _FailedError):

@@ -19,8 +19,8 @@ def plug_in(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with contextlib.ExitStack() as stack:
 
-        def plug(board="isl97671a", **options):
-            bench = stack.enter_context(VirtualBench(board, wiring=load_bench(SHIPPED), **options))
-            return bench.rig, ["--board", board, "--bench", str(SHIPPED)]
+        def plug(board="isl97671a", wiring=SHIPPED, **options):
+            bench = stack.enter_context(VirtualBench(board, wiring=load_bench(wiring), **options))
+            return bench.rig, ["--board", board, "--bench", str(wiring)]
 
         yield plug

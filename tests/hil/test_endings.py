@@ -197,3 +197,26 @@ def test_an_earlier_result_does_not_pass_for_a_run_that_never_began(plug_in, tmp
     assert {path.name: path.read_text() for path in tmp_path.glob("junit*")} == {
         "junit.xml.old": "earlier"
     }
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    ["--board missing.toml", "--bench missing.toml", "--defect none", "--seed x", "--speed 3"],
+)
+def test_nor_for_a_run_that_is_refused(tmp_path, mistake):
+    (tmp_path / "result.json").write_text("earlier")
+    try:
+        status = main(["hil", "run", *mistake.split(), "--out", str(tmp_path)])
+    except SystemExit as error:
+        status = error.code
+    assert (status, [path.name for path in tmp_path.iterdir()]) == (2, ["result.json.old"])
+
+
+def test_nor_for_a_run_that_is_killed(tmp_path):
+    (tmp_path / "report.html").write_text("earlier")
+    left = []
+    wiring = quick_bench("isl97676", supply="")
+    bench = VirtualBench("isl97676", wiring=wiring)
+    run("isl97676", bench, out=tmp_path, progress=lambda *_: left.append(list(tmp_path.iterdir())))
+    assert {path.name for paths in left for path in paths} == {"report.html.old"}
+    assert {path.name for path in tmp_path.iterdir()} == {"result.json", "junit.xml", "report.html"}

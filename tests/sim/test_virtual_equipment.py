@@ -4,6 +4,7 @@ import random
 import time
 
 import pytest
+from adafruit_ina23x import INA23X
 from adafruit_ina228 import INA228, AveragingCount, ConversionTime, Mode
 from pyftdi.ftdi import Ftdi
 from pyftdi.i2c import I2cController, I2cNackError
@@ -11,6 +12,7 @@ from pyftdi.i2c import I2cController, I2cNackError
 from isl976xx_boards import load_board
 from isl976xx_sim import Variation
 from isl976xx_sim.virtual.ina228 import INA228 as Twin
+from isl976xx_sim.virtual.ina228 import INA238
 from isl976xx_sim.virtual.rig import Rig
 from support.boards import lit
 
@@ -96,3 +98,12 @@ def test_drawn_chips_stay_inside_the_limits_and_corners_reach_them():
     assert max(abs(gain - 1) for each in drawn for gain in each.channel_gains) == pytest.approx(
         0.01
     )
+
+
+def test_the_ina238_under_adafruits_library(sim):
+    sim.i2c.bus.targets.append(INA238(sim._chips[0], 0x40, 1.0, random.Random(0)))
+    lit(sim)
+    sensor = INA23X(sim.i2c)
+    time.sleep(0.2)
+    assert sensor.bus_voltage == pytest.approx(32.5, abs=0.05)
+    assert sensor.shunt_voltage == pytest.approx(6 * 410.5 / 20.5e3, rel=0.002)

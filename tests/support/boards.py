@@ -1,6 +1,7 @@
 """Boards and drivers for tests."""
 
 import copy
+import json
 from dataclasses import replace
 
 from isl976xx.isl97635a import ISL97635A
@@ -33,6 +34,16 @@ def board(name, /, **changes):
     for key, value in changes.items():
         tables[key] = tables.get(key, {}) | value if isinstance(value, dict) else value
     return board_from(Table(tables, name))
+
+
+def board_text(name, /, **changes):
+    """The same, as the text of a file."""
+    tables = board(name, **changes).source
+    lines = [f"{k} = {json.dumps(v)}" for k, v in tables.items() if not isinstance(v, dict)]
+    for title, table in tables.items():
+        if isinstance(table, dict):
+            lines += [f"[{title}]", *(f"{k} = {json.dumps(v)}" for k, v in table.items())]
+    return "\n".join(lines)
 
 
 def driver(sim, **options):

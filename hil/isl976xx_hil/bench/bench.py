@@ -17,8 +17,8 @@ from isl976xx_hil.bench.file import HOST, BenchFile
 from isl976xx_hil.bench.instruments.sensor import Sensor
 from isl976xx_hil.bench.instruments.supply import Supply
 from isl976xx_hil.bench.kinds import kind_of
-from isl976xx_hil.bench.links import I2CLink, PwmLink
-from isl976xx_hil.errors import BenchError, succeeds
+from isl976xx_hil.bench.links import PwmLink
+from isl976xx_hil.errors import BenchError, printable, succeeds
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_sim.virtual.usb import PRODUCT
 
@@ -31,6 +31,8 @@ class Bench(Controls):
         file.check_against(board)
         super().__init__(board, file)
         self.equipment: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self._darkens = False
         self._locks = locks
         self._stack = contextlib.ExitStack()
 
@@ -45,8 +47,14 @@ class Bench(Controls):
         try:
             yield
         finally:
-            with uninterrupted():
-                self._stack.close()
+            with uninterrupted(), self._stack:
+                if self._darkens:  # before the supply goes, since a pin may not stand above VIN
+                    self._darken()
+
+    def warn(self, text: str) -> None:
+        """Say at once, and keep for the reports, what should be wired otherwise."""
+        self.warnings.append(text)
+        print(printable(f"isl976xx: warning: {text}"), file=sys.stderr)
 
     def open(self) -> None:
         """Open everything, for a run that ends with the LEDs off."""
@@ -69,7 +77,11 @@ class Bench(Controls):
             self.adapter = self._hold("adapter", Host(first, self._locks))
         else:
             hertz = 0 if on_spi else file.i2c_frequency
-            self.adapter = self._ftdi("adapter", file.url, hertz, first)
+            self.adapter = adapter = self._ftdi("adapter", file.url, hertz, first)
+            if self.kind.bus == "i2c" or (file.sensor and not on_spi and not file.sensor.url):
+                _check_switch(adapter, wanted=True)
+            elif on_spi and file.loopback:
+                _check_switch(adapter, wanted=False)
         self._i2c_adapter: Adapter | None = None if on_spi and file.url != HOST else self.adapter
         for name, level in outputs.items():
             self.levels[name] = level
@@ -77,14 +89,13 @@ class Bench(Controls):
         self.enable = self.pin("en") if "en" in pins else None
         if file.pwm and self.kind.has_pwm_pin:
             self._open_pwm(live)
-        if not live:
-            self._stack.callback(self._darken)
+        self._darkens = not live
         time.sleep(WAKE if live else SHUTDOWN)
 
     def open_supply(self) -> None:
         """Start the board from 0 V."""
         if self.file.supply:
-            self.supply = self._hold("supply", Supply(self.file.supply, self.board))
+            self.supply = self._hold("supply", Supply(self.file, self.board))
             self.power_cycle()
             if abs((volts := self.supply.volts()) - self.board.vin) > 0.05 * self.board.vin:
                 raise BenchError(
@@ -104,11 +115,12 @@ class Bench(Controls):
         adapter = self._i2c_adapter
         if setup.url or not adapter:
             adapter = self._ftdi("sensor adapter", setup.url, self.file.i2c_frequency, {})
+            _check_switch(adapter, wanted=True)
             adapter.check_idle()
-        link = I2CLink(adapter.i2c)
         addresses = setup.addresses[: self.board.chips]
-        self.sensors = [Sensor(link, address, setup, self.slowest_pwm) for address in addresses]
-        self.equipment["sensor"] = f"{len(addresses)} × INA228, {setup.shunt:g} Ω"
+        self.sensors = [Sensor(adapter.i2c, at, setup, self.board.ovp.high) for at in addresses]
+        names = " and ".join(sorted({sensor.name for sensor in self.sensors}))
+        self.equipment["sensor"] = f"{len(addresses)} × {names}, {setup.shunt:g} Ω"
 
     def check_chip(self) -> None:
         """Make sure that the chip is there, if it can answer."""
@@ -134,7 +146,13 @@ class Bench(Controls):
         if self.file.url == HOST:
             self.source = self._hold("PWM source", HostPwm(self.file.pwm, report))
         else:
-            self.source = Bursts(self._ftdi("PWM source", self.file.pwm, 0, {}), report)
+            adapter = self._ftdi("PWM source", self.file.pwm, 0, {})
+            if adapter.joins_data_pins():
+                self.warn(
+                    f"AD1 and AD2 of {adapter.url} are joined, so the PWM pin is high whenever "
+                    "that adapter is not open. Turn its I2C switch off."
+                )
+            self.source = Bursts(adapter, report)
         assert self.source
         self.pwm = PwmLink(self.source.set, PWM_HERTZ)
         self.pwm.duty_cycle = 0xFFFF * live
@@ -143,7 +161,7 @@ class Bench(Controls):
         """Each step is tried whatever became of the others: the adapter may be gone."""
         time.sleep(FRAME_GAP)
         succeeds(self.adapter.recover)
-        dark = bool(self.supply)  # it is off by now, or has said that it is not
+        dark = bool(self.supply)  # it goes off next, or says that it does not
         dark |= self.kind.darken(self)
         for relay in self.file.relays.values():
             succeeds(self.adapter.set_pin, relay.pin, False)
@@ -155,3 +173,11 @@ class Bench(Controls):
         explained = isinstance(sys.exception(), BenchError)  # its advice is more to the point
         if not (dark or explained):
             raise BenchError("The LEDs could not be turned off: switch the board off.")
+
+
+def _check_switch(adapter: FT232H, *, wanted: bool) -> None:
+    if adapter.joins_data_pins() != wanted:
+        state, cure = ("apart", "on, or tie them") if wanted else ("joined", "off, or untie them")
+        raise BenchError(
+            f"AD1 and AD2 of {adapter.url} are {state}: turn the breakout's I2C switch {cure}."
+        )

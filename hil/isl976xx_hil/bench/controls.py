@@ -11,6 +11,7 @@ from isl976xx_hil.bench.instruments.analyser import Analyser
 from isl976xx_hil.bench.instruments.sensor import Sensor
 from isl976xx_hil.bench.instruments.supply import Supply
 from isl976xx_hil.bench.links import PinLink, PwmLink
+from isl976xx_hil.bench.safety import lowest_vin_with_pins_high
 from isl976xx_hil.errors import NackError
 
 ADDRESS = 0x2C
@@ -115,6 +116,12 @@ class Controls:
         elif self.pwm and self.board.part.shared_enable:
             self.pwm.duty_cycle = 0xFFFF * level
 
+    def lower_pins(self) -> None:
+        """Drive the PWM pin and EN low."""
+        if self.pwm:
+            self.pwm.duty_cycle = 0
+        self.set_enable(False)
+
     def relay(self, name: str, closed: bool) -> None:
         """Work a relay of the fixture."""
         relay = self.file.relays[name]
@@ -127,14 +134,22 @@ class Controls:
         """Set the supply."""
         if not self.supply or (volts < self.board.vin_min and not self.file.allow_brownout):
             raise ValueError("the bench has no supply, or its file does not allow a brown-out")
+        if volts < (lowest := lowest_vin_with_pins_high(self.board)) and self._pins_high:
+            raise ValueError(f"below {lowest:g} V, a high EN or PWM pin is over its rating")
         self.supply.set(volts)
         self.log("vin", volts=volts)
 
     def power_cycle(self) -> None:
         """Switch the supply off for long enough to reset the chip."""
         if self.supply:
+            if lowest_vin_with_pins_high(self.board):
+                self.lower_pins()
             self.supply.off()
             self.log("vin", volts=0)
             time.sleep(2)
             self.set_vin(self.board.vin)
             time.sleep(0.3)
+
+    @property
+    def _pins_high(self) -> bool:
+        return bool(self.levels.get("en") or (self.pwm and self.pwm.duty_cycle))

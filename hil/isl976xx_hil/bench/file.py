@@ -16,7 +16,7 @@ FULL_SCALE = 163.84e-3  # volts across the INA228's shunt
 
 @dataclass(frozen=True)
 class SensorSetup:
-    """One INA228 for each chip, in the order of the chain."""
+    """One INA228 or INA238 for each chip, in the order of the chain."""
 
     shunt: float
     tolerance: float = 0.01
@@ -66,21 +66,22 @@ class BenchFile:
 
     def check_against(self, board: Board) -> None:
         """Refuse a bench that cannot serve this board."""
+        from isl976xx_hil.bench.kinds import kind_of  # here, since each kind uses this module
 
         def need(ok: object, key: str, problem: str) -> None:
             if not ok:
                 raise FileError(f"{self.origin}: {key}: {problem}")
 
-        part, control = board.part, board.strapping.control
-        if control == "i2c" and (clock := part.bus_clock):
+        part, bus = board.part, kind_of(board).bus
+        if bus == "i2c" and (clock := part.bus_clock):
             allowed = f"the {part.name} takes at most {clock.high / 1e3:g} kHz"
             need(self.i2c_frequency <= clock.high, "adapter.i2c_frequency", allowed)
-        if control == "pwm":
+        if not bus:
             need(self.pwm, "pwm", f"is missing; this {part.name} is dimmed by a PWM source alone")
-        if self.url != HOST and control == "spi":
+        if self.url != HOST and bus == "spi":
             need("AD3" not in self.gpio_pins, "pins", "AD3 is /CS on an SPI bench")
         if sensor := self.sensor:
-            apart = control != "spi" or self.url == HOST or sensor.url
+            apart = bus != "spi" or self.url == HOST or sensor.url
             need(apart, "sensor.url", "is missing; SPI and I2C cannot share one FT232H")
             most = FULL_SCALE / (board.highest_current * len(board.fitted))
             need(sensor.shunt <= most, "sensor.shunt", f"expected at most {most:.3g} Ω here")

@@ -1,20 +1,35 @@
-"""Stand-ins for busio, digitalio and pwmio objects, which put a driver on the bench."""
+"""Stand-ins for a firmware's buses and pins, which put a driver on the bench."""
 
 from collections.abc import Callable
 
-from isl976xx_sim.ports.i2c import I2CMethods
 from isl976xx_sim.ports.port import Buffer, Port
 
 
-class I2CLink(I2CMethods):
-    """A ``busio.I2C``."""
+class I2CLink:
+    """A ``machine.I2C``. With a ``busio.I2C`` the driver would import Blinka, which opens and
+    resets an FT232H by itself if BLINKA_FT232H is set.
+    """
 
     def __init__(self, transfer: Callable[[int, bytes, int], bytes]) -> None:
-        super().__init__()
-        self._function = transfer
+        self._transfer = transfer
+        self._pending = b""
 
-    def _transfer(self, address: int, out: bytes, count: int) -> bytes:
-        return self._function(address, out, count)
+    def writeto(self, address: int, buffer: Buffer, stop: bool = True) -> int:
+        """Write. With no `stop`, the bytes go out with the read that follows."""
+        if stop:
+            self._transfer(address, bytes(buffer), 0)
+        else:
+            self._pending = bytes(buffer)
+        return len(buffer)
+
+    def readfrom_into(self, address: int, buffer: bytearray) -> None:
+        """Read."""
+        out, self._pending = self._pending, b""
+        buffer[:] = self._transfer(address, out, len(buffer))
+
+    def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
+        """Read from a register."""
+        return self._transfer(address, bytes([register]), count)
 
 
 class SPILink(Port):

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 
 from isl976xx_hil.bench.controls import Controls
-from isl976xx_hil.bench.instruments.sensor import Reading
+from isl976xx_hil.bench.instruments.sensor import Reading, Window
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import SkipError
 
@@ -37,11 +37,13 @@ class Meter:
         if not sensors:
             raise SkipError(SENSOR)
         with self._pwm():
+            window = Window.of_at_least(100 * self._period)
             for sensor in sensors:
-                sensor.start_current()
-            window = sensors[0].window * 1.01
-            self._hold(window, window)
-            return [sensor.current(steady) for sensor in sensors]
+                sensor.start_current(window)
+            self._hold(window.longest, window.longest)
+            leftover = 0 if steady else self._period / window.seconds
+            readings = [sensor.current() for sensor in sensors]
+            return [r._replace(error=r.error + abs(r.value) * leftover) for r in readings]
 
     def capture(self, probes: Sequence[str], seconds: float | None) -> list[Signal]:
         """What each of the analyser's probes sees."""

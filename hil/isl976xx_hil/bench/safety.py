@@ -1,10 +1,94 @@
-"""What keeps a real board from being damaged."""
+"""What keeps a real board from being damaged: refusals before a run, and warnings."""
+
+import math
+import sys
+from collections.abc import Iterator
 
 from isl976xx_boards import Board, FileError, check_board
+from isl976xx_hil.bench.file import HOST, BenchFile
+
+LOGIC = 3.3  # volts of a high pin, on an FT232H and on a Raspberry Pi
+_UART_OUTPUT = "AD4"  # DTR#. The others, AD0 and AD2, are bus pins.
+_AS_A_UART = f"an FT232H drives {_UART_OUTPUT} high whenever it is not open"
 
 
-def refuse_over_rating(board: Board) -> None:
+def refuse_hazards(board: Board, file: BenchFile) -> None:
     """A real board is not lit if that could damage it."""
-    broken = [str(rule) for rule in check_board(board) if rule.rating and not rule.ok]
-    if broken:
-        raise FileError(f"{board.name}: refusing to light this board: {'; '.join(broken)}")
+    if found := hazards(board, file):
+        raise FileError(f"{board.name}: refusing to light this board: {'; '.join(found)}")
+
+
+def hazards(board: Board, file: BenchFile) -> list[str]:
+    """Each way in which this board, on this bench, would exceed a rating."""
+    return [*over_rating(board), *_relay_hazards(board, file)]
+
+
+def over_rating(board: Board) -> list[str]:
+    """The ratings that the board breaks by itself."""
+    return [str(rule) for rule in check_board(board) if rule.rating and not rule.ok]
+
+
+def most_leds_to_bridge(board: Board) -> int:
+    """How many LEDs a relay can bridge, with the channel's pin inside its rating."""
+    limit = board.part.ratings["CH"].volts
+    return max((n for n in range(board.series + 1) if _bridged_pin(board, n) <= limit), default=0)
+
+
+def leds_to_bridge(board: Board) -> int:
+    """How many LEDs a relay should bridge to pass every short threshold, or 0 if it cannot."""
+    wanted = math.ceil((board.part.short_thresholds[-1].high + 1) / board.vf_min)
+    return wanted if wanted <= most_leds_to_bridge(board) else 0
+
+
+def lowest_vin_with_pins_high(board: Board) -> float:
+    """Below this VIN, a high EN or PWM pin is over its rating. 0 if they do not depend on VIN."""
+    ratings = board.part.ratings
+    return max(0.0, *(LOGIC - ratings[pin].above_vin for pin in ("EN", "PWM") if pin in ratings))
+
+
+def cautions(board: Board, file: BenchFile) -> Iterator[str]:
+    """What works, but should be wired otherwise."""
+    if file.url == HOST:
+        return
+    for name, pin in file.pins.items():
+        if pin != _UART_OUTPUT:
+            continue
+        effect = {
+            "en": "the chip is enabled from plug-in, and its LEDs may light",
+            "csel": "it selects ISET2 from plug-in",
+            "flag": "it fights the chip's /FLAG output",
+        }[name]
+        if name == "en" and lowest_vin_with_pins_high(board):
+            effect += ", and EN is over its rating while VIN is off"
+        if name == "en" and file.loopback:
+            effect += ", and SDO fights AD2 unless it has 1 kΩ in series"
+        yield f"{file.origin}: pins.{name}: {_AS_A_UART}, so {effect}. Move that wire to AD7."
+
+
+def lost_on_close(file: BenchFile) -> str:
+    """A warning for a command that should leave the chip as it is, or "" if it can."""
+    holds_enable = file.pwm or file.pins.get("en", _UART_OUTPUT) != _UART_OUTPUT
+    if sys.platform == "darwin" and file.url != HOST and holds_enable:
+        return (
+            "macOS resets an FT232H's pins when it is closed, so EN falls and the light goes out. "
+            "Tie EN high, and leave it out of the bench file."
+        )
+    return ""
+
+
+def _bridged_pin(board: Board, leds: int) -> float:
+    vout = max(board.vout.high, board.part.ovp_window.low * board.ovp.high)
+    return board.dark_channel(vout, leds)
+
+
+def _relay_hazards(board: Board, file: BenchFile) -> Iterator[str]:
+    rating = board.part.ratings["CH"]
+    for name, relay in file.relays.items():
+        key = f"{file.origin}: fixture.{name}"
+        if relay.pin == _UART_OUTPUT:
+            yield f"{key}.pin: {_AS_A_UART}, which would work the relay; use one of AC0 to AC7"
+        if file.allow_faults and (volts := _bridged_pin(board, relay.leds)) > rating.volts:
+            yield (
+                f"{key}.leds: bridging {relay.leds} puts {volts:.1f} V on a pin that is rated for "
+                f"{rating.volts:g} V ({rating.source}); bridge {most_leds_to_bridge(board)} at most"
+            )

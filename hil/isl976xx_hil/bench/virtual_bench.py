@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import importlib.util
-import math
 import os
 import random
 import shutil
@@ -15,7 +14,6 @@ from typing import Self
 
 from isl976xx_boards import Board, Layout, load_board
 from isl976xx_hil.bench.file import (
-    FULL_SCALE,
     HOST,
     AnalyserSetup,
     BenchFile,
@@ -23,36 +21,40 @@ from isl976xx_hil.bench.file import (
     SensorSetup,
     pin_number,
 )
+from isl976xx_hil.bench.instruments.supply_setup import SupplySetup
 from isl976xx_hil.bench.instruments.supply_twin import add_twin
+from isl976xx_hil.bench.kinds import kind_of
+from isl976xx_hil.bench.safety import leds_to_bridge
+from isl976xx_hil.bench.template import sensor_addresses, shunt_for
 from isl976xx_sim.virtual.analyser import PROBES
 from isl976xx_sim.virtual.defects import DEFECTS
-from isl976xx_sim.virtual.ft232h import FT232H
+from isl976xx_sim.virtual.ft232h import FT232H, UsbHost
 from isl976xx_sim.virtual.rig import Rig
 
 
 def full_bench(board: Board) -> BenchFile:
     """Every instrument that this board can use and that this machine has the library for."""
-    control, part = board.strapping.control, board.part
-    pins = {"en": "AD4"}
-    pins |= {"csel": "AD5"} if control == "spi" else {}
+    kind, part = kind_of(board), board.part
+    chain = kind.bus == "spi"
+    pins = {"en": "AD7"}
+    pins |= {"csel": "AD5"} if chain else {}
     pins |= {"flag": "AD6"} if board.strapping.flag else {}
-    ohms = float(f"{0.7 * FULL_SCALE / (board.highest_current * len(board.fitted)):.1g}")
-    ohms = min(ohms, 0.99 * FULL_SCALE / (board.highest_current * len(board.fitted)))
-    addresses = tuple(range(0x40, 0x40 + min(board.chips, 16)))
-    bridged = math.ceil((part.short_thresholds[-1].high + 1) / board.vf_min)
+    sensor_url = "ftdi://sensor/1" if chain else ""
+    bridged = leds_to_bridge(board)
     relays = {"open": Relay("AC0", board.fitted[-1])}
-    relays |= {"short": Relay("AC1", 0, bridged)} if bridged <= board.series else {}
+    relays |= {"short": Relay("AC1", 0, bridged)} if bridged else {}
     probes = PROBES[: min(7, part.channels * board.chips)]
     has_visa = all(map(importlib.util.find_spec, ("pyvisa", "pyvisa_py")))
     return BenchFile(
         name="virtual",
         url="ftdi://main/1",
-        loopback=control == "spi",
+        loopback=chain,
         pins=pins,
-        pwm="" if control == "spi" else "ftdi://pwm/1",
-        sensor=SensorSetup(ohms, 0.001, addresses, "ftdi://sensor/1" if control == "spi" else ""),
+        pwm="ftdi://pwm/1" if kind.has_pwm_pin else "",
+        sensor=SensorSetup(shunt_for(board), 0.001, sensor_addresses(board), sensor_url),
         analyser=AnalyserSetup("", probes, lx=PROBES[7]) if shutil.which("sigrok-cli") else None,
         supply="virtual" if has_visa else "",
+        supply_setup=SupplySetup(channel=1),
         relays=relays,
         allow_faults=True,
         allow_brownout=True,
@@ -62,12 +64,14 @@ def full_bench(board: Board) -> BenchFile:
 class VirtualBench:
     """Within ``with``, time is virtual and `file` names equipment that the harness can open.
 
-    :param wiring: an FT232H bench to copy, in place of the fully equipped one
+    :param wiring: a bench to copy, in place of the fully equipped one. FT232Hs stand in for the
+        pins of a host.
     :param seed: picks the tolerances, the noise and the USB delays
     :param corner: put each tolerance on one of its limits
     :param readings: what the chip does about the open questions
     :param layout: the frame that a chain expects, whatever the board file says
     :param defect: the name of a defect to give the chip
+    :param host: how slow the computer's USB is, if it is not a quick one
     """
 
     def __init__(
@@ -80,15 +84,16 @@ class VirtualBench:
         readings: Mapping[str, str] | None = None,
         layout: Layout | None = None,
         defect: str | None = None,
+        host: UsbHost | None = None,
     ) -> None:
         self.board = load_board(board)
         self.seed = seed
         self.defect = defect
         self.file = wiring or full_bench(self.board)
-        if self.file.url == HOST:
-            raise ValueError("the virtual bench copies FT232H benches only")
         self.file.check_against(self.board)
-        self.rig = Rig(self.board, seed, corner=corner, readings=readings, layout=layout)
+        if self.file.url == HOST:
+            self.file = _on_ft232hs(self.file)
+        self.rig = Rig(self.board, seed, corner=corner, readings=readings, layout=layout, host=host)
         if defect:
             names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
             if defect not in names:
@@ -118,7 +123,7 @@ class VirtualBench:
 
     def _wire(self, file: BenchFile) -> BenchFile:
         rig, board = self.rig, self.board
-        is_spi = board.strapping.control == "spi"
+        is_spi = kind_of(board).bus == "spi"
         main = rig.spi_adapter(file.loopback) if is_spi else rig.i2c_adapter()
         file = replace(file, url=_url(main))
         for name, pin in file.pins.items():
@@ -148,6 +153,18 @@ class VirtualBench:
             driver, lx = rig.add_analyser().driver, analyser.lx and PROBES[7]
             file = replace(file, analyser=AnalyserSetup(driver, probes, analyser.samplerate, lx))
         return file
+
+
+def _on_ft232hs(file: BenchFile) -> BenchFile:
+    """A host's bench, with each of its pins moved to one of an FT232H."""
+    spare = (f"AC{n}" for n in range(8))
+    return replace(
+        file,
+        pins={name: next(spare) for name in file.pins},
+        relays={name: replace(relay, pin=next(spare)) for name, relay in file.relays.items()},
+        sensor=file.sensor and replace(file.sensor, url="ftdi://sensor/1"),
+        url="ftdi://main/1",
+    )
 
 
 def _url(adapter: FT232H) -> str:

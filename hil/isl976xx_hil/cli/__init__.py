@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from isl976xx_hil.cli import board, hil, install, live
+from isl976xx_hil.cli import bench, board, hil, install, live
 from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, complain
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.interrupts import Terminated
@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {version('isl976xx')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (hil, live, board, install):
+    for module in (hil, live, board, bench, install):
         module.add_commands(commands)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -4,12 +4,12 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
-from isl976xx_boards import Board, load_board
+from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import Range
-from isl976xx_hil.reports.text import printable
-from isl976xx_hil.runner import assume_board, is_virtual
+from isl976xx_hil.errors import printable
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
 
@@ -46,23 +46,21 @@ def command(
     return parser
 
 
-def add_board_and_bench(parser: argparse.ArgumentParser, board: str = "isl97671a") -> None:
-    """Add --board and --bench."""
-    parser.add_argument("--board", metavar="NAME|FILE", help=f"default: {board}")
-    parser.set_defaults(usual_board=board)
-    parser.add_argument(
-        "--bench", default="virtual", metavar="virtual|FILE", help="default: virtual"
-    )
-
-
-def board_of(arguments: argparse.Namespace, *, powers: bool = True) -> Board:
-    """The board that --board names. A command that `powers` it does not guess beside a supply."""
-    if arguments.board:
-        return load_board(arguments.board)
-    name = assume_board(arguments.bench, arguments.usual_board) if powers else arguments.usual_board
-    if not is_virtual(arguments.bench):
-        say(f"With no --board, this is taken to be the bundled {name}.")
-    return load_board(name)
+def print_or_create(text: str, path: Path | None) -> None:
+    """Write a new file, whole or not at all. With no path, print the text."""
+    if not path:
+        say(text.rstrip())
+        return
+    try:
+        file = path.open("x", encoding="utf-8")
+        try:
+            with file:
+                file.write(text)
+        except OSError:
+            path.unlink()
+            raise
+    except OSError as error:
+        raise FileError(f"{path}: cannot be created: {error.strerror}") from None
 
 
 def quantity(allowed: Range) -> Callable[[str], float]:

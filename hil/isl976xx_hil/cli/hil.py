@@ -11,19 +11,19 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from isl976xx_boards import PARTS, FileError, load_board
+from isl976xx_boards import PARTS, Board, FileError, load_board
 from isl976xx_hil import reports, runner, selftest
+from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli import capture
 from isl976xx_hil.cli.common import (
     BENCH_FAILED,
     FAILED,
     FINE,
-    add_board_and_bench,
-    board_of,
     command,
     say,
 )
+from isl976xx_hil.cli.where import add_board_and_bench, board_of
 from isl976xx_hil.doctor import doctor
 from isl976xx_hil.identify import identify
 from isl976xx_hil.judge.verdicts import replay
@@ -40,9 +40,14 @@ def add_commands(commands: Any) -> None:
 
     parser = command(commands, "run", _run)
     add_board_and_bench(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
+    parser.add_argument(
+        "--out", type=_cleared, metavar="DIR", help="default: a new folder in results/"
+    )
     virtual = parser.add_argument_group("on the virtual bench")
-    virtual.add_argument("--seed", type=int, help="of tolerances, noise and USB delays")
+    virtual.add_argument(
+        "--virtual", action="store_true", help="rehearse on a virtual copy of the --bench file"
+    )
+    virtual.add_argument("--seed", metavar="N", help="of tolerances, noise and USB delays")
     virtual.add_argument("--defect", metavar="NAME", help="one of those that selftest lists")
     virtual.add_argument("--vcd", type=Path, metavar="FILE", help="save the adapters' pins")
 
@@ -60,6 +65,30 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the reports again")
 
     capture.add_commands(commands)
+
+
+def _cleared(text: str) -> Path:
+    """--out. Earlier reports go as it is read, before anything else can refuse the run."""
+    try:
+        reports.set_aside(Path(text))
+    except FileError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return Path(text)
+
+
+def _bench_of(arguments: argparse.Namespace, board: Board) -> Any:
+    """The real bench's file, or a virtual bench."""
+    usual = runner.is_virtual(arguments.bench)
+    if not (usual or arguments.virtual):
+        if arguments.seed or arguments.defect or arguments.vcd:
+            raise ValueError("--seed, --defect and --vcd are for a virtual bench: add --virtual")
+        return arguments.bench
+    try:
+        seed = int(arguments.seed or 0)
+    except ValueError:
+        raise ValueError(f"--seed must be a whole number, not {arguments.seed!r}") from None
+    wiring = None if usual else load_bench(arguments.bench)
+    return VirtualBench(board, wiring=wiring, seed=seed, defect=arguments.defect)
 
 
 @contextlib.contextmanager
@@ -91,19 +120,15 @@ def _results_folder(out: Path | None, part: str) -> Iterator[Path]:
 
 def _run(arguments: argparse.Namespace) -> int:
     """Run a board's test plan, and write result.json, junit.xml and report.html."""
-    board = board_of(arguments)
-    bench = arguments.bench
-    if runner.is_virtual(arguments.bench):
-        bench = VirtualBench(board, seed=arguments.seed or 0, defect=arguments.defect)
-    elif arguments.seed is not None or arguments.defect or arguments.vcd:
-        raise ValueError("--seed, --defect and --vcd are for the virtual bench")
+    board = board_of(arguments, powers=not arguments.virtual)
+    bench = _bench_of(arguments, board)
 
     def progress(title: str, checks: list[Check]) -> None:
         counts = Counter(check.verdict for check in checks)
         say(f"  {title:32}" + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v]))
 
     say(f"{board.name} ({board.part.name})")
-    if runner.is_virtual(arguments.bench):
+    if isinstance(bench, VirtualBench):
         say(NOTICE)
     with _results_folder(arguments.out, board.part.name) as folder, contextlib.ExitStack() as stack:
         if arguments.vcd:

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import functools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,17 +14,18 @@ from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.controls import ADDRESS
 from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.kinds import ChainKind, I2CKind, kind_of
+from isl976xx_hil.bench.links import I2CLink
+from isl976xx_hil.bench.safety import lost_on_close, over_rating
 from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.cli.common import (
     FAILED,
     FINE,
-    add_board_and_bench,
-    board_of,
     command,
     quantity,
     say,
     say_table,
 )
+from isl976xx_hil.cli.where import add_board_and_bench, board_of
 from isl976xx_hil.errors import BenchError, NackError
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.runner import is_virtual, on_bench
@@ -104,6 +106,8 @@ def _live(arguments: argparse.Namespace, board: Board, *, lights: bool) -> Itera
         file = replace(file, pwm="")  # opening it would change the light in the PWM modes
     where: BenchFile | VirtualBench = VirtualBench(board, wiring=file) if virtual else file
     with on_bench(board, where, lights=lights) as bench:
+        if warning := lost_on_close(file):
+            bench.warn(warning)
         bench.open_adapters(live=True)
         if not bench.hardware:
             say(NOTICE)
@@ -155,7 +159,9 @@ def _set(arguments: argparse.Namespace) -> int:
     if not wanted or wanted.keys() - usable:
         options = ", ".join(f"--{name}".replace("_", "-") for name in usable if name != "enabled")
         raise ValueError(f"give one or more of --on, --off, {options}")
-    apply = _set_chain if chain else _set_chip
+    apply = _set_chain if chain else functools.partial(_set_chip, board)
+    if wanted.get("switching_frequency") in (600e3, 1.2e6):  # the ratings must hold at that one
+        board = replace(board, switching_frequency=wanted["switching_frequency"])
     with _live(arguments, board, lights=wanted.get("enabled", True)) as bench:
         apply(_twin(bench), wanted)  # finds a bad value before the chip has changed at all
         light = bench.kind.driver(bench, pins=False)
@@ -176,7 +182,11 @@ def _twin(bench: Bench) -> Any:
         value = bench.read(register)
         if register != 0x09 or value:
             sim.i2c.writeto(ADDRESS, bytes([register, value]))
-    return bench.kind.driver_class(sim.i2c, rset=board.components["rset"])
+
+    def transfer(address: int, out: bytes, count: int) -> bytes:
+        return sim.i2c.bus.transfer(address, out, count, 100e3) or b""
+
+    return bench.kind.driver_class(I2CLink(transfer), rset=board.components["rset"])
 
 
 def _set_chain(light: Any, wanted: dict[str, Any]) -> None:
@@ -186,11 +196,22 @@ def _set_chain(light: Any, wanted: dict[str, Any]) -> None:
     light.enabled = wanted.get("enabled", True)
 
 
-def _set_chip(light: Any, wanted: dict[str, Any]) -> None:
+def _as_the_board_needs(board: Board, light: Any) -> dict[str, Any]:
+    """The settings that must change for the chip to suit its board file."""
+    needs: dict[str, Any] = {"channels": tuple(n for n in light.channels if n in board.fitted)}
+    as_it_is = replace(board, switching_frequency=light.switching_frequency)
+    if board.switching_frequency or over_rating(as_it_is):
+        needs["switching_frequency"] = board.switching_in_use.nominal
+    return {name: value for name, value in needs.items() if getattr(light, name) != value}
+
+
+def _set_chip(board: Board, light: Any, wanted: dict[str, Any]) -> None:
     """Off comes first and on last. While several things change, no channel is lit."""
     changes = {name: value for name, value in wanted.items() if name != "enabled"}
     if wanted.get("enabled") is False:
         light.enabled = False
+    elif wanted.get("enabled") or light.enabled:
+        changes = _as_the_board_needs(board, light) | changes
     if len(changes) > 1:
         changes["channels"] = changes.pop("channels", light.channels)
         light.channels = ()

@@ -1,6 +1,5 @@
 """The files that a run leaves."""
 
-import contextlib
 from pathlib import Path
 
 from isl976xx_boards import FileError
@@ -19,12 +18,17 @@ def save(result: Result, folder: Path) -> None:
             draft = folder / f".{name}.part"
             draft.write_text(render(result), encoding="utf-8", errors="replace")
             draft.replace(folder / name)
+            (folder / f"{name}.old").unlink(missing_ok=True)
     except OSError as error:
         raise FileError(f"{folder}: cannot write the results: {error.strerror}") from None
 
 
 def set_aside(folder: Path) -> None:
-    """Rename an earlier run's files, so that they do not pass for those of one that never began."""
+    """Rename an earlier run's files, so that they cannot pass for those of a new one."""
     for name in FILES:
-        with contextlib.suppress(OSError):
+        try:
             (folder / name).replace(folder / f"{name}.old")
+        except (FileNotFoundError, NotADirectoryError):
+            continue
+        except OSError as error:
+            raise FileError(f"{folder / name}: cannot be set aside: {error.strerror}") from None

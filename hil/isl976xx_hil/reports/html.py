@@ -7,6 +7,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from isl976xx_boards import PARTS
+from isl976xx_hil.errors import printable
 from isl976xx_hil.reports import text
 from isl976xx_hil.results import Check, Result
 
@@ -93,4 +94,4 @@ def to_html(result: Result) -> str:
             question.name: question.text for question in PARTS[result.board["part"]].questions
         },
     )
-    return text.printable(page)
+    return printable(page)

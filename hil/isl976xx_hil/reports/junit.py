@@ -2,6 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from isl976xx_hil.errors import printable
 from isl976xx_hil.reports import text
 from isl976xx_hil.results import Result
 
@@ -40,8 +41,4 @@ def to_junit(result: Result) -> str:
         case = SubElement(suite, "testcase", classname=result.board["part"], name="the run ends")
         SubElement(case, "error", message=result.problem)
     indent(root)
-    return (
-        '<?xml version="1.0" encoding="utf-8"?>\n'
-        + text.printable(tostring(root, "unicode"))
-        + "\n"
-    )
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + printable(tostring(root, "unicode")) + "\n"

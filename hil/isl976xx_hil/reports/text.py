@@ -1,16 +1,10 @@
 """A check in words, the same in the terminal and in every report."""
 
-import re
 from typing import Any
 
 from isl976xx_hil.results import Check, Result
 
 _MOST_STIMULI = 40
-
-
-def printable(text: str) -> str:
-    """Text with no control characters, which would steer a terminal or break an XML file."""
-    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", "\ufffd", text)
 
 
 def quantity(value: float | None, unit: str) -> str:

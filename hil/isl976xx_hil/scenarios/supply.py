@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 from isl976xx_hil.bench.instruments.supply import CURRENT_ERROR, VOLTS_ERROR
+from isl976xx_hil.bench.safety import lowest_vin_with_pins_high
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CURRENT, SUPPLY, scenario
 from isl976xx_hil.scenarios.session import Session
@@ -56,6 +57,10 @@ def line_regulation(s: Session) -> None:
 def _dip(s: Session) -> str:
     """Take a lit board below its undervoltage level and back. Returns the source of that."""
     basis = f"{s.board.part.datasheet}, Undervoltage Lockout"
+    if lowest_vin_with_pins_high(s.board) > _DEAD:
+        raise SkipError(
+            "logic that falls with VIN: at 3.3 V, EN and PWM would be over their ratings"
+        )
     s.light(1 / 16)
     with _at(s, _DEAD):
         s.check_current(f"dark at {_DEAD} V", 0, basis=basis)

@@ -2,40 +2,63 @@
 
 import random
 from collections import deque
+from typing import NamedTuple
 
 from isl976xx_sim.clock import Clock
-from isl976xx_sim.virtual.header import Header
+from isl976xx_sim.virtual.header import UART_OUTPUTS, Header
 from isl976xx_sim.virtual.mpsse import MPSSE
 
 FIFO = 1024
+_JITTER = 250e-6
 _STATUS = b"\x32\x60"  # every packet to the host starts with the modem status
 
 
+class UsbHost(NamedTuple):
+    """The computer's share of each USB transfer. The default is a quick one, on its own port.
+
+    :param round_trip: seconds that a write and a read take, at the most
+    :param stall: seconds for which the host is now and then busy with something else, at the most
+    :param stall_chance: the share of transfers that meet a stall
+    :param macos: whether handing the adapter back to the system resets it (eblot/pyftdi#403)
+    """
+
+    round_trip: float = 750e-6
+    stall: float = 2e-3
+    stall_chance: float = 1 / 200
+    macos: bool = False
+
+
 class FT232H:
-    """Each USB transfer takes one to three microframes, and one in 200 stalls for up to 2 ms."""
+    """`busy` is the time that the host has spent on USB so far."""
 
     def __init__(self, clock: Clock, header: Header, serial: str, seed: int = 0) -> None:
         self.header = header
         self.serial = serial
+        self.host = UsbHost()
         self.plugged = True
         self.permitted = True
         self.open = False
         self.latency = 16e-3
+        self.busy = 0.0
         self._clock = clock
         self._random = random.Random(f"{seed} {serial}")
         self._engine: MPSSE | None = None
         self._queued: deque[tuple[float, float, int]] = deque()  # start, end, bytes
 
     def delay(self) -> None:
-        """Let the time of one USB transfer pass."""
-        draw = self._random.random
-        self._clock.advance(125e-6 + 250e-6 * draw() + (2e-3 * draw() if draw() < 0.005 else 0))
+        """Let the time of one USB transfer pass. It varies by two microframes."""
+        draw, host = self._random.random, self.host
+        seconds = host.round_trip / 2 - _JITTER * draw()
+        if draw() < host.stall_chance:
+            seconds += host.stall * (1 + draw()) / 2
+        self._wait(seconds)
 
     def set_mode(self, mpsse: bool) -> None:
-        """Enter or leave MPSSE. Either makes every pin an input."""
+        """Enter MPSSE, where every pin starts as an input, or go back to being a UART."""
         self._engine = MPSSE(self.header) if mpsse else None
         self._queued.clear()
-        self.header.drive(self._clock.now, 0, 0)
+        outputs = 0 if mpsse else UART_OUTPUTS
+        self.header.drive(self._clock.now, outputs, outputs)
 
     def purge(self) -> None:
         """Drop what has not been read."""
@@ -71,6 +94,10 @@ class FT232H:
             data = bytes(engine.replies[: size - 2])
             del engine.replies[: size - 2]
         if not (engine and data and engine.flushed):
-            self._clock.advance(self.latency)
+            self._wait(self.latency)
         self.delay()
         return _STATUS + data
+
+    def _wait(self, seconds: float) -> None:
+        self.busy += seconds
+        self._clock.advance(seconds)

@@ -6,12 +6,14 @@ from typing import Protocol
 from isl976xx_sim.clock import Clock
 
 CLOCK, DATA_OUT, DATA_IN, SELECT = 0b0001, 0b0010, 0b0100, 0b1000
+UART_OUTPUTS = 0b10101  # TXD, RTS# and DTR# are AD0, AD2 and AD4, and they idle high
 
 
 class Wires(Protocol):
     """What hangs on the serial pins."""
 
     clocked: bool  # whether it listens to AD0
+    joined: bool  # whether it wants AD1 and AD2 joined
     signals: dict[str, int]  # the name and the pin of each wire
 
     def edge(self, time: float, levels: int) -> None:
@@ -20,17 +22,25 @@ class Wires(Protocol):
     def sense(self, time: float, levels: int) -> int:
         """The levels, as the other end leaves them."""
 
+    def fights(self) -> bool:
+        """Whether it drives AD2 low, with no resistor in between."""
+
     def rest(self) -> None:
         """No more edges are coming for now."""
 
 
 class Header:
-    """A pin that nothing drives is pulled up, unless `connect` has pulled it down."""
+    """A pin that nothing drives is pulled up, unless `connect` has pulled it down.
+
+    It starts as an FT232H does when it is plugged in: as a UART. `joined` is the I²C switch of
+    Adafruit's breakout, which joins AD1 and AD2.
+    """
 
     def __init__(self, clock: Clock, wires: Wires) -> None:
         self.wires = wires
         self.clocked = wires.clocked
         self.signals = dict(wires.signals)
+        self.joined = wires.joined
         self.grounded = 0  # mask of pins that are shorted to ground
         self.watcher: Callable[[float, int], None] | None = None
         self.levels = 0xFFFF
@@ -39,6 +49,12 @@ class Header:
         self._outputs: list[tuple[int, Callable[[bool], None]]] = []
         self._inputs: list[tuple[int, Callable[[], bool]]] = []
         self._general = 0
+        self._out = self._driven = UART_OUTPUTS
+
+    @property
+    def fighting(self) -> bool:
+        """Whether AD2 is driven high against an output of the board."""
+        return bool(self._out & self._driven & DATA_IN) and self.wires.fights()
 
     def connect(self, name: str, pin: int, action: Callable[[bool], None]) -> None:
         """Wire a GPIO pin, with a pull-down, to something that it switches."""
@@ -46,12 +62,12 @@ class Header:
         self._outputs.append((1 << pin, action))
         self._general |= 1 << pin
         self.pull_down(1 << pin)
-        action(False)
+        action(bool(self.levels >> pin & 1))
 
     def pull_down(self, mask: int) -> None:
         """Fit pull-downs."""
         self._pulls &= ~mask
-        self.levels &= ~mask
+        self.levels &= ~mask | self._driven
 
     def listen(self, name: str, pin: int, read: Callable[[], bool]) -> None:
         """Wire a GPIO pin to something that it reads."""
@@ -60,7 +76,11 @@ class Header:
 
     def drive(self, time: float, out: int, driven: int) -> None:
         """From `time`, the pins in the mask `driven` have the levels in `out`."""
-        levels = (out & driven | self._pulls & ~driven) & ~self.grounded
+        self._out, self._driven = out, driven
+        levels = out & driven | self._pulls & ~driven
+        if self.joined and driven & (DATA_OUT | DATA_IN) == DATA_IN:
+            levels = levels & ~DATA_OUT | levels >> 1 & DATA_OUT
+        levels &= ~self.grounded
         changed = levels ^ self.levels
         if not changed:
             return
@@ -78,6 +98,8 @@ class Header:
     def sense(self, time: float) -> int:
         """The level of every pin."""
         levels = self.wires.sense(time, self.levels & ~self.grounded)
+        if self.joined:
+            levels = levels & ~DATA_IN | levels << 1 & DATA_IN
         for mask, read in self._inputs:
             levels = levels if read() else levels & ~mask
         return levels

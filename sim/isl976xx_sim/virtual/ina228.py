@@ -1,4 +1,4 @@
-"""An INA228 between VOUT and the LED anodes (TI SLYS022).
+"""An INA228 (TI SLYS022) or an INA238, between VOUT and the LED anodes.
 
 The CHARGE and ENERGY accumulators, the limits and the alert pin are not modelled.
 """
@@ -22,8 +22,7 @@ _CONFIG, _ADC_CONFIG, _SHUNT_CAL, _VSHUNT, _VBUS, _DIETEMP, _CURRENT, _POWER = (
     8,
 )
 _DIAG_ALRT = 0x0B
-_DEFAULTS = {_ADC_CONFIG: 0xFB68, _SHUNT_CAL: 0x1000, _DIAG_ALRT: 1, 0x3E: 0x5449, 0x3F: 0x2281}
-_WIDTHS = {_VSHUNT: 3, _VBUS: 3, _CURRENT: 3, _POWER: 3, 0x09: 5, 0x0A: 5}
+_DEFAULTS = {_ADC_CONFIG: 0xFB68, _SHUNT_CAL: 0x1000, _DIAG_ALRT: 1, 0x3E: 0x5449}
 _WRITABLE = (0, 1, 2, 3, *range(0x0B, 0x12))
 _TIMES = (50e-6, 84e-6, 150e-6, 280e-6, 540e-6, 1052e-6, 2074e-6, 4120e-6)
 _COUNTS = (1, 4, 16, 64, 128, 256, 512, 1024)
@@ -34,12 +33,16 @@ _NOISE = 10e-6  # volts rms across the shunt in one 50 µs conversion; an estima
 class INA228:
     """It averages the true waveform over each conversion, and adds seeded errors and noise."""
 
+    _ID = 0x2281
+    _OFFSET, _GAIN_ERROR = 1e-6, 5e-4
+
     def __init__(self, chip: Chip, address: int, shunt: float, rng: random.Random) -> None:
+        gain = self._GAIN_ERROR
         self.address = address
         self._chip = chip
-        self._shunt = shunt * (1 + rng.uniform(-5e-4, 5e-4))  # with the gain error
-        self._offset = rng.uniform(-1e-6, 1e-6)
-        self._bus_gain, self._bus_offset = 1 + rng.uniform(-5e-4, 5e-4), rng.uniform(-2e-3, 2e-3)
+        self._shunt = shunt * (1 + rng.uniform(-gain, gain))  # with the gain error
+        self._offset = rng.uniform(-self._OFFSET, self._OFFSET)
+        self._bus_gain, self._bus_offset = 1 + rng.uniform(-gain, gain), rng.uniform(-2e-3, 2e-3)
         self._pace = 1 + rng.uniform(-5e-3, 5e-3)
         self._random = rng
         self._history: deque[tuple[float, tuple[Channel, ...], float]] = deque()
@@ -76,10 +79,14 @@ class INA228:
 
     def _bytes(self) -> Iterator[int]:
         self._convert()
-        value = self._registers.get(self._pointer, 0)
+        value = self._ID if self._pointer == 0x3F else self._registers.get(self._pointer, 0)
         if self._pointer == _DIAG_ALRT:
             self._registers[_DIAG_ALRT] &= ~_READY
-        yield from value.to_bytes(_WIDTHS.get(self._pointer, 2))
+        yield from self._encode(value)
+
+    def _encode(self, value: int) -> bytes:
+        widths = {_VSHUNT: 3, _VBUS: 3, _CURRENT: 3, _POWER: 3, 0x09: 5, 0x0A: 5}
+        return value.to_bytes(widths.get(self._pointer, 2))
 
     def _restart(self) -> None:
         config = self._registers[_ADC_CONFIG]
@@ -144,6 +151,17 @@ class INA228:
                     charge += sum(c.peak_current * on_time(c, begin, end) for c in channels)
                     flux += vout * (end - begin)
         return charge / 1000 / (time * self._count), flux / (time * self._count)
+
+
+class INA238(INA228):
+    """The same, with the top 16 bits of each result. Its CURRENT and POWER are not to scale."""
+
+    _ID = 0x2381
+    _OFFSET, _GAIN_ERROR = 5e-6, 1e-3
+
+    def _encode(self, value: int) -> bytes:
+        whole = super()._encode(value)
+        return whole if self._pointer == _POWER else whole[:2]
 
 
 def _clip(code: float) -> int:

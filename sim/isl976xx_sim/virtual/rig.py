@@ -9,7 +9,7 @@ from isl976xx_boards import Board, Layout
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.simulator import Simulator, circuit_of
 from isl976xx_sim.virtual.analyser import Analyser
-from isl976xx_sim.virtual.ft232h import FT232H
+from isl976xx_sim.virtual.ft232h import FT232H, UsbHost
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
 from isl976xx_sim.virtual.ina228 import INA228
 from isl976xx_sim.virtual.supply import Supply
@@ -33,6 +33,7 @@ class Rig:
         corner: bool = False,
         readings: Mapping[str, str] | None = None,
         layout: Layout | None = None,
+        host: UsbHost | None = None,
     ) -> None:
         board = board.with_readings(readings or {})
         self.random = random.Random(seed)
@@ -43,6 +44,7 @@ class Rig:
         self.adapters: list[FT232H] = []
         self.supply: Supply | None = None
         self._seed = seed
+        self._host = host or UsbHost()
         self._stack = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
@@ -55,7 +57,8 @@ class Rig:
 
     def i2c_adapter(self) -> FT232H:
         """An FT232H on the I²C bus."""
-        return self._adapter(I2CWires(self.circuit.clock, self.bus))
+        watched = [self.sim.pins[name] for name in ("sda", "scl") if name in self.sim.pins]
+        return self._adapter(I2CWires(self.circuit.clock, self.bus, watched))
 
     def spi_adapter(self, loopback: bool = True) -> FT232H:
         """An FT232H on the daisy chain."""
@@ -108,4 +111,5 @@ class Rig:
         clock = self.circuit.clock
         serial = f"VIRTUAL{len(self.adapters)}"
         self.adapters.append(FT232H(clock, Header(clock, wires), serial, self._seed))
+        self.adapters[-1].host = self._host
         return self.adapters[-1]

@@ -78,6 +78,10 @@ class Backend(IBackend):  # type: ignore[misc]
 
     claim_interface = release_interface = set_configuration
 
+    def attach_kernel_driver(self, device: FT232H, interface: int) -> None:
+        if _present(device).host.macos:
+            device.set_mode(mpsse=False)
+
     def ctrl_transfer(
         self, device: FT232H, kind: int, request: int, value: int, index: int, data: Any, _: int
     ) -> int:

@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+from collections.abc import Sequence
 
 from isl976xx_sim.chip.chain import Chain
 from isl976xx_sim.clock import Clock
@@ -10,20 +11,22 @@ from isl976xx_sim.ports.i2c import I2CBus
 from isl976xx_sim.ports.pins import Pin
 from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT
 
-_SDA = DATA_OUT | DATA_IN
+_HELD = 1e-3  # the chip hears of lines that rest low for this long
 _HOLD = 40e-9  # FN7953, tHOLD
 
 
 class I2CWires:
-    """SCL on AD0, and SDA on AD1 and AD2."""
+    """SCL on AD0, and SDA on AD1. `pins` are a chip's SDA and SCL, if it watches their levels."""
 
-    clocked = True
+    clocked = joined = True
 
-    def __init__(self, clock: Clock, bus: I2CBus) -> None:
-        self.signals = {"SCL": CLOCK, "SDA": DATA_IN}
+    def __init__(self, clock: Clock, bus: I2CBus, pins: Sequence[Pin] = ()) -> None:
+        self.signals = {"SCL": CLOCK, "SDA": DATA_OUT}
         self.pulled_up = True  # without, only the FT232H's own 75 kΩ lifts the lines: too slowly
         self._clock = clock
         self._bus = bus
+        self._pins = pins
+        self._held_low = False
         self._scl = self._sda = True
         self._holding = False  # a target pulls SDA low
         self._state = "idle"
@@ -32,8 +35,11 @@ class I2CWires:
         self._period = math.inf
 
     def edge(self, time: float, levels: int) -> None:
-        scl, sda = bool(levels & CLOCK), levels & _SDA == _SDA
+        scl, sda = bool(levels & CLOCK), bool(levels & DATA_OUT)
         self._changed = time
+        if self._held_low:
+            self._clock.advance_to(time)
+            self._hold(False)
         if scl != self._scl:
             if scl:
                 self._rising(time, sda and not self._holding)
@@ -47,11 +53,21 @@ class I2CWires:
 
     def sense(self, time: float, levels: int) -> int:
         if not self.pulled_up and time - self._changed < 2.5e-6:
-            return levels & ~(CLOCK | _SDA)
-        return levels & ~_SDA if self._holding or levels & _SDA != _SDA else levels
+            return levels & ~(CLOCK | DATA_OUT)
+        return levels & ~DATA_OUT if self._holding else levels
+
+    def fights(self) -> bool:
+        return self._holding
 
     def rest(self) -> None:
-        """Nothing depends on it."""
+        since = self._changed
+        if self._pins and not self._scl and (self._holding or not self._sda):
+            self._clock.at(since + _HELD, lambda: self._hold(since == self._changed))
+
+    def _hold(self, low: bool) -> None:
+        self._held_low = low
+        for pin in self._pins:
+            pin.value = not low
 
     def _rising(self, time: float, sda: bool) -> None:
         if self._count:
@@ -84,10 +100,11 @@ class I2CWires:
 class SPIWires:
     """CLK on AD0, SDI on AD1, /CS on AD3 and, with `loopback`, the last SDO on AD2."""
 
-    clocked = True
+    clocked, joined = True, False
 
     def __init__(self, chain: Chain, loopback: bool, seed: int = 0) -> None:
         self.signals = {"SCK": CLOCK, "MOSI": DATA_OUT, "MISO": DATA_IN, "CS": SELECT}
+        self.series_resistor = True  # between SDO and AD2
         self._chain = chain
         self._loopback = loopback
         self._random = random.Random(seed)
@@ -115,6 +132,10 @@ class SPIWires:
     def sense(self, time: float, levels: int) -> int:
         return levels & ~DATA_IN if self._loopback and not self._sdo else levels
 
+    def fights(self) -> bool:
+        drives_low = self._chain.chips[0].supervisor.awake and not self._chain.sdo
+        return self._loopback and drives_low and not self.series_resistor
+
     def rest(self) -> None:
         """Nothing depends on it."""
 
@@ -125,7 +146,7 @@ class PWMWire:
     The engine runs ahead of the host, so what it does is queued on the clock.
     """
 
-    clocked = False
+    clocked = joined = False
 
     def __init__(self, clock: Clock, pin: Pin) -> None:
         self.signals = {"PWM": DATA_OUT}
@@ -155,6 +176,9 @@ class PWMWire:
 
     def sense(self, time: float, levels: int) -> int:
         return levels
+
+    def fights(self) -> bool:
+        return False
 
     def rest(self) -> None:
         last = max(self._rose, self._fell)

@@ -16,7 +16,7 @@ from isl976xx_hil.bench.adapters.lock import claim
 from isl976xx_hil.bench.file import pin_number
 from isl976xx_hil.errors import BenchError, NackError
 
-_SCL, _SDA_OUT, _SDA_IN = 1, 2, 4
+_SCL, _SDA_OUT, _SDA_IN, _CS = 1, 2, 4, 8
 logging.getLogger("pyftdi").addHandler(logging.NullHandler())  # it would print each NACK
 
 
@@ -167,7 +167,7 @@ class FT232H:
             self._controller.ftdi.write_data(self._bus(_SCL | _SDA_OUT))
 
     def _bus(self, high: int) -> bytes:
-        """The command that sets the I²C lines and leaves the other pins."""
+        """The command that sets the bus lines and leaves the other pins."""
         outputs = self._controller.direction & 0xFF
         return bytes([Ftdi.SET_BITS_LOW, self._levels & 0xFF | high, outputs])
 
@@ -185,14 +185,28 @@ class FT232H:
                     "or a pull-up that has no supply."
                 )
 
+    def joins_data_pins(self) -> bool:
+        """Whether AD2 follows AD1, as the I²C switch of Adafruit's breakout makes it.
+
+        SCL stays low meanwhile, and /CS high, so no chip takes any notice.
+        """
+        if self._port:
+            low, high = self._bus(_CS), self._bus(_CS | _SDA_OUT)
+            follows_low = not self._sample(low * 4) & _SDA_IN  # or a chain's SDO is low
+            return follows_low and bool(self._sample(high * 4, low) & _SDA_IN)
+        clock_low, idle = self._bus(_SDA_OUT), self._bus(_SCL | _SDA_OUT)
+        return not self._sample(clock_low + self._bus(0) * 4, clock_low + idle) & _SDA_IN
+
     def rises_slowly(self) -> bool:
         return not self._sample(self._bus(_SDA_OUT) + self._bus(_SCL | _SDA_OUT) * 3) & _SCL
 
-    def _sample(self, before: bytes) -> int:
+    def _sample(self, before: bytes, after: bytes = b"") -> int:
         """The controller hides the bus pins from its GPIO port, so ask the MPSSE."""
         ftdi = self._controller.ftdi
         with _usb_errors(self.url):
-            ftdi.write_data(before + bytes([Ftdi.GET_BITS_LOW, Ftdi.SEND_IMMEDIATE]))
+            ftdi.write_data(
+                before + bytes([Ftdi.GET_BITS_LOW]) + after + bytes([Ftdi.SEND_IMMEDIATE])
+            )
             return int(self._rest_of(1, 1e6)[0])
 
     def recover(self) -> None:

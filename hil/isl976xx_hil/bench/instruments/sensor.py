@@ -1,28 +1,45 @@
-"""LED current and VOUT from an INA228, through Adafruit's library."""
+"""LED current and VOUT from an INA228 or an INA238.
+
+The registers are read directly. Adafruit's library imports Blinka, which resets an FT232H if
+BLINKA_FT232H is set, and it takes two transfers to start a reading where a slow host has time
+for one.
+"""
 
 import contextlib
-import itertools
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from adafruit_ina228 import INA228, Mode
+from isl976xx_hil.bench.file import FULL_SCALE, SensorSetup
+from isl976xx_hil.errors import BenchError, NackError
 
-from isl976xx_hil.bench.file import SensorSetup
-from isl976xx_hil.bench.links import I2CLink
-from isl976xx_hil.errors import BenchError
-
-# TI SLYS022
+# TI SLYS022. The INA238 has the same registers, with shorter results.
+_CONFIG, _ADC_CONFIG, _VSHUNT, _VBUS, _DIAG_ALRT, _MAKER, _DEVICE = 0, 1, 4, 5, 0x0B, 0x3E, 0x3F
+_RESET, _READY, _TEXAS = 0x8000, 0b10, 0x5449
+_SHUTDOWN, _BUS_ONCE, _SHUNT_ONCE, _BUS_ALWAYS = 0x0, 0x1, 0x2, 0x9
 _TIMES = (50e-6, 84e-6, 150e-6, 280e-6, 540e-6, 1052e-6, 2074e-6, 4120e-6)
 _COUNTS = (1, 4, 16, 64, 128, 256, 512, 1024)
-_GAIN_ERROR = 0.05e-2
-_SHUNT_ERROR = 1e-6 + 312.5e-9  # the offset, and one count
+_CLOCK_ERROR = 0.01
+_BUS_RANGE = 102.4  # volts at the top of a signed result
 _BUS_ERROR = 5e-3 + 5e-3  # an allowance for the offset, and one for noise
 _NOISE = 60e-6  # an allowance for the peaks in one conversion of 50 µs
 
-_PERIODS = 100  # of the dimming, in each reading
-_SHORTEST = 50e-3
+
+class _Type(NamedTuple):
+    name: str
+    bits: int
+    offset: float  # volts across the shunt
+    gain_error: float
+
+
+_TYPES = {0x228: _Type("INA228", 20, 1e-6, 0.05e-2), 0x238: _Type("INA238", 16, 5e-6, 0.1e-2)}
+# Their older relatives: a register, a mask, what it reads, the name, and the most volts.
+_UNFIT = (
+    (0xFF, 0xFFF0, 0x2260, "INA226", 36),
+    (0xFF, 0xFFF0, 0x2270, "INA260", 36),
+    (0x00, 0xFFFF, 0x399F, "INA219", 26),  # it has no ID, so this is its power-on setting
+)
 
 
 class Reading(NamedTuple):
@@ -33,88 +50,136 @@ class Reading(NamedTuple):
     gain_error: float
 
 
+class Window(NamedTuple):
+    """How long the sensor averages for, and the fields of ADC_CONFIG that say so."""
+
+    seconds: float
+    time_code: int
+    count_code: int
+
+    @classmethod
+    def of_at_least(cls, seconds: float) -> "Window":
+        """The shortest that will do, or else the longest there is."""
+        return next((each for each in _WINDOWS if each.seconds >= seconds), _WINDOWS[-1])
+
+    @property
+    def longest(self) -> float:
+        """Seconds after which it is over, even on a slow clock."""
+        return self.seconds * (1 + _CLOCK_ERROR)
+
+
+# Conversions under 540 µs are left out, so that any gap between two of them counts for little.
+_WINDOWS = sorted(
+    Window(_TIMES[code] * count, code, index)
+    for code in range(4, 8)
+    for index, count in enumerate(_COUNTS)
+)
+_VOUT_WINDOW = Window.of_at_least(8e-3)
+_QUICKEST = Window(_TIMES[2], 2, 0)
+
+
 class Sensor:
-    """One INA228.
+    """One chip's sensor. `ovp` is the most volts that the board can put on it."""
 
-    The chip's dimming frequency is known only to 10%, so a reading cannot be made to span whole
-    periods. It spans at least 100, and the part of one period that is left over counts as error.
-    """
-
-    def __init__(self, link: I2CLink, address: int, setup: SensorSetup, slowest: float) -> None:
+    def __init__(
+        self,
+        transfer: Callable[[int, bytes, int], bytes],
+        address: int,
+        setup: SensorSetup,
+        ovp: float,
+    ) -> None:
+        self._transfer = transfer
         self._address = address
         self._setup = setup
-        self._period = 1 / slowest
-        choices = sorted(
-            (seconds * count, -code, index)
-            for (code, seconds), (index, count) in itertools.product(
-                enumerate(_TIMES), enumerate(_COUNTS)
-            )
-            if count >= 64 and seconds >= 540e-6
-        )
-        wanted = max(_SHORTEST, _PERIODS * self._period)
-        self.window, code, self._averaging = next(
-            (c for c in choices if c[0] >= wanted), choices[-1]
-        )
-        with self._errors():
-            self._chip = INA228(link, address)
-            self._chip.mode = Mode.SHUTDOWN
-            self._chip.shunt_voltage_conv_time = -code
-            self._chip.averaging_count = self._averaging
+        self._window = _QUICKEST
+        self._type = self._identify(ovp)
+        self.name = self._type.name
+        self._write(_CONFIG, _RESET)
+        self._start(_SHUTDOWN, _QUICKEST)
 
-    def start_current(self) -> None:
-        """Begin a reading. It takes `window`, to within the sensor's 1% clock."""
-        with self._errors():
-            self._chip.mode = Mode.TRIG_SHUNT
+    def time_to_resolve(self, milliamps: float) -> float:
+        """Seconds of averaging that bring the noise below this."""
+        return 50e-6 * (_NOISE / (milliamps / 1000 * self._setup.shunt)) ** 2
 
-    def current(self, steady: bool) -> Reading:
-        """The reading in mA. A `steady` current has no PWM on it."""
-        setup = self._setup
-        with self._errors():
-            self._await()
-            milliamps = self._chip.shunt_voltage / setup.shunt * 1000
-        volts = _SHUNT_ERROR + _NOISE * math.sqrt(50e-6 / self.window)
-        leftover = 0 if steady else abs(milliamps) * self._period / self.window
-        gain = 1 / (1 - setup.tolerance - _GAIN_ERROR) - 1
-        return Reading(milliamps, volts / setup.shunt * 1000 + leftover, abs(milliamps) * gain)
+    def start_current(self, window: Window) -> None:
+        """Begin a reading, with one transfer."""
+        self._start(_SHUNT_ONCE, window)
+
+    def current(self) -> Reading:
+        """The reading in mA, once its window is over."""
+        setup, kind = self._setup, self._type
+        self._await()
+        milliamps = self._result(_VSHUNT) * FULL_SCALE / setup.shunt * 1000
+        count = FULL_SCALE / 2 ** (kind.bits - 1)
+        volts = kind.offset + count + _NOISE * math.sqrt(50e-6 / self._window.seconds)
+        gain = 1 / (1 - setup.tolerance - kind.gain_error) - 1
+        return Reading(milliamps, volts / setup.shunt * 1000, abs(milliamps) * gain)
 
     def vout(self) -> Reading:
         """VOUT in volts."""
-        with self._errors():
-            self._chip.mode = Mode.TRIG_BUS
-            time.sleep(_COUNTS[self._averaging] * 150e-6 * 1.01)  # the library's conversion time
-            self._await()
-            volts = self._chip.bus_voltage
-        return Reading(volts, _BUS_ERROR, volts * _GAIN_ERROR)
+        self._start(_BUS_ONCE, _VOUT_WINDOW)
+        time.sleep(_VOUT_WINDOW.longest)
+        self._await()
+        volts = self.latest_vout()
+        count = _BUS_RANGE / 2 ** (self._type.bits - 1)
+        return Reading(volts, _BUS_ERROR + count, volts * self._type.gain_error)
 
     @contextlib.contextmanager
     def following_vout(self) -> Iterator[None]:
         """Within this block, `latest_vout` is at most 0.3 ms old."""
-        with self._errors():
-            self._chip.averaging_count = 0
-            self._chip.mode = Mode.CONT_BUS
+        self._start(_BUS_ALWAYS, _QUICKEST)
         yield
-        with self._errors():
-            self._chip.mode = Mode.SHUTDOWN
-            self._chip.averaging_count = self._averaging
+        self._start(_SHUTDOWN, _QUICKEST)
 
     def latest_vout(self) -> float:
         """VOUT, as quickly as the bus allows."""
-        with self._errors():
-            return float(self._chip.bus_voltage)
+        return self._result(_VBUS) * _BUS_RANGE
+
+    def _identify(self, ovp: float) -> _Type:
+        """By reads alone, since the address could be anything's."""
+        if self._read(_MAKER) == _TEXAS and (found := _TYPES.get(self._read(_DEVICE) >> 4)):
+            return found
+        for register, mask, value, name, most in _UNFIT:
+            if self._read(register) & mask == value:
+                fate = "so it will not survive" if ovp > most else "but the harness cannot read it"
+                raise BenchError(
+                    f"The sensor at 0x{self._address:02X} is an {name}. It takes {most} V at most, "
+                    f"and this board's VOUT can reach {ovp:.0f} V, {fate}: "
+                    "fit an INA228 or an INA238."
+                )
+        raise self._failure("it has another ID")
+
+    def _start(self, mode: int, window: Window) -> None:
+        self._window = window
+        times = window.time_code << 9 | window.time_code << 6  # of the bus, and of the shunt
+        self._write(_ADC_CONFIG, mode << 12 | times | window.count_code)
 
     def _await(self) -> None:
         for _ in range(50):
-            if self._chip.conversion_ready:
+            if self._read(_DIAG_ALRT) & _READY:
                 return
             time.sleep(2e-3)
-        raise RuntimeError("it finishes no conversion")
+        raise self._failure("it finishes no conversion")
 
-    @contextlib.contextmanager
-    def _errors(self) -> Iterator[None]:
+    def _result(self, register: int) -> float:
+        """A conversion, as a share of full scale. Its bits are at the top of the register."""
+        data = self._exchange(bytes([register]), math.ceil(self._type.bits / 8))
+        return int.from_bytes(data, signed=True) / (1 << 8 * len(data) - 1)
+
+    def _read(self, register: int) -> int:
+        return int.from_bytes(self._exchange(bytes([register]), 2))
+
+    def _write(self, register: int, value: int) -> None:
+        self._exchange(bytes([register]) + value.to_bytes(2), 0)
+
+    def _exchange(self, out: bytes, count: int) -> bytes:
         try:
-            yield
-        except (OSError, ValueError, RuntimeError) as error:
-            raise BenchError(
-                f"No INA228 answers properly at 0x{self._address:02X} ({error}): "
-                "check its supply, its wires and its address straps."
-            ) from None
+            return self._transfer(self._address, out, count)
+        except NackError:
+            raise self._failure("NACK") from None
+
+    def _failure(self, cause: str) -> BenchError:
+        return BenchError(
+            f"No INA228 or INA238 answers properly at 0x{self._address:02X} ({cause}): "
+            "check its supply, its wires and its address straps."
+        )

@@ -42,9 +42,7 @@ class Kind(ABC):
 
     def reset(self, bench: Controls) -> Any:
         """Bring the board to a known state, dark, and return a new driver."""
-        if bench.pwm:
-            bench.pwm.duty_cycle = 0
-        bench.set_enable(False)  # with no registers, the one way to clear what a chip has latched
+        bench.lower_pins()  # with no registers, the one way to clear what a chip has latched
         time.sleep(SHUTDOWN)
         return self.driver(bench)
 
