@@ -18,7 +18,8 @@ from labgrid.util.ssh import sshmanager
 
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.reports import FILES, set_aside
-from isl976xx_hil.results import Result, load_result
+from isl976xx_hil.result_file import load_result
+from isl976xx_hil.results import Result
 
 # Runs on the bench's host, with the command, the board and the bench as $1, $2 and $3.
 _SCRIPT = """

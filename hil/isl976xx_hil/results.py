@@ -1,18 +1,12 @@
 """What a run leaves behind, and its file: result.json."""
 
 import json
-import os
 from collections import Counter
-from dataclasses import MISSING, asdict, dataclass, field, fields
-from pathlib import Path
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
-
-from isl976xx_boards import FileError
-from isl976xx_boards.toml_file import read_text
 
 FORMAT = 1
 NOTICE = "Virtual bench: no hardware was measured."
-MAX_BYTES = 50_000_000
 Verdict = Literal["pass", "fail", "skip", "open"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "skip", "open")
 
@@ -30,7 +24,9 @@ class Check:
     high: float | None = None
     unit: str = ""
     source: str = ""  # of the tolerance
-    needs: str = ""  # for a skip: the instrument that it would take
+    limit: str = ""  # whose tolerance it is: "guaranteed", "assumed" or "board file"
+    needs: str = ""  # for a skip: what it would take
+    unseen: str = ""  # for a skip that a better bench would not make: what went unseen
     question: str = ""  # the open question that this observes
     shown: tuple[str, ...] = ()  # the readings of it that fit the measurement
 
@@ -57,6 +53,10 @@ class Result:
     host: str = ""
     started: str = ""
     finished: str = ""
+    serial: str = ""  # of the board
+    note: str = ""
+    partial: str = ""  # which part of the plan was run, if not all of it
+    bench_time: float = 0.0  # seconds
     problem: str = ""
     warnings: list[str] = field(default_factory=list)
     stimuli: list[dict[str, Any]] = field(default_factory=list)
@@ -81,6 +81,11 @@ class Result:
         return "incomplete" if self.problem or not self.counts["pass"] else "pass"
 
     @property
+    def unseen(self) -> list[str]:
+        """What this bench could not look at, for want of an instrument or a quicker host."""
+        return list(dict.fromkeys(check.unseen for check in self.checks if check.unseen))
+
+    @property
     def notice(self) -> str:
         """What every output of a virtual run must say."""
         return "" if self.hardware else NOTICE
@@ -95,51 +100,3 @@ class Result:
                 text = "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]"
             lines.append(f' "{key}": {text}')
         return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def load_result(path: str | os.PathLike[str]) -> Result:
-    """Read a result.json."""
-    text = read_text(Path(path), MAX_BYTES)
-    try:
-        data = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise FileError(f"{path}: is cut off, or is not JSON: {error}") from None
-    version = data.get("format") if isinstance(data, dict) else None
-    if type(version) is not int or version < 1:
-        raise FileError(f"{path}: format: expected a whole number; this is no result of isl976xx")
-    if version > FORMAT:
-        raise FileError(
-            f"{path}: format: {version} is newer than this release reads; upgrade isl976xx"
-        )
-    if not isinstance(data.get("checks"), list) or "stimuli" not in data:
-        raise FileError(f"{path}: expected lists of checks and of stimuli")
-    checks = [_build(Check, item, f"{path}: checks[{n}]") for n, item in enumerate(data["checks"])]
-    result: Result = _build(Result, data | {"checks": checks}, str(path))
-    return result
-
-
-_JSON_TYPES: dict[object, tuple[type, ...]] = {
-    str: (str,),
-    bool: (bool,),
-    int: (int,),
-    float: (int, float),
-    float | None: (int, float, type(None)),
-    dict[str, Any]: (dict,),
-}
-
-
-def _build(kind: Any, data: Any, where: str) -> Any:
-    if not isinstance(data, dict):
-        raise FileError(f"{where}: expected an object")
-    values = {}
-    for each in fields(kind):
-        if each.name not in data:
-            if each.default is MISSING and each.default_factory is MISSING:
-                raise FileError(f"{where}: {each.name}: is missing")
-            continue
-        value = data[each.name]
-        fits = type(value) in _JSON_TYPES.get(each.type, (list,))
-        if not (value in VERDICTS if each.type is Verdict else fits):
-            raise FileError(f"{where}: {each.name}: {str(value)[:40]!r} is of the wrong kind")
-        values[each.name] = tuple(value) if each.default == () else value
-    return kind(**values)

@@ -28,7 +28,8 @@ from isl976xx_hil.doctor import doctor
 from isl976xx_hil.identify import identify
 from isl976xx_hil.judge.verdicts import replay
 from isl976xx_hil.reports import text
-from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result, load_result
+from isl976xx_hil.result_file import load_result
+from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result
 
 _MOST_FAILURES = 10
 

@@ -10,7 +10,8 @@ from isl976xx_boards.board_file import board_from
 from isl976xx_boards.toml_file import Table
 from isl976xx_hil.judge.observations import OBSERVABLES
 from isl976xx_hil.judge.reference import Reference
-from isl976xx_hil.results import Check, Result, load_result
+from isl976xx_hil.result_file import load_result
+from isl976xx_hil.results import Check, Result
 
 
 class Judge:
