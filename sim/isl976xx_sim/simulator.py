@@ -13,6 +13,9 @@ from isl976xx_sim.chip.power import String
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import Circuit
 from isl976xx_sim.clock import Clock, Violation
+from isl976xx_sim.hosts.host import Host
+from isl976xx_sim.hosts.objects import Pins, i2c_of, spi_of
+from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.pins import OutputPin
 from isl976xx_sim.ports.spi import SPIPort
@@ -27,7 +30,9 @@ class Simulator:
     :param readings: the readings to take of the datasheet's open questions, by name
     :param layout: the frame that a chain expects, in place of the board's
     :param variation: how the chip, or each chip of a chain, differs from the typical one
-    :param i2c_frequency: the clock of `i2c`
+    :param i2c_frequency: the clock of `i2c`, in Hz
+    :param host: the name of a host, such as ``"pico"``, or a `Profile`. `i2c`, `spi` and `pins`
+        then have its types and habits, and within ``with``, firmware imports its modules.
     """
 
     def __init__(
@@ -38,6 +43,7 @@ class Simulator:
         layout: Layout | None = None,
         variation: Variation | Sequence[Variation] | None = None,
         i2c_frequency: float = 100_000,
+        host: str | Profile | None = None,
         _clock: Clock | None = None,
     ) -> None:
         board = load_board(board).with_readings(readings or {})
@@ -50,49 +56,59 @@ class Simulator:
         self._circuit = circuit = Circuit(board, clock, variation)
         self._chips, inputs = circuit.chips, circuit.inputs
 
-        self.pins: dict[str, Any] = {"en": inputs.en}
-        self._i2c: I2CPort | None = None
-        self._spi: SPIPort | None = None
+        self._i2c = I2CPort(circuit.bus, clock, i2c_frequency)
+        self._spi = SPIPort(circuit.chain, clock)
+        wires: dict[str, Any] = {"en": inputs.en}
         if circuit.chain:
-            self._spi = SPIPort(circuit.chain)
-            self.pins |= {"cs": inputs.cs, "csel": inputs.csel}
-            self.pins |= {"vdim": inputs.analog} if "rdim" in board.components else {}
+            wires |= {"cs": inputs.cs, "csel": inputs.csel}
+            wires |= {"vdim": inputs.analog} if "rdim" in board.components else {}
         elif circuit.bus.targets:
-            self._i2c = I2CPort(circuit.bus, clock, i2c_frequency)
-            self.pins |= {"pwm": inputs.pwm, "sda": inputs.sda, "scl": inputs.scl}
-            self.pins |= {"pwmo": inputs.analog} if self._chips[0].behaviour.analog_input else {}
+            wires |= {"pwm": inputs.pwm, "sda": inputs.sda, "scl": inputs.scl}
+            wires |= {"pwmo": inputs.analog} if self._chips[0].behaviour.analog_input else {}
         else:
-            self.pins["pwm"] = inputs.pwm
-        for pin in {pin for name, pin in self.pins.items() if name != "cs"}:
-            pin.watchers.append(circuit.update)
+            wires["pwm"] = inputs.pwm
+        for pin in {pin for name, pin in wires.items() if name != "cs"}:
+            pin.watchers.append(self._pin_changed)
         if board.strapping.flag:
-            self.pins["flag"] = OutputPin(lambda: self._chips[0].flag())
-        self._scopes: list[contextlib.AbstractContextManager[None]] = []
+            wires["flag"] = OutputPin(lambda: self._chips[0].flag())
+        self._host = Host(find_host(host), circuit, wires, self._i2c, self._spi) if host else None
+        self.pins: Mapping[str, Any] = Pins(self._host) if self._host else wires
+        self._scopes: list[contextlib.ExitStack] = []
         self._circuit.update()
         if _clock is None:
             clock.advance_to(0.0)
 
     def __enter__(self) -> Self:
-        self._scopes.append(virtual_time(self._clock))
-        self._scopes[-1].__enter__()
+        with contextlib.ExitStack() as scope:
+            scope.enter_context(virtual_time(self._clock))
+            if self._host and not self._scopes:
+                scope.enter_context(self._host.entered())
+            self._scopes.append(scope.pop_all())
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._scopes.pop().__exit__(None, None, None)
+        self._scopes.pop().close()
 
     @property
-    def i2c(self) -> I2CPort:
-        """Stands in for a ``busio.I2C``."""
-        if self._i2c is None:
+    def host(self) -> Host:
+        """The board that firmware runs on, if one was named."""
+        if self._host is None:
+            raise AttributeError("this simulator has no host: make it with host=")
+        return self._host
+
+    @property
+    def i2c(self) -> Any:
+        """Stands in for a ``busio.I2C``, or for the host's own kind."""
+        if self.board.strapping.control != "i2c":
             raise AttributeError(f"the board {self.board.name!r} has no I2C bus")
-        return self._i2c
+        return i2c_of(self._host) if self._host else self._i2c
 
     @property
-    def spi(self) -> SPIPort:
-        """Stands in for a ``busio.SPI``."""
-        if self._spi is None:
+    def spi(self) -> Any:
+        """Stands in for a ``busio.SPI``, or for the host's own kind."""
+        if self._circuit.chain is None:
             raise AttributeError(f"the board {self.board.name!r} has no SPI bus")
-        return self._spi
+        return spi_of(self._host) if self._host else self._spi
 
     @property
     def time(self) -> float:
@@ -101,7 +117,7 @@ class Simulator:
 
     def advance(self, seconds: float) -> None:
         """Let virtual time pass."""
-        self._clock.advance(seconds)
+        self._clock.sleep(seconds)
 
     @property
     def violations(self) -> list[Violation]:
@@ -116,12 +132,12 @@ class Simulator:
     @property
     def vout(self) -> float:
         """Volts at the boost's output. In a chain, the first chip's."""
-        return self._chips[0].vout
+        return self._chips[0].glide.at(self.time)
 
     @property
     def vouts(self) -> list[float]:
         """`vout` of each chip."""
-        return [chip.vout for chip in self._chips]
+        return [chip.glide.at(self.time) for chip in self._chips]
 
     @property
     def switching_frequency(self) -> float:
@@ -198,6 +214,12 @@ class Simulator:
     def record(self) -> Recording:
         """Start to record the channels, VOUT and the faults."""
         return Recording(self._clock, self._chips)
+
+    def _pin_changed(self) -> None:
+        if self._clock.scheduler:
+            self._clock.scheduler.attend()  # a thread that drives a pin must sleep in our time
+        with self._clock.lock:
+            self._circuit.update()
 
     def _string(self, n: int) -> String:
         board = self.board

@@ -1,8 +1,10 @@
 """Points the sleeps and clock reads of the code under test at a virtual clock.
 
-Only the thread that entered is affected. `time.perf_counter` stays real, for profiling.
+That goes for the thread that entered, and for those that it starts. `time.perf_counter` stays
+real, for profiling.
 """
 
+import _thread
 import contextlib
 import math
 import selectors
@@ -12,19 +14,29 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from isl976xx_sim import virtual_threads
 from isl976xx_sim.clock import Clock
+from isl976xx_sim.scheduler import Scheduler, current, local
 
 _NAMES = ("sleep", "monotonic", "monotonic_ns", "time", "time_ns")
 _REAL: dict[str, Any] = {name: getattr(time, name) for name in _NAMES}
 _REAL_SELECT = selectors.DefaultSelector.select
-_KEEP_REAL_TIME = sys.stdlib_module_names | {"_pytest", "hypothesis", "execnet", "xdist"}
-_FREE_READS = 50  # after these, a loop that only watches the clock makes time pass
+_KEEP_REAL_TIME = (sys.stdlib_module_names - {"time", "threading", "queue", "sched"}) | {
+    "_pytest",
+    "hypothesis",
+    "execnet",
+    "xdist",
+}
+_FREE_READS = 50  # after these, a loop that only watches the clock or a pin makes time pass
 _READ_COST = 100e-6
 
 
-class _Active:
+class _Block(Scheduler):
+    """A clock's scheduler, for as long as any thread is within a ``with`` block on it."""
+
     def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+        super().__init__(clock)
+        self.depth = 0
         self.epoch = _REAL["time"]() - clock.now
         self._seen = math.nan
         self._reads = 0
@@ -32,60 +44,71 @@ class _Active:
     def read(self) -> float:
         self._reads = self._reads + 1 if self.clock.now == self._seen else 0
         if self._reads > _FREE_READS:
-            self.clock.advance(_READ_COST)
+            self.wait(_READ_COST)
         self._seen = self.clock.now
         return self._seen
 
 
-class _Thread(threading.local):
-    active: _Active | None = None
-
-
-_thread = _Thread()
+def poll(clock: Clock) -> float:
+    """Return the time, for firmware that looks at a clock or a pin, perhaps in a busy loop."""
+    return clock.scheduler.read() if isinstance(clock.scheduler, _Block) else clock.now
 
 
 def _sleep(seconds: float) -> None:
     caller = sys._getframe(1).f_globals.get("__name__", "").partition(".")[0]
-    if _thread.active and caller not in ("subprocess", "multiprocessing"):  # they wait for others
-        _thread.active.clock.advance(seconds)
+    scheduler = current()
+    if scheduler and caller not in ("subprocess", "multiprocessing"):  # they wait for others
+        end = scheduler.clock.now + seconds
+        scheduler.clock.sleep(seconds)
+        if scheduler.closed:
+            _REAL["sleep"](max(0, end - scheduler.clock.now))
     else:
         _REAL["sleep"](seconds)
 
 
-def _reader(name: str, convert: Callable[[_Active], float]) -> Callable[[], Any]:
-    return lambda: convert(_thread.active) if _thread.active else _REAL[name]()
+def _reader(name: str, convert: Callable[[_Block], float]) -> Callable[[], Any]:
+    return lambda: convert(block) if isinstance(block := current(), _Block) else _REAL[name]()
 
 
 def _select(self: selectors.DefaultSelector, timeout: float | None = None) -> Any:
-    """asyncio sleeps here."""
-    if not (_thread.active and timeout and timeout > 0):
+    """asyncio sleeps here. Its loop always has one socket, by which other threads wake it."""
+    scheduler = current()
+    if not scheduler or (timeout == 0 and scheduler.is_halted()):  # it is cancelling its tasks
         return _REAL_SELECT(self, timeout)
-    ready = _REAL_SELECT(self, 0)
-    if not ready:
-        _thread.active.clock.advance(timeout + 1e-9)
-    return ready
+    seconds = math.inf if timeout is None else timeout + 1e-9 if timeout > 0 else 0
+    outside = "asyncio is waiting for a socket or a pipe" if len(self.get_map()) > 1 else ""
+    scheduler.wait(seconds, lambda: _REAL_SELECT(self, 0), outside=outside, once=True)
+    return _REAL_SELECT(self, 0)
 
 
 _VIRTUAL: dict[str, Any] = {
     "sleep": _sleep,
-    "monotonic": _reader("monotonic", _Active.read),
-    "monotonic_ns": _reader("monotonic_ns", lambda active: round(active.read() * 1e9)),
-    "time": _reader("time", lambda active: active.epoch + active.read()),
-    "time_ns": _reader("time_ns", lambda active: round((active.epoch + active.read()) * 1e9)),
+    "monotonic": _reader("monotonic", _Block.read),
+    "monotonic_ns": _reader("monotonic_ns", lambda block: round(block.read() * 1e9)),
+    "time": _reader("time", lambda block: block.epoch + block.read()),
+    "time_ns": _reader("time_ns", lambda block: round((block.epoch + block.read()) * 1e9)),
 }
 _BY_ID = {id(_REAL[name]): _VIRTUAL[name] for name in _NAMES}
+_BY_ID[id(threading.Lock)] = virtual_threads.Lock
 _scanned: dict[str, tuple[tuple[int, int], list[str]]] = {}
-_lock = threading.Lock()
+_lock = _thread.allocate_lock()
 _users = 0
 _patched: list[tuple[Any, str, Any]] = []
 
 
+def _replace(owner: object, name: str, replacement: object) -> None:
+    _patched.append((owner, name, getattr(owner, name)))
+    setattr(owner, name, replacement)
+
+
 def _patch() -> None:
     """The replacements fall back on the real functions, so a copy that outlives us is harmless."""
-    _patched.append((selectors.DefaultSelector, "select", _REAL_SELECT))
-    selectors.DefaultSelector.select = _select  # type: ignore[method-assign]
+    _replace(selectors.DefaultSelector, "select", _select)
+    for patch in virtual_threads.PATCHES:
+        if hasattr(*patch[:2]):
+            _replace(*patch)
     for name, module in list(sys.modules.items()):
-        if name != "time" and name.partition(".")[0] in _KEEP_REAL_TIME:
+        if name.partition(".")[0] in _KEEP_REAL_TIME:
             continue
         members = getattr(module, "__dict__", {})
         key = (id(module), len(members))
@@ -94,24 +117,35 @@ def _patch() -> None:
             _scanned[name] = key, [n for n, value in list(members.items()) if id(value) in _BY_ID]
         for member in _scanned[name][1]:
             if replacement := _BY_ID.get(id(members.get(member))):
-                _patched.append((module, member, members[member]))
-                setattr(module, member, replacement)
+                _replace(module, member, replacement)
 
 
 @contextlib.contextmanager
 def virtual_time(clock: Clock) -> Iterator[None]:
-    """Within this block, this thread's time is `clock`'s."""
+    """Within this block, the time of this thread and of those that it starts is `clock`'s."""
     global _users
+    thread = threading.current_thread()
     with _lock:
         if not _users:
             _patch()
         _users += 1
-    outer, _thread.active = _thread.active, _Active(clock)
+        block = clock.scheduler if isinstance(clock.scheduler, _Block) else _Block(clock)
+        clock.scheduler = block
+        block.depth += 1
+    outer, was_member = local.scheduler, thread in block.members
+    block.attend()
+    local.scheduler = block
     try:
         yield
     finally:
-        _thread.active = outer
+        local.scheduler = outer
         with _lock:
+            block.depth -= 1
+            if not block.depth:
+                clock.scheduler = None
+                block.close()
+            elif not was_member:
+                block.leave(thread)
             _users -= 1
             while _patched and not _users:
                 setattr(*_patched.pop())

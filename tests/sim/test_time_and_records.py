@@ -30,10 +30,13 @@ def test_a_busy_wait_ends(sim):
     assert sim.time == pytest.approx(1, abs=0.001)
 
 
-def test_another_thread_keeps_real_time(sim):
-    thread = threading.Thread(target=lambda: time.sleep(0.001))
+def test_a_thread_from_before_the_block_keeps_real_time():
+    go = threading.Event()
+    thread = threading.Thread(target=lambda: go.wait() and time.sleep(0.001))
     thread.start()
-    thread.join()
+    with Simulator() as sim:
+        go.set()
+        thread.join()
     assert sim.time == 0
 
 

@@ -2,8 +2,8 @@
 
 import errno
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
 from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.port import Buffer, Port
@@ -90,30 +90,74 @@ class I2CMethods(Port, ABC):
         """Write `out`, then read `count` bytes."""
 
 
+class Reply(NamedTuple):
+    """How a transfer went."""
+
+    acknowledged: int  # bytes, the address included
+    data: bytes | None  # None after a NACK
+
+
 class I2CPort(I2CMethods):
-    """A ``busio.I2C``. A transfer takes its time at `frequency`, and a NACK is an OSError."""
+    """A ``busio.I2C``. A transfer takes its time at `frequency`, and a NACK is an OSError.
+
+    `watchers` get each transfer's address, the bytes written, and those read or None.
+    """
 
     def __init__(self, bus: I2CBus, clock: Clock, frequency: float) -> None:
         super().__init__()
         self.bus = bus
         self.frequency = frequency
+        self.watchers: list[Callable[[int, bytes, bytes | None], None]] = []
         self._clock = clock
+        self._nacked = range(0)
+        self._nacked_byte = 0
+
+    def nack(self, byte: int = 0, count: int = 1, *, after: int = 0) -> None:
+        """Let `after` transfers through, then have one byte of the next `count` go unanswered.
+
+        Byte 0 is the address, 1 the register and 2 its value. The chip gets the bytes before it.
+        """
+        self._nacked = range(self.transfers + after, self.transfers + after + count)
+        self._nacked_byte = byte
 
     def probe(self, address: int) -> bool:
         """Whether anything answers at the address."""
-        found = self.bus.start(address, self.frequency)
-        self._clock.advance(11 / self.frequency)
+        with self._clock.lock:
+            found = self.bus.start(address, self.frequency)
+            self._clock.advance(11 / self.frequency)
+        self._clock.sleep(0)
         return found
 
     def scan(self) -> list[int]:
         """The addresses that answer."""
         return [address for address in range(0x08, 0x78) if self.probe(address)]
 
+    def exchange(self, address: int, out: bytes, count: int) -> Reply:
+        """Write `out`, then read `count` bytes."""
+        with self._clock.lock:
+            cut = self.transfers in self._nacked and self._nacked_byte <= len(out)
+            self._begin()
+            sent = out[: max(0, self._nacked_byte - 1)] if cut else out
+            acknowledged = 0 if cut and not self._nacked_byte else self._send(address, sent)
+            whole = acknowledged > len(out)
+            data = bytes([self.bus.read() for _ in range(count)]) if whole else None
+            for watcher in self.watchers:
+                watcher(address, out, data)
+            length = 1 + len(out) + count + (1 if out and count else 0)
+            self._clock.advance((9 * length + 2) / self.frequency)
+        self._clock.sleep(0)
+        return Reply(acknowledged, data)
+
+    def _send(self, address: int, out: bytes) -> int:
+        if not self.bus.start(address, self.frequency):
+            return 0
+        for sent, byte in enumerate(out, 1):
+            if not self.bus.write(byte):
+                return sent
+        return 1 + len(out)
+
     def _transfer(self, address: int, out: bytes, count: int) -> bytes:
-        self._begin()
-        data = self.bus.transfer(address, out, count, self.frequency)
-        length = 1 + len(out) + count + (1 if out and count else 0)
-        self._clock.advance((9 * length + 2) / self.frequency)
+        data = self.exchange(address, out, count).data
         if data is None:
             raise OSError(errno.ENODEV, f"NACK from 0x{address:02X}")
         return data

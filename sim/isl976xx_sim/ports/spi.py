@@ -1,30 +1,16 @@
 """A port on the daisy chain that stands in for ``busio.SPI``."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
 from isl976xx_sim.chip.chain import Chain
+from isl976xx_sim.clock import Clock
+from isl976xx_sim.ports.pins import Pin
 from isl976xx_sim.ports.port import Buffer, Port
 
 
-class SPIPort(Port):
-    """A ``busio.SPI``, with the last SDO on MISO.
-
-    Until something drives ``pins["cs"]``, each transfer lowers and raises /CS itself, as CE0 of
-    a Raspberry Pi does.
-    """
-
-    def __init__(self, chain: Chain) -> None:
-        super().__init__()
-        self.frequency = 100_000
-        self._chain = chain
-        self._rising = True
-
-    def configure(
-        self, *, baudrate: int = 100_000, polarity: int = 0, phase: int = 0, bits: int = 8
-    ) -> None:
-        """Set the clock and the mode."""
-        if baudrate <= 0 or polarity not in (0, 1) or phase not in (0, 1) or bits != 8:
-            raise ValueError("baudrate must be above 0, polarity and phase 0 or 1, and bits 8")
-        self.frequency = baudrate
-        self._rising = polarity == phase
+class SPIMethods(Port, ABC):
+    """The transfers of a ``busio.SPI``, on top of one that a subclass gives."""
 
     def write(self, buffer: Buffer, *, start: int = 0, end: int | None = None) -> None:
         """Write."""
@@ -52,19 +38,59 @@ class SPIPort(Port):
             raise ValueError("buffer slices must be of equal length")
         in_buffer[in_start:in_end] = self._transfer(out)
 
+    @abstractmethod
     def _transfer(self, data: bytes) -> bytes:
-        self._begin()
-        chain, count = self._chain, len(data) * 8
-        automatic = not chain.cs.driven
-        if automatic:
-            chain.cs.value = False
-        bits = int.from_bytes(data)
+        """Write `data`, and return what was read meanwhile."""
+
+
+class SPIPort(SPIMethods):
+    """A ``busio.SPI``, with the last SDO on MISO. `watchers` get the bytes of each write.
+
+    Until something drives ``pins["cs"]``, each transfer lowers and raises /CS itself, as CE0 of
+    a Raspberry Pi does.
+    """
+
+    def __init__(self, chain: Chain | None, clock: Clock) -> None:
+        super().__init__()
+        self.frequency: float = 100_000
+        self.watchers: list[Callable[[bytes], None]] = []
+        self._chain = chain
+        self._clock = clock
+        self._rising = True
+
+    def configure(
+        self, *, baudrate: float = 100_000, polarity: int = 0, phase: int = 0, bits: int = 8
+    ) -> None:
+        """Set the clock and the mode."""
+        if baudrate <= 0 or polarity not in (0, 1) or phase not in (0, 1) or bits != 8:
+            raise ValueError("baudrate must be above 0, polarity and phase 0 or 1, and bits 8")
+        self.frequency = baudrate
+        self._rising = polarity == phase
+
+    def exchange(self, data: bytes, select: Pin | None = None) -> bytes:
+        """Write `data`, and return what was read. A `select` pin is low meanwhile."""
+        with self._clock.lock:
+            self._begin()
+            if select:
+                driven, select.value = select.driven, False
+            returned = self._shift(int.from_bytes(data), len(data) * 8)
+            self._clock.advance(len(data) * 8 / self.frequency)
+            for watcher in self.watchers:
+                watcher(data)
+            if select:
+                select.value, select.driven = True, driven
+        self._clock.sleep(0)
+        return returned.to_bytes(len(data))
+
+    def _shift(self, bits: int, count: int) -> int:
+        chain = self._chain
+        if chain is None:
+            return 0
         if self._rising != chain.board.layout.samples_rising and not chain.cs.value:
             chain.clock.violate("spi_mode", "data changes on the clock edge that the chip samples")
             bits = bits << 1 & (1 << count) - 1
-        returned = chain.shift(bits, count, self.frequency)
-        chain.clock.advance(count / self.frequency)
-        if automatic:
-            chain.cs.value = True
-            chain.cs.driven = False
-        return returned.to_bytes(len(data))
+        return chain.shift(bits, count, self.frequency)
+
+    def _transfer(self, data: bytes) -> bytes:
+        chain = self._chain
+        return self.exchange(data, chain.cs if chain and not chain.cs.driven else None)

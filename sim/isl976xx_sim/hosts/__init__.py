@@ -1,0 +1,6 @@
+"""Real boards' modules and habits, and running firmware on them."""
+
+from isl976xx_sim.hosts.host import Host
+from isl976xx_sim.hosts.profiles import HOSTS, Profile
+
+__all__ = ["HOSTS", "Host", "Profile"]

@@ -1,0 +1,35 @@
+"""Analog inputs, as CircuitPython has them."""
+
+from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
+from isl976xx_sim.hosts.modules.claims import Claim
+
+__all__ = ["AnalogIn"]
+
+
+def need_adc(line: Line) -> None:
+    """Refuse a pin that has no ADC."""
+    profile = line.host.profile
+    if line.name not in profile.analog:
+        those = ", ".join(profile.analog) or "no pin"
+        raise ValueError(f"{line.name} has no ADC; on the {profile.name}, {those} can be read so")
+
+
+def convert(line: Line) -> int:
+    """A reading of 12 bits, stretched to 0 to 65535."""
+    code = min(4095, int(line.read() / LOGIC_VOLTS * 4096))
+    return code << 4 | code >> 8
+
+
+class AnalogIn(Claim):
+    """An ``analogio.AnalogIn``."""
+
+    reference_voltage = LOGIC_VOLTS
+
+    def __init__(self, pin: Line) -> None:
+        self._claim(pin)
+        need_adc(pin)
+
+    @property
+    def value(self) -> int:
+        """0 to 65535, for 0 to 3.3 V."""
+        return convert(self._line)

@@ -1,0 +1,105 @@
+"""A board's `asyncio`: Python's own, with the one loop that always exists, and a few more names."""
+
+import asyncio
+from collections.abc import Awaitable, Coroutine
+from typing import Any
+
+from isl976xx_sim.hosts.host import Host, running
+
+__all__ = [
+    "ThreadSafeFlag",
+    "create_task",
+    "gather",
+    "get_event_loop",
+    "new_event_loop",
+    "run",
+    "sleep_ms",
+    "wait_for_ms",
+]
+
+_AS_THEY_ARE = "CancelledError Event Lock Task TimeoutError current_task sleep wait_for"
+
+
+def members(host: Host) -> dict[str, Any]:
+    """The names that need no change."""
+    return {name: getattr(asyncio, name) for name in _AS_THEY_ARE.split()}
+
+
+def get_event_loop() -> asyncio.AbstractEventLoop:
+    """The loop. Tasks can be made before it runs."""
+    host = running()
+
+    def make() -> asyncio.AbstractEventLoop:
+        loop = asyncio.SelectorEventLoop()
+        loop.set_task_factory(_make_task)
+        host.on_reset.append(lambda: _close(loop))
+        return loop
+
+    loop: asyncio.AbstractEventLoop = host.keep("event loop", make)
+    return loop
+
+
+new_event_loop = get_event_loop
+
+
+def create_task(coroutine: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
+    """Have a coroutine run beside the others."""
+    return get_event_loop().create_task(coroutine)
+
+
+def gather(*awaitables: Awaitable[Any], return_exceptions: bool = False) -> Awaitable[Any]:
+    """Run them together."""
+    tasks = (asyncio.ensure_future(each, loop=get_event_loop()) for each in awaitables)
+    return asyncio.gather(*tasks, return_exceptions=return_exceptions)
+
+
+def run(main: Awaitable[Any]) -> Any:
+    """Run the loop until `main` is done."""
+    return get_event_loop().run_until_complete(main)
+
+
+def sleep_ms(milliseconds: int) -> Awaitable[None]:
+    """Let the other tasks run."""
+    return asyncio.sleep(milliseconds / 1000)
+
+
+def wait_for_ms(awaitable: Awaitable[Any], milliseconds: int) -> Awaitable[Any]:
+    """Wait, with a time limit."""
+    return asyncio.wait_for(awaitable, milliseconds / 1000)
+
+
+class ThreadSafeFlag:
+    """An event that a callback may set, and that clears itself."""
+
+    def __init__(self) -> None:
+        self._event, self._loop = asyncio.Event(), get_event_loop()
+        self.clear = self._event.clear
+
+    def set(self) -> None:
+        """Wake the task that waits."""
+        self._loop.call_soon_threadsafe(self._event.set)
+
+    async def wait(self) -> None:
+        """Wait until it is set."""
+        await self._event.wait()
+        self.clear()
+
+
+def _make_task(loop: asyncio.AbstractEventLoop, coroutine: Any, **options: Any) -> Any:
+    """A board reports a task's exception at once, if no other task is waiting for it."""
+    host = running()
+
+    def report(task: Any) -> None:
+        if task._log_traceback:  # nothing has taken the exception
+            host.on_error(task.exception())
+
+    task = asyncio.Task(coroutine, loop=loop, **options)
+    task.add_done_callback(lambda task: loop.call_soon(report, task))
+    return task
+
+
+def _close(loop: asyncio.AbstractEventLoop) -> None:
+    """The tasks just stop, as on a board, with no warning that they were left unfinished."""
+    loop.set_exception_handler(lambda loop, context: None)
+    if not loop.is_running():
+        loop.close()

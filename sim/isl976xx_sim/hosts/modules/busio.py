@@ -1,0 +1,97 @@
+"""I²C and SPI, as CircuitPython and Blinka have them."""
+
+from typing import Any
+
+from isl976xx_sim.hosts.buses import I2CController, SPIController
+from isl976xx_sim.hosts.host import Host
+from isl976xx_sim.hosts.lines import Line
+from isl976xx_sim.hosts.modules.claims import Claim
+from isl976xx_sim.ports.i2c import I2CMethods
+from isl976xx_sim.ports.spi import SPIMethods
+from isl976xx_sim.virtual_time import poll
+
+__all__ = ["I2C", "SPI"]
+
+
+class _Bus(Claim):
+    locked = False
+
+    def try_lock(self) -> bool:
+        """Take the lock, if it is free."""
+        clock = self._line.host.clock
+        if self.locked:
+            poll(clock)
+        free, self.locked = not self.locked, True
+        return free
+
+    def unlock(self) -> None:
+        """Give the lock back."""
+        self.locked = False
+
+    def _need_lock(self, on_blinka_too: bool = False) -> None:
+        if self._line and not self.locked and (self._strict or on_blinka_too):
+            raise RuntimeError("Function requires lock")
+
+
+class I2C(_Bus, I2CController, I2CMethods):
+    """A ``busio.I2C``."""
+
+    def __init__(
+        self, scl: Line, sda: Line, *, frequency: float = 100_000, timeout: int = 255
+    ) -> None:
+        self._claim(scl, sda)
+        self._open(scl.host, scl, sda, frequency)
+        if self._miswired:
+            self.deinit()
+            raise RuntimeError(f"No pull up found on SDA or SCL; check your wiring{self._miswired}")
+
+    def probe(self, address: int) -> bool:
+        """Whether anything answers at the address."""
+        self._need_lock()
+        return bool(self._port.probe(address))
+
+    def scan(self) -> list[int]:
+        """The addresses that answer."""
+        self._need_lock()
+        return self._scan()
+
+    def _transfer(self, address: int, out: bytes, count: int) -> bytes:
+        self._need_lock()
+        return self._exchange(address, out, count).data or b""
+
+
+class SPI(_Bus, SPIController, SPIMethods):
+    """A ``busio.SPI``."""
+
+    def __init__(self, clock: Line, MOSI: Line | None = None, MISO: Line | None = None) -> None:
+        self._claim(clock, *filter(None, (MOSI, MISO)))
+        self._open(clock.host)
+        self._configure(250_000, 0, 0, 8)
+
+    @property
+    def frequency(self) -> int:
+        """The clock in Hz, as this port reports it."""
+        return self._reported
+
+    def configure(
+        self, *, baudrate: float = 100_000, polarity: int = 0, phase: int = 0, bits: int = 8
+    ) -> None:
+        """Set the clock and the mode."""
+        self._need_lock(on_blinka_too=True)
+        self._configure(baudrate, polarity, phase, bits)
+
+    def _transfer(self, data: bytes) -> bytes:
+        self._need_lock()
+        return self._exchange(data)
+
+
+def default_i2c(host: Host, hertz: float = 100_000) -> Any:
+    """What ``board.I2C()`` gives: the same object, until it is deinitialised."""
+    scl, sda = (host.line(host.wiring[name]) for name in ("scl", "sda"))
+    return scl.owner if isinstance(scl.owner, I2C) else I2C(scl, sda, frequency=hertz)
+
+
+def default_spi(host: Host) -> Any:
+    """What ``board.SPI()`` gives."""
+    clock, mosi, miso = map(host.line, ("SCK", "MOSI", "MISO"))
+    return clock.owner if isinstance(clock.owner, SPI) else SPI(clock, mosi, miso)

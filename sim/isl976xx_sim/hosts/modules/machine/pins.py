@@ -1,0 +1,186 @@
+"""`machine.Pin`, and what is made from one."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from isl976xx_sim.hosts.dividers import FULL
+from isl976xx_sim.hosts.host import running
+from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
+from isl976xx_sim.hosts.modules.analogio import convert, need_adc
+
+_SLOWEST, _FASTEST = 8, 5_000_000  # Hz that every port's PWM can make
+
+
+def line_of(pin: object) -> Line:
+    """The pin that an object, a number or a name stands for."""
+    if isinstance(pin, Pin):
+        return pin._line
+    return pin if isinstance(pin, Line) else running().line(pin)
+
+
+class Pin:
+    """A ``machine.Pin``. It has no ``deinit``, and all the objects on one pin are alike."""
+
+    IN, OUT, OPEN_DRAIN = range(3)
+    PULL_UP, PULL_DOWN = 1, 2
+    IRQ_FALLING, IRQ_RISING = 4, 8
+
+    def __init__(
+        self, id: object, mode: int | None = None, pull: int | None = None, *, value: object = None
+    ) -> None:
+        self._line = line = line_of(id)
+        self._state = line.host.keep(line, lambda: {"mode": None, "value": line.driving == 1})
+        self.init(mode, pull, value=value)
+
+    def __repr__(self) -> str:
+        return f"Pin({self._line.name})"
+
+    def init(
+        self, mode: int | None = None, pull: int | None = None, *, value: object = None
+    ) -> None:
+        """Set the direction. An output starts at `value`, or else at the last one given."""
+        if mode is not None:
+            self._line.host.note_use(self._line)
+            self._state.update(mode=mode, pull=pull == self.PULL_UP if pull else None)
+        if mode is not None or value is not None:
+            self.value(self._state["value"] if value is None else value)
+
+    def value(self, *new: object) -> int | None:
+        """Read the level, or set the one that it has as an output."""
+        line, state = self._line, self._state
+        if not new:
+            return int(line.read() > LOGIC_VOLTS / 2)
+        high = state["value"] = bool(new[0])
+        mode = self.OUT if state["mode"] is None and line.driving is not None else state["mode"]
+        if mode == self.OUT or (mode == self.OPEN_DRAIN and not high):
+            line.write(high)
+        elif mode is not None:
+            line.take(state["pull"])
+        return None
+
+    __call__ = value
+
+    def on(self) -> None:
+        """Go high."""
+        self.value(1)
+
+    def off(self) -> None:
+        """Go low."""
+        self.value(0)
+
+    high, low = on, off
+
+    def toggle(self) -> None:
+        """Go to the other level."""
+        self.value(not self._state["value"])
+
+    def irq(
+        self,
+        handler: Callable[["Pin"], object] | None = None,
+        trigger: int = IRQ_FALLING | IRQ_RISING,
+        *,
+        hard: bool = False,
+    ) -> None:
+        """Call `handler` on an edge."""
+
+        def changed(high: bool) -> None:
+            if handler and trigger & (self.IRQ_RISING if high else self.IRQ_FALLING):
+                self._line.host.schedule(handler, self, hard)
+
+        self._line.watchers[:] = [changed]
+
+
+class Signal:
+    """A ``machine.Signal``: a pin that may be active low."""
+
+    def __init__(self, pin: object, *args: Any, invert: bool = False, **kwargs: Any) -> None:
+        self._pin, self._invert = Pin(pin, *args, **kwargs), invert
+
+    def value(self, *new: object) -> int | None:
+        """Read whether it is active, or set that."""
+        if new:
+            return self._pin.value(bool(new[0]) != self._invert)
+        return int(self._pin.value() != self._invert)
+
+    __call__ = value
+
+    def on(self) -> None:
+        """Make it active."""
+        self.value(1)
+
+    def off(self) -> None:
+        """Make it inactive."""
+        self.value(0)
+
+
+class PWM:
+    """A ``machine.PWM``. The pin is low until there is both a frequency and a duty."""
+
+    def __init__(
+        self,
+        dest: object,
+        freq: int | None = None,
+        *,
+        duty_u16: int | None = None,
+        duty_ns: int | None = None,
+    ) -> None:
+        line = line_of(dest)
+        self._pwm = line.pwm
+        if not line.pwm.running:
+            line.host.note_use(line)
+            line.write(False)
+        self.init(freq, duty_u16=duty_u16, duty_ns=duty_ns)
+
+    def init(
+        self, freq: int | None = None, *, duty_u16: int | None = None, duty_ns: int | None = None
+    ) -> None:
+        """Set any of the three."""
+        for setter, value in (self.freq, freq), (self.duty_u16, duty_u16), (self.duty_ns, duty_ns):
+            if value is not None:
+                setter(value)
+
+    def freq(self, hertz: int | None = None) -> int | None:
+        """Read the frequency, or set it."""
+        if hertz is None:
+            return self._pwm.period.reported if self._pwm.period else 0
+        if not _SLOWEST <= operator.index(hertz) <= _FASTEST:
+            raise ValueError("freq too small" if hertz < _SLOWEST else "freq too large")
+        self._pwm.set(hertz=hertz)
+        return None
+
+    def duty_u16(self, duty: int | None = None) -> int | None:
+        """Read the duty, 0 to 65535, or set it."""
+        if duty is None:
+            return self._pwm.duty
+        if operator.index(duty) < 0:
+            raise ValueError("duty_u16 must be from 0 to 65535")
+        self._pwm.set(duty=duty)
+        return None
+
+    def duty_ns(self, width: int | None = None) -> int | None:
+        """Read the width of a pulse, or set it."""
+        if self._pwm.period is None:
+            raise ValueError("set freq before duty_ns")
+        counts_a_ns = FULL * self._pwm.period.hertz / 1e9
+        if width is None:
+            return round(max(0, self._pwm.duty) / counts_a_ns)
+        return self.duty_u16(round(width * counts_a_ns))
+
+    def deinit(self) -> None:
+        """Stop the timer."""
+        self._pwm.stop()
+
+
+class ADC:
+    """A ``machine.ADC``, on a pin or on one of the first four channels."""
+
+    def __init__(self, id: object) -> None:
+        if isinstance(id, int) and id in range(4):
+            id = running().profile.analog[id]
+        self._line = line_of(id)
+        need_adc(self._line)
+
+    def read_u16(self) -> int:
+        """0 to 65535, for 0 to 3.3 V."""
+        return convert(self._line)

@@ -1,0 +1,66 @@
+"""`machine.Timer` and `machine.WDT`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from isl976xx_sim.hosts.host import running
+from isl976xx_sim.hosts.modules.supervisor import Restart
+
+_SHORTEST = 100e-6  # seconds; no port keeps up with a faster timer
+
+
+class Timer:
+    """A ``machine.Timer``. Its callback runs on firmware's main thread, soft unless `hard`."""
+
+    ONE_SHOT, PERIODIC = 0, 1
+
+    def __init__(self, id: int = -1, **settings: Any) -> None:
+        self._host = running()
+        self._run: object = None
+        if settings:
+            self.init(**settings)
+
+    def init(
+        self,
+        *,
+        mode: int = PERIODIC,
+        freq: float | None = None,
+        period: int = 0xFFFFFFFF,
+        tick_hz: int = 1000,
+        callback: Callable[["Timer"], object] | None = None,
+        hard: bool = False,
+    ) -> None:
+        """Start it, with `freq` in hertz or `period` in milliseconds."""
+        host = self._host
+        interval = max(_SHORTEST, period / tick_hz if freq is None else 1 / freq)
+        boot = host.keep("boot", object)
+        run = self._run = object()
+
+        def expire(due: float) -> None:
+            if self._run is run and host.kept.get("boot") is boot:
+                if mode == self.PERIODIC:
+                    host.clock.at(due + interval, lambda: expire(due + interval))
+                if callback:
+                    host.schedule(callback, self, hard)
+
+        first = host.clock.now + interval
+        host.clock.at(first, lambda: expire(first))
+
+    def deinit(self) -> None:
+        """Stop it."""
+        self._run = None
+
+
+class WDT:
+    """A ``machine.WDT``. Unless it is fed every `timeout` milliseconds, the board resets."""
+
+    def __init__(self, id: int = 0, timeout: int = 5000) -> None:
+        self._timer, self._timeout = Timer(), timeout
+        self.feed()
+
+    def feed(self) -> None:
+        """Start the wait again."""
+        self._timer.init(mode=Timer.ONE_SHOT, period=self._timeout, callback=self._bite)
+
+    def _bite(self, timer: Timer) -> None:
+        raise Restart(hard=True)

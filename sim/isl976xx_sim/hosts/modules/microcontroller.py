@@ -1,0 +1,33 @@
+"""The processor, as CircuitPython has it."""
+
+from types import SimpleNamespace
+from typing import Any, NoReturn
+
+from isl976xx_sim.hosts.host import Host, running
+from isl976xx_sim.hosts.lines import Line as Pin
+from isl976xx_sim.hosts.modules.supervisor import Restart
+
+__all__ = ["Pin", "delay_us", "reset"]
+
+
+def delay_us(delay: int) -> None:
+    """Wait so many microseconds."""
+    running().clock.sleep(delay / 1e6)
+
+
+def reset() -> NoReturn:
+    """Start again."""
+    raise Restart(hard=True)
+
+
+def members(host: Host) -> dict[str, Any]:
+    """`pin` has the pins under the processor's names. `nvm` outlasts a reset."""
+    profile = host.profile
+    names = profile.processor_pins or {name: name for name in profile.pins}
+    cpu = SimpleNamespace(temperature=host.circuit.board.ambient, voltage=3.3, uid=bytearray(8))
+    return {
+        "pin": SimpleNamespace(**{name: host.line(pin) for name, pin in names.items()}),
+        "cpu": cpu,
+        "cpus": [cpu],
+        "nvm": bytearray(b"\xff" * 256),
+    }

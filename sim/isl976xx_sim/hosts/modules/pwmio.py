@@ -1,0 +1,62 @@
+"""PWM, as CircuitPython and Blinka have it."""
+
+import operator
+from typing import Any
+
+from isl976xx_sim.hosts.dividers import FULL
+from isl976xx_sim.hosts.lines import Line
+from isl976xx_sim.hosts.modules.claims import Claim
+
+__all__ = ["PWMOut"]
+
+_FASTEST = 6_000_000  # Hz; the boards' own limits are this or higher
+
+
+class PWMOut(Claim):
+    """A ``pwmio.PWMOut``."""
+
+    def __init__(
+        self,
+        pin: Line,
+        *,
+        duty_cycle: int = 0,
+        frequency: int = 500,
+        variable_frequency: bool = False,
+    ) -> None:
+        self._claim(pin)
+        self._variable = variable_frequency or not self._strict
+        pin.pwm.set(hertz=self._hertz(frequency), duty=self._duty(duty_cycle))
+
+    @property
+    def duty_cycle(self) -> int:
+        """0 to 65535."""
+        return self._line.pwm.duty
+
+    @duty_cycle.setter
+    def duty_cycle(self, value: int) -> None:
+        self._line.pwm.set(duty=self._duty(value))
+
+    @property
+    def frequency(self) -> int:
+        """Hertz, as the timer rounds it."""
+        period = self._line.pwm.period
+        return period.reported if period else 0
+
+    @frequency.setter
+    def frequency(self, value: int) -> None:
+        if not self._variable:
+            raise AttributeError("Invalid variable_frequency")
+        self._line.pwm.set(hertz=self._hertz(value))
+
+    def _whole(self, value: Any) -> int:
+        return operator.index(value) if self._strict else int(value)
+
+    def _duty(self, value: int) -> int:
+        if not 0 <= value <= FULL:
+            raise ValueError("duty_cycle must be 0-65535")
+        return self._whole(value)
+
+    def _hertz(self, value: int) -> int:
+        if not 1 <= value <= _FASTEST:
+            raise ValueError("Invalid frequency")
+        return self._whole(value)

@@ -1,0 +1,42 @@
+"""CircuitPython's supervisor."""
+
+from types import SimpleNamespace
+from typing import Any, NoReturn
+
+from isl976xx_sim.hosts.host import Host, running
+from isl976xx_sim.scheduler import Halt
+from isl976xx_sim.virtual_time import poll
+
+__all__ = ["reload", "ticks_ms"]
+
+
+class Restart(Halt):
+    """Firmware has asked to be run again from its first line."""
+
+    def __init__(self, *, hard: bool) -> None:
+        super().__init__()
+        self.hard = hard
+
+
+def ticks_at(seconds: float) -> int:
+    """The ticks wrap 65.5 s after the start, on purpose, so that firmware's mistakes show."""
+    return (int(seconds * 1000 + 1e-6) + 0x1FFF0000) % (1 << 29)
+
+
+def ticks_ms() -> int:
+    """Whole milliseconds, which wrap at 2**29."""
+    return ticks_at(poll(running().clock))
+
+
+def reload() -> NoReturn:
+    """Run the program again."""
+    raise Restart(hard=False)
+
+
+def members(host: Host) -> dict[str, Any]:
+    """A board with nothing on its USB port."""
+    return {
+        "runtime": SimpleNamespace(
+            usb_connected=False, serial_connected=False, serial_bytes_available=0, autoreload=True
+        )
+    }
