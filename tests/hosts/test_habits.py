@@ -271,7 +271,9 @@ class TestInterrupt:
         with Simulator(host="pico") as sim:
             for after in range(100):
                 box = [0]
-                with sim.host.interrupt(lambda b=box: self.add_one(b), after=after, kind=kind) as it:
+                with sim.host.interrupt(
+                    lambda b=box: self.add_one(b), after=after, kind=kind
+                ) as it:
                     self.add_one(box)
                 if not it.fired:
                     break

@@ -152,7 +152,9 @@ def test_a_long_sleep_beside_a_blocked_thread_is_refused(sim, impatient, monkeyp
     near, far = socket.socketpair()
     with near, far:
         reader = started(lambda: near.recv(1))
-        with pytest.raises(RuntimeError, match=r"cannot skip 3600 s, because the thread .* is busy"):
+        with pytest.raises(
+            RuntimeError, match=r"cannot skip 3600 s, because the thread .* is busy"
+        ):
             time.sleep(3600)
         far.send(b"!")
         reader.join()

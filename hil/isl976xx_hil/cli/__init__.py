@@ -1,33 +1,55 @@
 """The isl976xx command."""
 
 import argparse
+import importlib
 import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from isl976xx_hil.cli import bench, board, hil, install, live
-from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, complain
-from isl976xx_hil.errors import BenchError
-from isl976xx_hil.interrupts import Terminated
+# Each command's module, and its line in the help. Only the chosen command's module is loaded.
+_COMMANDS = {
+    "hil": ("hil", "Test a board against the simulator."),
+    "status": ("live", "Show the settings and the faults of a chip on I2C."),
+    "dump": ("live", "Read every register of a chip on I2C, and write none."),
+    "set": ("live", "Change a live chip, and leave it that way."),
+    "board": ("board", "List, check and design boards."),
+    "bench": ("bench", "Write a bench file."),
+    "install": ("install", "Copy just what one part's driver needs to a CIRCUITPY drive."),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    parser = argparse.ArgumentParser(
-        prog="isl976xx",
-        description="Test, set and design boards with ISL976xx LED backlight chips.",
-        epilog="Exit status: 0 fine, 1 a check failed, 2 bad arguments or a bad file, "
-        "3 the bench itself failed.",
-    )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {version('isl976xx')}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (hil, live, board, bench, install):
-        module.add_commands(commands)
+    argv = sys.argv[1:] if argv is None else argv
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every console has Ω
-    arguments = parser.parse_args(argv)
+    return _run(_parser(argv[0] if argv else "").parse_args(argv))
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="isl976xx",
+        description="Test, set and design boards with ISL976xx LED backlight chips.",
+        epilog="Exit status: 0 fine; 1 a check failed, or firmware raised or broke a rule; "
+        "2 bad arguments or a bad file; 3 the bench failed, or there was nothing to judge.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version('isl976xx')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    if chosen in _COMMANDS:
+        importlib.import_module(f"{__name__}.{_COMMANDS[chosen][0]}").add_commands(commands)
+    else:
+        for name, (_, summary) in _COMMANDS.items():
+            commands.add_parser(name, help=summary)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, complain
+    from isl976xx_hil.errors import BenchError
+    from isl976xx_hil.interrupts import Terminated
+
     try:
         status: int = arguments.command(arguments)
     except ValueError as error:  # FileError is one
