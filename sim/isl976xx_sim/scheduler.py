@@ -11,6 +11,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from time import perf_counter, process_time
+from typing import NamedTuple
 
 from isl976xx_sim.clock import Clock
 from isl976xx_sim.stalls import Place, Turn
@@ -41,6 +42,12 @@ class _Pace:
         return spent > _PATIENCE and process_time() - self._cpu < spent / 10
 
 
+class _Wait(NamedTuple):
+    deadline: float
+    ready: Callable[[], object] | None
+    pace: _Pace | None
+
+
 class _Member:
     """A thread on the clock. `family` is passed on to the threads that it starts."""
 
@@ -53,8 +60,7 @@ class _Member:
         self.gate = _thread.allocate_lock()
         self.gate.acquire()
         # Of its present wait, or turn:
-        self.deadline = -math.inf
-        self.ready: Callable[[], object] | None = None
+        self.wait = _Wait(-math.inf, None, None)
         self.was_ready = False
         self.error: Exception | None = None
         self.turn: Turn | None = None
@@ -81,7 +87,7 @@ class Scheduler:
         self.clock = clock
         self.closed = False
         self.members: dict[threading.Thread, _Member] = {}
-        self._running: list[_Member] = []
+        self._running: set[_Member] = set()
         self._waiting: list[_Member] = []
         self._leaving: list[threading.Thread] = []
         self._stalls: set[Place] = set()
@@ -93,7 +99,7 @@ class Scheduler:
         if member is None:
             with self.clock.lock:
                 member = self.members[thread] = _Member(thread, None)
-                self._running.append(member)
+                self._running.add(member)
             local.scheduler = current() or self
         return member
 
@@ -106,13 +112,15 @@ class Scheduler:
     def begin(self) -> None:
         """Wait for an expected thread's first turn."""
         local.scheduler = self
-        self._await_turn(self.attend())
+        self._take_turns(self.attend(), None)
 
     def leave(self, thread: threading.Thread, *, ending: bool = False) -> None:
         """Take a thread off the clock. If it is `ending`, the next turn begins once it has."""
         with self.clock.lock:
             if member := self.members.pop(thread, None):
-                (self._running if member in self._running else self._waiting).remove(member)
+                self._running.discard(member)
+                if member in self._waiting:
+                    self._waiting.remove(member)
                 self._leaving += [thread] * ending
                 self._dispatch()
 
@@ -131,19 +139,17 @@ class Scheduler:
         """
         clock, member = self.clock, self.attend()
         deadline = clock.now + seconds
+        alone = len(self.members) == 1 and not (ready or member.callbacks or member.halted)
+        if alone and deadline < clock.next_event:  # the usual case, and so kept quick
+            clock.advance_to(deadline)
+            return False
         pace = _Pace(clock, outside) if outside and seconds < math.inf else None
         while True:
-            with clock.lock:
-                if member.halted:
-                    raise Halt
-                if self.closed:
-                    return False
-                member.deadline, member.ready, member.pace = deadline, ready, pace
-                self._running.remove(member)
-                self._waiting.append(member)
-                self._dispatch()
-            self._await_turn(member)
-            was_ready = member.was_ready
+            if member.halted:
+                raise Halt
+            if self.closed:
+                return False
+            was_ready = self._take_turns(member, _Wait(deadline, ready, pace))
             if member.callbacks and not member.in_callback:
                 self._call_back(member)
             if was_ready or once or clock.now >= deadline:
@@ -175,15 +181,22 @@ class Scheduler:
         with self.clock.lock:
             self.closed = True
             while self._waiting:
-                self._wake(self._waiting[0], False)
+                self._dispatch()
 
-    def _await_turn(self, member: _Member) -> None:
+    def _take_turns(self, member: _Member, wait: _Wait | None) -> bool:
+        """Give up the turn, unless the thread is only beginning, and wait for the next one."""
         try:
+            if wait:
+                with self.clock.lock:
+                    member.wait, member.pace = wait, wait.pace
+                    self._waiting.append(member)
+                    self._running.discard(member)
+                    self._dispatch()
             while not (member.gate.acquire(False) or member.gate.acquire(timeout=_POLL)):
                 with self.clock.lock:
                     self._watch()
                     self._dispatch()
-        except BaseException:  # Ctrl-C
+        except BaseException:  # Ctrl-C, or a test's own event on the clock
             with self.clock.lock:
                 if member in self._waiting:
                     self._wake(member, False)
@@ -196,6 +209,7 @@ class Scheduler:
         if error := member.error:
             member.error = None
             raise error
+        return member.was_ready
 
     def _call_back(self, member: _Member) -> None:
         member.in_callback = True
@@ -218,35 +232,37 @@ class Scheduler:
     def _dispatch(self) -> None:
         """Start the next turn, if one can start, and move the clock up to it."""
         clock, waiting = self.clock, self._waiting
-        while waiting and all(member.pace for member in self._running):
+        while waiting and (self.closed or all(member.pace for member in self._running)):
             for member in waiting:
-                ready = bool(not member.halted and member.ready and member.ready())
+                wait = member.wait
+                ready = bool(wait.ready and not member.halted and wait.ready())
                 called = member.callbacks and not member.in_callback
-                if ready or called or member.halted or member.deadline <= clock.now:
-                    return self._wake(member, ready)
-            first = min(waiting, key=lambda member: member.deadline)
-            target = min(first.deadline, clock.next_event)
-            for member in waiting + self._running:
-                if member.pace and (limit := member.pace.limit()) < target:
-                    if limit > clock.now:
-                        clock.advance_to(limit)
-                    if limit + _LONG_WAIT < first.deadline < math.inf and member.pace.is_hopeless():
-                        self._refuse(first, member.pace.cause)
-                    return None
+                if ready or called or member.halted or self.closed or wait.deadline <= clock.now:
+                    self._wake(member, ready)
+                    return
+            first = min(waiting, key=lambda member: member.wait.deadline)
+            target = min(first.wait.deadline, clock.next_event)
+            if paces := [member.pace for member in (*waiting, *self._running) if member.pace]:
+                slowest = min(paces, key=_Pace.limit)
+                if (limit := slowest.limit()) < target:
+                    clock.advance_to(limit)
+                    left = first.wait.deadline - clock.now
+                    if _LONG_WAIT < left < math.inf and slowest.is_hopeless():
+                        self._refuse(first, left, slowest.cause)
+                    break
             if target == math.inf:
                 break
             clock.advance_to(target)
-        return None
 
-    def _refuse(self, member: _Member, cause: str) -> None:
+    def _refuse(self, member: _Member, seconds: float, cause: str) -> None:
         member.error = RuntimeError(
-            f"virtual time cannot skip {member.deadline - self.clock.now:.0f} s, because {cause}. "
+            f"virtual time cannot skip {seconds:.0f} s, because {cause}. "
             "End that first, or wait for it with no time limit."
         )
         self._wake(member, False)
 
     def _wake(self, member: _Member, ready: bool) -> None:
+        self._running.add(member)
         self._waiting.remove(member)
-        self._running.append(member)
         member.was_ready, member.turn, member.pace = ready, None, None
         member.gate.release()
