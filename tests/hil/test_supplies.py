@@ -4,20 +4,24 @@ import contextlib
 import copy
 import signal
 import socket
+import sys
 import threading
 import time
+from dataclasses import replace
 
 import pytest
 
 from isl976xx_boards import FileError, load_board
-from isl976xx_hil import BenchError, load_bench
+from isl976xx_hil import BenchError, VirtualBench, load_bench, open_session, run
 from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.bench.instruments.supply import Supply
 from isl976xx_hil.bench.instruments.supply_dialects import DIALECTS, recognise
 from isl976xx_hil.bench.instruments.supply_setup import SupplySetup
+from isl976xx_hil.cli import main
+from isl976xx_hil.interrupts import Terminated, interruptible
 from isl976xx_sim.virtual.rig import Rig
 from isl976xx_sim.virtual.supply_models import MODELS
-from support.boards import lit
+from support.boards import lit, quick_bench
 
 BOARD = load_board("isl97671a")  # 12 V, from 9 to 16 V
 SUPPLIES = [  # the model, the ports that the real one has, and the output to use
@@ -41,6 +45,7 @@ SUPPLIES = [  # the model, the ports that the real one has, and the output to us
     ("KA3305P", "serial", 2),
     ("PS3005D", "serial", None),
     ("PL303-P", "socket serial", None),
+    ("PL303QMT-P", "serial", 3),
     ("CPX400DP", "socket serial", 1),
 ]
 WIRED = [(model, port, channel) for model, ports, channel in SUPPLIES for port in ports.split()]
@@ -249,24 +254,86 @@ def test_a_supply_whose_answers_are_lost_is_still_switched_off(wire):
     assert not twin.on
 
 
+def test_an_answer_that_makes_no_sense_is_not_taken_for_off(wire):
+    _, twin, connect = wire("DP711")
+    supply = connect()
+    twin.receive = lambda data: b"ERR\n" if b"?" in data else b""
+    with pytest.raises(BenchError, match="answered 'ERR' to OUTP"):
+        supply.close()
+
+
+def test_a_virtual_supply_without_pyvisa_says_what_to_install(monkeypatch):
+    bench = VirtualBench(BOARD, wiring=quick_bench("isl97671a"))
+    monkeypatch.setitem(sys.modules, "pyvisa_py", None)
+    with pytest.raises(BenchError, match='"visa" extra'):
+        run(BOARD, bench)
+
+
+def test_a_run_ends_with_exit_3_when_its_supply_hangs(plug_in, tmp_path, capsys):
+    rig, where = plug_in()
+    twin = rig.add_supply("DP832", 2)
+    with open(where[-1], encoding="utf-8") as shipped:
+        text = f'{shipped.read()}\n[supply]\nresource = "{twin.resource}"\nchannel = 2\n'
+    (tmp_path / "bench.toml").write_text(text, "utf-8")
+    twin.clock.at(twin.clock.now + 6, lambda: setattr(twin, "hung", True))
+    assert main(["hil", "run", *where[:-1], "bench.toml"]) == 3
+    assert "does not answer" in "".join(capsys.readouterr())
+    assert twin.highest > 11
+
+
 def test_a_signal_does_not_wait_for_an_answer(monkeypatch):
     """In real time, against a socket that never answers, with a time-out that never comes."""
     monkeypatch.setattr("isl976xx_hil.bench.instruments.supply_link.TIMEOUT", 60)
-    ended = threading.Event()
+    ended, in_time = threading.Event(), []
     with socket.create_server(("127.0.0.1", 0)) as listener:
 
         def interrupt():
             with listener.accept()[0] as peer:
                 peer.recv(99)
                 time.sleep(0.2)
-                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-                ended.wait(60)
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGTERM)
+                in_time.append(ended.wait(30))
 
-        threading.Thread(target=interrupt, daemon=True).start()
+        thread = threading.Thread(target=interrupt, daemon=True)
+        thread.start()
         resource = f"TCPIP::127.0.0.1::{listener.getsockname()[1]}::SOCKET"
-        with pytest.raises(KeyboardInterrupt):
+        with pytest.raises(Terminated), interruptible():
             Supply(BenchFile(name="", url="", supply=resource), BOARD)
         ended.set()
+        thread.join()
+    assert in_time == [True]
+
+
+@pytest.mark.parametrize(
+    ("resource", "dialect"), [("TCPIP", None), ("USB", "siglent-spd1000x"), ("ASRL", "korad")]
+)
+def test_a_seed_gives_the_same_run_on_any_port(resource, dialect):
+    setup = SupplySetup(1, dialect=dialect)
+    wiring = quick_bench("isl97676", supply=resource, supply_setup=setup)
+    first, second = (run("isl97676", VirtualBench("isl97676", wiring=wiring)) for _ in range(2))
+    assert first.failures == []
+    assert (first.stimuli, first.checks) == (second.stimuli, second.checks)
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_a_virtual_copy_gets_a_twin_that_suits_the_keys(dialect):
+    channel = min(2, max([model.outputs for model in DIALECTS[dialect].models], default=2))
+    setup = SupplySetup(channel, dialect=dialect)
+    bench = VirtualBench(BOARD, wiring=quick_bench("isl97671a", supply="ASRL", supply_setup=setup))
+    with open_session(BOARD, bench):
+        twin = bench.rig.supply
+        assert (recognise(twin.identity)[0], twin.serial) == (dialect, True)
+        assert twin.feed is twin.outputs[channel - 1]
+        assert round(bench.rig.sim.vin) == 12
+
+
+def test_the_usual_virtual_supply_is_left_on_another_output():
+    bench = VirtualBench(BOARD, wiring=quick_bench("isl97671a"))
+    with bench:
+        twin = bench.rig.supply
+        assert (twin.selected.volts, twin.selected is twin.feed) == (3.3, False)
+        with pytest.raises(BenchError, match="several outputs"):
+            Supply(replace(bench.file, supply_setup=SupplySetup()), BOARD)
 
 
 def keys(tmp_path, text):

@@ -118,6 +118,13 @@ class PL303P(Supply):
         }
 
 
+class PL303QMTP(PL303P):
+    """Three outputs."""
+
+    identity = "THURLBY THANDAR, PL303QMT-P, 000001, 3.05-4.06"
+    ratings = PL303P.ratings * 3
+
+
 class CPX400DP(PL303P):
     """CONFIG? is as in the CPX200D's manual."""
 
@@ -150,6 +157,7 @@ MODELS: dict[str, type[Supply]] = {
     "KA3305P": KA3305P,
     "PS3005D": PS3005D,
     "PL303-P": PL303P,
+    "PL303QMT-P": PL303QMTP,
     "CPX400DP": CPX400DP,
 }
 

@@ -30,9 +30,7 @@ class Supply:
     It refuses any voltage above `most`, the highest that the board and its part allow.
     """
 
-    def __init__(self, file: BenchFile | str, board: Board) -> None:
-        if isinstance(file, str):
-            file = BenchFile(name="", url="", supply=file)
+    def __init__(self, file: BenchFile, board: Board) -> None:
         setup = file.supply_setup
         self.most = min(board.vin_max, board.part.vin.high)
         self._limit = setup.limit(board)

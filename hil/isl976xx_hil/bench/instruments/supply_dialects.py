@@ -6,11 +6,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 
+def _boolean(answer: str, channel: int) -> bool:
+    word = answer.strip().upper()
+    return word == "ON" if word in ("ON", "OFF") else bool(int(word))
+
+
 class Flag(NamedTuple):
-    """A query with a yes or a no in its answer."""
+    """A query with a yes or a no in its answer. `read` raises ValueError for anything else."""
 
     query: str
-    read: Callable[[str, int], bool] = lambda answer, channel: answer.strip() in ("1", "ON")
+    read: Callable[[str, int], bool] = _boolean
 
 
 class Model(NamedTuple):

@@ -1,6 +1,7 @@
 """The line to a supply, through PyVISA: one command at a time, at the pace of its dialect."""
 
 import contextlib
+import importlib.util
 import math
 import time
 from collections.abc import Iterator
@@ -21,16 +22,19 @@ class SilenceError(BenchError):
     """The line works, but no answer came."""
 
 
+def require_visa() -> None:
+    """Say what to install, if PyVISA or its backend is missing."""
+    if not all(map(importlib.util.find_spec, ("pyvisa", "pyvisa_py"))):
+        raise BenchError('The supply needs PyVISA: install this package with its "visa" extra.')
+
+
 class Link:
     """A signal ends any wait in here. The answer that was due is then dropped before the next."""
 
     def __init__(self, resource: str, baud: int) -> None:
-        try:
-            import pyvisa
-        except ImportError:
-            raise BenchError(
-                'The supply needs PyVISA: install this package with its "visa" extra.'
-            ) from None
+        require_visa()
+        import pyvisa
+
         self.timeout = TIMEOUT
         self._resource = resource
         self._dialect = _STRANGER
@@ -151,5 +155,5 @@ class Link:
             silent = getattr(error, "error_code", 0) == self._constants.StatusCode.error_timeout
             raise (SilenceError if silent else BenchError)(
                 f"The supply at {self._resource} does not answer ({briefly(error)}): "
-                "check its cable and its address, and that its output is off."
+                "check its cable, its address or baud rate, and that its output is off."
             ) from None

@@ -3,10 +3,11 @@
 from isl976xx_boards import Board
 from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.bench.instruments.supply_dialects import PLAIN
+from isl976xx_hil.bench.instruments.supply_link import require_visa
 from isl976xx_sim.virtual.rig import Rig
 from isl976xx_sim.virtual.supply_models import MODELS
 
-TWINS = {
+_TWINS = {
     "rigol-dp700": "DP711",
     "rigol-dp800": "DP832",
     "siglent-spd1000x": "SPD1305X",
@@ -33,11 +34,14 @@ _WITH_ONE_OUTPUT = {
 
 def add_twin(rig: Rig, file: BenchFile, board: Board) -> str:
     """Put a supply on the rig, behind the same kind of port as the file's. Returns its resource."""
+    require_visa()
     setup = file.supply_setup
     if setup.dialect and setup.dialect != PLAIN:
-        model = TWINS[setup.dialect]
+        model = _TWINS[setup.dialect]
         if not setup.channel:
             model = _WITH_ONE_OUTPUT.get(setup.dialect, model)
+        elif setup.dialect == "aim-tti" and setup.channel > 2:
+            model = "PL303QMT-P"
     elif setup.channel:
         ratings = MODELS["HMP4040"].ratings
         fits = setup.channel <= len(ratings) and setup.limit(board) <= ratings[0].amperes
