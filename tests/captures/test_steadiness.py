@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from isl976xx_hil import measure_capture
+from isl976xx_hil.cli import main
 
 
 def pulses(count, duty=0.25, period=1e-3, start=1e-4):
@@ -83,3 +84,44 @@ def test_an_analyser_with_analog_inputs(tmp_path, sigrok):
     capture = measure_capture(path)
     assert list(capture.signals)[:8] == [f"D{n}" for n in range(8)]
     assert capture.duration == pytest.approx(2000 / 200e3)
+
+
+@pytest.mark.parametrize(
+    ("train", "story"),
+    [
+        (pulses(4), ["from 0 s: 25.0% at 1000 Hz", "stops at 0.00335 s: low"]),
+        ([*pulses(4), (0.0041,)], ["from 0 s: 25.0% at 1000 Hz", "stops at 0.0041 s: high"]),
+        (pulses(16, start=0.0041), ["from 0 s: low", "starts at 0.0041 s: 25.0% at 1000 Hz"]),
+        (
+            pulses(10, 0.1) + pulses(10, 0.9, start=0.0101),
+            ["from 0 s: 10.0% at 1000 Hz", "changes at 0.0101 s: 90.0% at 1000 Hz"],
+        ),
+        (
+            pulses(5) + pulses(10, start=0.0101),
+            [
+                "from 0 s: 25.0% at 1000 Hz",
+                "stops at 0.00435 s: low",
+                "starts at 0.0101 s: 25.0% at 1000 Hz",
+            ],
+        ),
+    ],
+)
+def test_the_command_says_when(tmp_path, capsys, train, story):
+    measure(tmp_path, train, 0.02)
+    assert main(["hil", "capture", str(tmp_path / "c.csv")]) == 0
+    table, told = capsys.readouterr().out.split("\nA:\n")
+    assert "not steady" in table
+    assert [line.strip() for line in told.splitlines()] == story
+
+
+def test_the_end_is_told_after_any_number_of_changes(tmp_path):
+    chance = random.Random(2)
+    train = [(n * 1e-3, (n + chance.uniform(0.1, 0.9)) * 1e-3) for n in range(1, 3000)]
+    stretches = measure(tmp_path, train, 5).stretches["A"]
+    assert len(stretches) <= 200
+    assert stretches[-1][:4] == (pytest.approx(train[-1][1]), 5, "level", 0)
+
+
+def test_one_period_from_fall_to_fall_is_measured(tmp_path):
+    (tmp_path / "c.csv").write_text("Time [ms],A\n0,1\n0.2,0\n0.95,1\n1.2,0\n1.9,0\n")
+    assert measure_capture(tmp_path / "c.csv").signals["A"][:4] == pytest.approx((0.25, 1000, 1, 1))

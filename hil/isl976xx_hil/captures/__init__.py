@@ -1,22 +1,14 @@
-"""Duty, frequency and phase from a logic analyser's capture, read as a stream."""
+"""Duty, frequency and phase from a logic analyser's or an oscilloscope's capture."""
 
-import functools
 import math
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain
-from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
-from isl976xx_boards import FileError
-from isl976xx_boards.toml_file import WESTERN, encoding_of
-from isl976xx_hil.captures.csv_file import read_csv
-from isl976xx_hil.captures.edges import Edges, LineError
+from isl976xx_hil.captures.edges import Edges
+from isl976xx_hil.captures.files import open_trace
 from isl976xx_hil.captures.stretches import Stretch
-from isl976xx_hil.captures.vcd_file import read_vcd
-
-_LONGEST_LINE = 65_536
+from isl976xx_hil.captures.trace import Hints
 
 
 class Signal(NamedTuple):
@@ -36,56 +28,60 @@ class Signal(NamedTuple):
 
 @dataclass(frozen=True)
 class Capture:
-    """The signals of a capture, by name, and its length in seconds."""
+    """The signals of a capture, by name, and its length in seconds.
+
+    `stretches` says what each signal did when. `notes` says how volts were turned into levels,
+    and which columns were passed over.
+    """
 
     duration: float
     signals: dict[str, Signal]
     stretches: dict[str, tuple[Stretch, ...]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
 def measure_capture(
-    path: str | os.PathLike[str], *, active_low: bool = False, glitch: float = 0.0
+    path: str | os.PathLike[str],
+    *,
+    active_low: bool = False,
+    glitch: float = 0.0,
+    threshold: float | None = None,
+    time_unit: str | None = None,
+    samplerate: float | None = None,
 ) -> Capture:
-    """Measure a VCD file, or a CSV file from Saleae Logic, PulseView or sigrok-cli.
+    """Measure a .sr, VCD or CSV file. One that cannot be used raises `FileError`.
 
-    A level that lasts less than `glitch` seconds is passed over.
+    :param active_low: a pulse is a low level, as on a CH pin
+    :param glitch: a level that lasts fewer seconds than this is passed over
+    :param threshold: the volts above which an analog signal is high; by default, midway
+    :param time_unit: "s", "ms", "us", "ns" or "ps", for a CSV file that does not say
+    :param samplerate: hertz, for a file that has neither times nor a rate
     """
-    position = [0]
-    try:
-        with Path(path).open("rb") as raw:
-            encoding = encoding_of(raw.read(4))
-        with Path(path).open(encoding=encoding, errors=WESTERN) as file:
-            lines = _lines(file, position)
-            first = next((line for line in lines if line.strip()[:5] not in ("", "META ")), "")
-            if not first:
-                raise LineError("the file is empty")
-            reader = read_vcd if first.lstrip().startswith("$") else read_csv
-            new = functools.partial(Edges, "0" if active_low else "1", glitch)
-            start, end, edges = reader(chain([first], lines), new)
-    except OSError as error:
-        raise FileError(f"{path}: cannot be read: {error.strerror}") from None
-    except LineError as error:
-        raise FileError(f"{path}: line {max(1, position[0])}: {error}") from None
-    finished = {each: each.finish(end) for each in set(edges.values())}
-    stretches = {name: finished[each] for name, each in edges.items()}
-    signals = {
-        name: _signal(each, end - start, len(stretches[name]) == 1) for name, each in edges.items()
-    }
-    return Capture(end - start, signals, stretches)
+    if not 0 <= glitch < math.inf:
+        raise ValueError("glitch must be 0 or more seconds")
+    trace = open_trace(path, Hints(threshold=threshold, time_unit=time_unit, samplerate=samplerate))
+    edges = [Edges("0" if active_low else "1", glitch, trace.sample) for _ in trace.names]
+    start = end = math.inf
+    for end, index, level in trace.changes(range(len(edges))):
+        if end < start:
+            start = end
+        if index >= 0:
+            edges[index].change(end, level)
+    stretches = [each.finish(end) for each in edges]
+    return Capture(
+        end - start,
+        {name: _signal(edges[n], end - start, stretches[n]) for name, n in trace.indexes.items()},
+        {name: stretches[n] for name, n in trace.indexes.items()},
+        tuple(trace.notes),
+    )
 
 
-def _lines(file: TextIO, position: list[int]) -> Iterator[str]:
-    for position[0], line in enumerate(
-        iter(functools.partial(file.readline, _LONGEST_LINE), ""), 1
-    ):
-        if len(line) >= _LONGEST_LINE:
-            raise LineError("is too long for a VCD or CSV capture")
-        yield line
-
-
-def _signal(edges: Edges, duration: float, steady: bool) -> Signal:
+def _signal(edges: Edges, duration: float, stretches: tuple[Stretch, ...]) -> Signal:
+    steady = len(stretches) == 1 and stretches[0].kind != "irregular"
     periods = edges.pulses - 1
     span = edges.last - edges.first
+    if not periods and steady and (only := stretches[0]).frequency:  # from one fall to the next
+        return Signal(only.duty, only.frequency, 1, True, edges.first + 0.5 / only.frequency)
     if periods < 1 or not span > 0:
         duty = edges.active_time / duration if duration else float(bool(edges.active))
         return Signal(duty, 0.0, 0, steady, math.nan)

@@ -1,140 +1,166 @@
-"""Reads CSV captures: Saleae's, with a row an edge, and sigrok's, with a row a sample."""
+"""Reads CSV captures of logic analysers and oscilloscopes, with a row an edge or a sample.
 
-import csv
+The file is read twice: first to learn what each column holds, and then for the changes.
+"""
+
+import contextlib
 import math
 import re
-from collections.abc import Callable, Iterator
-from datetime import datetime
-from itertools import chain
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from itertools import dropwhile, islice, zip_longest
 
-from isl976xx_boards import parse_quantity
-from isl976xx_hil.captures.edges import Edges, LineError, unique
+from isl976xx_hil.captures.analog import Histogram
+from isl976xx_hil.captures.csv_layout import LEVELS, Layout
+from isl976xx_hil.captures.trace import Change, Hints, LineError, TextFile, Trace, unique
 
-_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12}
-_WORDS = {"": "s", "milli": "ms", "micro": "us", "nano": "ns", "pico": "ps"}
-_LEVELS = {"0": "0", "1": "1", "x": "x", "0.0": "0", "1.0": "1", "false": "0", "true": "1"}
+_BATCH = 200  # rows
+_COUNTER = re.compile(
+    r"(#|n|nr|no|idx|index|id|row|seq\w*|samples?|point|count|unnamed: \d+"
+    r"|x|t|time.*|date.*|seconds?)( ?(#|no|nr|number|index))?\.?",
+    re.I,
+)
 
 
-def read_csv(
-    lines: Iterator[str], new: Callable[[float], Edges]
-) -> tuple[float, float, dict[str, Edges]]:
-    """The first time, the last time, and the edges of each signal."""
-    comments = ""
-    for line in lines:
-        if line.strip(' ,;\t"\n') and line.lstrip('"')[0] not in ";#" and line[:4] != "sep=":
-            break
-        comments = (comments + line)[-10_000:]
-    else:
-        raise LineError("the capture has no samples")
-    separator = max(",;\t", key=line.count)
-    rows = csv.reader(chain([line], lines), delimiter=separator, skipinitialspace=True)
-    try:
-        head = next(rows)
-        labelled = head[0].strip().lower() not in _LEVELS
-        clock = _clock(head[0].strip(), comments) if labelled else None
-        names = _names([cell.strip() for cell in head[bool(clock) :]], comments, labelled)
-        sample = 1 / _samplerate(comments) if "Samplerate" in comments else 0.0
-        named: dict[str, Edges] = {}
-        for name in names:
-            named[unique(name, named)] = new(sample)
-        start, end = _samples(
-            rows if labelled else chain([head], rows), list(named.values()), clock, comments
+class _Column:
+    """Counts a column's cells by what they are."""
+
+    def __init__(self, place: int, label: str, scale: float) -> None:
+        self.place, self.label, self._scale = place, label, scale
+        self._levels: Counter[str] = Counter()
+        self._numbers = self._words = 0
+        self._rising, self._last = True, -math.inf
+        self.histogram = Histogram()
+
+    def add(self, cells: tuple[str, ...]) -> None:
+        volts: Counter[float] = Counter()
+        for cell, count in Counter(cells).items():
+            level, number = LEVELS.get(cell.strip().lower()), self._number(cell)
+            if level:
+                self._levels[level] += count
+            elif number is not None:
+                self._numbers += count
+            elif cell.strip():
+                self._words += count
+            if number is not None:
+                volts[number] += count
+                self._rising, self._last = (
+                    self._rising and count == 1 and number > self._last,
+                    number,
+                )
+        self.histogram.add(volts)
+
+    @property
+    def analog(self) -> bool:
+        """A column of 0s and 1s with a stray number in it is a broken logic column."""
+        stray = (
+            self._levels["0"] and self._levels["1"] and 10 * self._numbers < self._levels.total()
         )
-    except csv.Error as error:
-        raise LineError(str(error)) from None
-    return start, end, named
+        return bool(self._numbers) and not stray
+
+    @property
+    def is_signal(self) -> bool:
+        """Text, dates and row numbers are no signals."""
+        counts = self.analog and (
+            _COUNTER.fullmatch(self.label) or (self._rising and self._numbers > 2)
+        )
+        return self._levels.total() + self._numbers > self._words and not counts
+
+    def reader(self, threshold: float | None) -> Callable[[str], str]:
+        """What gives the level of each cell in turn."""
+        if not self.analog:
+            return _level
+        comparator = self.histogram.comparator(threshold)
+
+        def level(cell: str) -> str:
+            volts = self._number(cell)
+            if volts is None and cell.strip():
+                raise LineError(f"{cell[:40]!r} is not a voltage")
+            return comparator.level(math.nan if volts is None else volts)
+
+        return level
+
+    def _number(self, cell: str) -> float | None:
+        text = cell.strip().replace(",", ".").replace("∞", "inf").replace("−", "-")
+        try:
+            if text.endswith("mV"):
+                return float(text[:-2]) / 1000
+            return float(text.removesuffix("V")) * self._scale
+        except ValueError:
+            return None
 
 
-def _samples(
+def read_csv(text: TextFile, hints: Hints) -> Trace:
+    """Columns of logic levels and of volts are signals, and any others are passed over."""
+    with text.lines() as lines:
+        layout = Layout(text, lines, hints)
+    columns = [
+        _Column(place, label, 1e-3 if layout.in_millivolts(place) else 1)
+        for place, label in layout.labels.items()
+    ]
+    with _rows(text, layout) as rows:
+        while batch := list(islice(rows, _BATCH)):
+            cells = list(zip_longest(*batch, fillvalue=""))
+            for column in columns:
+                column.add(cells[column.place] if column.place < len(cells) else ())
+        signals = [column for column in columns if column.is_signal]
+        if not signals:
+            raise LineError("no column holds logic levels or volts", layout.first_line)
+    names = unique(column.label for column in signals)
+    notes = [
+        f"{name}: {column.histogram.comparator(hints.threshold).words}"
+        for name, column in zip(names, signals, strict=True)
+        if column.analog
+    ]
+    sample = layout.sample or layout.even_step(analog=bool(notes))
+    notes += [
+        f"{each.label}: is no signal, and is passed over" for each in columns if each not in signals
+    ]
+
+    def changes(wanted: Collection[int]) -> Iterator[Change]:
+        readers = [(n, signals[n].place, signals[n].reader(hints.threshold)) for n in wanted]
+        with _rows(text, layout) as rows:
+            yield from _changes(rows, layout, readers, max(column.place for column in signals) + 1)
+
+    return Trace(names, sample, changes, notes)
+
+
+@contextlib.contextmanager
+def _rows(text: TextFile, layout: Layout) -> Iterator[Iterator[list[str]]]:
+    with text.lines() as lines:
+        yield layout.rows(dropwhile(lambda _: text.line < layout.first_line, lines))
+
+
+def _changes(
     rows: Iterator[list[str]],
-    signals: list[Edges],
-    clock: Callable[[str], float] | None,
-    comments: str,
-) -> tuple[float, float]:
-    period = 0 if clock else 1 / _samplerate(comments)
-    first, count = (1 if clock else 0), len(signals)
-    start, time, samples = math.nan, -math.inf, 0
-    before = [""] * count
+    layout: Layout,
+    readers: list[tuple[int, int, Callable[[str], str]]],
+    needed: int,
+) -> Iterator[Change]:
+    clock, timed, width = layout.clock, layout.time, layout.width
+    needed = max(needed, (timed or 0) + 1)
+    time, count = -math.inf, 0
+    before: list[str | None] = [None] * width
     for row in rows:
-        levels = row[first : first + count]
-        changed = levels != before
-        if changed and not "".join(row).strip():
-            continue
-        later = clock(row[0]) if clock else samples * period
+        if len(row) < needed or not row[timed or 0] or len(row) > width:
+            if not "".join(row).strip():
+                continue
+            if len(row) < needed:
+                raise LineError(f"has {len(row)} columns, not {needed}; is the file cut off?")
+            if "".join(row[width:]).strip():
+                raise LineError(f"has {len(row)} columns, not {width}")
+        later = count * layout.sample if timed is None else clock(row[timed])
         if not time <= later < math.inf:
             raise LineError("time goes backwards, or is not a number")
-        time, samples = later, samples + 1
-        if samples == 1:
-            start = time
-        if changed or len(row) > first + count:
-            if len(levels) < count or "".join(row[first + count :]).strip():
-                raise LineError(
-                    f"has {len(row)} columns, not {first + count}; is the file cut off?"
-                )
-            for edges, cell, old in zip(signals, levels, before, strict=True):
-                if cell != old or samples == 1:
-                    if (level := _LEVELS.get(cell) or _LEVELS.get(cell.strip().lower())) is None:
-                        raise LineError(
-                            f"{cell[:40]!r} is not a logic level; export digital channels"
-                        )
-                    edges.change(time, level)
-            before = levels
-    if not samples:
-        raise LineError("the capture has no samples")
-    return start, time + period
+        time, count = later, count + 1
+        for index, place, read in readers:
+            if row[place] != before[place]:
+                before[place] = row[place]
+                yield time, index, read(row[place])
+    yield time + (layout.sample if timed is None else 0), -1, "x"
 
 
-def _names(head: list[str], comments: str, labelled: bool) -> list[str]:
-    while head and not head[-1]:
-        head.pop()
-    if not head:
-        raise LineError("expected a header such as: Time [s],Channel 0,Channel 1")
-    if labelled and set(head) != {"logic"}:
-        return head
-    listed = re.search(r"Channels \(\d+/\d+\): (.*)", comments)
-    names = [name.strip() for name in listed[1].strip(' ,;\t"').split(",")] if listed else []
-    return names if len(names) == len(head) else [f"D{n}" for n in range(len(head))]
-
-
-def _samplerate(comments: str) -> float:
-    given = re.search(r"Samplerate: ([\d.]+ ?[kMG]?Hz)", comments)
-    try:
-        if given and (rate := parse_quantity(given[1], "Hz")):
-            return rate
-    except ValueError:
-        pass
-    raise LineError("there is no time in a known unit and no sample rate; export with the header")
-
-
-def _clock(label: str, comments: str) -> Callable[[str], float] | None:
-    """What reads the first column as seconds, if that column is the time."""
-    timed = re.fullmatch(r"time\s*[\[(]?\s*(\w*)\s*[\])]?|(\w*)seconds", label.lower())
-    if not timed:
-        return None
-    unit = timed[1] if timed[2] is None else _WORDS.get(timed[2], "?")
-    if unit and unit not in _UNITS:
-        raise LineError(f"{label!r} is not in a known unit of time")
-    scale = _UNITS.get(unit, 0)
-    if not unit or "Samplerate" in comments:
-        # sigrok counts in the first of s, ms, us... in which a sample is at least 1. Version 0.5
-        # also cuts the sample's length to a whole number: 41 ns at 24 MHz.
-        rate = _samplerate(comments)
-        units = next((1000**n for n in range(6) if 1000**n >= rate), rate)
-        scale = 1 / (units // rate * rate) if "libsigrok 0.5" in comments else scale or 1 / units
-    origin: list[tuple[datetime, float]] = []
-
-    def seconds(cell: str) -> float:
-        try:
-            return float(cell.replace(",", ".")) * scale
-        except ValueError:
-            pass
-        try:  # Saleae's ISO 8601 stamps have nanoseconds, which datetime would drop
-            parts = re.fullmatch(r"(.{19})(\.\d+)?(\D.*)?", cell.strip())
-            whole = datetime.fromisoformat(parts[1] + (parts[3] or "") if parts else cell)
-            fraction = float(parts[2] or 0) if parts else 0.0
-            origin[:] = origin or [(whole, fraction)]
-            return (whole - origin[0][0]).total_seconds() + fraction - origin[0][1]
-        except (ValueError, TypeError):
-            raise LineError(f"{cell[:40]!r} is not a time") from None
-
-    return seconds
+def _level(cell: str) -> str:
+    if level := LEVELS.get(cell) or LEVELS.get(cell.strip().lower()):
+        return level
+    raise LineError(f"{cell[:40]!r} is not a logic level, as the rest of its column is")

@@ -3,10 +3,6 @@
 from isl976xx_hil.captures.stretches import Stretch, Stretches
 
 
-class LineError(Exception):
-    """Something is wrong with the line that was read last."""
-
-
 class Edges:
     """A pulse begins where the signal goes from inactive to active.
 
@@ -25,8 +21,8 @@ class Edges:
         self.active_at_first = self.active_at_last = 0.0
 
     def change(self, time: float, level: str) -> None:
-        """The signal is "0", "1" or, for anything else, unknown from `time` on."""
-        active = level == self._level if level in "01" else None
+        """The signal is "0", "1" or, for "x", unknown from `time` on."""
+        active = level == self._level if level != "x" else None
         if pending := self._pending:
             if active == pending[1]:
                 return
@@ -61,11 +57,3 @@ class Edges:
             self.offsets += time - self.first
             self.last, self.active_at_last = time, self.active_time
         self.active, self.since, self._from_edge = active, time, edge
-
-
-def unique(name: str, taken: dict[str, Edges]) -> str:
-    """A name for a signal that no other has."""
-    count = 1
-    while (name if count == 1 else f"{name} ({count})") in taken:
-        count += 1
-    return name if count == 1 else f"{name} ({count})"

@@ -1,9 +1,12 @@
 """Cuts a signal into stretches of time, in each of which it does one thing."""
 
+import itertools
 import math
+import statistics
 from typing import Literal, NamedTuple
 
 _MOST = 200  # stretches of one signal; what comes after them is one irregular stretch
+_PAUSE = 20  # times as long as the usual level of an irregular signal
 _JITTER = 0.02  # of a level's own length
 _PERIOD_JITTER = 0.002  # of the period
 _ODD_SAMPLE = 335e-9  # 3 MHz is the slowest usual rate whose sample is no whole number of ns
@@ -66,10 +69,7 @@ class Stretches:
     def add_cut(self, start: float, end: float, active: bool | None) -> None:
         """A level that the capture's ends or an unknown level cut short, or the unknown one."""
         self._end_train()
-        self._done.append(
-            Stretch(start, end, "unknown") if active is None else _level(start, end, active)
-        )
-        self._bound()
+        self._keep(Stretch(start, end, "unknown") if active is None else _level(start, end, active))
 
     def finish(self) -> tuple[Stretch, ...]:
         """The stretches, in order of time."""
@@ -80,6 +80,15 @@ class Stretches:
             found[:2] = [found[1]._replace(start=found[0].start)]
         if len(found) > 1 and self._within(found[-1], found[-2]):
             found[-2:] = [found[-2]._replace(end=found[-1].end)]
+        found = _without_clutter(found)
+        for n in range(len(found) - 2, 0, -1):
+            before, level, after = found[n - 1 : n + 2]
+            between = before.kind == after.kind == "pulses"
+            if between and (self._within(level, before) or self._within(level, after)):
+                if _differ(before, after):  # One odd level is part of any change.
+                    found[n : n + 2] = [after._replace(start=level.start)]
+                else:
+                    found[n] = level._replace(kind="irregular")
         return tuple(found)
 
     def _new_train(self) -> None:
@@ -116,20 +125,44 @@ class Stretches:
         self._new_train()
 
     def _keep(self, stretch: Stretch) -> None:
-        self._done.append(stretch)
-        self._bound()
-
-    def _bound(self) -> None:
         """Past the limit, only the last two stay apart, so that the signal's end is still told."""
+        self._done.append(stretch)
         if len(self._done) > _MOST:
             self._done[-4:-2] = [_joined(*self._done[-4:-2])]
 
     def _within(self, level: Stretch, pulses: Stretch) -> bool:
-        """Whether a level at an end of the capture is too short to show a start or a stop."""
+        """Whether a level beside some pulses is too short to show a start or a stop."""
         if level.kind != "level" or pulses.kind != "pulses":
             return False
         longest = (1 + _JITTER) / pulses.frequency + self._sample + self._slack
         return level.end - level.start <= longest
+
+
+def _without_clutter(found: list[Stretch]) -> list[Stretch]:
+    """Pulses that never repeat, as on a data line, are one stretch between each two pauses."""
+    tidy: list[Stretch] = []
+    for brief, group in itertools.groupby(found, _is_brief):
+        run = list(group)
+        if not brief or len(run) < 4:
+            tidy += run
+            continue
+        pause = _PAUSE * statistics.median(each.end - each.start for each in run)
+        joining = False
+        for each in run:
+            rests = each.kind == "level" and each.end - each.start > pause
+            tidy.append(_joined(tidy.pop(), each) if joining and not rests else each)
+            joining = not rests
+    return tidy
+
+
+def _is_brief(stretch: Stretch) -> bool:
+    periods = (stretch.end - stretch.start) * stretch.frequency
+    return stretch.kind != "unknown" and periods < 2.5
+
+
+def _differ(one: Stretch, other: Stretch) -> bool:
+    periods = abs(one.frequency / other.frequency - 1) > _JITTER
+    return periods or abs(one.duty - other.duty) > _JITTER * min(one.duty, 1 - one.duty)
 
 
 def _level(start: float, end: float, active: bool) -> Stretch:
@@ -138,7 +171,7 @@ def _level(start: float, end: float, active: bool) -> Stretch:
 
 def _joined(first: Stretch, second: Stretch) -> Stretch:
     active = sum(each.duty * (each.end - each.start) for each in (first, second))
-    return Stretch(first.start, second.end, "irregular", active / (second.end - first.start))
+    return Stretch(first.start, second.end, "irregular", active / ((second.end - first.start) or 1))
 
 
 def _likely_sample(period: float, *lengths: float) -> float:

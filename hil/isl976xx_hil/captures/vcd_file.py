@@ -6,26 +6,49 @@ pyvcd's tokeniser would do, but it goes byte by byte and takes minutes for 100 M
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 
 from isl976xx_boards import parse_quantity
-from isl976xx_hil.captures.edges import Edges, LineError, unique
+from isl976xx_hil.captures.trace import TIME_UNITS, Change, LineError, TextFile, Trace, unique
 
-_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
-_MOST_SIGNALS = 10_000
-# sigrok-cli prints an analog channel's samples into the file, as in "A0: -10.0000 V DC".
-_ANALOG = re.compile(r"[^#$:][^:]*: +-?(\d+\.?\d*|inf|nan)( [^$]*)?$|FRAME-(BEGIN|END)$")
+_MOST_SIGNALS = 20_000
+# VHDL's std_logic adds L and H, which are weak levels, and U, W and -, which are unknown.
+_LEVELS = dict.fromkeys("0lL", "0") | dict.fromkeys("1hH", "1") | dict.fromkeys("xXzZuUwW-", "x")
 
 
-def read_vcd(
-    lines: Iterator[str], new: Callable[[float], Edges]
-) -> tuple[float, float, dict[str, Edges]]:
-    """The first time, the last time, and the edges of each signal."""
-    words = itertools.chain.from_iterable(
-        map(str.split, itertools.filterfalse(_ANALOG.match, lines))
-    )
-    scale, named, coded = _header(words, new)
-    start, time = math.nan, 0.0
+def read_vcd(text: TextFile) -> Trace:
+    """Variables that share a code are one signal with several names."""
+    with text.lines() as lines:
+        header = _Header(_words(lines))
+    names, aliases = [], {}
+    indexes: dict[str, int] = {}
+    for name, code in zip(unique(header.names), header.codes, strict=True):
+        if code in indexes:
+            aliases[name] = indexes[code]
+        else:
+            indexes[code] = len(indexes)
+            names.append(name)
+
+    def changes(wanted: Collection[int]) -> Iterator[Change]:
+        coded: dict[str, int | None] = dict.fromkeys(header.all_codes)
+        coded |= {code: index for code, index in indexes.items() if index in wanted}
+        with text.lines() as lines:
+            words = _words(lines)
+            _Header(words)
+            yield from _changes(words, header.scale, coded)
+
+    # Times are rounded to the file's own unit, so a sample can look longer than it is.
+    sample = math.ceil(header.sample / header.scale - 1e-6) * header.scale
+    return Trace(names, sample, changes, aliases=aliases)
+
+
+def _words(lines: Iterator[str]) -> Iterator[str]:
+    proper = itertools.dropwhile(lambda line: line.startswith("META "), lines)
+    return itertools.chain.from_iterable(map(str.split, proper))
+
+
+def _changes(words: Iterator[str], scale: float, coded: dict[str, int | None]) -> Iterator[Change]:
+    time, empty = 0.0, True
     for word in words:
         kind = word[0]
         if kind == "#":
@@ -40,59 +63,57 @@ def read_vcd(
             if word == "$comment":
                 _until_end(words)
             continue
-        if kind in "01xXzZ":
-            level, code = kind, word[1:]
+        if kind in _LEVELS:
+            value, code = kind, word[1:] or next(words, "")
         elif kind in "bBrRsS":
-            level, code = word[-1], next(words, "")
+            value, code = word[-1], next(words, "")
         else:
             raise LineError(f"{word[:40]!r} is not a change of value")
         if code not in coded:
             raise LineError(f"no signal has the code {code[:40]!r}; is the file cut off?")
-        if start != start:  # NaN until the first value
-            start = time
-        if edges := coded[code]:
-            edges.change(time, level)
-    if math.isnan(start):
+        empty = False
+        if (index := coded[code]) is not None:
+            yield time, index, _LEVELS.get(value, "x")
+    if empty:
         raise LineError("the capture has no samples")
-    return start, time, named
+    yield time, -1, "x"
 
 
-def _header(
-    words: Iterator[str], new: Callable[[float], Edges]
-) -> tuple[float, dict[str, Edges], dict[str, Edges | None]]:
-    scale = sample = 0.0
-    named: dict[str, Edges] = {}
-    coded: dict[str, Edges | None] = {}
-    for word in words:
-        if not word.startswith("$"):
-            raise LineError(f"expected a $ keyword, not {word[:40]!r}")
-        body = _until_end(words)
-        if word == "$timescale":
+class _Header:
+    """Reads up to $enddefinitions. `names` and `codes` are those of the one-bit variables."""
+
+    def __init__(self, words: Iterator[str]) -> None:
+        self.scale = self.sample = 0.0
+        self.names: list[str] = []
+        self.codes: list[str] = []
+        self.all_codes: list[str] = []
+        for word in words:
+            if not word.startswith("$"):
+                raise LineError(f"expected a $ keyword, not {word[:40]!r}")
+            self._take(word, _until_end(words))
+            if word == "$enddefinitions":
+                break
+        else:
+            raise LineError("the file ends in its header")
+        if not (self.scale and self.names):
+            raise LineError(f"the header has no {'one-bit signal' if self.scale else '$timescale'}")
+
+    def _take(self, keyword: str, body: list[str]) -> None:
+        if keyword == "$timescale":
             match = re.fullmatch(r"([1-9]\d{0,8})([munpf]?s)", "".join(body).lower())
             if not match:
                 raise LineError("expected a timescale such as 1 us")
-            scale = int(match[1]) * _UNITS[match[2]]
-        elif word == "$comment":
-            if rate := re.search(r"channels at ([1-9][\d.]* [kMG]?Hz)", " ".join(body)):
-                sample = 1 / parse_quantity(rate[1], "Hz")
-        elif word == "$var":
-            if len(body) < 4 or len(named) + len(coded) > 2 * _MOST_SIGNALS:
+            self.scale = int(match[1]) * TIME_UNITS[match[2]]
+        elif keyword == "$comment":
+            if rate := re.search(r"channels at ([1-9]\d{0,9}(\.\d+)? [kMG]?Hz)", " ".join(body)):
+                self.sample = 1 / parse_quantity(rate[1], "Hz")
+        elif keyword == "$var":
+            if len(body) < 4 or len(self.all_codes) >= _MOST_SIGNALS:
                 raise LineError(f"expected up to {_MOST_SIGNALS} of: $var type size code name $end")
-            logic = body[1] == "1" and body[0] not in ("real", "event", "string")
-            if edges := coded.setdefault(body[2], new(_step(sample, scale)) if logic else None):
-                named[unique(" ".join(body[3:]), named)] = edges
-        elif word == "$enddefinitions":
-            if not (scale and named):
-                raise LineError(
-                    "the header has no " + ("one-bit signal" if scale else "$timescale")
-                )
-            return scale, named, coded
-    raise LineError("the file ends in its header")
-
-
-def _step(sample: float, scale: float) -> float:
-    """A sample's length, rounded up to the file's own unit of time."""
-    return math.ceil(sample / scale - 1e-6) * scale if scale else sample
+            self.all_codes.append(body[2])
+            if body[1] == "1" and body[0] not in ("real", "event", "string"):
+                self.names.append(" ".join(body[3:]))
+                self.codes.append(body[2])
 
 
 def _until_end(words: Iterator[str]) -> list[str]:

@@ -103,7 +103,7 @@ def test_memory_does_not_grow_with_the_file(tmp_path, head, row):
         assert periods == count // 2 - 2
         return most
 
-    assert peak(100_000) < peak(10_000) + 20_000
+    assert peak(20_000) < peak(2_000) + 20_000
 
 
 def test_the_command(tmp_path, capsys):

@@ -1,0 +1,235 @@
+"""Finds the samples in a CSV capture, among whatever its instrument wrote around them."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
+
+from isl976xx_boards import parse_quantity
+from isl976xx_hil.captures import csv_time
+from isl976xx_hil.captures.trace import FORMATS, TIME_UNITS, Hints, LineError, TextFile
+
+LEVELS = {
+    "0": "0",
+    "1": "1",
+    "x": "x",
+    "z": "x",
+    "false": "0",
+    "true": "1",
+    "low": "0",
+    "high": "1",
+}
+LEVELS |= {"0.0": "0", "1.0": "1", "0,0": "0", "1,0": "1"}
+
+_PREVIEW = 300  # lines
+_NUMBER = re.compile(r"[-+]?[.,]?\d")
+_COMMENT = re.compile(r'"?(; |# |META |sep=)')
+_ONLY_A_UNIT = re.compile(r"[\[(]?(m?v|volts?|value|ampl|logic|v dc|voltage \(m?v\))[\])]?|", re.I)
+_ABOVE_UNITS = ("x", "x-axis", "", "source", "channel data")  # how a row of names begins
+_DECODED = re.compile(r"packet id|bus name|analyzer name|start_time", re.I)
+
+
+class Layout:
+    """Where the samples are, and what the lines above them say.
+
+    `labels` has a name for each column that may be a signal. `clock` reads the column `time`.
+    Without one, the rows are `sample` seconds apart.
+    """
+
+    def __init__(self, text: TextFile, lines: Iterator[str], hints: Hints) -> None:
+        preview = [(text.line, line) for line in islice(lines, _PREVIEW) if line.strip(' ,;\t"\n')]
+        self.separator = _separator([line for _, line in preview if not _COMMENT.match(line)])
+        rows = [[cell.strip() for cell in next(self.rows([line]), [])] for _, line in preview]
+        comments = "".join(line for _, line in preview if _COMMENT.match(line))
+        listed = re.search(r"Channels \(\d+/\d+\): (.*)", comments)
+        self._listed = re.split(", *", listed[1].strip(' ,;\t"')) if listed else []
+        self._by_sigrok = "Samplerate" in comments
+        data = [
+            row for row, (_, line) in zip(rows, preview, strict=True) if not _COMMENT.match(line)
+        ]
+        self._numeric = _usual_shape(data)
+        first = next((n for n, row in enumerate(rows) if self._is_samples(row)), None)
+        if first is None:
+            headed = not data or any(map(csv_time.names_time, data[-1]))
+            raise LineError(
+                "the capture has no samples" if headed else f"has no samples; {FORMATS}"
+            )
+        self.first_line = preview[first][0]
+        self._above, self._samples = rows[:first], rows[first:]
+        self._find_header()
+        self._header_line = preview[self._header_index][0] if self._header else self.first_line
+        if _DECODED.search(" ".join(self._header)):
+            raise LineError("this is a decoder's table; export the raw samples", self._header_line)
+        self.sample = 1 / rate if (rate := _samplerate(comments) or hints.samplerate) else 0.0
+        self.time = self._time_column()
+        self.clock = self._clock(comments, hints)
+        self.width = max(map(_filled, [self._header, *self._samples[:1]]))
+        self.labels = self._labels()
+
+    def rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        """The cells of each line."""
+        try:
+            yield from csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        except csv.Error as error:
+            raise LineError(str(error)) from None
+
+    def in_millivolts(self, column: int) -> bool:
+        """Whether the column's unit is mV."""
+        rows = self._above[self._header_index :]
+        return any(re.search(r"(\b|_)mV\b", _cell(row, column)) for row in rows)
+
+    def even_step(self, *, analog: bool) -> float:
+        """The seconds between rows, if the file has a row for each sample and not for each edge."""
+        if self.time is None or len(self._samples) < 3:
+            return 0.0
+        try:
+            times = [self.clock(_cell(row, self.time)) for row in self._samples]
+        except LineError:  # It is told, with its line, when the samples are read.
+            return 0.0
+        steps = [later - time for time, later in pairwise(times)]
+        cells = [[_cell(row, column) for column in self.labels] for row in self._samples]
+        sampled = analog or any(row == other for row, other in pairwise(cells[:-1]))
+        return max(steps) if sampled and max(steps) < 1.2 * min(steps) else 0.0
+
+    def _is_samples(self, row: list[str]) -> bool:
+        return bool(self._numeric) and _shape(row) >= self._numeric and row != self._listed
+
+    def _find_header(self) -> None:
+        """The nearest row above the samples that names the time, or else that labels them all."""
+        above = list(enumerate(self._above))[::-1]
+        timed = ((n, row) for n, row in above if self._time_label(row) is not None)
+        whole = (
+            (n, row)
+            for n, row in above[:1]
+            if all(_cell(row, column) for column in self._numeric) and row[0][:1] not in ";#"
+        )
+        index, self._header = next(timed, None) or next(whole, (len(above), []))
+        if self._header and index and self._time_label(self._above[index - 1]) is not None:
+            index, self._header = index - 1, self._above[index - 1]  # That was a row of units.
+        self._header_index = index
+
+    def _time_label(self, row: list[str]) -> int | None:
+        labels = {column: _cell(row, column).removeprefix("# ") for column in sorted(self._numeric)}
+        found = [column for column, label in labels.items() if csv_time.names_time(label)]
+        # One letter, such as X or T, may as well be a probe's name.
+        clear = [column for column in found if len(labels[column]) > 2]
+        return next(iter(clear or ([] if self._by_sigrok else found)), None)
+
+    def _beside_settings(self) -> bool:
+        """Tektronix's TDS puts its settings in the first columns, and the samples beside them."""
+        return self._samples[0][0] == "Record Length"
+
+    def _time_column(self) -> int | None:
+        column = self._time_label(self._header)
+        first = min(self._numeric)
+        counts = len({_cell(row, first) for row in self._samples[:3]}) == 3
+        if (
+            column is None
+            and not (self._header or self.sample)
+            and len(self._numeric) > 1
+            and counts
+        ):
+            return first
+        if column is None and not self.sample:
+            raise LineError(
+                "there is no column of time and no sample rate; "
+                "export with the header, or give --samplerate",
+                self._header_line,
+            )
+        return column
+
+    def _clock(self, comments: str, hints: Hints) -> csv_time.Clock:
+        if self.time is None:
+            return csv_time.clock(1)
+        label = _cell(self._header, self.time).removeprefix("# ")
+        if counted := self._counted():
+            return counted
+        below = (_cell(row, self.time) for row in self._above[self._header_index + 1 :])
+        unit = csv_time.unit_of(label) or next(filter(None, map(csv_time.unit_in, below)), None)
+        if self._by_sigrok and self.sample:
+            # sigrok counts in the first of s, ms, us... in which a sample is at least 1. Version
+            # 0.5 also cuts the sample's length to a whole number: 41 ns at 24 MHz.
+            rate = round(1 / self.sample, 3)
+            units = next((1000**n for n in range(6) if 1000**n >= rate), rate)
+            cut = "libsigrok 0.5" in comments
+            return csv_time.clock(1 / (units // rate * rate) if cut else unit or 1 / units)
+        unit = unit or TIME_UNITS.get(hints.time_unit or "") or self._oscilloscope_unit(label)
+        if not (unit or csv_time.has_own_unit(self._samples[0][self.time])):
+            raise LineError(
+                f"{repr(label) if label else 'the first column'} is not in a known unit of time; "
+                "give --time-unit, such as --time-unit s",
+                self._header_line,
+            )
+        return csv_time.clock(unit or 1)
+
+    def _counted(self) -> csv_time.Clock | None:
+        """Rigol numbers the samples, and gives the start and the step under those two labels."""
+        for labels, values in pairwise(self._above):
+            if "Start" in labels and "Increment" in labels:
+                start, step = (_cell(values, labels.index(key)) for key in ("Start", "Increment"))
+                seconds = csv_time.clock(1)
+                return csv_time.clock(seconds(step), seconds(start))
+        return None
+
+    def _oscilloscope_unit(self, label: str) -> float | None:
+        """Oscilloscopes that leave the unit out of the label count in seconds."""
+        settings = "\n".join(row[0] for row in self._above)
+        known = re.search("^(Horizontal Units|Sample Interval|LECROY)", settings, re.M)
+        return 1 if known or label.lower() in ("x", "x-axis") or self._beside_settings() else None
+
+    def _labels(self) -> dict[int, str]:
+        columns = [n for n in range(self.width) if n != self.time]
+        if self._counted() or self._beside_settings() or not self._header:
+            columns = [n for n in columns if n in self._numeric]
+        if self._beside_settings():
+            names = [row[1] for row in self._samples if row[0] == "Source"]
+        elif len(self._listed) == len(columns):
+            names = self._listed
+        else:
+            rows = (row for row in self._above[::-1] if row[0].lower() in _ABOVE_UNITS)
+            found = ([_cell(row, column) for column in columns] for row in rows)
+            names = next((each for each in found if all(each)), [])
+        labels = {}
+        for n, column in enumerate(columns):
+            label = _cell(self._header, column).removeprefix("# ")
+            unnamed = _cell(names, n) or (f"D{n}" if label in ("", "logic") else f"CH{n + 1}")
+            labels[column] = unnamed if _ONLY_A_UNIT.fullmatch(label) else label
+        return labels
+
+
+def _separator(lines: list[str]) -> str:
+    """A comma comes after the others, since it may be the decimal mark."""
+    last = lines[-5:]
+    return next((each for each in "\t;, " if 2 * sum(each in s for s in last) > len(last)), ",")
+
+
+def _shape(row: list[str]) -> frozenset[int]:
+    """The columns that hold a number or a level."""
+    return frozenset(
+        n for n, cell in enumerate(row) if _NUMBER.match(cell) or cell.lower() in LEVELS
+    )
+
+
+def _usual_shape(rows: list[list[str]]) -> frozenset[int]:
+    shapes = Counter(_shape(row) for row in rows[-9:] if not any(map(_names_time_clearly, row)))
+    return max(
+        shapes, key=lambda shape: (shapes[shape] * bool(shape), len(shape)), default=frozenset()
+    )
+
+
+def _names_time_clearly(cell: str) -> bool:
+    return len(cell) > 2 and csv_time.names_time(cell)
+
+
+def _cell(row: list[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _filled(row: list[str]) -> int:
+    return max((n + 1 for n, cell in enumerate(row) if cell), default=0)
+
+
+def _samplerate(comments: str) -> float:
+    given = re.search(r"Samplerate: (\d{1,12}(\.\d+)? ?[kMG]?Hz)", comments)
+    return parse_quantity(given[1], "Hz") if given else 0.0
