@@ -8,6 +8,7 @@ from typing import Any
 
 from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching
 
+_IDLE_DIODE = 0.2  # volts across the Schottky diode at the chip's own current; an estimate
 _DARK_LED = 0.7  # the share of its voltage that an LED keeps at a pin's leakage; an estimate
 
 
@@ -47,6 +48,10 @@ class Board:
     vin: float
     vin_min: float
     vin_max: float
+    bias: float = 0.0  # a separate supply on the chip's VIN pin; `vin` then feeds the boost alone
+    bootstrap: bool = False  # VOUT is on the VIN pin
+    vdim_min: float = 0.0  # of the dimming voltage, on a board that has one
+    vdim_max: float = 0.0  # or 0 if the file does not give it
     ambient: float
     ambient_max: float
     theta_ja: float
@@ -124,10 +129,42 @@ class Board:
         return _over(figure, self.components[resistor], self.resistor_tolerance)
 
     @cached_property
+    def greatest_current(self) -> Figure:
+        """As `full_current`, with the smaller resistor selected and the dimming voltage lowest."""
+        current = max(self.full_current(key) for key in ("rset", "rset2") if key in self.components)
+        reference = self.part.iset_voltage
+        if not (reference and "rdim" in self.components):
+            return current
+        # FN7953, Figure 17: below ISET's own voltage, VDIM draws more current out of the pin.
+        more = self.full_current("rdim")
+        low, typical, high = (
+            own + extra * max(0.0, 1 - self.vdim_min / volts)
+            for own, extra, volts in zip(current[:3], more[:3], reference[:3], strict=True)
+        )
+        return Figure(low, typical, high, f"{current.source}; Figure 17 at {self.vdim_min:g} V")
+
+    @cached_property
     def highest_current(self) -> float:
-        """The most that any one channel can sink, whichever resistor is selected."""
-        highs = [self.full_current(key).high for key in ("rset", "rset2") if key in self.components]
-        return max(highs) * self.part.matching.high
+        """The most amperes that any one channel can sink, at any setting and tolerance."""
+        return self.greatest_current.high * self.part.matching.high
+
+    def chip_supply(self, vin: float, vout: float) -> float:
+        """Volts on the chip's VIN pin, while the boost has `vin` and gives `vout`."""
+        return max(vout, vin - _IDLE_DIODE) if self.bootstrap else self.bias or vin
+
+    @cached_property
+    def dpst_frequency(self) -> float | None:
+        """The least hertz on the PWM pin in DPST mode. None if this board cannot use that mode."""
+        part, own = self.part, self.dimming
+        if self.strapping.control != "i2c" or not (own and part.pwm_input):
+            return None
+        if not part.dpst_range:
+            return part.pwm_input.low
+        suits = part.dpst_range.low <= round(own.typical) <= part.dpst_range.high
+        if self.straps.get("pwmo", "capacitor") != "capacitor" or not suits:
+            return None
+        filtered = 1 / (40e3 * self.components.get("cpwmo", 220e-9))  # Equation 13
+        return max(5 * own.typical, filtered)
 
     @cached_property
     def vout(self) -> Figure:

@@ -25,6 +25,7 @@ _COMPONENTS = {
     "rsense": Range("Ω", 1e-3, 10),
     "rfpwm": _RESISTOR,
     "cfpwm": Range("F", 1e-12, 1e-4),
+    "cpwmo": Range("F", 1e-12, 1e-4),
     "ovp_upper": _RESISTOR,
     "ovp_lower": _RESISTOR,
     "inductor": Range("H", 1e-7, 1e-2),
@@ -101,6 +102,8 @@ def board_from(file: Table) -> Board:
         table.fail("switching_frequency", "expected 600 kHz or 1.2 MHz")
     tolerances = file.table("tolerances").only("resistors", "capacitors", "inductor", "ripple")
     limits = file.table("limits").only(*_LIMITS)
+    components = _components(file.table("components"), part, straps, own_frequency)
+    analog = "rdim" in components or straps.get("pwmo") == "analog"
     return Board(
         name=file.text("name", part.name),
         datasheet_part=part,
@@ -109,7 +112,7 @@ def board_from(file: Table) -> Board:
         pinned=pinned,
         vsync=vsync,
         layout=_layout(file.table("layout")),
-        components=_components(file.table("components"), part, own_frequency),
+        components=components,
         resistor_tolerance=tolerances.quantity("resistors", _TOLERANCE, 0.01),
         capacitor_tolerance=tolerances.quantity("capacitors", _TOLERANCE, 0.1),
         inductor_tolerance=tolerances.quantity("inductor", _TOLERANCE, 0.2),
@@ -117,7 +120,7 @@ def board_from(file: Table) -> Board:
         switching_frequency=boost,
         limits={key: limits.quantity(key, _LIMITS[key]) for key in _LIMITS if key in limits},
         source=file.data,
-        **_supply(file.table("supply")),
+        **_supply(file.table("supply"), part, analog),
         **_leds(file.table("leds"), part),
         **_thermal(file.table("thermal"), part, code),
     )
@@ -131,11 +134,30 @@ def _ordered(table: Table, key: str, low: float, typical: float, high: float) ->
     return {key: typical, f"{key}_min": low, f"{key}_max": high}
 
 
-def _supply(table: Table) -> dict[str, Any]:
-    table.only("vin", "vin_min", "vin_max")
+def _supply(table: Table, part: Part, analog: bool) -> dict[str, Any]:
+    table.only("vin", "vin_min", "vin_max", "bias", "bootstrap", "vdim_min", "vdim_max")
     vin = table.quantity("vin", SUPPLY)
     low, high = (table.quantity(key, SUPPLY, vin) for key in ("vin_min", "vin_max"))
-    return _ordered(table, "vin", low, vin, high)
+    return _ordered(table, "vin", low, vin, high) | _chip_supply(table, part) | _vdim(table, analog)
+
+
+def _chip_supply(table: Table, part: Part) -> dict[str, Any]:
+    bias, bootstrap = table.quantity("bias", SUPPLY, 0.0), table.flag("bootstrap", False)
+    if bias and not part.bias:
+        table.fail("bias", f"the {part.name}'s datasheet offers no separate bias")
+    if bootstrap and not part.bootstrap_vin:
+        table.fail("bootstrap", f"the {part.name}'s datasheet offers no such circuit")
+    if bias and bootstrap:
+        table.fail("bootstrap", "the VIN pin has either VOUT or a bias; expected one of the two")
+    return {"bias": bias, "bootstrap": bootstrap}
+
+
+def _vdim(table: Table, analog: bool) -> dict[str, Any]:
+    for key in ("vdim_min", "vdim_max"):
+        if key in table and not analog:
+            table.fail(key, 'needs rdim on an ISL97686, or pwmo = "analog" on an ISL97635A')
+    low = table.quantity("vdim_min", Range("V", 0, 100), 0.0)
+    return {"vdim_min": low, "vdim_max": table.quantity("vdim_max", Range("V", low, 100), 0.0)}
 
 
 def _leds(table: Table, part: Part) -> dict[str, Any]:
@@ -172,7 +194,9 @@ def _thermal(table: Table, part: Part, code: str) -> dict[str, Any]:
     return {"ambient": ambient, "ambient_max": hottest, "theta_ja": theta}
 
 
-def _components(table: Table, part: Part, own_frequency: bool) -> dict[str, float]:
+def _components(
+    table: Table, part: Part, straps: dict[str, str], own_frequency: bool
+) -> dict[str, float]:
     required = ["rset", "ovp_upper", "ovp_lower", "inductor", "inductor_isat", "cout"]
     optional = ["cout_esr"]
     (required if own_frequency else optional).append(part.dimming_key)
@@ -180,6 +204,8 @@ def _components(table: Table, part: Part, own_frequency: bool) -> dict[str, floa
         required += ["rosc", "rsense"]
     if part.iset_voltage:
         optional += ["rset2", "rdim"]
+    if straps.get("pwmo", "open") != "open":
+        optional.append("cpwmo")
     table.only(*required, *optional)
     keys = required + [key for key in optional if key in table]
     return {key: table.quantity(key, _COMPONENTS[key]) for key in keys}

@@ -110,6 +110,9 @@ class Part:
     # By pin: VIN, CH (every channel), LX, PWMO, and the logic inputs as the wiring table has them.
     ratings: Mapping[str, Rating] = field(default_factory=dict)
     vin: Figure
+    bias: Figure | None = None  # a separate supply for the chip, if it can take one
+    biased_vin: Figure | None = None  # what the boost can then run from
+    bootstrap_vin: Figure | None = None  # the same with VOUT on the VIN pin, if that is offered
     uvlo: Figure
     uvlo_hysteresis: Figure
     vin_overvoltage: Figure | None = None
@@ -122,6 +125,7 @@ class Part:
 
     current_constant: Figure  # full current times RSET
     current_max: Figure
+    current_max_ganged: Figure | None = None  # a channel's, where ganging allows more
     current_max_below_12v: Figure | None = None
     accuracy: Figure
     matching: Figure
@@ -134,12 +138,15 @@ class Part:
     dimming_steps: int = 255
     vsync_frequencies: tuple[int, ...] = ()
     pwm_input: Figure | None = None
+    dpst_range: Figure | None = None  # of the dimming frequency, where DPST filters the pin
 
     switching: tuple[Switching, ...]  # the first is the default
     oscillator_constant: Figure | None = None  # switching frequency times ROSC
     switch_limit: Figure  # amperes, or volts across the sense resistor of an external switch
     switch_resistance: Figure | None = None  # None for an external switch
     limit_below_saturation: bool = False  # the datasheet asks for that
+    least_boost: Figure | None = None  # how far VOUT must be above the supply
+    cout: Figure | None = None  # the datasheet's range of values
     efficiency: Figure
     boost_equations: str  # duty, inductor peak current and ripple
 

@@ -1,5 +1,7 @@
 """The ISL97686 (FN7953), by raw frames in the assumed layout."""
 
+from dataclasses import replace
+
 import pytest
 
 from isl976xx_sim import Simulator
@@ -105,3 +107,25 @@ def test_after_120_ms_of_dark_it_sleeps_and_starts_softly(sim, dark, sleeps):
     assert (sim.channels[0].current < 50) == sleeps
     sim.advance(0.016)
     assert sim.channels[0].current == pytest.approx(2919 / 28.7)
+
+
+def test_csel_high_with_nothing_on_iset2_is_dark():
+    made = board("isl97686")
+    components = {key: value for key, value in made.components.items() if key != "rset2"}
+    sim = Simulator(replace(made, components=components))
+    send(sim, *[1023] * 4)
+    for level, milliamps in ((True, 0), (False, 2919 / 28.7)):
+        sim.pins["csel"].value = level
+        sim.advance(0.03)
+        assert sim.channels[0].current == pytest.approx(milliamps)
+
+
+@pytest.mark.parametrize(("later", "rules"), [(2.0, []), (1.0, []), (0.5, ["vdim_calibration"])])
+def test_the_dimming_voltage_must_be_lowest_as_the_chip_is_enabled(later, rules):
+    sim = Simulator(board("isl97686", chips=1, components={"rdim": "287k"}))
+    sim.pins["en"].value = False
+    sim.pins["vdim"].voltage = 1.0
+    sim.pins["en"].value = True
+    sim.advance(0.1)
+    sim.pins["vdim"].voltage = later
+    assert [violation.rule for violation in sim.violations] == rules

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from isl976xx_sim import Simulator
-from support.boards import ALL, FULL, board, currents, driver, lit
+from support.boards import ALL, FULL, I2C, board, currents, driver, lit
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,8 @@ def test_vout_cannot_go_below_64_percent_of_ovp():
         assert sim.vout == pytest.approx(0.64 * 41.9, abs=0.02)
 
 
-def test_the_duty_limit_makes_it_sag(sim):
+def test_the_duty_limit_makes_it_sag():
+    sim = Simulator(readings={"starved_string": "lit"})
     light = lit(sim)
     light.switching_frequency = 1_200_000
     sim.vin = 5.8
@@ -123,6 +124,65 @@ def test_only_the_pwm_part_relights_after_a_brown_out(sim):
     sim.vin = vin
     sim.advance(0.1)
     assert any(currents(sim)) == (sim.board.part.name == "ISL97676")
+
+
+@pytest.mark.parametrize("sel2", ["high", "float", "low"])
+def test_a_strapped_isl97673_restarts_after_a_brown_out(sel2):
+    """FN7633, Undervoltage Lockout. Its pulses are far shorter than a first pulse must be."""
+    with Simulator(board("isl97673", straps={"sel1": "float", "sel2": sel2})) as sim:
+        lit(sim, 0.2)
+        sim.vin = 2
+        sim.advance(1)
+        sim.vin = 12
+        sim.advance(0.1)
+        assert currents(sim) == pytest.approx([FULL["isl97673"] * 0.2] * 6)
+        for duty in (0, 0.2):  # after a shutdown, it needs that pulse again
+            sim.pins["pwm"].drive(duty)
+            sim.advance(0.1)
+        assert not any(currents(sim))
+
+
+@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize(("reading", "share"), [("open", 0), ("lit", 1)])
+def test_a_good_string_that_starves(name, reading, share):
+    """Each datasheet's Open Circuit Protection."""
+    straps = {"straps": {"fsw": "0%"}} if name == "isl97676" else {}
+    sim = Simulator(board(name, **straps), readings={"starved_string": reading})
+    light = lit(sim)
+    if name in I2C:
+        light.switching_frequency = 1_200_000
+    vin, sim.vin = sim.vin, 3.8
+    assert 0 < sim.channels[0].current < FULL[name] / 2
+    sim.advance(0.05)
+    sim.vin = vin
+    sim.advance(0.05)
+    assert sim.channels[0].current == pytest.approx(FULL[name] * share)
+
+
+def test_the_isl97635a_keeps_a_string_down_to_half_its_current():
+    sim = Simulator("isl97635a")
+    lit(sim)
+    sim.vin = 0.18 * 27.2  # at DMAX, VOUT is 1.7 V short
+    sim.advance(1)
+    assert 0.5 < sim.channels[0].current / FULL["isl97635a"] < 0.75
+
+
+def test_a_string_that_was_never_good_stays_lit(sim):
+    light = driver(sim)
+    light.switching_frequency, sim.vin = 1_200_000, 5.8
+    light.enabled = True
+    sim.advance(1)
+    assert (0 < sim.channels[0].current < 15, light.status.fault) == (True, False)
+
+
+def test_a_dry_inductor_takes_a_light_load_beyond_the_continuous_duty_limit(sim):
+    """At DMAX, 5 V gives 26 V in continuous conduction."""
+    light = driver(sim)
+    light.switching_frequency, light.dc_level, sim.vin = 1_200_000, 25, 5
+    light.enabled = True
+    sim.advance(1)
+    assert sim.vout > 27
+    assert sim.channels[0].current == pytest.approx(FULL["isl97671a"] * 25 / 255)
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,8 @@ def test_row_8_a_starved_channel_fails_at_the_lower_otp(name):
     """The boost is at its duty limit, so the highest string is short of voltage, far from OVP."""
     leds = {"series": 9, "vf_min": 2.5, "vf_max": 3.6, "string_voltages": [32] + [26] * 5}
     supply = dict.fromkeys(("vin", "vin_min"), 5.2 if name in ("isl97635a", "isl97676") else 5.4)
-    chip = Lit(name, leds=leds, supply=supply, straps={"fsw": "0%"} if name == "isl97676" else {})
+    straps = {"fsw": "0%"} if name == "isl97676" else {}
+    chip = Lit(name, leds=leds, supply=supply, straps=straps, readings={"starved_string": "lit"})
     if name in I2C:
         chip.light.switching_frequency = 1_200_000
         chip.light.clear_faults()
@@ -209,7 +210,8 @@ def test_heat_while_the_chip_is_unpowered_latches_nothing(name):
 
 
 def test_an_open_string_is_found_while_the_boost_sags(name):
-    chip = Lit(name, straps={"fsw": "0%"} if name == "isl97676" else {})
+    straps = {"fsw": "0%"} if name == "isl97676" else {}
+    chip = Lit(name, straps=straps, readings={"starved_string": "lit"})
     if name in I2C:
         chip.light.switching_frequency = 1_200_000
     chip.sim.vin = 5 if name == "isl97635a" else 5.6

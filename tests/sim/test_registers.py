@@ -241,3 +241,20 @@ def test_in_direct_pwm_a_phase_step_is_a_count_of_12_8_mhz(sim):
     sim.pins["pwm"].drive(0.5, 10_000)
     write(sim, (8, 0x5F), (10, 100), (1, 3))
     assert (sim.channels[1].delay, rules(sim)) == (pytest.approx(100 / 1280), [])
+
+
+@pytest.mark.parametrize(
+    ("reading", "duty", "hertz"), [("own", 0.302, 201.8), ("pin", 0.301, 1000)]
+)
+def test_the_isl97673s_frequency_in_pin_mode(reading, duty, hertz):
+    sim = Simulator("isl97673", readings={"pin_mode_frequency": reading})
+    sim.pins["pwm"].drive(0.301, 1000)
+    write(sim, (1, 3))
+    assert sim.channels[0][2:4] == pytest.approx((duty, hertz), rel=2e-4)
+
+
+@pytest.mark.parametrize(("hertz", "broken"), [(199.46, 0), (30_004.8, 0), (198, 1), (30_200, 1)])
+def test_a_timer_may_round_the_pins_frequency(sim, hertz, broken):
+    sim.pins["pwm"].drive(0.5, hertz)
+    write(sim, (1, 3))
+    assert rules(sim) == ["pwm_frequency"] * broken

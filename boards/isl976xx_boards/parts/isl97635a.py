@@ -23,7 +23,7 @@ PART = Part(
     name="ISL97635A",
     datasheet=_SHEET,
     channels=6,
-    straps={},
+    straps={"pwmo": ("capacitor", "analog", "open")},
     strapping=lambda straps, readings: Strapping("i2c"),
     shared_enable=True,
     questions=(
@@ -54,6 +54,19 @@ PART = Part(
             ("40us", "4ms"),
         ),
         questions.GAP_IN_FIRST_PULSE,
+        questions.STARVED_STRING,
+        Question(
+            "level_on_mode_change",
+            "On a change from PWM-pin mode to a bus mode, is the brightness held (register 0x01), "
+            "or does register 0x00 act at once (Equation 6)?",
+            ("held", "register"),
+        ),
+        Question(
+            "bus_duty_range",
+            "Does the chip's own PWM go from 0.39% to 100% (register 0x00), "
+            "or from 1% to 99.5% (under Equation 12)?",
+            ("full", "limited"),
+        ),
     ),
     ratings={
         **rated(24, _RATINGS, "VIN"),
@@ -62,6 +75,8 @@ PART = Part(
         **rated(36, _RATINGS, "LX"),
     },
     vin=span(6, 24, f"{_TABLE}, VIN"),
+    bias=span(2.7, 24, f"{_SHEET}, Pin Descriptions, VDC; from 6 V, on VIN alone"),
+    biased_vin=span(2.7, 24, f"{_SHEET}, Pin Descriptions, VDC"),
     uvlo=span(2.45, 2.8, f"{_TABLE}, VUVLO"),
     uvlo_hysteresis=typical(0.3, f"{_TABLE}, VUVLO_HYS"),
     quiescent=typical(10e-3, f"{_TABLE}, IVDC"),
@@ -77,12 +92,14 @@ PART = Part(
     dimming_constant=assumed(5.4e-6, 0.1, f"{_SHEET}, Equation 12"),
     dimming_range=span(100, 5e3, f"{_SHEET}, page 1"),
     pwm_input=span(100, 20e3, f"{_SHEET}, Method 2; the lower end is assumed"),
+    dpst_range=span(100, 2e3, f"{_SHEET}, Equations 12 and 13"),
     switching=(
         Switching(Figure(1.0e6, 1.2e6, 1.3e6, f"{_TABLE}, FOSC_hi"), _DUTY),
         Switching(Figure(550e3, 600e3, 650e3, f"{_TABLE}, FOSC_lo"), _DUTY),
     ),
     switch_limit=Figure(2.2, 3.0, 3.2, f"{_TABLE}, SWILimit, and Soft-start"),
     switch_resistance=Figure(0.13, 0.13, 0.26, f"{_TABLE}, rDS(ON)"),
+    cout=span(4.7e-6, 9.4e-6, f"{_SHEET}, Output Ripple: 2 × 4.7 µF; FN7633's least assumed"),
     efficiency=typical(0.88, f"{_TABLE}, Eff_peak"),
     boost_equations=f"{_SHEET}, Equations 19 to 21",
     theta_ja=typical(39, f"{_SHEET}, Thermal Information"),

@@ -17,6 +17,7 @@ from isl976xx_boards.part import (
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7709, Electrical Specifications"
+_LOW_VOLTAGE = "FN7709, Low Voltage Operations"
 _RATINGS = "FN7709, Absolute Maximum Ratings"
 
 
@@ -62,6 +63,7 @@ PART = Part(
             ("text", "table"),
         ),
         questions.FULL_CURRENT,
+        questions.STARVED_STRING,
     ),
     ratings={
         **rated(28, _RATINGS, "VIN", "EN"),
@@ -69,6 +71,9 @@ PART = Part(
         **rated(45, _RATINGS, "CH", "LX"),
     },
     vin=span(4.5, 26.5, f"{_TABLE}, VIN"),
+    bias=span(5, 12, _LOW_VOLTAGE),
+    biased_vin=span(2.7, 26.5, _LOW_VOLTAGE),
+    bootstrap_vin=span(3, 21, f"{_LOW_VOLTAGE}, and page 1"),
     uvlo=span(2.1, 2.6, f"{_TABLE}, VUVLO"),
     uvlo_hysteresis=typical(0.2, f"{_TABLE}, VUVLO_HYS"),
     quiescent=typical(5e-3, f"{_TABLE}, IVIN"),
@@ -96,6 +101,8 @@ PART = Part(
     ),
     switch_limit=Figure(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
     switch_resistance=Figure(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
+    least_boost=exact(28 - 26.5, "FN7709, Note 9: 28 V from 26.5 V"),
+    cout=span(4.7e-6, 9.4e-6, "FN7709, Output Capacitors: 2 × 4.7 µF; FN7633's least assumed"),
     efficiency=typical(0.908, f"{_TABLE}, Eff_peak"),
     boost_equations="FN7709, Equations 21 to 23",
     theta_ja=typical(40, "FN7709, Thermal Information"),

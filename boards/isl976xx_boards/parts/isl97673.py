@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from isl976xx_boards.part import (
     Figure,
     Part,
+    Question,
     Strapping,
     Switching,
     assumed,
@@ -44,6 +45,13 @@ PART = Part(
         questions.DERATING,
         questions.uvlo(2.45),
         questions.GAP_IN_FIRST_PULSE,
+        questions.STARVED_STRING,
+        Question(
+            "pin_mode_frequency",
+            "In PWM-pin mode, does the chip dim at its own frequency (as when strapped), "
+            "or at the pin's (the sentence above Equation 9)?",
+            ("own", "pin"),
+        ),
     ),
     ratings={
         **rated(28, _RATINGS, "VIN", "EN", "PWM"),
@@ -51,6 +59,8 @@ PART = Part(
         **rated(45, _RATINGS, "CH", "LX"),
     },
     vin=span(4.5, 26.5, f"{_TABLE}, VIN"),
+    bias=span(4.5, 26.5, f"{_TABLE}, VIN; page 1 has 5 V"),
+    biased_vin=span(2.7, 26, "FN7633, page 1"),
     uvlo=span(2.6, 3.3, f"{_TABLE}, VUVLO"),
     uvlo_hysteresis=typical(0.275, f"{_TABLE}, VUVLO_HYS"),
     quiescent=typical(5e-3, f"{_TABLE}, IVDC"),
@@ -79,6 +89,8 @@ PART = Part(
     ),
     switch_limit=Figure(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
     switch_resistance=Figure(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
+    least_boost=exact(28 - 26.5, "FN7633, Note 9: 28 V from 26.5 V"),
+    cout=span(4.7e-6, 9.4e-6, "FN7633, Output Ripple"),
     efficiency=typical(0.908, f"{_TABLE}, Eff_peak"),
     boost_equations="FN7633, Equations 18 to 20",
     theta_ja=typical(40, "FN7633, Thermal Information"),

@@ -36,6 +36,7 @@ PART = Part(
     strapping=_strapping,
     questions=(
         questions.DERATING,
+        questions.STARVED_STRING,
         Question(
             "fsw_strap",
             "Does a low FSW strap select 1.2 MHz (pin table), or 600 kHz (electrical table)?",
@@ -55,6 +56,8 @@ PART = Part(
         "LX": Rating(46, _RATINGS),
     },
     vin=span(4.5, 26, f"{_TABLE}, VIN"),
+    bias=span(4.5, 26, f"{_TABLE}, VIN; page 1 has 5 V"),
+    biased_vin=span(2.7, 26, "FN7600, page 1"),
     uvlo=Figure(2.6, 3.1, 3.3, f"{_TABLE}, VUVLO"),
     uvlo_hysteresis=typical(0.32, f"{_TABLE}, VUVLO_HYS"),
     quiescent=typical(9e-3, f"{_TABLE}, IVIN"),
@@ -83,6 +86,8 @@ PART = Part(
     switch_limit=Figure(1.5, 2.2, 2.7, f"{_TABLE}, SWILimit"),
     switch_resistance=Figure(0.23, 0.23, 0.3, f"{_TABLE}, rDS(ON)"),
     limit_below_saturation=True,
+    least_boost=exact(28 - 26, "FN7600, Note 9: 28 V from 26 V"),
+    cout=span(4.7e-6, 9.4e-6, "FN7600, Output Capacitors"),
     efficiency=typical(0.92, f"{_TABLE}, Eff_peak"),
     boost_equations="FN7600, Equations 14 to 16",
     theta_ja=typical(39, "FN7600, Thermal Information"),

@@ -30,6 +30,7 @@ PART = Part(
             ("equation", "table"),
         ),
         questions.uvlo(2.8),
+        questions.STARVED_STRING,
     ),
     ratings={
         **rated(35, f"{_RATINGS}; not legible, so VOVP_IN's level is assumed", "VIN", "EN"),
@@ -47,6 +48,7 @@ PART = Part(
     headroom=Figure(0.66, 0.75, 0.84, f"{_TABLE}, VHEADROOM and its range; typical only"),
     current_constant=exact(2919, "FN7953, Equation 2"),
     current_max=exact(0.16, f"{_TABLE}, ILED_MAX"),
+    current_max_ganged=exact(0.35 / 2, "FN7953, page 1: 2 × 350 mA, or 700 mA"),
     accuracy=span(0.97, 1.03, f"{_TABLE}, IACC"),
     matching=span(0.98, 1.02, f"{_TABLE}, IMATCH"),
     iset_voltage=Figure(1.18, 1.21, 1.24, f"{_TABLE}, VISET"),
@@ -68,6 +70,7 @@ PART = Part(
     oscillator_constant=Figure(4.5e10, 5e10, 5.5e10, "FN7953, Equation 4 and fSW"),
     switch_limit=Figure(0.155, 0.17, 0.19, "FN7953, Equation 5 and ISW_LIMIT"),
     limit_below_saturation=True,
+    least_boost=exact(35 - 32, "FN7953, Note 11: 35 V from 32 V"),
     efficiency=typical(0.9, f"{_TABLE}, EFFPEAK"),
     boost_equations="FN7953, Equations 9 to 11",
     theta_ja=typical(32, "FN7953, Thermal Information"),

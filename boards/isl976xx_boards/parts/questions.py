@@ -26,6 +26,12 @@ DERATING = Question(
     "or as the ISL97671A does (50%, 25%)?",
     ("isl97635a", "isl97671a"),
 )
+STARVED_STRING = Question(
+    "starved_string",
+    "Is a string that had its current and then falls below it shut down as open (text), "
+    "or lit until OVP or heat (protections table)?",
+    ("open", "lit"),
+)
 GAP_IN_FIRST_PULSE = Question(
     "gap_in_first_pulse",
     "Does a gap of up to 1 µs, as some timers leave at full duty, break the first pulse on EN/PWM, "

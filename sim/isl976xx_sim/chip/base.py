@@ -44,7 +44,7 @@ class Chip(ABC):
         self.inputs = inputs
         self.power = PowerStage(board, variation)
         self.die = Die(board.ambient, board.theta_ja, clock.now)
-        self.supervisor = Supervisor(board.part, self.behaviour)
+        self.supervisor = Supervisor(board.part, self.behaviour, board.strapping.control == "i2c")
         self.protection = Protection(self.behaviour)
         self.watchers: list[Callable[[], None]] = []
         self.vout = 0.0  # where VOUT settles
@@ -81,6 +81,11 @@ class Chip(ABC):
         return not self.protection.faulty
 
     @property
+    def supply(self) -> float:
+        """Volts on the VIN pin."""
+        return self.board.chip_supply(self.inputs.vin, self.vout)
+
+    @property
     def ready(self) -> bool:
         """Whether the chip has been awake for as long as this one needs to use its bus."""
         return self.clock.now - self.supervisor.woke >= self.power.variation.wake_up - 1e-9
@@ -112,12 +117,13 @@ class Chip(ABC):
 
     @property
     def input_current(self) -> float:
-        """Amperes from the supply."""
-        if not self.supervisor.awake:
+        """Amperes from the boost's supply. A separate bias feeds the chip itself."""
+        part, vin = self.board.part, self.inputs.vin
+        if not (self.supervisor.awake and vin):
             return 0.0
-        part = self.board.part
         watts = self.vout * sum(channel.current for channel in self.channels) / 1000
-        return part.quiescent.typical + watts / part.efficiency.typical / self.inputs.vin
+        own = 0.0 if self.board.bias else part.quiescent.typical * self.supply
+        return (own + watts / part.efficiency.typical) / vin
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -143,10 +149,12 @@ class Chip(ABC):
         due = self._run(now, demand if self.on else None)
         if self.vout != self.glide.goal:
             self.glide = Glide(now, self.glide.at(now), self.vout, self._time_constant())
+            if self.supervisor.powered and self.supply < self._uvlo:
+                due = now  # VOUT was its supply
 
         point, watts, threshold, timeout = self.point, 0.0, math.inf, 0.0
         if self.supervisor.awake:
-            watts = self.inputs.vin * self.board.part.quiescent.typical
+            watts = self.supply * self.board.part.quiescent.typical
         if point and demand:
             watts += point.switch_loss * max(demand.duties)
             for duty, current, pin in zip(demand.duties, point.currents, point.pins, strict=True):
@@ -184,6 +192,10 @@ class Chip(ABC):
             self._alarm = math.inf
             self.update()
 
+    @property
+    def _uvlo(self) -> float:
+        return self.board.part.uvlo.typical * self.power.variation.uvlo
+
     def _supervise(self, now: float) -> None:
         inputs, supervisor = self.inputs, self.supervisor
         if self.board.readings.get("pwm_low_shutdown") == "yes":
@@ -192,15 +204,14 @@ class Chip(ABC):
             elif supervisor.awake:
                 self._held_down = self.dims_by_pin()
         duty = 0 if self._held_down else inputs.en.duty
-        uvlo = self.board.part.uvlo.typical * self.power.variation.uvlo
-        cause = supervisor.update(now, inputs.vin, uvlo, duty, inputs.en.hertz)
+        cause = supervisor.update(now, self.supply, self._uvlo, duty, inputs.en.hertz)
         if cause:
             self.reset(cause == "power")
 
     def _run(self, now: float, demand: Demand | None) -> float:
         """Set VOUT and the operating point. Return when the soft start or sleep next moves on."""
         lit = 0
-        if demand and demand.peak > 0:
+        if demand and demand.peak > 0 and self.inputs.vin > boost.DIODE:
             for n, duty in enumerate(demand.duties):
                 if duty > 0:
                     lit |= 1 << n

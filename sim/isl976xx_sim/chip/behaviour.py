@@ -23,13 +23,20 @@ class Behaviour:
     direct_bit: int = 0  # in register 0x08
     dc_bit: int = 0
     both_bits_keep_mode: bool = False
+    holds_brightness: bool = False  # on leaving PWM-pin mode, until the level is next written
     no_bus_after: float | None = None  # SDA and SCL low for this long mean "no bus"
 
     # Dimming
     analog_input: bool = False  # PWM is filtered to a voltage, not digitised
+    follows_pin: bool = False  # PWM-pin mode is direct PWM
+    # For pulses on the pin, and for the chip's own: the least duty below 5 kHz and from there up,
+    # and the most that is not steady.
+    pin_duties: tuple[float, float, float] = (0.0, 0.0, 1.0)
+    own_duties: tuple[float, float, float] = (0.0, 0.0, 1.0)
     hysteresis: float = 0.0  # of the digitiser, in counts
     first_pulse: float = 0.0  # the shortest pulse on EN/PWM that wakes the chip
     ignored_gap: float = 0.0  # the longest gap that does not break that pulse
+    restarts_unprompted: bool = False  # with no bus, it needs no first pulse after UVLO
     least_on_time: float = 350e-9  # of direct PWM: the most that the tables allow
 
     # The power stage
@@ -42,7 +49,15 @@ class Behaviour:
     restart_temperature: float = 127.0
     warm_temperature: float = 130.0  # the lower threshold
     warm_timeouts: Mapping[str, float] = field(default_factory=dict)  # "short", "open", "starved"
+    good_from: float = 1.0  # share of the target current that makes a string "good"
+    good_can_starve: bool = True  # a good string that starves is open, even short of OVP
     starved_below: float = 0.9  # share of the target current; the figure is assumed
     short_above_lowest: bool = False  # the threshold counts from the lowest channel pin
     output_short_delay: float = 31e-3  # to report a short that is there at the start
     output_short_latches: bool = True
+
+
+def duty_range(duties: tuple[float, float, float], hertz: float) -> tuple[float, float]:
+    """The least and the most duty at a frequency, from `pin_duties` or `own_duties`."""
+    slow, fast, most = duties
+    return slow if hertz < 5e3 else fast, most

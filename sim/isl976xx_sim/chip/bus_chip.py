@@ -4,6 +4,7 @@ import math
 
 from isl976xx_boards import Board
 from isl976xx_sim.chip.base import EQUAL, Chip, Demand
+from isl976xx_sim.chip.behaviour import duty_range
 from isl976xx_sim.chip.pwm_chip import PwmInput
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.clock import Clock
@@ -22,6 +23,8 @@ class BusChip(Chip):
         super().__init__(board, clock, inputs, variation)
         self.registers: dict[int, int] = {}
         self._mode = 0  # PWM_MD and PWM_SEL, as they act
+        self._held: int | None = None  # a level that acts in place of register 0x00
+        self._dpst_checked = 0.0  # the pin's frequency, when it last was
         self._input = PwmInput(self)
         self._pointer = 0
         self._received = 0
@@ -30,6 +33,7 @@ class BusChip(Chip):
 
     def reset(self, power_lost: bool) -> None:
         super().reset(power_lost)
+        self._held = None
         if power_lost or self.board.readings["shutdown_resets"] == "yes":
             self.registers = {n: r.default & r.bits for n, r in self.behaviour.registers.items()}
             self._mode = 0
@@ -85,6 +89,8 @@ class BusChip(Chip):
             self.protection.latched = False
         if register == CONTROL:
             self._control(value)
+        if register == BRT:
+            self._held = None
         if register in self.registers and not (register == BRT and dropped):
             self.registers[register] = value & self.behaviour.registers[register].bits
         if register in (OUTPUTS, PHASE):
@@ -123,13 +129,16 @@ class BusChip(Chip):
             return None
         peak = self.full_current * registers[BRTDC] / 255
         hertz, step = self.dimming_frequency, 1 / 255
-        if config & behaviour.direct_bit or (mode & PWM_SEL and behaviour.analog_input):
+        if self._direct(mode):
             duty, hertz = self._input.direct(), self.inputs.pwm.hertz
             step = hertz / _DIRECT_CLOCK
         else:
             duty = self.duty_in(mode)
             if config & behaviour.dc_bit:
                 peak, duty = peak * duty, 1.0
+            elif 0 < duty < 1:
+                least, most = duty_range(behaviour.own_duties, hertz)
+                duty = min(max(duty, least), most)
         shift = registers.get(PHASE, 0)
         index = behaviour.thresholds[config % len(behaviour.thresholds)]
         return Demand(
@@ -144,19 +153,39 @@ class BusChip(Chip):
 
     def duty_in(self, mode: int) -> float:
         """The duty that the digitiser and register 0x00 give in a mode."""
-        level = self.registers[BRT]
+        level = self.registers[BRT] if self._held is None else self._held
         if mode & PWM_SEL:
             return self._input.code() / 255
         if mode & PWM_MD:
             return level / 255
         if self.behaviour.analog_input:  # ISL97635A, Equations 10 and 11
             volts = self.inputs.analog.voltage
-            share = self._input.exact() if volts is None else max(0.0, min(1.0, 1.21 - volts))
+            share = self._filtered() if volts is None else max(0.0, min(1.0, 1.21 - volts))
             return level / 255 * share
         # The top 8 bits of the product. FN7709 also says that either factor at full scale
         # gives the other's method, so that case loses no count.
         code = self._input.code()
         return (min(level, code) if 255 in (level, code) else level * code >> 8) / 255
+
+    def _direct(self, mode: int) -> bool:
+        """Whether the output follows the pin, pulse for pulse."""
+        behaviour, config = self.behaviour, self.registers[CONFIG]
+        follows = behaviour.follows_pin and mode & PWM_SEL and not config & behaviour.dc_bit
+        return bool(follows or config & behaviour.direct_bit)
+
+    def _filtered(self) -> float:
+        """The pin's duty as the filter on PWMO averages it. Logs pulses that it cannot average."""
+        duty, hertz = self._input.exact(), self.inputs.pwm.hertz
+        least, allowed = self.board.dpst_frequency, self.board.part.dpst_range
+        if allowed and 0 < duty < 1 and hertz != self._dpst_checked:
+            self._dpst_checked = hertz
+            if least is None:
+                need = "a capacitor on PWMO, and a dimming frequency of 100 Hz to 2 kHz"
+                self.clock.violate("dpst", f"DPST needs {need} ({allowed.source})")
+            elif hertz < least * (1 - 1e-9):
+                need = f"{least:.0f} Hz or more on the PWM pin, not {hertz:g} Hz"
+                self.clock.violate("dpst", f"DPST needs {need} ({allowed.source})")
+        return duty
 
     def _control(self, value: int) -> None:
         if (value ^ self.registers[CONTROL]) & BL_CTL:
@@ -171,8 +200,14 @@ class BusChip(Chip):
         if self._level_follows_pin():
             self.registers[BRT] = self.load(BRT)
         mode = value & (PWM_MD | PWM_SEL)
-        if not (self.behaviour.both_bits_keep_mode and mode == PWM_MD | PWM_SEL):
-            self._mode = mode
+        if self.behaviour.both_bits_keep_mode and mode == PWM_MD | PWM_SEL:
+            mode = self._mode
+        if mode != self._mode or not value & BL_CTL:
+            self._held = None
+        if self.behaviour.holds_brightness and self.dims_by_pin() and value & BL_CTL:
+            # In DPST, the pin goes on giving the brightness.
+            self._held = round(self.inputs.pwm.duty * 255) if mode & PWM_MD else 255
+        self._mode = mode
 
     def _level_follows_pin(self) -> bool:
         reading = self.board.readings.get("level_read_in_pin_mode")
@@ -181,8 +216,7 @@ class BusChip(Chip):
     def _check_span(self) -> None:
         step = self.registers.get(PHASE, 0)
         count = (self.registers[OUTPUTS] & 0x3F).bit_count()
-        direct = self.registers[CONFIG] & self.behaviour.direct_bit
-        period = _DIRECT_CLOCK / self.inputs.pwm.hertz if direct else 255
+        period = _DIRECT_CLOCK / self.inputs.pwm.hertz if self._direct(self._mode) else 255
         if step < 0x80 and (count - 1) * step > period:
             self.clock.violate(
                 "phase_span",

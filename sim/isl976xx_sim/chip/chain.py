@@ -25,11 +25,13 @@ class ChainChip(Chip):
         self.frequency_scale = 1.0
         self._select = False  # CSEL, as it acts
         self._select_due = math.inf
+        self._calibrated = 0.0  # VDIM as the chip woke, if it was driven
 
     def reset(self, power_lost: bool) -> None:
         super().reset(power_lost)
         self.levels = (0, 0, 0, 0)
         self._select_due = math.inf
+        self._calibrated = 0.0
 
     def deadline(self) -> float:
         return self._select_due
@@ -41,20 +43,38 @@ class ChainChip(Chip):
             self._select, self._select_due = self.inputs.csel.value, math.inf
         elif self._select_due == math.inf:  # CSEL acts at the start of the next cycle
             self._select_due = (math.floor(now * hertz) + 1) / hertz
-        components = board.components
-        conductance = 1 / components["rset2" if self._select and "rset2" in components else "rset"]
-        volts, reference = self.inputs.analog.voltage, board.part.iset_voltage
-        if volts is not None and reference:  # Figure 17: VDIM pushes current into ISET
-            conductance += (1 - volts / reference.typical) / components["rdim"]
         return Demand(
             (1 << len(board.fitted)) - 1,  # unused CH pins are grounded, which disables them
-            max(0.0, board.part.current_constant.typical * conductance),
+            max(0.0, board.part.current_constant.typical * self._conductance()),
             tuple(level / 1023 for level in self.levels),
             hertz,
             0.0,
             board.part.short_thresholds[0],
             board.switching[0],
         )
+
+    def _conductance(self) -> float:
+        """What the selected ISET pin sees. With no resistor on it, it asks for no current."""
+        components, reference = self.board.components, self.board.part.iset_voltage
+        ohms = components.get("rset2" if self._select else "rset")
+        volts = self.inputs.analog.voltage
+        if not ohms:
+            return 0.0
+        if volts is None or not reference:
+            return 1 / ohms
+        self._check_calibration(volts)
+        return 1 / ohms + (1 - volts / reference.typical) / components["rdim"]  # Figure 17
+
+    def _check_calibration(self, volts: float) -> None:
+        if self.clock.now == self.supervisor.woke:
+            self._calibrated = volts
+        elif volts < self._calibrated:
+            self.clock.violate(
+                "vdim_calibration",
+                f"VDIM is {volts:g} V, below the {self._calibrated:g} V at which the chip was "
+                "enabled; it must be at its lowest then (FN7953, LED DC Dimming)",
+            )
+            self._calibrated = 0.0  # once is enough
 
 
 class Chain:

@@ -33,6 +33,11 @@ class OperatingPoint(NamedTuple):
     switch_loss: float
     at_ovp: bool
 
+    def reaching(self, share: float) -> int:
+        """The mask of the lit channels that carry at least that share of their target."""
+        pairs = enumerate(zip(self.currents, self.targets, strict=True))
+        return sum(1 << n for n, (current, target) in pairs if current >= target * share > 0)
+
 
 class PowerStage:
     """One chip's boost and load."""
@@ -104,9 +109,10 @@ class PowerStage:
         limit = board.switch_limit.typical * variation.switch_limit * soft_start
         hertz = switching.frequency.typical * variation.switching
         inductor = board.components["inductor"]
+        own = board.part.quiescent.typical if board.bootstrap else 0.0
 
         def cycle(vout: float) -> boost.Cycle:
-            return boost.cycle(vin, vout, sum(currents(vout)), inductor, hertz)
+            return boost.cycle(vin, vout, sum(currents(vout)) + own, inductor, hertz)
 
         def overloaded(vout: float) -> bool:
             period = cycle(vout)

@@ -20,6 +20,7 @@ class Protection:
         self.halted = False  # the boost may not run
         self.levels = (behaviour.warm_temperature, HOT, behaviour.restart_temperature)
         self._behaviour = behaviour
+        self._good = 0  # mask of the channels that have reached their current
         self._trips = 0
         self._warm = False
         self._short_due = math.inf
@@ -50,6 +51,7 @@ class Protection:
             if now >= due:
                 self.failed |= 1 << channel
         self.failed &= enabled  # disabling a channel lets it try again
+        self._good &= enabled
         self._heat(celsius)
         if not shorted:
             self._short_due = math.inf
@@ -61,6 +63,8 @@ class Protection:
         self, now: float, point: OperatingPoint | None, threshold: float, timeout: float
     ) -> None:
         """Start the time-out of each channel that looks bad, and drop it for the others."""
+        if point and self._behaviour.good_can_starve:
+            self._good |= point.reaching(self._behaviour.good_from)
         suspects = self._suspects(point, threshold) if point else {}
         if suspects or self._since:
             quick = self._behaviour.warm_timeouts if self._warm else {}
@@ -87,7 +91,7 @@ class Protection:
                 n: "starved" if current else "open"
                 for n, (current, target) in pairs
                 if current < target * behaviour.starved_below
-                and (strict or (not current and any(point.currents)))
+                and (strict or self._good >> n & 1 or (not current and any(point.currents)))
             }
             if weak or not point.at_ovp:
                 return weak

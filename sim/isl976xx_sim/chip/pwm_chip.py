@@ -2,12 +2,14 @@
 
 from isl976xx_boards import Board
 from isl976xx_sim.chip.base import EQUAL, Chip, Demand
+from isl976xx_sim.chip.behaviour import duty_range
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.pins import Inputs
 
 # FN7633 gives no figure for its fixed delay. This assumes the spacing of six equal channels.
 _PHASES = {"none": 0.0, "equal": EQUAL, "fixed": 42 / 255}
+_ROUNDING = 0.005  # by which a timer may miss the frequency that it is asked for
 
 
 class PwmInput:
@@ -25,7 +27,7 @@ class PwmInput:
         limits = part.pwm_input
         if limits and 0 < pin.duty < 1 and pin.hertz != self._reported:
             self._reported = pin.hertz
-            if not limits.low <= round(pin.hertz) <= limits.high:
+            if not limits.low * (1 - _ROUNDING) <= pin.hertz <= limits.high * (1 + _ROUNDING):
                 self._chip.clock.violate(
                     "pwm_frequency",
                     f"PWM input at {pin.hertz:g} Hz; the {part.name} takes "
@@ -34,9 +36,12 @@ class PwmInput:
         return pin.duty
 
     def direct(self) -> float:
-        """The duty that the output follows. Too short a pulse gives no light."""
-        duty, least = self.exact(), self._chip.behaviour.least_on_time
-        return duty if duty / self._pin.hertz >= least - 1e-15 else 0.0
+        """The duty that the output follows. Too short a pulse, or too short a gap, is lost."""
+        duty, hertz, behaviour = self.exact(), self._pin.hertz, self._chip.behaviour
+        least, most = duty_range(behaviour.pin_duties, hertz)
+        if duty < max(least, behaviour.least_on_time * hertz) - 1e-12:
+            return 0.0
+        return duty if duty <= most else 1.0
 
     def code(self) -> int:
         """The duty in 8 bits. It moves only once the input has left the hysteresis."""

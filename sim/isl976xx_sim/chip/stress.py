@@ -43,7 +43,7 @@ class RatingWatch:
     def _look(self, index: int, chip: Chip) -> None:
         for pin, volts in self._pins(chip):
             if rating := chip.board.part.ratings.get(pin.rstrip("0123456789")):
-                limit, worst = rating.limit(chip.inputs.vin), self._worst.get((index, pin))
+                limit, worst = rating.limit(chip.supply), self._worst.get((index, pin))
                 if volts - limit > (worst.volts - worst.limit if worst else 1e-9):
                     time = max(0.0, chip.clock.now)
                     self._worst[index, pin] = Excess(time, index, pin, volts, limit, rating.source)
@@ -51,7 +51,7 @@ class RatingWatch:
     def _pins(self, chip: Chip) -> Iterator[tuple[str, float]]:
         board, inputs = chip.board, chip.inputs
         vout = max(chip.vout, chip.glide.at(chip.clock.now))
-        yield "VIN", inputs.vin
+        yield "VIN", chip.supply
         yield "LX", vout + boost.DIODE
         yield "PWMO", inputs.analog.voltage or 0.0
         yield "EN", self._logic * inputs.en.value

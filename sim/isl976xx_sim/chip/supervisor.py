@@ -10,13 +10,15 @@ from isl976xx_sim.chip.behaviour import Behaviour
 class Supervisor:
     """`woke` is when the chip last woke, or infinity while it sleeps."""
 
-    def __init__(self, part: Part, behaviour: Behaviour) -> None:
+    def __init__(self, part: Part, behaviour: Behaviour, has_bus: bool) -> None:
         self.part = part
         self.powered = False
         self.woke = math.inf
         self.deadline = math.inf
         self._first_pulse = behaviour.first_pulse
         self._ignored_gap = behaviour.ignored_gap
+        self._unprompted = behaviour.restarts_unprompted and not has_bus
+        self._prompted = True  # the present waking began with a first pulse, which must last
         self._locked = False  # by overvoltage, until power or EN is cycled
 
     @property
@@ -45,13 +47,15 @@ class Supervisor:
             (1 - duty) / hertz <= self._ignored_gap or duty / hertz >= self._first_pulse
         )
         if not self.awake:
-            self.woke = now if wakes else math.inf
+            self._prompted = had_power or not self._unprompted
+            self.woke = now if (wakes if self._prompted else high) else math.inf
             return None
         if high:
             self.deadline = math.inf
         elif self.deadline == math.inf:
             self.deadline = now + delay
-        if now >= self.deadline or (not wakes and now < self.woke + self._first_pulse - 1e-9):
+        cut_short = self._prompted and not wakes and now < self.woke + self._first_pulse - 1e-9
+        if now >= self.deadline or cut_short:
             self.woke = self.deadline = math.inf
             return "enable"
         return None

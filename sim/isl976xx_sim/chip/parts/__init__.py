@@ -1,5 +1,6 @@
 """What each part does, one module a datasheet."""
 
+from dataclasses import replace
 from importlib import import_module
 
 from isl976xx_boards import Board
@@ -10,4 +11,4 @@ def behaviour_of(board: Board) -> Behaviour:
     """The behaviour of a board's part, under the board's readings."""
     module = import_module(f"{__name__}.{board.part.name.lower()}")
     behaviour: Behaviour = module.behaviour(board.readings)
-    return behaviour
+    return replace(behaviour, good_can_starve=board.readings["starved_string"] == "open")

@@ -20,6 +20,8 @@ def behaviour(readings: Mapping[str, str]) -> Behaviour:
         direct_bit=0x40,
         dc_bit=0x20,
         both_bits_keep_mode=True,  # Figure 30
+        follows_pin=readings["pin_mode_frequency"] == "pin",
+        restarts_unprompted=True,  # Undervoltage Lockout
         first_pulse=4e-3,
         ignored_gap=1e-6 if readings["gap_in_first_pulse"] == "ignored" else 0,
         derating=(0.76, 0.53, 0.30) if readings["derating"] == "isl97635a" else (0.76, 0.5, 0.25),

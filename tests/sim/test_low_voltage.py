@@ -1,0 +1,64 @@
+"""A separate bias, and VOUT on the VIN pin (FN7709, Low Voltage Operations)."""
+
+import pytest
+
+from isl976xx_sim import Simulator
+from isl976xx_sim.chip.stress import RatingWatch
+from isl976xx_sim.simulator import circuit_of
+from support.boards import FULL, SIX_CHANNELS, board, currents, lit
+
+
+def on_a_cell(name="isl97671a", series=4, **supply):
+    components = {"ovp_lower": "66k5" if series == 4 else "40k2"}
+    supply = {"vin": 3, "vin_min": 3, "vin_max": 4.2} | supply
+    return Simulator(board(name, supply=supply, leds={"series": series}, components=components))
+
+
+@pytest.mark.parametrize("name", SIX_CHANNELS)
+def test_a_biased_chip_boosts_from_below_its_undervoltage_level(name):
+    with on_a_cell(name, bias=5) as sim:
+        lit(sim)
+        sim.vin = 2.55
+        sim.advance(1)
+        assert currents(sim) == pytest.approx([FULL[name]] * 6)
+
+
+def test_the_bias_keeps_the_registers_while_the_cell_is_out():
+    with on_a_cell(bias=5) as sim:
+        light = lit(sim, 0.2)
+        sim.vin = 0
+        sim.advance(1)
+        assert (any(currents(sim)), sim.input_current, light.read_register(0)) == (False, 0, 51)
+
+
+def test_where_the_chips_own_5_ma_comes_from():
+    sims = [on_a_cell(bias=5), on_a_cell(bootstrap=True)]
+    for sim in sims:
+        lit(sim)
+        sim.advance(60)
+    leds = 13.3 * 6 * FULL["isl97671a"] / 0.908
+    assert [sim.input_current * 3 for sim in sims] == pytest.approx([leds, leds + 13.3 * 5])
+    heat = sims[1].die_temperature - sims[0].die_temperature
+    assert heat > 40 * (13.3 - 5) * 5e-3
+
+
+def test_a_bootstrapped_chip_runs_below_its_undervoltage_level_but_cannot_start_there():
+    with on_a_cell(bootstrap=True) as sim:
+        light = lit(sim)
+        sim.vin = 2.2
+        sim.advance(1)
+        assert currents(sim) == pytest.approx([FULL["isl97671a"]] * 6)
+        light.enabled = False
+        sim.advance(0.001)
+        assert sim.i2c.scan() == []
+        sim.vin = 3
+        sim.advance(0.01)
+        assert sim.i2c.scan() == [0x2C]
+
+
+def test_an_open_string_puts_the_ovp_level_on_a_bootstrapped_vin_pin():
+    with on_a_cell(series=7, bootstrap=True, vin=4.2) as sim:
+        watch = RatingWatch(circuit_of(sim).chips)
+        lit(sim)
+        sim.open_string(0)
+        assert [(each.pin, round(each.volts, 1)) for each in watch.exceeded] == [("VIN", 31.6)]
