@@ -8,10 +8,18 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from isl976xx_boards.units import format_quantity, parse_quantity
+from isl976xx_boards.units import format_quantity, parse_integer, parse_quantity
 
 MAX_BYTES = 1_000_000
+MAX_ENTRIES = 500  # the fullest board file has about a hundred
+MAX_WORD = 1000
 WESTERN = "isl976xx-cp1252"  # a codec error handler: bytes that are not UTF-8 are Windows-1252
+
+# A comment, or text in any of TOML's four kinds of quotes. The end may be missing.
+_NOT_SYNTAX = re.compile(
+    r'#.*|"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?"
+)
 
 
 def _western(error: UnicodeError) -> tuple[str, int]:
@@ -77,12 +85,13 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
             if "\ufffd" * 3 in line.partition("#")[0]:  # no Western word has so many accents
                 problem = "is neither UTF-8 nor Windows-1252; save it as UTF-8"
                 raise FileError(f"{path}: line {number}: {problem}") from None
-    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
+    return re.sub(r"\r\r*\n?", "\n", text).rstrip("\x1a")
 
 
 def read_table(path: Path) -> "Table":
     """Read a TOML file."""
     text = read_text(path).replace("\xa0", " ")  # no-break spaces come with text from a web page
+    _check_size(path, text)
     try:
         return Table(tomllib.loads(text), str(path))
     except (ValueError, RecursionError) as error:
@@ -90,6 +99,15 @@ def read_table(path: Path) -> "Table":
         line = text.split("\n")[int(where[1]) - 1].strip()[:80] if where else ""
         hint = f' in {line!r}; a value with a unit goes in plain quotes, as in rset = "20k5"'
         raise FileError(f"{path}: is not valid TOML: {error}{hint if line else ''}") from None
+
+
+def _check_size(path: Path, text: str) -> None:
+    """The parser's memory grows with the square of a dotted key's length, so this comes first."""
+    syntax = _NOT_SYNTAX.sub(" ", text)
+    if sum(map(syntax.count, "=.[{")) > MAX_ENTRIES:
+        raise FileError(f"{path}: has more than the limit of {MAX_ENTRIES} keys, tables and lists")
+    if any(len(word) > MAX_WORD for word in re.findall(r"\w+", syntax)):
+        raise FileError(f"{path}: has a key or a number past the limit of {MAX_WORD} characters")
 
 
 class Table:
@@ -111,6 +129,7 @@ class Table:
 
     def fail(self, key: str, problem: str) -> NoReturn:
         """Refuse the file because of one key."""
+        problem = problem if len(problem) < 500 else f"{problem[:250]} ... {problem[-200:]}"
         raise FileError(f"{self.origin}: {self._prefix}{key}: {problem}")
 
     def only(self, *keys: str) -> "Table":
@@ -188,12 +207,10 @@ class Table:
         return value
 
     def _integer(self, key: str, value: Any, low: int, high: int) -> int:
-        text = str(value).strip().lower()
-        if match := re.fullmatch(r"0x[0-9a-f]{1,8}|\+?([0-9]{1,9})(\.0)?", text):
-            number = int(match[1]) if match[1] else int(text, 16)
-            if low <= number <= high:
-                return number
-        self.fail(key, f"expected a whole number from {low} to {high}, not {value!r}")
+        try:
+            return parse_integer(value, low, high)
+        except ValueError as error:
+            self.fail(key, str(error))
 
     def _quantity(self, key: str, value: Any, allowed: Range) -> float:
         try:

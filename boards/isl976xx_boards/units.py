@@ -41,6 +41,16 @@ def parse_quantity(text: str | float, unit: str) -> float:
     return float(number)
 
 
+def parse_integer(value: object, low: int, high: int) -> int:
+    """Read a whole number from `low` to `high`, in decimal or as 0x2C."""
+    text = str(value).strip().lower()
+    if match := re.fullmatch(r"0x[0-9a-f]{1,8}|\+?([0-9]{1,9})(\.0)?", text):
+        number = int(match[1]) if match[1] else int(text, 16)
+        if low <= number <= high:
+            return number
+    raise ValueError(f"expected a whole number from {low} to {high}, not {value!r}")
+
+
 def format_quantity(value: float, unit: str, digits: int = 4) -> str:
     """Write a value with an SI prefix, in a form that `parse_quantity` reads back."""
     if unit == "%":

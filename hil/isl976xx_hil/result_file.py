@@ -1,21 +1,77 @@
-"""Reads a result.json."""
+"""Reads a result.json, and refuses one that no run could have written."""
 
+import functools
 import json
 import os
 from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import read_text
 from isl976xx_hil.results import FORMAT, VERDICTS, Check, Result, Verdict
 
 MAX_BYTES = 50_000_000
+MAX_VALUES = 2_000_000  # a whole plan has about 15,000
+MAX_CHECKS = 50_000
+MAX_DEPTH = 8
+
+_NUMBERS = (int, float)
+_ANY = (-1e30, 1e30)
+_SECONDS, _INDEX = (0, 1e7), (0, MAX_VALUES)
+# What a number can be, by its key. NaN is in no range.
+_RANGES: dict[str, tuple[float, float]] = {
+    "time": _SECONDS,
+    "bench_time": _SECONDS,
+    "since": _INDEX,
+    "after": _INDEX,
+    "arguments": (0, 0xFFFF),
+    "duty": (0, 1),
+    "hertz": (0, 1e9),
+    "volts": (0, 1000),
+    "channel": (0, 0xFFFF),
+    "leds": (0, 100),
+}
+_RATIOS = ("matching", "line")  # on a dead chip these divide by noise, and so do their errors
+# The JSON types of a field, and of its items if it is a list
+_TYPES: dict[object, tuple[tuple[type, ...], tuple[type, ...]]] = {
+    str: ((str,), ()),
+    Verdict: ((str,), ()),
+    bool: ((bool,), ()),
+    int: ((int,), ()),
+    float: (_NUMBERS, ()),
+    float | None: ((*_NUMBERS, type(None)), ()),
+    dict[str, Any]: ((dict,), ()),
+    tuple[float, ...]: ((list,), (*_NUMBERS, bool)),
+    tuple[str, ...]: ((list,), (str,)),
+    list[str]: ((list,), (str,)),
+}
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Read a result.json."""
-    text = read_text(Path(path), MAX_BYTES)
+    """Read a result.json of this release or an earlier one.
+
+    Raises `FileError` for one that is damaged, that holds a number that no run could give, or that
+    is past a limit: 50 MB, 2,000,000 values or 50,000 checks.
+    """
+    data = _parse(Path(path))
+    try:
+        checks = [_check(item, f"checks[{n}]") for n, item in enumerate(data["checks"])]
+        result: Result = _build(Result, data | {"checks": []}, "")
+        _check_object(result.board, "board")
+        _check_object(result.bench, "bench")
+        for n, stimulus in enumerate(result.stimuli):
+            _check_object(stimulus, f"stimuli[{n}]")
+    except ValueError as error:
+        raise FileError(f"{path}: {error}") from None
+    result.checks = checks
+    return result
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_BYTES)
+    if sum(map(text.count, ",[{")) > MAX_VALUES:  # parsed, each could take 200 bytes
+        raise FileError(f"{path}: has more than the limit of {MAX_VALUES:,} values")
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -29,33 +85,84 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         )
     if not isinstance(data.get("checks"), list) or "stimuli" not in data:
         raise FileError(f"{path}: expected lists of checks and of stimuli")
-    checks = [_build(Check, item, f"{path}: checks[{n}]") for n, item in enumerate(data["checks"])]
-    result: Result = _build(Result, data | {"checks": checks}, str(path))
-    return result
+    if len(data["checks"]) > MAX_CHECKS:
+        raise FileError(f"{path}: has more than the limit of {MAX_CHECKS:,} checks")
+    return dict(data)
 
 
-_JSON_TYPES: dict[object, tuple[type, ...]] = {
-    str: (str,),
-    bool: (bool,),
-    int: (int,),
-    float: (int, float),
-    float | None: (int, float, type(None)),
-    dict[str, Any]: (dict,),
-}
-
-
-def _build(kind: Any, data: Any, where: str) -> Any:
+def _check(data: object, where: str) -> Check:
     if not isinstance(data, dict):
-        raise FileError(f"{where}: expected an object")
+        raise ValueError(f"{where}: expected an object")
+    check: Check = _build(Check, data, f"{where}: ")
+    if check.verdict not in VERDICTS:
+        raise ValueError(f"{where}: verdict: expected one of {', '.join(VERDICTS)}")
+    if check.probe not in _RATIOS and not 0 <= check.error <= 1000 + abs(check.measured or 0):
+        raise ValueError(f"{where}: error: no instrument has an error of {check.error:g}")
+    return check
+
+
+class _Field(NamedTuple):
+    name: str
+    required: bool
+    types: tuple[type, ...]
+    item_types: tuple[type, ...]
+    low: float
+    high: float
+
+
+@functools.cache
+def _fields(kind: Any) -> list[_Field]:
+    return [
+        _Field(
+            each.name,
+            each.default is MISSING and each.default_factory is MISSING,
+            *_TYPES.get(each.type, ((list,), (dict,))),
+            *_RANGES.get(each.name, _ANY),
+        )
+        for each in fields(kind)
+    ]
+
+
+def _build(kind: Any, data: dict[str, Any], where: str) -> Any:
     values = {}
-    for each in fields(kind):
-        if each.name not in data:
-            if each.default is MISSING and each.default_factory is MISSING:
-                raise FileError(f"{where}: {each.name}: is missing")
+    for name, required, types, item_types, low, high in _fields(kind):
+        if name not in data:
+            if required:
+                raise ValueError(f"{where}{name}: is missing")
             continue
-        value = data[each.name]
-        fits = type(value) in _JSON_TYPES.get(each.type, (list,))
-        if not (value in VERDICTS if each.type is Verdict else fits):
-            raise FileError(f"{where}: {each.name}: {str(value)[:40]!r} is of the wrong kind")
-        values[each.name] = tuple(value) if each.default == () else value
+        value = data[name]
+        found = type(value)
+        if found not in types:
+            raise ValueError(f"{where}{name}: is of the wrong kind")
+        if found is list:
+            for item in value:
+                if type(item) not in item_types:
+                    raise ValueError(f"{where}{name}: holds a value of the wrong kind")
+                if type(item) in _NUMBERS and not low <= item <= high:
+                    raise _impossible(where, name, item)
+            value = tuple(value) if kind is Check else value
+        elif found in _NUMBERS and not low <= value <= high:
+            raise _impossible(where, name, value)
+        values[name] = value
     return kind(**values)
+
+
+def _check_object(data: dict[Any, Any], where: str, depth: int = 0) -> None:
+    """The numbers in an object that has no fixed keys: a stimulus, the board or the bench."""
+    if depth > MAX_DEPTH:
+        raise ValueError(f"{where}: is nested past the limit of {MAX_DEPTH} levels")
+    for key, value in data.items():
+        found = type(value)
+        if found is str:
+            continue
+        if found in _NUMBERS:
+            low, high = _RANGES.get(key, _ANY)
+            if not low <= value <= high:
+                raise _impossible(f"{where}: ", key, value)
+        elif found in (list, dict):
+            _check_object(value if found is dict else dict(enumerate(value)), where, depth + 1)
+
+
+def _impossible(where: str, key: str, value: float) -> ValueError:
+    low, high = _RANGES.get(key, _ANY)
+    return ValueError(f"{where}{key!s:.64}: {value!s:.24} is not from {low:g} to {high:g}")

@@ -2,36 +2,31 @@
 
 import argparse
 import os
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import Range
-from isl976xx_hil.errors import printable
+from isl976xx_hil.terminal import complain as complain
+from isl976xx_hil.terminal import one_line as one_line
+from isl976xx_hil.terminal import say_text as say_text
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
+BOARD_VARIABLE, BENCH_VARIABLE = "ISL976XX_BOARD", "ISL976XX_BENCH"
 
 
 def say(line: str = "") -> None:
-    """Print a line. A reader that has gone away must not end a run."""
-    try:
-        print(printable(line), flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def complain(message: str) -> None:
-    """Print an error."""
-    print(printable(f"isl976xx: {message}"), file=sys.stderr)
+    """Print a line."""
+    say_text(line)
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:
     """Print rows in columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+        cells = (one_line(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
+        say("  ".join(cells).rstrip())
 
 
 def command(
@@ -46,10 +41,30 @@ def command(
     return parser
 
 
+def add_board(parser: argparse.ArgumentParser, otherwise: str) -> None:
+    """Add --board. With no board in the environment it is None, and `otherwise` is the help."""
+    parser.add_argument(
+        "--board",
+        default=os.environ.get(BOARD_VARIABLE) or None,
+        metavar="NAME|FILE",
+        help=f"default: ${BOARD_VARIABLE}, or else {otherwise}",
+    )
+
+
+def add_bench(parser: argparse.ArgumentParser) -> None:
+    """Add --bench."""
+    parser.add_argument(
+        "--bench",
+        default=os.environ.get(BENCH_VARIABLE) or "virtual",
+        metavar="virtual|FILE",
+        help=f"default: ${BENCH_VARIABLE}, or else virtual",
+    )
+
+
 def print_or_create(text: str, path: Path | None) -> None:
     """Write a new file, whole or not at all. With no path, print the text."""
     if not path:
-        say(text.rstrip())
+        say_text(text.rstrip())
         return
     try:
         file = path.open("x", encoding="utf-8")

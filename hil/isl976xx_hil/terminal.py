@@ -1,0 +1,41 @@
+"""Printing that a name from a file cannot steer, and that a full disk does not crash."""
+
+import os
+import re
+import sys
+from typing import TextIO
+
+from isl976xx_boards import FileError
+
+# Control characters, Unicode's line breaks and changes of direction, and undecodable bytes
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def one_line(text: str) -> str:
+    """The text, with a replacement character for whatever would start a line or steer one."""
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def say_text(text: str) -> None:
+    """Print text that is meant to have many lines, such as JSON or a file.
+
+    A reader that has gone away must not end a run. Output that cannot be saved does.
+    """
+    error = _print("\n".join(map(one_line, text.split("\n"))), sys.stdout)
+    if error and not isinstance(error, BrokenPipeError):
+        raise FileError(f"standard output cannot be written: {error.strerror}")
+
+
+def complain(message: str) -> None:
+    """Print an error or a warning, on one line. If that fails, there is nobody left to tell."""
+    _print(one_line(f"isl976xx: {message}"), sys.stderr)
+
+
+def _print(text: str, stream: TextIO) -> OSError | None:
+    try:
+        print(text, file=stream, flush=True)
+    except OSError as error:
+        with open(os.devnull, "w") as nowhere:  # or Python would fail on it again as it exits
+            os.dup2(nowhere.fileno(), stream.fileno())
+        return error
+    return None
