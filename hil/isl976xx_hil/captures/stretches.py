@@ -110,7 +110,7 @@ class Stretches:
         least, most = min(same.least, length), max(same.most, length)
         period = least + other.least
         allowed = _JITTER * least + _PERIOD_JITTER * period + self._slack
-        sample = self._sample or _likely_sample(period, least, most, other.least, other.most)
+        sample = self._sample or likely_sample(period, least, most, other.least, other.most)
         return most - least <= allowed + 1.01 * sample
 
     def _end_train(self) -> None:
@@ -174,7 +174,7 @@ def _joined(first: Stretch, second: Stretch) -> Stretch:
     return Stretch(first.start, second.end, "irregular", active / ((second.end - first.start) or 1))
 
 
-def _likely_sample(period: float, *lengths: float) -> float:
+def likely_sample(period: float, *lengths: float) -> float:
     """The longest sample of which all these lengths are made, if an analyser might have it."""
     common = math.gcd(*(round(length * 1e9) for length in lengths)) * 1e-9
     return min(max(common, _ODD_SAMPLE), period / 25)

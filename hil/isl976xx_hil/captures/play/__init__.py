@@ -1,0 +1,1 @@
+"""Plays a logic capture of any firmware's pins into the simulator."""

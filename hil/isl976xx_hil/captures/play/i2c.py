@@ -1,0 +1,88 @@
+"""The I²C transfers in a capture."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.sigrok import Samples
+
+_SCL, _SDA = 1, 2
+_NO_TRANSFER = 5e-3  # SDA and SCL are not both low for this long within one
+
+
+class Byte(NamedTuple):
+    """Nine clocks: the first rises at `start`, and the acknowledge's at `end`."""
+
+    start: float
+    end: float
+    value: int
+    acknowledged: bool
+
+
+@dataclass
+class Transfer:
+    """From a START, or a repeated one, to the next or to a STOP."""
+
+    time: float
+    repeated: bool
+    reads: bool
+    address: Byte
+    data: list[Byte] = field(default_factory=list)
+
+    @property
+    def shortest_byte(self) -> float:
+        """The seconds that eight clocks took, where the host paused least."""
+        return min(byte.end - byte.start for byte in (self.address, *self.data))
+
+
+def transfers(lines: Lines) -> list[Transfer]:
+    """Every transfer, to whichever address."""
+    samples = Samples([lines.pins["scl"], lines.pins["sda"]], lines.start)
+    _drop_false_starts(samples)
+    found: list[Transfer] = []
+    began, repeated, pending = 0.0, False, (0.0, "")
+    for start, _, text in samples.decode("i2c:scl=0:sda=1", "addr-data"):
+        if text.startswith("Start"):
+            began, repeated = start, text != "Start"
+        elif text.startswith(("Address", "Data")):
+            pending = (start, text)
+        elif text in ("ACK", "NACK"):
+            byte = Byte(pending[0], start, int(pending[1][-2:], 16), text == "ACK")
+            if pending[1].startswith("Address"):
+                found.append(Transfer(began, repeated, "read" in pending[1], byte))
+            else:
+                found[-1].data.append(byte)
+    return found
+
+
+def held_low(lines: Lines) -> Iterator[tuple[float, bool]]:
+    """When SDA and SCL both go low for long, as a host without power has them, and rise again."""
+    scl, sda = lines.pins["scl"], lines.pins["sda"]
+    times = [lines.start, *scl.edges, lines.end]
+    for n in range(int(bool(scl.first)), len(times) - 1, 2):
+        if times[n + 1] - times[n] < _NO_TRANSFER:
+            continue
+        changes = [(times[n], sda.level_at(times[n])), *sda.changes(times[n], times[n + 1])]
+        ends = [time for time, _ in changes[1:]] + [times[n + 1]]
+        for (start, high), end in zip(changes, ends, strict=True):
+            if not high and end - start >= _NO_TRANSFER:
+                yield from ((start, False), (end, True))
+
+
+def _drop_false_starts(samples: Samples) -> None:
+    """Hold the bus idle through each START that no whole address follows.
+
+    A host that powers up or frees a stuck bus makes them. sigrok's decoder looks for no START or
+    STOP within an address, and so would misread the next transfer.
+    """
+    levels, idle = samples.levels, _SCL | _SDA
+    before, began, clocks = levels[0], 0, 9
+    for n, now in enumerate(bytes(levels)):
+        if before & now & _SCL and before != now:  # a START or a STOP
+            if clocks < 9:
+                levels[began:n] = bytes([idle]) * (n - began)
+            began, clocks = n, 9 if now & _SDA else 0
+        elif now & ~before & _SCL:
+            clocks += 1
+        before = now

@@ -1,0 +1,131 @@
+"""Plays a capture's I²C transfers, and holds each of the chip's answers against the model's."""
+
+import math
+
+from isl976xx_boards import Board
+from isl976xx_hil.captures.play.i2c import Byte, Transfer
+from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.replay import Remark, Replay, Stimulus
+from isl976xx_sim.chip import bus_chip
+from isl976xx_sim.chip.bus_chip import BL_CTL, CONTROL, IDENTITY, OUTPUTS, PWM_MD, STATUS, BusChip
+from isl976xx_sim.words import register_words
+
+ADDRESS = bus_chip.ADDRESS
+_REVISION = 0b111  # in the ID, where any is allowed
+_ON = 0b1000  # in the status
+
+
+class I2CReplay(Replay):
+    """`transfers` are those to the chip's address."""
+
+    def __init__(
+        self, board: Board, lines: Lines, stimuli: list[Stimulus], transfers: list[Transfer]
+    ) -> None:
+        super().__init__(board, lines, stimuli)
+        chip = self.circuit.chips[0]
+        assert isinstance(chip, BusChip)
+        self._chip, self._transfers = chip, transfers
+        self._pointer: int | None = None
+        self._unknown = set(chip.registers)  # what may have been written before the capture
+        chip.watchers.append(self._watch_for_reset)
+        self._watch_for_reset()
+
+    def run(self, most_mismatches: float = math.inf) -> None:
+        """Play to the end of the capture, or until there are more mismatches than that."""
+        for n, transfer in enumerate(self._transfers):
+            self._play(transfer)
+            self._note(n)
+            if len(self.mismatches) > most_mismatches:
+                return
+        super().run()
+
+    def _watch_for_reset(self) -> None:
+        if not self._chip.supervisor.awake and self.sim.board.readings["shutdown_resets"] == "yes":
+            self._unknown.clear()
+
+    def _play(self, transfer: Transfer) -> None:
+        self._advance(transfer.time)
+        hertz = self._lines.rate(8, transfer.shortest_byte, self.sim.board.part.bus_clock)
+        broken = len(self.sim.violations)
+        listens = self._chip.start(ADDRESS, hertz)
+        answered = transfer.address.acknowledged
+        self.answers += 1
+        if listens and not answered:
+            self._mismatch(
+                transfer.time, "the chip did not acknowledge its address; the model does"
+            )
+        # A chip may well be ready before the datasheet promises it. That is the violation.
+        elif answered and not listens and len(self.sim.violations) == broken:
+            self._mismatch(
+                transfer.time, "the chip acknowledged its address; the model is shut down"
+            )
+        if answered and transfer.reads and transfer.data and self._pointer is not None:
+            self._read(self._pointer, transfer.data[0])
+        elif answered and not transfer.reads:
+            self._write(transfer.data, listens)
+
+    def _write(self, data: list[Byte], listens: bool) -> None:
+        for n, byte in enumerate(data):
+            self._advance(byte.end)
+            self.answers += 1
+            broken = len(self.sim.violations)
+            if listens and (byte.acknowledged or n != 1):
+                self._chip.write(byte.value)
+            elif n == 1 and byte.acknowledged:
+                self._chip.store(data[0].value, byte.value)
+            if not byte.acknowledged:
+                if len(self.sim.violations) == broken:  # No datasheet gives the answer to those.
+                    self._mismatch(
+                        byte.end, f"the chip did not acknowledge 0x{byte.value:02X}; the model does"
+                    )
+                return
+            if n == 0:
+                self._pointer = byte.value
+            else:
+                self._unknown.discard(data[0].value)
+
+    def _read(self, register: int, byte: Byte) -> None:
+        chip, value = self._chip, byte.value
+        if register not in (STATUS, IDENTITY, *chip.registers):
+            return
+        self._advance(byte.start)
+        self.answers += 1
+        expected = chip.load(register)
+        if (expected ^ value) & ~(_REVISION if register == IDENTITY else 0):
+            self._adopt(register, value)
+            got, wanted = (register_words(self.sim.board, register, n) for n in (value, expected))
+            if chip.load(register) == value:
+                self.adopted.append(Remark(byte.start, got))
+            else:
+                self._mismatch(
+                    byte.start,
+                    f"register 0x{register:02X} read 0x{value:02X} ({got}); "
+                    f"the model gives 0x{expected:02X} ({wanted})",
+                )
+        if register != OUTPUTS or value:  # which may read 0 in the dark, whatever it holds
+            self._unknown.discard(register)
+
+    def _adopt(self, register: int, value: int) -> None:
+        """Give the model what firmware may have written before the capture began."""
+        chip = self._chip
+        if CONTROL in self._unknown and register in (STATUS, OUTPUTS):
+            on = bool(value & _ON if register == STATUS else value)
+            if on != chip.on:
+                chip.store(CONTROL, BL_CTL | PWM_MD if on else 0)
+        if register in self._unknown and chip.load(register) != value:
+            chip.store(register, value)
+
+    def _note(self, index: int) -> None:
+        """A register's number and the read that follows it make one line of the timeline."""
+        if not self.timeline:
+            return
+        transfer, following = self._transfers[index], self._transfers[index + 1 : index + 2]
+        data = bytes(byte.value for byte in transfer.data)
+        answered = transfer.address.acknowledged
+        if transfer.reads:
+            pointer = b"" if self._pointer is None else bytes([self._pointer])
+            self.timeline.i2c(ADDRESS, pointer, data if answered else None)
+        elif not (answered and all(byte.acknowledged for byte in transfer.data)):
+            self.timeline.i2c(ADDRESS, data, None)
+        elif not (len(data) == 1 and following and following[0].reads):
+            self.timeline.i2c(ADDRESS, data, b"")

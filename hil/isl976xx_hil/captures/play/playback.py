@@ -1,0 +1,105 @@
+"""From a capture's lines to what there is to say about them."""
+
+import contextlib
+import functools
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from isl976xx_boards import Board
+from isl976xx_hil.captures.play import i2c, spi
+from isl976xx_hil.captures.play.i2c_replay import ADDRESS, I2CReplay
+from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.questions import Settled, settle
+from isl976xx_hil.captures.play.replay import Replay, stimuli
+from isl976xx_hil.captures.play.spi_replay import SPIReplay
+from isl976xx_sim.timeline import Timeline
+
+
+@dataclass
+class Playback:
+    """`traffic` says what the capture holds. `nothing` is why it cannot be judged, if it cannot."""
+
+    replay: Replay
+    traffic: list[str]
+    nothing: str = ""
+    settled: list[Settled] = field(default_factory=list)
+
+
+def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
+    """Play the lines into a model of the board, and write a timeline to the folder `out`."""
+    prepare = {"i2c": _on_i2c, "spi": _on_spi}.get(board.strapping.control, _on_a_pin)
+    playback = prepare(lines, board)
+    replay = playback.replay
+    with contextlib.ExitStack() as stack:
+        if out:
+            timeline = Timeline(replay.sim, out, title=title, offset=replay.offset)
+            replay.timeline = stack.enter_context(timeline)
+        replay.run()
+        if out:
+            for violation in replay.violations:
+                timeline.note("violation", violation.message, violation.time - replay.offset)
+            for mismatch in replay.mismatches:
+                timeline.note("mismatch", mismatch.text, mismatch.time - replay.offset)
+    return playback
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 frame" or "2,000 frames"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _on_i2c(lines: Lines, board: Board) -> Playback:
+    everything = i2c.transfers(lines)
+    ours = [each for each in everything if each.address.value == ADDRESS]
+    others = Counter(each.address.value for each in everything if each.address.value != ADDRESS)
+    chip = f"the {board.part.name} at 0x{ADDRESS:02X}"
+    traffic = [f"{counted(len(ours), 'transfer')} to {chip}."]
+    if others:
+        listed = [f"0x{address:02X} ({count:,})" for address, count in sorted(others.items())]
+        where = ", ".join(listed) if len(listed) <= 8 else f"{len(listed)} addresses"
+        traffic.append(
+            f"{counted(others.total(), 'transfer')} to other devices, passed over: {where}."
+        )
+    replay = functools.partial(
+        I2CReplay, lines=lines, stimuli=stimuli(lines, board), transfers=ours
+    )
+    if any(each.address.acknowledged for each in ours):
+        board, settled = settle(board, replay)
+        return Playback(replay(board), traffic, settled=settled)
+    if ours:
+        return Playback(replay(board), traffic, f"nothing answered for {chip}")
+    advice = "" if everything else "; are SDA and SCL swapped, or is the sample rate too low?"
+    return Playback(replay(board), traffic, f"the capture has no transfer to {chip}{advice}")
+
+
+def _on_spi(lines: Lines, board: Board) -> Playback:
+    length = board.chips * board.layout.bits
+    frames = spi.frames(lines, board)
+    if frames and frames[0].start == lines.start and frames[0].bits < length:
+        del frames[0]  # The capture began within it.
+    sizes = Counter(frame.bits for frame in frames if frame.bits)
+    odd = Counter({bits: count for bits, count in sizes.items() if not length <= bits < length + 8})
+    fitting = sizes.total() - odd.total()
+    chain = f"a chain of {board.chips} {board.part.name}, which takes {length} bits"
+    traffic = [f"{counted(fitting, 'frame')} for {chain}."]
+    if odd:
+        listed = ", ".join(f"{bits} bits ({count:,})" for bits, count in odd.most_common(6))
+        traffic.append(f"{counted(odd.total(), 'frame')} of other lengths: {listed}.")
+    if clocks := spi.other_clocks(lines):
+        traffic.append(f"{counted(clocks, 'clock')} with /CS high, for other devices, passed over.")
+    if "sdo" in lines.pins and not lines.pins["sdo"].edges:
+        traffic.append("SDO never changes, so it is taken as not connected.")
+        frames = [frame._replace(returned=None) for frame in frames]
+    # A host that measures the chain's length sends a few longer frames, and is still ours.
+    if not fitting or 4 * fitting < sizes.total():
+        why = f"the frames do not fit {chain}" if sizes else "the capture has no frame"
+        return Playback(SPIReplay(board, lines, stimuli(lines, board), []), traffic, why)
+    return Playback(SPIReplay(board, lines, stimuli(lines, board), frames), traffic)
+
+
+def _on_a_pin(lines: Lines, board: Board) -> Playback:
+    line = lines.pins["pwm"]
+    replay = Replay(board, lines, stimuli(lines, board))
+    nothing = "" if line.first or line.edges else "the PWM pin is low throughout"
+    return Playback(replay, [f"{counted(len(line.edges), 'edge')} on the PWM pin."], nothing)

@@ -1,0 +1,81 @@
+"""A PWM pin's edges as the model takes them: a level, or a duty and a frequency, from each time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from isl976xx_boards import Figure
+from isl976xx_hil.captures.play.lines import Lines
+
+_LONGEST_PERIOD = 0.1  # Slower pulses are the pin being switched on and off.
+_FEWEST_PERIODS = 2
+_JITTER = 0.05  # of a period, within one train
+_SAME_DUTY = 0.001  # a quarter of the step of the chips' digitiser
+
+
+class Drive(NamedTuple):
+    """`hertz` is None for a steady level."""
+
+    time: float
+    duty: float
+    hertz: float | None = None
+
+
+class _Train(NamedTuple):
+    """Pulses at one frequency: the indexes of the rising edges that begin and end its periods."""
+
+    first: int
+    last: int
+
+
+def drives(lines: Lines, limits: Figure | None) -> Iterator[Drive]:
+    """What the pin does, from the start of the capture."""
+    line = lines.pins["pwm"]
+    edges, done = line.edges, 0
+    held_until = lines.start  # An edge before this still belongs to the last train.
+    pending = [Drive(lines.start, float(bool(line.first)))]
+    for train in _trains(lines):
+        start, end = edges[train.first], edges[train.last]
+        periods = (train.last - train.first) // 2
+        period = (end - start) / periods
+        steps = list(_duties(lines, train, lines.rate(periods, end - start, limits)))
+        if not done and start - lines.start < (1 + _JITTER) * period:  # It was already running.
+            steps[0] = steps[0]._replace(time=lines.start)
+        elif start > held_until + period or not done:
+            yield from pending + _levels(lines, done, train.first, held_until)
+        yield from steps
+        pending, done, held_until = [], train.last, end + (1 + _JITTER) * period
+    if lines.end > held_until or not done:
+        yield from pending + _levels(lines, done, len(edges), held_until)
+
+
+def _levels(lines: Lines, first: int, end: int, held_until: float) -> list[Drive]:
+    """Edges that are in no train, less the rise of a train's last pulse."""
+    line = lines.pins["pwm"]
+    first += first + 1 < end and line.edges[first + 1] < held_until
+    return [Drive(line.edges[n], float(line.level_after(n + 1))) for n in range(first, end)]
+
+
+def _trains(lines: Lines) -> Iterator[_Train]:
+    line = lines.pins["pwm"]
+    edges, first = line.edges, int(bool(line.first))
+    while first + 2 < len(edges):
+        period, last = edges[first + 2] - edges[first], first + 2
+        allowed = _JITTER * period + lines.sample(period)
+        while last + 2 < len(edges) and abs(edges[last + 2] - edges[last] - period) <= allowed:
+            last += 2
+        if last - first >= 2 * _FEWEST_PERIODS and period <= _LONGEST_PERIOD:
+            yield _Train(first, last)
+        first = last
+
+
+def _duties(lines: Lines, train: _Train, hertz: float) -> Iterator[Drive]:
+    """The mean duty of each run of pulses whose widths only the sampling tells apart."""
+    edges, first = lines.pins["pwm"].edges, train.first
+    while first < train.last:
+        width = edges[first + 1] - edges[first]
+        allowed = _SAME_DUTY / hertz + lines.sample(edges[first + 2] - edges[first], width)
+        last, high = first, 0.0
+        while last < train.last and abs(edges[last + 1] - edges[last] - width) <= allowed:
+            last, high = last + 2, high + edges[last + 1] - edges[last]
+        yield Drive(edges[first], high / (edges[last] - edges[first]), hertz)
+        first = last

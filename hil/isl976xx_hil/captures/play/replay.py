@@ -1,0 +1,94 @@
+"""Plays a capture's pins into a simulator, and notes where the real chip and the model part."""
+
+import heapq
+from typing import NamedTuple
+
+from isl976xx_boards import Board
+from isl976xx_hil.captures.play.i2c import held_low
+from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.pwm import Drive, drives
+from isl976xx_sim import Simulator, Violation
+from isl976xx_sim.simulator import circuit_of
+from isl976xx_sim.timeline import Timeline
+
+_LEAD_IN = 1.0  # seconds in which the model settles to the levels that the capture starts with
+
+Stimulus = tuple[Drive, str]  # and the pin that it drives
+
+
+class Remark(NamedTuple):
+    """Something to tell, at a time on the capture's own axis."""
+
+    time: float
+    text: str
+
+
+def stimuli(lines: Lines, board: Board) -> list[Stimulus]:
+    """What the pins do, apart from a bus's traffic, in order of time."""
+    streams = []
+    for pin in lines.pins.keys() & {"en", "csel"}:
+        line = lines.pins[pin]
+        changes = [(lines.start, bool(line.first)), *line.changes()]
+        streams.append([(Drive(time, float(high)), pin) for time, high in changes])
+    if "pwm" in lines.pins:
+        streams.append([(drive, "pwm") for drive in drives(lines, board.part.pwm_input)])
+    if "sda" in lines.pins:
+        held = [Drive(time, float(high)) for time, high in held_low(lines)]
+        streams.append([(drive, pin) for drive in held for pin in ("sda", "scl")])
+    return list(heapq.merge(*streams, key=lambda each: (each[0].time, each[1])))
+
+
+class Replay:
+    """A model that is powered and settled as the capture begins. A subclass adds a bus.
+
+    `mismatches` are answers of the real chip that the model did not give. `adopted` are those
+    that an earlier write, before the capture began, would explain.
+    """
+
+    def __init__(self, board: Board, lines: Lines, stimuli: list[Stimulus]) -> None:
+        self.sim = Simulator(board)
+        self.circuit = circuit_of(self.sim)
+        self.offset = lines.start - _LEAD_IN  # from the simulator's time to the capture's
+        self.timeline: Timeline | None = None
+        self.answers = 0
+        self.mismatches: list[Remark] = []
+        self.adopted: list[Remark] = []
+        self._lines = lines
+        self._stimuli, self._next = stimuli, 0
+        while self._due(lines.start):
+            self._drive()
+        self.sim.advance(_LEAD_IN)
+
+    @property
+    def violations(self) -> list[Violation]:
+        """The datasheet's rules that were broken, on the capture's axis."""
+        start = self._lines.start
+        return [
+            each._replace(time=max(start, each.time + self.offset)) for each in self.sim.violations
+        ]
+
+    def run(self) -> None:
+        """Play to the end of the capture."""
+        self._advance(self._lines.end)
+
+    def _advance(self, time: float) -> None:
+        clock = self.circuit.clock
+        while self._due(time):
+            clock.advance_to(self._stimuli[self._next][0].time - self.offset)
+            self._drive()
+        clock.advance_to(time - self.offset)
+
+    def _due(self, time: float) -> bool:
+        return self._next < len(self._stimuli) and self._stimuli[self._next][0].time <= time
+
+    def _drive(self) -> None:
+        drive, pin = self._stimuli[self._next]
+        self._next += 1
+        self.sim.pins[pin].drive(drive.duty, drive.hertz)
+        if self.timeline:
+            level = "high" if drive.duty else "low"
+            doing = f"{drive.duty:.1%} at {drive.hertz:.5g} Hz" if drive.hertz else level
+            self.timeline.note("event", f"{pin.upper()} {doing}")
+
+    def _mismatch(self, time: float, text: str) -> None:
+        self.mismatches.append(Remark(time, text))

@@ -1,0 +1,117 @@
+"""isl976xx sim play"""
+
+import argparse
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from isl976xx_boards import FileError, load_board
+from isl976xx_hil.captures.files import open_trace
+from isl976xx_hil.captures.play import pins
+from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.playback import Playback, counted, play
+from isl976xx_hil.captures.trace import Hints
+from isl976xx_hil.cli.capture import add_reading_options
+from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, complain, say
+
+_MOST_LINES = 20  # of one kind
+
+
+def add_commands(commands: Any) -> None:
+    """Add play."""
+    parser = command(commands, "play", _play)
+    parser.add_argument("capture", metavar="CAPTURE", help="a .sr, VCD or CSV file")
+    parser.add_argument(
+        "--board", metavar="NAME|FILE", help="default: isl97671a, or isl97686 for SPI's pins"
+    )
+    parser.add_argument(
+        "--pin",
+        action="append",
+        default=[],
+        type=_pin,
+        metavar="PIN=SIGNAL",
+        help=f"such as sda=D0, or en=none; the pins are {', '.join(pins.WORDS)}",
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write the timeline there")
+    add_reading_options(parser)
+
+
+def _pin(text: str) -> tuple[str, str]:
+    word, _, signal = text.partition("=")
+    try:
+        if not signal.strip():
+            raise ValueError(f"expected PIN=SIGNAL, such as sda=D0, not {text!r}")
+        return pins.pin_named(word), signal.strip()
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _play(arguments: argparse.Namespace) -> int:
+    """Play a logic capture into the model, and hold the chip's answers against it."""
+    hints = Hints(
+        threshold=arguments.threshold,
+        time_unit=arguments.time_unit,
+        samplerate=arguments.samplerate,
+    )
+    trace = open_trace(arguments.capture, hints)
+    names, given = list(trace.indexes), dict(arguments.pin)
+    usual = "isl97686" if pins.looks_like_spi(names, given) else "isl97671a"
+    board = load_board(arguments.board or usual)
+    try:
+        signals = pins.find_pins(board, names, given)
+    except ValueError as error:
+        raise FileError(f"{arguments.capture}: {error}") from None
+    lines = Lines(trace, signals, arguments.glitch)
+    if not arguments.board:
+        say(f"With no --board, this is taken to be the bundled {usual}.")
+    probes = ", ".join(f"{pin.upper()} is {name!r}" for pin, name in signals.items())
+    say(f"{lines.end - lines.start:.6g} s of capture, in which {probes}.")
+    playback = play(lines, board, arguments.out, Path(arguments.capture).name)
+    for line in (*trace.notes, *playback.traffic):
+        say(line)
+    status = _report(playback)
+    if playback.replay.timeline:
+        say(f"Timeline: {playback.replay.timeline.page}")
+    return status
+
+
+def _report(playback: Playback) -> int:
+    replay = playback.replay
+    violations = replay.violations
+    if playback.nothing and not violations:
+        complain(f"nothing to judge: {playback.nothing}")
+        return BENCH_FAILED
+    _list("Violations", ((each.time, each.message) for each in violations))
+    _list("Answers that differ from the model's", replay.mismatches)
+    _list("Set before the capture began, and taken from the chip's answers", replay.adopted)
+    if playback.settled:
+        say("\nOpen questions that this settles, for [readings] in the board file:")
+    for name, reading, time, certain in playback.settled:
+        proviso = "" if certain else ", if nothing wrote to the chip before the capture began"
+        say(f'  {name} = "{reading}"  # shown at {time:.6f} s{proviso}')
+    currents = [f"{channel.current:.3g}" for channel in replay.sim.channels]
+    shown = ", ".join(currents[:12]) + (", ..." if currents[12:] else "")
+    say(f"\nAt the end, the model's channels carry {shown} mA. No current was measured.")
+    summary = f"{counted(len(violations), 'violation')}."
+    if replay.answers:
+        agreed = replay.answers - len(replay.mismatches) - len(replay.adopted)
+        summary += f" {agreed:,} of the chip's {counted(replay.answers, 'answer')} as the model's."
+        summary += "" if playback.settled else " No open question is settled."
+    say(summary)
+    return FAILED if violations or replay.mismatches else FINE
+
+
+def _list(heading: str, remarks: Iterable[tuple[float, str]]) -> None:
+    """Remarks that differ only in a measured figure are one line."""
+    alike: dict[str, list[tuple[float, str]]] = {}
+    for time, text in remarks:
+        alike.setdefault(re.sub(r"[\d.]+ (k?Hz|ms|of)\b", "", text), []).append((time, text))
+    if alike:
+        say()
+        say(f"{heading}:")
+    for (time, text), *more in list(alike.values())[:_MOST_LINES]:
+        again = f" (and {len(more):,} more, until {more[-1][0]:.6f} s)" if more else ""
+        say(f"  {time:.6f} s: {text}{again}")
+    if len(alike) > _MOST_LINES:
+        say(f"  ... and {len(alike) - _MOST_LINES:,} more kinds")
