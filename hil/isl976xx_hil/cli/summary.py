@@ -1,0 +1,49 @@
+"""isl976xx hil summary"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, FINE, command, complain, say
+from isl976xx_hil.results import NOTICE
+from isl976xx_hil.summary import Batch, summarise
+
+_MOST_FAILURES = 5
+
+
+def add_commands(commands: Any) -> None:
+    """Add summary."""
+    parser = command(commands, "summary", _summary)
+    parser.add_argument(
+        "folders", nargs="+", metavar="DIR", help="searched to any depth; or a result itself"
+    )
+    parser.add_argument(
+        "--out", type=Path, default=Path(), metavar="DIR", help="default: the current folder"
+    )
+
+
+def _summary(arguments: argparse.Namespace) -> int:
+    """Give the yield, failures and spreads of many results, in summary.html and summary.csv."""
+    summary = summarise(arguments.folders, arguments.out)
+    for problem in summary.passed_over:
+        complain(f"passed over {problem}")
+    if not summary.batches:
+        complain(f"there is no result to summarise in {', '.join(arguments.folders)}")
+        return BAD_INPUT if summary.passed_over else BENCH_FAILED
+    for batch in summary.batches:
+        _show(batch)
+    say(f"Summary: {summary.page}")
+    return FINE
+
+
+def _show(batch: Batch) -> None:
+    say(f"{batch.name} ({batch.part}), on a {'real' if batch.hardware else 'virtual'} bench")
+    if not batch.hardware:
+        say(f"  {NOTICE}")
+    say(f"  Runs: {len(batch.runs)}. Boards: {len(batch.units)}. Retested: {len(batch.retested)}.")
+    say(f"  Yield at the first pass: {batch.first_yield}. After retests: {batch.final_yield}.")
+    for caution in batch.cautions():
+        say(f"  {caution}")
+    for failure in batch.failures[:_MOST_FAILURES]:
+        say(f"  {failure.boards:4} failed {failure.name}")
+    say()
