@@ -1,9 +1,9 @@
 """Every example, and every Python block in the docs, is run against the simulator."""
 
+import functools
 import re
-import sys
+import shlex
 import tomllib
-from types import SimpleNamespace
 
 import pytest
 
@@ -11,61 +11,39 @@ from firmware import ROOT
 from isl976xx_boards import PARTS, load_board
 from isl976xx_boards.wiring import wiring_table
 from isl976xx_hil import open_session
+from isl976xx_hil.cli import main
 from isl976xx_sim import SharedBus, Simulator
 from support.process import on_a_pi
 
 PAGES = {
     path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
+FIRMWARE_PAGE = PAGES[ROOT / "docs" / "firmware.md"]
+WALK_THROUGH, HASTY = re.findall(r"```python\n(.*?)```", FIRMWARE_PAGE, re.DOTALL)[:2]
 BLOCKS = [
     pytest.param(block, id=f"{path.stem}-{n}")
     for path, text in PAGES.items()
     for n, block in enumerate(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+    if block != HASTY  # which is wrong on purpose, and is run for what it prints
 ]
+SESSIONS = re.findall(r"```console\n\$ isl976xx ([^\n]*)\n(.*?)```", FIRMWARE_PAGE, re.DOTALL)
 
 
-def run_on_a_board(code, monkeypatch):
-    """Run firmware with a Feather's modules and a Pico's, and return each chip's recording."""
+def run_on_a_board(code, folder, host="feather-rp2040", seconds=5):
+    """Run firmware as `sim run` does. Return each board's highest duty as the program ends."""
     part = re.search(r"from isl976xx\.(isl\w+)", code)[1]
-    two = "Two ISL" in code
-    host = SharedBus(part, 2, multiplexer="TCA9548A" in code) if two else Simulator(part)
-    sims = host.boards if two else [host]
-    pins = sims[0].pins
-
-    def pwm_out(pin, frequency):
-        pin.drive(0, frequency)
-        return pin
-
-    def machine_i2c(number, sda, scl, freq):
-        host.i2c.frequency = freq
-        return SimpleNamespace(
-            writeto=host.i2c.writeto,
-            readfrom_mem=lambda at, n, count: host.i2c.bus.transfer(at, bytes([n]), count, freq),
-        )
-
-    class Pin:
-        IN, OUT = 0, 1
-
-        def __init__(self, number, mode=None):
-            self.init = lambda mode, value: pins["en"].drive(value)
-            self.value = lambda: pins["en"].value
-
-    named = {
-        "D5": pins["en"],
-        "D6": pins.get("pwm"),
-        "D9": sims[-1].pins["en"],
-        "D10": pins.get("cs"),
-    }
-    for name, members in {
-        "board": {"I2C": lambda: host.i2c, "SPI": lambda: host.spi, **named},
-        "digitalio": {"DigitalInOut": lambda pin: pin},
-        "pwmio": {"PWMOut": pwm_out},
-        "machine": {"I2C": machine_i2c, "Pin": Pin},
-    }.items():
-        monkeypatch.setitem(sys.modules, name, SimpleNamespace(**members))
-    with host:
-        exec(code, {})
-        host.advance(0.1)
+    host = "pico" if "machine" in code else host
+    if "Two ISL" in code:
+        stage = SharedBus(part, 2, multiplexer="TCA9548A" in code, host=host)
+        stage.host.connect("D9", stage.boards[1].pins["en"])
+    else:
+        stage = Simulator(part, host=host)
+    sims = getattr(stage, "boards", [stage])
+    # At its end, CircuitPython would let go of the pins.
+    (folder / "code.py").write_text(code + "\nwhile True: pass\n", "utf-8")
+    with stage:
+        stage.host.start(folder / "code.py")
+        stage.advance(seconds)
     assert sims[0].violations == []
     return [max(channel.duty for channel in sim.channels) for sim in sims]
 
@@ -73,15 +51,31 @@ def run_on_a_board(code, monkeypatch):
 @pytest.mark.parametrize("code", BLOCKS)
 def test_a_block_in_the_docs(code, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    if "import board" in code:
-        assert run_on_a_board(code, monkeypatch)[0] > 0
+    if re.search(r"^(import|from) (board|machine)\b", code, re.MULTILINE):
+        assert run_on_a_board(code, tmp_path)[0] > 0
         return
+    (tmp_path / "code.py").write_text(WALK_THROUGH, "utf-8")
     names = {}
     exec(code, names)
     for test in (names[name] for name in names if name.startswith("test_")):
+        if marks := getattr(test, "pytestmark", None):
+            with Simulator(*marks[0].args, **marks[0].kwargs) as sim:
+                test(sim)
+            continue
         with open_session() as bench:
             test(bench)
         assert {check.verdict for check in bench.checks} == {"pass"}
+
+
+@pytest.mark.parametrize(("command", "printed"), SESSIONS, ids=range(len(SESSIONS)))
+def test_what_the_walk_through_prints(command, printed, monkeypatch, tmp_path, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "code.py").write_text(WALK_THROUGH, "utf-8")
+    (tmp_path / "hasty.py").write_text(HASTY, "utf-8")
+    main(shlex.split(command))
+    # The times move by a few milliseconds whenever the driver's transfers change.
+    blur = functools.partial(re.sub, r"(?<=\.\d)\d\d s", " s")
+    assert blur(capsys.readouterr().out) == blur(printed)
 
 
 DUTIES = {
@@ -95,12 +89,19 @@ DUTIES = {
 
 
 @pytest.mark.parametrize("name", DUTIES)
-def test_an_example(name, monkeypatch):
+def test_an_example(name, tmp_path):
     code = (ROOT / "examples" / f"{name}.py").read_text("utf-8")
-    assert run_on_a_board(code, monkeypatch) == pytest.approx(DUTIES[name], abs=0.01)
+    assert run_on_a_board(code, tmp_path) == pytest.approx(DUTIES[name], abs=0.01)
 
 
-def test_the_raspberry_pi_example():
+def test_the_raspberry_pi_example(capsys):
+    options = "--host pi --at 2.5s open=1 --at 2.8s repair --seconds 12"
+    assert main(["sim", "run", str(ROOT / "examples" / "raspberry_pi.py"), *options.split()]) == 0
+    out = capsys.readouterr().out
+    assert (out.count("Failed channels: (1,)"), out.count("the light is off")) == (1, 1)
+
+
+def test_the_raspberry_pi_example_on_blinka_itself():
     script = """
         sim._clock.at(3, lambda: sim.open_string(1))
         sim._clock.at(3.5, sim.repair)

@@ -54,6 +54,11 @@ def poll(clock: Clock) -> float:
     return clock.scheduler.read() if isinstance(clock.scheduler, _Block) else clock.now
 
 
+def real_sleep(seconds: float) -> None:
+    """Wait in real time, with virtual time standing still."""
+    _REAL["sleep"](seconds)
+
+
 def _sleep(seconds: float) -> None:
     caller = sys._getframe(1).f_globals.get("__name__", "").partition(".")[0]
     scheduler = current()

@@ -9,6 +9,7 @@ from importlib.metadata import version
 
 # Each command's module, and its line in the help. Only the chosen command's module is loaded.
 _COMMANDS = {
+    "sim": ("sim", "Run firmware, or play a capture of its bus, against the simulator."),
     "hil": ("hil", "Test a board against the simulator."),
     "status": ("live", "Show the settings and the faults of a chip on I2C."),
     "dump": ("live", "Read every register of a chip on I2C, and write none."),

@@ -58,12 +58,12 @@ class I2CController(_Controller):
         self._port.nack(byte, count, after=after)
 
     def _scan(self) -> list[int]:
-        self._host.check_running()
+        self._host.touch()
         return list(self._port.scan())
 
     def _exchange(self, address: int, out: bytes, count: int) -> Reply:
         """A NACK raises, unless it is one that this port hides."""
-        self._host.check_running()
+        self._host.touch()
         reply: Reply = self._port.exchange(address, out, count)
         profile = self._host.profile
         number = profile.data_nack if reply.acknowledged else profile.address_nack
@@ -88,7 +88,7 @@ class SPIController(_Controller):
 
     def _exchange(self, data: bytes) -> bytes:
         host, select = self._host, None
-        host.check_running()
+        host.touch()
         if host.profile.chip_enable and host.line(host.wiring["cs"]).driving is None:
             select = host.line(host.profile.chip_enable).wire
         return bytes(self._port.exchange(data, select if isinstance(select, Pin) else None))

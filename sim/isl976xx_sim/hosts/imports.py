@@ -4,38 +4,32 @@ import builtins
 import contextlib
 import functools
 import importlib
+import importlib.util
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from isl976xx_sim.hosts.modules import STAND_INS
+from isl976xx_sim.hosts.profiles import HOSTS
+
 if TYPE_CHECKING:
+    from isl976xx_sim.hosts.firmware import Firmware
     from isl976xx_sim.hosts.host import Host
 
-_BLINKA = ("board", "busio", "digitalio", "pwmio", "analogio", "keypad", "microcontroller")
-_EVERYWHERE = {"micropython": "micropython"}
-_ON_A_BOARD = _EVERYWHERE | {"asyncio": "board_asyncio", "gc": "board_gc"}
-STAND_INS: dict[str, dict[str, str]] = {
-    "CircuitPython": {name: name for name in (*_BLINKA, "supervisor")}
-    | _ON_A_BOARD
-    | {"time": "circuitpython_time"},
-    "MicroPython": _ON_A_BOARD
-    | {"machine": "machine", "time": "utime", "utime": "utime", "uasyncio": "board_asyncio"}
-    | {"_thread": "board_thread"},
-    "Blinka": {name: name for name in _BLINKA}
-    | _EVERYWHERE
-    | {"smbus2": "smbus2", "smbus": "smbus2", "signal": "pi_signal"},
-}
-"""For each runtime, the names that firmware imports, and the module of ours behind each."""
-
+_PYTHONS = sys.stdlib_module_names
 # Where these are installed, they would look for real hardware.
-_HARDWARE = {name for names in STAND_INS.values() for name in names} - sys.stdlib_module_names
+_HARDWARE = {name for names in STAND_INS.values() for name in names} - _PYTHONS
 _HARDWARE |= {"adafruit_blinka", "bitbangio", "neopixel_write", "onewireio", "pulseio", "usb_hid"}
 _HARDWARE |= {"RPi", "gpiod", "gpiozero", "lgpio", "pigpio", "spidev"}
 _OURS = ("isl976xx_sim", "isl976xx_boards", "isl976xx_hil")
-_INSTALLED = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
+_SITES = (site.getusersitepackages(), *site.getsitepackages())
+_STDLIB = sysconfig.get_path("stdlib")
 
 
 def is_board_library(package: str) -> bool:
@@ -43,73 +37,108 @@ def is_board_library(package: str) -> bool:
     return package == "isl976xx" or (package.startswith("adafruit_") and package not in _HARDWARE)
 
 
-def is_firmware(names: Mapping[str, Any]) -> bool:
+def is_simulator_or_python(file: str) -> bool:
+    """Whether a file of code is one that would not be on the board."""
+    of_python = file.startswith(("<frozen", _STDLIB)) and not file.startswith(_SITES)
+    return of_python or any(part in _OURS for part in Path(file).parts)
+
+
+def _is_firmware(names: Mapping[str, Any]) -> bool:
     """Whether a module, given by its globals, is one that would run on the board."""
-    return _is_firmware(str(names.get("__name__")).partition(".")[0], str(names.get("__file__")))
+    return _runs_on_board(str(names.get("__name__")).partition(".")[0], names.get("__file__"))
 
 
 @functools.lru_cache(maxsize=4096)
-def _is_firmware(package: str, file: str) -> bool:
-    if file == "None":
-        return package not in sys.stdlib_module_names
-    return is_board_library(package) or not (package in _OURS or file.startswith(_INSTALLED))
+def _runs_on_board(package: str, file: str | None) -> bool:
+    if file is None or is_board_library(package):
+        return package not in _PYTHONS
+    return not (package in _OURS or file.startswith((_STDLIB, *_SITES)))
+
+
+class _Loader(Loader):
+    def __init__(self, fill: Callable[[ModuleType], None]) -> None:
+        self._fill = fill
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._fill(module)
 
 
 class Imports:
-    """What ``import`` does while a host is entered."""
+    """What ``import`` does while a host is entered.
+
+    A name that Python's own library has, such as `time`, means the host's module to firmware
+    alone, and so never goes into `sys.modules`.
+    """
 
     def __init__(self, host: "Host") -> None:
         self._host = host
         profile = host.profile
-        self._supplied = {
-            name: ours
-            for name, ours in STAND_INS[profile.runtime].items()
-            if name not in profile.lacks
-        }
-        self._refused = (_HARDWARE | set(profile.lacks)) - self._supplied.keys()
-        self._made: dict[str, ModuleType] = {}
+        names = STAND_INS[profile.runtime]
+        self._supplied = {name: names[name] for name in names if name not in profile.lacks}
+        self._program: Firmware | None = None
+        self._folders: list[Path] = []
+        self._private: dict[str, ModuleType] = {}
+        self._before: set[str] = set()
         self._set_aside: dict[str, ModuleType] = {}
         self._forgotten: set[str] = set()
         self._real = builtins.__import__
-
-    def forget(self, package: str) -> None:
-        """Have a package imported afresh, once. The old one is back when the block ends."""
-        if package not in self._forgotten:
-            self._forgotten.add(package)
-            for name in [name for name in sys.modules if name.partition(".")[0] == package]:
-                module = sys.modules.pop(name)
-                if name in self._before:
-                    self._set_aside.setdefault(name, module)
-
-    def lacks(self, name: str) -> ModuleNotFoundError:
-        """The error for a module that this host does not have here."""
-        supplied = ", ".join(sorted(self._supplied.keys() - sys.stdlib_module_names))
-        host = self._host.profile.name
-        message = f"no module named {name!r} on the simulated {host}, which supplies {supplied}"
-        return ModuleNotFoundError(message, name=name)
 
     @contextlib.contextmanager
     def installed(self) -> Iterator[None]:
         """Firmware that is imported within this block is forgotten at its end."""
         self._before = set(sys.modules)
+        self.forget(*_HARDWARE)
         self._real, builtins.__import__ = builtins.__import__, self._import
+        sys.meta_path.insert(0, self)
         try:
             yield
         finally:
+            sys.meta_path.remove(self)
             builtins.__import__ = self._real
-            for name in sys.modules.keys() - self._before:
-                if is_firmware(getattr(sys.modules[name], "__dict__", {"__name__": "sys"})):
-                    self._drop(name)
+            self._drop_firmware()
             sys.modules.update(self._set_aside)
-            self._set_aside.clear()
-            self._forgotten.clear()
+            self._program, self._folders, self._set_aside, self._forgotten = None, [], {}, set()
 
-    def _drop(self, name: str) -> None:
-        module = sys.modules.pop(name)
-        parent, _, child = name.rpartition(".")
-        for package in (sys.modules.get(parent), self._set_aside.get(parent)):
-            if package and vars(package).get(child) is module:
-                delattr(package, child)
+    def begin_program(self, program: "Firmware") -> None:
+        """Look in a program's folder and its ``lib`` first, with nothing imported yet."""
+        self._program, self._folders = program, [program.path.parent, program.path.parent / "lib"]
+        self._drop_firmware()
+        importlib.invalidate_caches()
+        own = {path.stem for folder in self._folders for path in folder.glob("*")}
+        loaded = {name.partition(".")[0] for name in sys.modules} - _PYTHONS - {"__main__", *_OURS}
+        self.forget(*(n for n in loaded if is_board_library(n) or (n in own and self._own(n))))
+
+    def forget(self, *packages: str) -> None:
+        """Have packages imported afresh, once. The old ones are back when the block ends."""
+        fresh = set(packages) - self._forgotten
+        self._forgotten |= fresh
+        for name in [name for name in sys.modules if name.partition(".")[0] in fresh]:
+            module = sys.modules.pop(name)
+            if name in self._before:
+                self._set_aside[name] = module
+                self._before.remove(name)
+
+    def stand_in(self, name: str) -> ModuleType:
+        """One of the host's modules, whoever asks."""
+        if name not in self._private:
+            self._fill(module := ModuleType(name))
+            self._private[name] = module
+        return self._private[name]
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        """As a finder on `sys.meta_path`."""
+        package = name.partition(".")[0]
+        if package in _PYTHONS or package in _OURS:
+            return None
+        if name in self._supplied:
+            return ModuleSpec(name, _Loader(self._fill))
+        if own := self._own(name, path):
+            return own
+        if name in _HARDWARE:
+            raise self._lacks(name)
+        return None
 
     def _import(
         self,
@@ -119,22 +148,72 @@ class Imports:
         fromlist: Sequence[str] | None = (),
         level: int = 0,
     ) -> ModuleType:
-        package = name.partition(".")[0]
-        if not level and (package in self._supplied or package in self._refused):
-            shared = package in sys.stdlib_module_names  # Python's own modules need the real one
-            if not shared or is_firmware(globals or sys._getframe(1).f_globals):
-                if name in self._supplied:
-                    return self._stand_in(name)
-                if not shared or package in self._refused:
-                    raise self.lacks(name)
-        return self._real(name, globals, locals, fromlist, level)
+        if level or not _is_firmware(globals or sys._getframe(1).f_globals):
+            return self._real(name, globals, locals, fromlist, level)
+        if name in _PYTHONS:
+            if name in self._supplied or name in self._private:
+                return self.stand_in(name)
+            if (own := self._own(name)) and own.loader:
+                module = self._private[name] = importlib.util.module_from_spec(own)
+                own.loader.exec_module(module)
+                return module
+            if name in self._host.profile.lacks:
+                raise self._lacks(name)
+        try:
+            return self._real(name, globals, locals, fromlist, level)
+        except ModuleNotFoundError as error:
+            if error.name != name.partition(".")[0]:
+                raise
+        raise self._lacks(name.partition(".")[0])
 
-    def _stand_in(self, name: str) -> ModuleType:
-        if name not in self._made:
-            ours = importlib.import_module(f"isl976xx_sim.hosts.modules.{self._supplied[name]}")
-            module = self._made[name] = ModuleType(name, ours.__doc__)
-            module.__file__ = f"as simulated for the {self._host.profile.name}"
-            vars(module).update({each: getattr(ours, each) for each in ours.__all__})
-            if hasattr(ours, "members"):
-                vars(module).update(ours.members(self._host))
-        return self._made[name]
+    def _own(self, name: str, path: Sequence[str] | None = None) -> ModuleSpec | None:
+        """A module of the program's. A folder of nothing but ``.mpy`` files is passed over."""
+        program, folders = self._program, [str(folder.absolute()) for folder in self._folders]
+        if not program or (path is not None and not str([*path, ""][0]).startswith(folders[0])):
+            return None
+        spec = PathFinder.find_spec(name, folders if path is None else path)
+        if spec and spec.origin and spec.origin.endswith(".py"):
+            file = program.path.parent / Path(spec.origin).relative_to(folders[0])
+            spec.loader = _Loader(lambda module: program.execute(module, file))
+        elif spec and not spec.origin:
+            places = list(spec.submodule_search_locations or ())
+            if not any(any(Path(place).rglob("*.py")) for place in places):
+                return None
+            spec.submodule_search_locations = places
+        return spec
+
+    def _lacks(self, name: str) -> ModuleNotFoundError:
+        profile = self._host.profile
+        others = [each.name for each in HOSTS.values() if name in STAND_INS[each.runtime]]
+        others = [other for other in others if name not in HOSTS[other].lacks]
+        paths = [
+            path for each in self._folders for path in (each / f"{name}.mpy", each / name / "*.mpy")
+        ]
+        if any(any(path.parent.glob(path.name)) for path in paths):
+            advice = "it is there as .mpy, which only a board can run, so put its .py beside that"
+        elif others:
+            advice = f"the hosts that have it are {', '.join(others)}"
+        else:
+            supplied = ", ".join(sorted(self._supplied.keys() - _PYTHONS))
+            advice = f"it has {supplied}, and whatever is beside the program, in lib or installed"
+        message = f"no module named {name!r} on the simulated {profile.name}; {advice}"
+        return ModuleNotFoundError(message, name=name)
+
+    def _fill(self, module: ModuleType) -> None:
+        ours = importlib.import_module(self._supplied[module.__name__])
+        module.__file__ = f"as simulated for the {self._host.profile.name}"
+        public = getattr(ours, "__all__", [name for name in vars(ours) if name[0] != "_"])
+        vars(module).update({name: getattr(ours, name) for name in public})
+        if hasattr(ours, "members"):
+            vars(module).update(ours.members(self._host))
+
+    def _drop_firmware(self) -> None:
+        self._private.clear()
+        for name in sys.modules.keys() - self._before:
+            module = sys.modules[name]
+            if isinstance(module, ModuleType) and _is_firmware(vars(module)):
+                del sys.modules[name]
+                parent, _, child = name.rpartition(".")
+                for package in (sys.modules.get(parent), self._set_aside.get(parent)):
+                    if package and vars(package).get(child) is module:
+                        delattr(package, child)

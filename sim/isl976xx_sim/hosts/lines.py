@@ -56,7 +56,7 @@ class Line:
 
     def take(self, pull: bool | None = None) -> None:
         """Make it an input. A wire that has never been driven keeps the level that it began at."""
-        self.host.check_running()
+        self.host.touch()
         self.host.note_use(self)
         if self.driving is not None or pull != self.pull:
             self.pwm.running = False
@@ -70,7 +70,7 @@ class Line:
 
     def write(self, high: object) -> None:
         """Make it an output at a steady level."""
-        self.host.check_running()
+        self.host.touch()
         self.pwm.running = False
         self.drive(1.0 if high else 0.0)
 
@@ -127,7 +127,10 @@ class PwmOutput:
 
     def set(self, *, hertz: int | None = None, duty: int | None = None) -> None:
         """Change the frequency, which acts at once, or the duty, which waits for a new period."""
-        self._line.host.check_running()
+        host = self._line.host
+        host.touch()
+        if self._line.wire:
+            host.last_pwm_line = host.last_line
         if hertz is not None:
             self.period = self._timer.period(hertz)
         if duty is not None:

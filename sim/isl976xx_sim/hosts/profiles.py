@@ -16,6 +16,8 @@ class Profile:
 
     name: str
     runtime: Literal["CircuitPython", "MicroPython", "Blinka"]
+    platform: str
+    """Its ``sys.platform``."""
     pins: tuple[str, ...]
     """The names of its pins."""
     aliases: Mapping[str | int, str] = field(default_factory=dict)
@@ -42,6 +44,8 @@ class Profile:
     """The errno of a later byte's NACK. With None, ``writeto`` returns a short count instead."""
     released_pull: bool | None = None
     """The pull that a pin gets when firmware lets go of it: True for up, or None."""
+    loop_time: float = 10e-6
+    """Seconds that one pass of a loop is taken to need, when nothing else in it takes time."""
     lacks: tuple[str, ...] = ()
     """Modules that its runtime has on other boards."""
 
@@ -73,6 +77,7 @@ _PICO_NUMBERS = {"sda": 4, "scl": 5, "en": 6, "flag": 7, "pwm": 8, "cs": 17, "cs
 
 _FEATHER_RP2040 = Profile(
     name="feather-rp2040",
+    platform="RP2040",
     runtime="CircuitPython",
     pins=(*_FEATHER_PINS, *_A0_TO_A5[:4], *_named("D", 0, 1, 4, 24, 25), "BUTTON"),
     aliases={"LED": "D13", "RX": "D0", "TX": "D1", "BOOT": "BUTTON"},
@@ -86,6 +91,7 @@ _FEATHER_RP2040 = Profile(
 )
 _FEATHER_M0 = Profile(
     name="feather-m0",
+    platform="Atmel SAMD21",
     runtime="CircuitPython",
     pins=(*_FEATHER_PINS, *_A0_TO_A5, "D0", "D1"),
     aliases={"LED": "D13", "RX": "D0", "TX": "D1", "BATTERY": "D9", "VOLTAGE_MONITOR": "D9"},
@@ -100,6 +106,7 @@ _FEATHER_M0 = Profile(
 )
 _FEATHER_ESP32S3 = Profile(
     name="feather-esp32s3",
+    platform="Espressif",
     runtime="CircuitPython",
     pins=(*_FEATHER_PINS, *_A0_TO_A5, "RX", "TX", "BUTTON", "I2C_POWER", "NEOPIXEL_POWER"),
     aliases={"LED": "D13", "D0": "BUTTON", "BOOT0": "BUTTON", "D3": "SDA", "D4": "SCL"},
@@ -114,6 +121,7 @@ _FEATHER_ESP32S3 = Profile(
 )
 _PICO = Profile(
     name="pico",
+    platform="rp2",
     runtime="MicroPython",
     pins=_named("GP", *range(30)),
     aliases=_numbered("GP", 30) | {f"GPIO{n}": f"GP{n}" for n in range(30)} | {"LED": "GP25"},
@@ -126,6 +134,7 @@ _PICO = Profile(
 )
 _NRF = Profile(
     name="nrf",
+    platform="nrf",
     runtime="MicroPython",
     pins=_named("P", *range(48)),
     aliases=_numbered("P", 48),
@@ -138,6 +147,7 @@ _NRF = Profile(
 _SAMD = replace(
     _FEATHER_M0,
     name="samd",
+    platform="samd",
     runtime="MicroPython",
     timer=dividers.MICROPYTHON_SAMD,
     spi_clock=dividers.micropython_samd_spi,
@@ -146,6 +156,7 @@ _SAMD = replace(
 )
 _STM32 = Profile(
     name="stm32",
+    platform="pyboard",
     runtime="MicroPython",
     pins=(*_named("D", *range(16)), *_A0_TO_A5),
     aliases={"SDA": "D14", "SCL": "D15"},
@@ -158,6 +169,7 @@ _STM32 = Profile(
 _PI_NAMES = {"SDA": 2, "SCL": 3, "CE1": 7, "CE0": 8, "MISO": 9, "MOSI": 10, "SCLK": 11, "SCK": 11}
 _PI = Profile(
     name="pi",
+    platform="linux",
     runtime="Blinka",
     pins=_named("D", *range(28)),
     aliases={name: f"D{n}" for name, n in _PI_NAMES.items()},
@@ -167,6 +179,7 @@ _PI = Profile(
     spi_clock=dividers.pi_spi,
     spi_reports_request=True,
     i2c_clock=None,
+    loop_time=1e-6,
     address_nack=EREMOTEIO,
     data_nack=EREMOTEIO,
 )

@@ -1,6 +1,7 @@
 """A board's `asyncio`: Python's own, with the one loop that always exists, and a few more names."""
 
 import asyncio
+import contextlib
 from collections.abc import Awaitable, Coroutine
 from typing import Any
 
@@ -90,8 +91,9 @@ def _make_task(loop: asyncio.AbstractEventLoop, coroutine: Any, **options: Any) 
     host = running()
 
     def report(task: Any) -> None:
-        if task._log_traceback:  # nothing has taken the exception
-            host.on_error(task.exception())
+        untaken = task._log_traceback
+        if untaken and isinstance(error := task.exception(), Exception):
+            host.on_error(error)
 
     task = asyncio.Task(coroutine, loop=loop, **options)
     task.add_done_callback(lambda task: loop.call_soon(report, task))
@@ -101,5 +103,8 @@ def _make_task(loop: asyncio.AbstractEventLoop, coroutine: Any, **options: Any) 
 def _close(loop: asyncio.AbstractEventLoop) -> None:
     """The tasks just stop, as on a board, with no warning that they were left unfinished."""
     loop.set_exception_handler(lambda loop, context: None)
+    for task in asyncio.all_tasks(loop):
+        with contextlib.suppress(BaseException):  # its `finally` finds the board halted
+            task.get_coro().close()
     if not loop.is_running():
         loop.close()

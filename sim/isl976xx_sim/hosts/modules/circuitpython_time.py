@@ -4,7 +4,6 @@ import struct
 from time import localtime, mktime, struct_time
 
 from isl976xx_sim.hosts.host import running
-from isl976xx_sim.virtual_time import poll
 
 __all__ = ["localtime", "mktime", "monotonic", "monotonic_ns", "sleep", "struct_time", "time"]
 
@@ -18,16 +17,16 @@ def sleep(seconds: float) -> None:
 
 def monotonic() -> float:
     """Whole milliseconds, as seconds in a float of 30 bits. After an hour that skips some."""
-    seconds = int(poll(running().clock) * 1000 + 1e-6) / 1000
+    seconds = int(running().uptime() * 1000 + 1e-6) / 1000
     bits = int.from_bytes(struct.pack(">f", seconds)) & ~0b11
     return float(struct.unpack(">f", bits.to_bytes(4))[0])
 
 
 def monotonic_ns() -> int:
     """Nanoseconds."""
-    return round(poll(running().clock) * 1e9)
+    return round(running().uptime() * 1e9)
 
 
 def time() -> int:
     """Whole seconds since 1970."""
-    return _UNSET_CLOCK + int(poll(running().clock))
+    return _UNSET_CLOCK + int(running().uptime())

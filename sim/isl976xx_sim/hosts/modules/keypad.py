@@ -100,4 +100,4 @@ class Keys(Claim):
             down = line.level == self._active
             if line.owner is self and down != self._down[n]:
                 self._down[n] = down
-                self.events._add(Event(n, down, ticks_at(self._host.clock.now)))
+                self.events._add(Event(n, down, ticks_at(self._host.clock.now - self._host.booted)))

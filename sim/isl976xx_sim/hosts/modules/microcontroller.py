@@ -5,7 +5,6 @@ from typing import Any, NoReturn
 
 from isl976xx_sim.hosts.host import Host, running
 from isl976xx_sim.hosts.lines import Line as Pin
-from isl976xx_sim.hosts.modules.supervisor import Restart
 
 __all__ = ["Pin", "delay_us", "reset"]
 
@@ -17,7 +16,7 @@ def delay_us(delay: int) -> None:
 
 def reset() -> NoReturn:
     """Start again."""
-    raise Restart(hard=True)
+    running().restart(hard=True)
 
 
 def members(host: Host) -> dict[str, Any]:
@@ -29,5 +28,5 @@ def members(host: Host) -> dict[str, Any]:
         "pin": SimpleNamespace(**{name: host.line(pin) for name, pin in names.items()}),
         "cpu": cpu,
         "cpus": [cpu],
-        "nvm": bytearray(b"\xff" * 256),
+        "nvm": host.nvm,
     }

@@ -4,18 +4,8 @@ from types import SimpleNamespace
 from typing import Any, NoReturn
 
 from isl976xx_sim.hosts.host import Host, running
-from isl976xx_sim.scheduler import Halt
-from isl976xx_sim.virtual_time import poll
 
 __all__ = ["reload", "ticks_ms"]
-
-
-class Restart(Halt):
-    """Firmware has asked to be run again from its first line."""
-
-    def __init__(self, *, hard: bool) -> None:
-        super().__init__()
-        self.hard = hard
 
 
 def ticks_at(seconds: float) -> int:
@@ -25,12 +15,12 @@ def ticks_at(seconds: float) -> int:
 
 def ticks_ms() -> int:
     """Whole milliseconds, which wrap at 2**29."""
-    return ticks_at(poll(running().clock))
+    return ticks_at(running().uptime())
 
 
 def reload() -> NoReturn:
     """Run the program again."""
-    raise Restart(hard=False)
+    running().restart(hard=False)
 
 
 def members(host: Host) -> dict[str, Any]:

@@ -4,7 +4,6 @@ import operator
 import time as _time
 
 from isl976xx_sim.hosts.host import running
-from isl976xx_sim.virtual_time import poll
 
 __all__ = [
     "gmtime",
@@ -82,4 +81,4 @@ localtime = gmtime
 
 
 def _uptime_ns() -> int:
-    return round(poll(running().clock) * 1e9)
+    return round(running().uptime() * 1e9)

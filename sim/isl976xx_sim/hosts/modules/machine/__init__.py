@@ -6,7 +6,6 @@ from isl976xx_sim.hosts.host import running
 from isl976xx_sim.hosts.modules.machine.buses import I2C, SPI, SoftI2C, SoftSPI
 from isl976xx_sim.hosts.modules.machine.pins import ADC, PWM, Pin, Signal
 from isl976xx_sim.hosts.modules.machine.timers import WDT, Timer
-from isl976xx_sim.hosts.modules.supervisor import Restart
 
 __all__ = [
     "ADC",
@@ -66,9 +65,9 @@ def unique_id() -> bytes:
 
 def reset() -> NoReturn:
     """Start again, with every pin let go."""
-    raise Restart(hard=True)
+    running().restart(hard=True)
 
 
 def soft_reset() -> NoReturn:
     """Start again, with the pins as they are."""
-    raise Restart(hard=False)
+    running().restart(hard=False)

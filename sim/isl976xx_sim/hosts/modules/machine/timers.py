@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from isl976xx_sim.hosts.host import running
-from isl976xx_sim.hosts.modules.supervisor import Restart
 
 _SHORTEST = 100e-6  # seconds; no port keeps up with a faster timer
 
@@ -33,11 +32,11 @@ class Timer:
         """Start it, with `freq` in hertz or `period` in milliseconds."""
         host = self._host
         interval = max(_SHORTEST, period / tick_hz if freq is None else 1 / freq)
-        boot = host.keep("boot", object)
+        boot = host.keep("timers", object)
         run = self._run = object()
 
         def expire(due: float) -> None:
-            if self._run is run and host.kept.get("boot") is boot:
+            if self._run is run and host.kept.get("timers") is boot:
                 if mode == self.PERIODIC:
                     host.clock.at(due + interval, lambda: expire(due + interval))
                 if callback:
@@ -63,4 +62,4 @@ class WDT:
         self._timer.init(mode=Timer.ONE_SHOT, period=self._timeout, callback=self._bite)
 
     def _bite(self, timer: Timer) -> None:
-        raise Restart(hard=True)
+        running().restart(hard=True)

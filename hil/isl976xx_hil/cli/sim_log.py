@@ -1,0 +1,186 @@
+"""What `sim run` prints: the program's output, and all that goes wrong, with virtual times."""
+
+import contextlib
+import io
+import linecache
+import math
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Self
+
+from isl976xx_hil.cli.common import say
+from isl976xx_sim import Simulator, Violation
+from isl976xx_sim.flashes import Flash, watch_for_flashes
+from isl976xx_sim.hosts import Firmware
+from isl976xx_sim.hosts.events import apply_event
+from isl976xx_sim.hosts.tracebacks import format_error
+
+if TYPE_CHECKING:
+    from isl976xx_sim.timeline import Timeline
+    from isl976xx_sim.timeline.page import Kind
+
+_MOST_ALIKE = 5  # reports of one rule on one line, or of flashes; the rest are counted
+_LONGEST_LINE = 4096
+_PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the new duty
+
+
+class _Output(io.TextIOBase):
+    """Hands on what the program prints, a line at a time."""
+
+    encoding = "utf-8"
+
+    def __init__(self, sim: Simulator, take: Callable[[str], None]) -> None:
+        self._clock, self._take, self._rest = sim.host.clock, take, ""
+
+    def write(self, text: str) -> int:
+        if not (self._clock.scheduler and self._clock.scheduler.is_halted()):
+            *lines, self._rest = (self._rest + text).split("\n")
+            for line in lines:
+                self._take(line.rstrip("\r"))
+            if len(self._rest) > _LONGEST_LINE or "\r" in self._rest:
+                self.finish()
+        return len(text)
+
+    def finish(self) -> None:
+        rest, self._rest = self._rest.strip("\r"), ""
+        if rest:
+            self._take(rest)
+
+
+class _Input(io.TextIOBase):
+    """Nobody types on the program's console, so a read waits for ever."""
+
+    def __init__(self, sim: Simulator) -> None:
+        self._clock = sim.host.clock
+
+    def read(self, size: int | None = -1) -> str:
+        if self._clock.scheduler:
+            self._clock.scheduler.wait(math.inf)
+        return ""
+
+    readline = read  # type: ignore[assignment]
+
+
+class Log:
+    """Within ``with``, it takes the program's console. Each line goes to `show`."""
+
+    def __init__(self, sim: Simulator, timeline: "Timeline | None") -> None:
+        self.stdin, self.stdout = sys.stdin, sys.stdout
+        self.show: Callable[[str], None] = self.say
+        self._sim, self._timeline = sim, timeline
+        self._counts: Counter[str] = Counter()
+        self._alike: Counter[object] = Counter()
+        self._lost: Exception | None = None
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            stack.callback(setattr, sys, "stdin", sys.stdin)
+            sys.stdin = _Input(self._sim)
+            for redirect in (contextlib.redirect_stdout, contextlib.redirect_stderr):
+                output = _Output(self._sim, self._printed)
+                stack.enter_context(redirect(output))
+                stack.callback(output.finish)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+        if self._lost:
+            raise self._lost
+
+    @property
+    def failed(self) -> bool:
+        """Whether the program raised, or broke a rule."""
+        return bool(self._counts["violation"] or self._counts["exception"])
+
+    def say(self, line: str) -> None:
+        """Print on the real console. Trouble there is ours, and is kept from the program."""
+        try:
+            with contextlib.redirect_stdout(self.stdout):
+                say(line)
+        except (OSError, ValueError) as error:
+            self._lost = error
+
+    def follow(self, firmware: Firmware) -> None:
+        """Begin to report on a program that has been started."""
+        host = self._sim.host
+        for violation in self._sim.violations:  # those of the board itself
+            self._violated(violation)
+        host.clock.watchers.append(self._violated)
+        host.on_error = self._raised
+        firmware.watchers.append(lambda news: self._note("event", news, f"-- {news}"))
+        watch_for_flashes(self._sim, self._flashed)
+        if self._timeline:
+            host.i2c_port.watchers.append(self._timeline.i2c)
+            host.spi_port.watchers.append(self._timeline.spi)
+
+    def apply(self, event: str) -> None:
+        """Make an event happen now."""
+        self._note("event", event, f"-- {event}")
+        try:
+            apply_event(self._sim, event)
+        except ValueError as error:  # a key in --watch has got there first, or was a bad one
+            self._note("event", str(error), f"-- {error}")
+
+    def summary(self) -> Iterator[str]:
+        """The last lines."""
+        sim, host = self._sim, self._sim.host
+        currents = [channel.current for channel in sim.channels]
+        light = f"the light is at {sum(currents):.4g} mA" if any(currents) else "the light is off"
+        yield f"After {sim.time:g} s, {light}."
+        port = host.spi_port if sim.board.strapping.control == "spi" else host.i2c_port
+        driven = any(getattr(wire, "driven", False) for wire in host.wires.values())
+        if not (port.transfers or driven or self.failed):
+            yield "The program never reached the chip. Check --board, and the pins that it uses."
+        found = [
+            f"{count:,} {kind}{'' if count == 1 else 'es' if kind == 'flash' else 's'}"
+            for kind, count in self._counts.items()
+        ]
+        if found:
+            yield f"Found {', '.join(found)}."
+        if not self._counts["violation"]:
+            yield "No rule of the datasheet was broken."
+
+    def _printed(self, line: str) -> None:
+        self._note("output", line, line)
+
+    def _violated(self, violation: Violation) -> None:
+        host, lines = self._sim.host, []
+        place = host.last_pwm_line if violation.rule in _PWM_RULES else host.last_line
+        if place:
+            lines = [f"  {place}: {linecache.getline(*place).strip()}"]
+        text = f"{violation.rule}: {violation.message}"
+        if self._timeline:
+            self._timeline.note("violation", f"{text}, at {place}" if place else text)
+        self._report("violation", (violation.rule, place), f"violation {text}", *lines)
+
+    def _flashed(self, flash: Flash) -> None:
+        if self._timeline:
+            self._timeline.note("flash", str(flash), flash.time)
+        self._report("flash", None, f"flash of {flash}")
+
+    def _raised(self, error: BaseException) -> None:
+        lines = format_error(error).split("\n")
+        if self._timeline:
+            self._timeline.note("violation", f"{type(error).__name__}: {error}")
+        self._report("exception", (type(error), *lines[:-1]), *lines)
+
+    def _report(self, kind: str, likeness: object, *lines: str) -> None:
+        self._counts[kind] += 1
+        self._alike[kind, likeness] += 1
+        if self._alike[kind, likeness] == _MOST_ALIKE + 1:
+            self._print(f"-- each further {kind} like the last is only counted")
+        elif self._alike[kind, likeness] <= _MOST_ALIKE:
+            self._print(*lines)
+
+    def _note(self, kind: "Kind", text: str, line: str) -> None:
+        if self._timeline:
+            self._timeline.note(kind, text)
+        self._print(line)
+
+    def _print(self, first: str, *more: str) -> None:
+        stamp = f"{self._sim.time:9.3f} s  "
+        self.show(stamp + first)
+        for line in more:
+            self.show(" " * len(stamp) + line)

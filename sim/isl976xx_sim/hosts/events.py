@@ -1,0 +1,117 @@
+"""Things that happen to a board, as `isl976xx sim run --at` spells them: ``open=2``, ``D9=low``."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from isl976xx_boards import parse_quantity
+from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
+from isl976xx_sim.ports.pins import AnalogPin, Pin
+from isl976xx_sim.simulator import Simulator
+
+_LEVELS = {"low": 0.0, "0": 0.0, "high": LOGIC_VOLTS, "1": LOGIC_VOLTS}
+_LET_GO = ("free", "off", "none")
+_SYNONYMS = {
+    "open_string": "open",
+    "short_leds": "short",
+    "open_zener": "zener",
+    "die_temperature": "temperature",
+    "die": "temperature",
+    "temp": "temperature",
+}
+
+
+def _numbers(value: str, form: str, least: int, most: int) -> list[int]:
+    parts = [part.strip() for part in re.split("[:,x]", value)] if value else []
+    if not least <= len(parts) <= most or not all(re.fullmatch(r"[0-9]{1,6}", p) for p in parts):
+        raise ValueError(f"expected {form}")
+    return [int(part) for part in parts]
+
+
+def _repair(sim: Simulator, value: str) -> None:
+    if value not in ("", "all"):
+        raise ValueError("it mends everything, and takes no value")
+    sim.repair()
+
+
+def _set_vin(sim: Simulator, value: str) -> None:
+    sim.vin = parse_quantity(value, "V")
+
+
+def _set_temperature(sim: Simulator, value: str) -> None:
+    sim.die_temperature = None if value.lower() in _LET_GO else parse_quantity(value, "°C")
+
+
+def _nack(sim: Simulator, value: str) -> None:
+    if sim.board.strapping.control != "i2c":
+        raise ValueError(f"the board {sim.board.name!r} has no I2C bus")
+    count, byte, *_ = *_numbers(value or "1", "nack=TRANSFERS or nack=TRANSFERS:BYTE", 1, 2), 0
+    if byte > 2:
+        raise ValueError("the byte is 0 for the address, 1 for the register or 2 for its value")
+    sim.host.i2c_port.nack(byte, count)
+
+
+def _fail(sim: Simulator, value: str) -> None:
+    port = sim.host.spi_port if sim.board.strapping.control == "spi" else sim.host.i2c_port
+    port.fail(*_numbers(value, "fail=TRANSFERS", 0, 1))
+
+
+_FAULTS: dict[str, Callable[[Simulator, str], None]] = {
+    "open": lambda sim, value: sim.open_string(*_numbers(value, "open=CHANNEL", 1, 1)),
+    "short": lambda sim, value: sim.short_leds(*_numbers(value, "short=CHANNEL[:LEDS]", 1, 2)),
+    "zener": lambda sim, value: sim.open_zener(*_numbers(value, "zener=CHANNEL[:LEDS]", 1, 2)),
+    "short_output": lambda sim, value: sim.short_output(
+        *_numbers(value, "short_output or short_output=CHIP", 0, 1)
+    ),
+    "repair": _repair,
+    "vin": _set_vin,
+    "temperature": _set_temperature,
+    "nack": _nack,
+    "fail": _fail,
+}
+
+
+def _volts(value: str) -> float | None:
+    word = value.lower()
+    if word in _LET_GO or word in _LEVELS:
+        return _LEVELS.get(word)
+    try:
+        return parse_quantity(value, "V")
+    except ValueError:
+        raise ValueError("expected low, high, free, or volts such as 1.2V") from None
+
+
+def find_pin(sim: Simulator, name: str) -> Line:
+    """A pin of the host, as a user types it: ``D9``, ``board.d9``, or a number on a Pico."""
+    name = name.strip().upper().removeprefix("BOARD.")
+    return sim.host.line(int(name) if name.isdecimal() else name)
+
+
+def apply_event(sim: Simulator, event: str) -> None:
+    """Make an event happen now, on a simulator with a host. A bad one raises ValueError."""
+    name, _, value = (part.strip() for part in unicodedata.normalize("NFKC", event).partition("="))
+    key = name.lower().replace("-", "_")
+    key, wire = _SYNONYMS.get(key, key), sim.host.wires.get(key)
+    try:
+        if key in _FAULTS:
+            _FAULTS[key](sim, value)
+        elif isinstance(wire, AnalogPin):
+            wire.voltage = parse_quantity(value, "V") if value.lower() not in _LET_GO else None
+        elif isinstance(wire, Pin):  # let go, a bus line and a pin that is not wired are high
+            volts = _volts(value)
+            wire.value = volts is None or volts > LOGIC_VOLTS / 2
+        else:
+            sim.host.force(_pin(sim, name), _volts(value))
+    except ValueError as error:
+        raise ValueError(f"the event {event!r}: {error}") from None
+
+
+def _pin(sim: Simulator, name: str) -> Line:
+    try:
+        return find_pin(sim, name)
+    except ValueError:
+        wires = [name for name in sim.host.wires if name != "flag"]
+        raise ValueError(
+            f"expected one of {', '.join([*_FAULTS, *wires])}, or a pin of the "
+            f"{sim.host.profile.name}: {', '.join(sim.host.profile.pins)}"
+        ) from None

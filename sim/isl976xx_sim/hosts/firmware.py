@@ -1,0 +1,154 @@
+"""Runs a program on a host, on a thread of its own, as virtual time passes."""
+
+import contextlib
+import math
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import ModuleType
+from typing import IO, TYPE_CHECKING, Any, NoReturn
+
+from isl976xx_sim import virtual_threads
+from isl976xx_sim.hosts.signals import no_signals
+from isl976xx_sim.hosts.sources import IDLE, LOOP, compile_source, read_source
+from isl976xx_sim.scheduler import Halt, Scheduler
+
+if TYPE_CHECKING:
+    from isl976xx_sim.hosts.host import Host
+
+_PASSES = 100  # of a loop in which no time passes, which are then paid for together
+_REBOOT = 0.1  # seconds from a reset to the program's first line
+
+
+class Firmware:
+    """A program that `Host.start` has started. `watchers` hear, in words, of its end or a reset."""
+
+    ended = False
+    """Whether its main script has returned or raised."""
+
+    def __init__(self, host: "Host", scheduler: Scheduler, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.watchers: list[Callable[[str], None]] = []
+        self._source = read_source(self.path)
+        self._host, self._scheduler = host, scheduler
+        self._on_a_board = host.profile.runtime != "Blinka"
+        self._family = object()
+        self._passes, self._counted_at = 0, math.nan
+
+    @contextlib.contextmanager
+    def running(self) -> Iterator[None]:
+        """Within this block it runs whenever time passes. Then it stops, and moves no pin."""
+        with contextlib.ExitStack() as stack:
+            stack.callback(setattr, sys, "argv", sys.argv)
+            stack.callback(setattr, threading, "excepthook", threading.excepthook)
+            sys.argv, threading.excepthook = [str(self.path)], self._thread_failed
+            stack.enter_context(no_signals(self._scheduler))
+            stack.callback(self._stop)
+            self._boot(lambda: None)
+            yield
+
+    def restart(self, *, hard: bool) -> NoReturn:
+        """End every thread of the program, this one too, and run it again."""
+        host, old = self._host, self._family
+        host.check_running()
+        self._tell(f"the {host.profile.name} resets" if hard else f"{self.path.name} starts again")
+
+        def reset() -> None:
+            self._outlast(old)
+            host.hard_reset() if hard else host.soft_reset()
+            host.clock.sleep(_REBOOT)
+
+        self._boot(reset)
+        self._scheduler.halt(old)
+        raise Halt
+
+    def execute(self, module: ModuleType, path: Path, source: str | None = None) -> None:
+        """Run one of the program's files as a module."""
+        names = vars(module)
+        names.update({LOOP: self._loop, IDLE: lambda: self._host.clock.sleep(1)})
+        if self._on_a_board:  # the compiler knows these two with no import
+            micropython = self._host.imports.stand_in("micropython")
+            names.update(open=self._open, const=micropython.const, micropython=micropython)
+        source = read_source(path) if source is None else source
+        exec(compile_source(source, path, annotations=not self._on_a_board), names)
+
+    def _boot(self, prepare: Callable[[], None]) -> None:
+        self._family = family = object()
+        name = self.path.name
+        thread = threading.Thread(target=self._main, args=(family, prepare), name=name, daemon=True)
+        virtual_threads.start(thread, family)
+
+    def _main(self, family: object, prepare: Callable[[], None]) -> None:
+        host, thread = self._host, threading.current_thread()
+        # Its threads are no daemons unless it says so, while it cannot itself hold up our exit.
+        thread._daemonic = False  # type: ignore[attr-defined]
+        prepare()
+        try:
+            host.kept["main thread"] = thread
+            host.imports.begin_program(self)
+            self._run_script()
+            self._after_the_end(family)
+        finally:
+            self._scheduler.halt(family)
+            host.stop_background()
+
+    def _run_script(self) -> None:
+        module = ModuleType("__main__")
+        module.__file__ = str(self.path)
+        self.ended = False
+        try:
+            self.execute(module, self.path, self._source)
+        except BaseException as error:
+            self._host.check_running()
+            if not isinstance(error, SystemExit) or error.code:
+                self._host.on_error(error)
+        self._host.check_running()
+        self.ended = True
+
+    def _after_the_end(self, family: object) -> None:
+        host, name = self._host, self.path.name
+        if host.profile.runtime == "CircuitPython":
+            self._tell(f"{name} has ended, and CircuitPython lets go of its pins")
+            host.release_pins()
+        elif host.profile.runtime == "MicroPython":
+            self._tell(f"{name} has ended; its pins and timers go on")
+            self._scheduler.wait(math.inf)
+        else:
+            me, threads = threading.current_thread(), self._scheduler.family
+            self._scheduler.wait(
+                math.inf, lambda: all(each.daemon or each is me for each in threads(family))
+            )
+            for function in reversed(host.kept.get("atexit", [])):
+                function()
+            self._tell(f"{name} has ended")
+
+    def _stop(self) -> None:
+        self._scheduler.halt(self._family)
+        self._outlast(self._family)
+
+    def _outlast(self, family: object) -> None:
+        """Wait for a halted family to end. A thread that is stuck in a real call is left."""
+        self._scheduler.wait(1, lambda: not self._scheduler.family(family))
+
+    def _thread_failed(self, failure: threading.ExceptHookArgs) -> None:
+        if isinstance(failure.exc_value, Exception):
+            self._host.on_error(failure.exc_value)
+
+    def _tell(self, news: str) -> None:
+        for watcher in self.watchers:
+            watcher(news)
+
+    def _loop(self) -> None:
+        self._passes += 1
+        if self._passes >= _PASSES:
+            clock = self._host.clock
+            if clock.now == self._counted_at:
+                clock.sleep(_PASSES * self._host.profile.loop_time)
+            self._passes, self._counted_at = 0, clock.now
+
+    def _open(self, file: str, *arguments: Any, **options: Any) -> IO[Any]:
+        """The program's folder is the root of the board's drive."""
+        opened: IO[Any] = open(self.path.parent / str(file).lstrip("/"), *arguments, **options)  # noqa: SIM115
+        return opened

@@ -1,0 +1,189 @@
+"""The modules that firmware imports, each used as its own documentation shows."""
+
+import sys
+
+import pytest
+
+from isl976xx_sim import Simulator
+
+
+def test_a_button_a_keypad_and_a_knob(run):
+    code = """
+        import analogio, board, digitalio, keypad
+        button = digitalio.DigitalInOut(board.D9)
+        button.pull = digitalio.Pull.UP
+        keys = keypad.Keys((board.D11, board.D12), value_when_pressed=False)
+        while button.value:
+            pass
+        print(round(analogio.AnalogIn(board.A0).value * 3.3 / 65535, 2))
+        while True:
+            if event := keys.events.get():
+                print(event.key_number, event.pressed)
+    """
+    events = "--at 0 a0=1.2V --at 50ms D9=low --at 0.11 D12=low --at 0.21 D12=free"
+    blip = "--at 0.245 D11=low --at 0.25 D11=high"  # between two scans
+    done = run(code, f"{events} {blip} --seconds 0.3")
+    assert done.printed == [(0.05, "1.2"), (0.12, "1 True"), (0.22, "1 False")]
+
+
+def test_timers_and_pin_interrupts_go_on_after_the_script(run):
+    code = """
+        import machine, utime
+        from machine import ADC, Pin, Timer
+        Timer(period=400, callback=lambda timer: print("tick", utime.ticks_ms()))
+        Timer(mode=Timer.ONE_SHOT, freq=2, callback=lambda timer: print("once"))
+        Pin(14, Pin.IN, Pin.PULL_UP).irq(lambda pin: print(ADC(26).read_u16()), Pin.IRQ_FALLING)
+        state = machine.disable_irq()
+        utime.sleep_ms(450)
+        machine.enable_irq(state)
+    """
+    done = run(code, "--host pico --seconds 1 --at 0 GP26=3.3V --at 0.6 14=low --at 0.7 14=high")
+    assert done.printed == [(0.45, "tick 450"), (0.5, "once"), (0.6, "65535"), (0.8, "tick 800")]
+
+
+@pytest.mark.parametrize(("hard", "status"), [(False, 0), (True, 1)])
+def test_a_hard_timer_cannot_allocate(run, hard, status):
+    code = f"import machine\nmachine.Timer(freq=1, hard={hard}, callback=lambda timer: [timer])"
+    done = run(code, "--host pico --seconds 1.5")
+    assert (done.status, "MemoryError" in done.out) == (status, hard)
+
+
+def test_a_boards_asyncio(run):
+    code = """
+        import uasyncio as asyncio
+        from machine import Timer
+        flag = asyncio.ThreadSafeFlag()
+        Timer(period=700, callback=lambda timer: flag.set())
+        async def doomed():
+            await asyncio.sleep_ms(100)
+            raise KeyError("unseen")
+        async def awaited():
+            raise KeyError("seen")
+        async def main():
+            try:
+                await asyncio.create_task(awaited())
+            except KeyError:
+                print("caught")
+            try:
+                while True:
+                    await flag.wait()
+                    print("flag")
+            finally:
+                print("never")
+        kept = asyncio.create_task(doomed())
+        asyncio.run(main())
+    """
+    done = run(code, "--host pico --seconds 1.5")
+    assert [time for time, _ in done.printed] == [0, 0.1, 0.7, 1.4]
+    assert (done.status, done.out.count("KeyError: '"), done.err) == (1, 1, "")
+
+
+def test_the_watchdog_resets_the_board_and_lets_go_of_the_pins(run):
+    code = """
+        import machine, time
+        print(time.ticks_ms(), machine.Pin(6, machine.Pin.IN).value())
+        machine.Pin(6, machine.Pin.OUT, value=1)
+        dog = machine.WDT(timeout=1000)
+        time.sleep(0.5)
+        dog.feed()
+        while True:
+            pass
+    """
+    assert run(code, "--host pico --seconds 2").printed == [(0, "0 0"), (1.6, "100 0")]
+
+
+def test_a_reload_imports_afresh_and_keeps_nvm(run):
+    code = """
+        import board, digitalio, microcontroller, supervisor, time, once
+        digitalio.DigitalInOut(microcontroller.pin.GPIO13)
+        microcontroller.nvm[0] = (microcontroller.nvm[0] + 1) % 256
+        print(microcontroller.nvm[0])
+        time.sleep(1)
+        supervisor.reload()
+    """
+    done = run(code, "--seconds 2", {"once.py": "print('imported')"})
+    assert done.said == ["imported", "0", "imported", "1"]
+
+
+@pytest.mark.parametrize(("host", "light"), [("feather-rp2040", "off"), ("pi", "at 60.24 mA")])
+def test_only_circuitpython_releases_the_pins_at_the_end(run, host, light):
+    pin = "D18" if host == "pi" else "D6"
+    code = f"import board, pwmio\npwm = pwmio.PWMOut(board.{pin}, duty_cycle=0x8080)"
+    assert f"the light is {light}" in run(code, f"--board isl97676 --host {host}").out
+
+
+def test_smbus2(run):
+    code = """
+        from smbus2 import SMBus, i2c_msg
+        with SMBus(1) as bus:
+            bus.write_byte_data(0x2C, 0x07, 0x40)
+            bus.i2c_rdwr(i2c_msg.write(0x2C, [0x07]), read := i2c_msg.read(0x2C, 1))
+            print(list(read), hex(bus.read_byte_data(0x2C, 0x03)))
+            bus.write_quick(0x2D)
+    """
+    done = run(code, "--host pi")
+    assert (done.said[0], "[Errno 121]" in done.out) == ("[64] 0xc8", True)
+
+
+def test_a_pi_program_with_threads_signals_and_atexit(run):
+    code = """
+        import argparse, atexit, signal, threading, time
+        argparse.ArgumentParser().parse_args()
+        signal.signal(signal.SIGTERM, print)
+        atexit.register(print, "exit")
+        def beat():
+            while True:
+                time.sleep(0.8)
+                print("beat")
+        threading.Thread(target=beat, daemon=True).start()
+        threading.Thread(target=lambda: time.sleep(2) or 1 / 0).start()
+    """
+    done = run(code, "--host pi")
+    assert [time for time, _ in done.printed] == [0.8, 1.6, 2, 2]
+    assert (done.status, done.said[-1], "ZeroDivision" in done.out) == (1, "exit", True)
+
+
+def test_asyncio_and_a_pool_on_a_pi_stop_quietly(run):
+    code = """
+        import asyncio, signal, time
+        async def main():
+            asyncio.get_running_loop().add_signal_handler(signal.SIGINT, print)
+            while True:
+                await asyncio.wait_for(asyncio.to_thread(time.sleep, 0.4), 5)
+                print("done")
+        asyncio.run(main())
+    """
+    done = run(code, "--host pi --seconds 1")
+    assert (done.printed, done.err) == ([(0.4, "done"), (0.8, "done")], "")
+
+
+@pytest.mark.parametrize(
+    ("host", "code"),
+    [
+        ("pico", "from machine import *\nI2C(0, sda=Pin(0), scl=Pin(1)).readfrom(0x2C, 1)"),
+        ("feather-m0", "import board, busio\nbusio.I2C(board.SDA, board.SCL)"),
+    ],
+)
+def test_a_bus_on_the_wrong_pins_says_where_the_chip_is(run, host, code):
+    assert "the chip's SCL is on" in run(code, f"--host {host}").out
+
+
+@pytest.mark.sim(host="pico")
+def test_a_test_imports_firmware_as_it_is(sim, tmp_path, monkeypatch):
+    code = "import machine, time\nbus = machine.I2C(0)\ntime.sleep_ms(20)"
+    (tmp_path / "panel.py").write_text(code)
+    monkeypatch.syspath_prepend(tmp_path)
+    import panel
+
+    assert (sim.time, panel.bus.scan()) == (0.02, [0x2C])
+
+
+def test_a_programs_exception_comes_out_of_advance_and_nothing_is_left(tmp_path):
+    (tmp_path / "main.py").write_text("import machine, time\ntime.sleep(2)\nraise KeyError('mine')")
+    with Simulator(host="pico") as sim:
+        firmware = sim.host.start(tmp_path / "main.py")
+        sim.advance(1)
+        assert not firmware.ended
+        with pytest.raises(KeyError, match="mine"):
+            sim.advance(5)
+    assert (sim.time, firmware.ended, "machine" in sys.modules) == (2, True, False)
