@@ -1,10 +1,11 @@
 """The isl976xx command."""
 
 import argparse
+import errno
 import importlib
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 
 # Each command's module, and its line in the help. Only the chosen command's module is loaded.
@@ -26,7 +27,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every console has Ω
-    return _run(_parser(argv[0] if argv else "").parse_args(argv))
+    try:
+        arguments = _parser(argv[0] if argv else "").parse_args(argv)
+    except SystemExit:
+        try:
+            sys.stdout.flush()
+        except OSError:  # the help did not fit on the disk, which printing once more will report
+            from isl976xx_hil.terminal import say_text
+
+            return _run(lambda: say_text(""))
+        raise
+    return _run(lambda: arguments.command(arguments))
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
@@ -46,20 +57,25 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: argparse.Namespace) -> int:
-    from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, complain
+def _run(command: Callable[[], int | None]) -> int:
+    from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, FINE, complain
     from isl976xx_hil.errors import BenchError
     from isl976xx_hil.interrupts import Terminated
 
     try:
-        status: int = arguments.command(arguments)
+        return command() or FINE
     except ValueError as error:  # FileError is one
         complain(str(error))
         return BAD_INPUT
     except BenchError as error:
         complain(str(error))
         return BENCH_FAILED
+    except OSError as error:
+        no_room = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        if not (no_room or "No usable temporary directory" in str(error)):
+            raise
+        complain(f"the disk is full: {error}")
+        return BAD_INPUT
     except KeyboardInterrupt as error:
         complain("Interrupted.")
         return 128 + (error.number if isinstance(error, Terminated) else 2)
-    return status

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import Board, load_board, parse_quantity
-from isl976xx_hil.cli.common import FAILED, FINE, command, say
+from isl976xx_hil.cli import sim_play
+from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, say
 from isl976xx_hil.cli.sim_log import Log
 from isl976xx_hil.cli.sim_watch import watch
 from isl976xx_sim import Simulator
@@ -19,6 +20,7 @@ from isl976xx_sim.hosts.events import apply_event, find_pin
 from isl976xx_sim.hosts.profiles import HOSTS, Profile, find_host
 from isl976xx_sim.hosts.sources import read_source
 
+_USUAL_BOARD = "isl97671a"
 _USUAL_SECONDS = 10.0
 _MOST_SECONDS = 366 * 86_400
 _EVENTS = """\
@@ -43,7 +45,7 @@ def add_commands(commands: Any) -> None:
     parser.formatter_class, parser.epilog = argparse.RawDescriptionHelpFormatter, _EVENTS
     add = parser.add_argument
     add("firmware", metavar="FIRMWARE.py", type=Path, help="its folder is the board's drive")
-    add("--board", default="isl97671a", metavar="NAME|FILE", help="default: %(default)s")
+    add_board(parser, _USUAL_BOARD)
     add("--host", default="feather-rp2040", help=f"{', '.join(HOSTS)}; default: %(default)s")
     add("--seconds", metavar="N", help="of virtual time; default: 10, or 1 past the last event")
     repeated: dict[str, Any] = {"action": "append", "default": []}
@@ -52,10 +54,12 @@ def add_commands(commands: Any) -> None:
     add("--watch", action="store_true", help="run in real time, with bars and keys for faults")
     add("--out", metavar="DIR", help="write timeline.html, timeline.csv and timeline.vcd there")
 
+    sim_play.add_commands(commands)
+
 
 def _run(arguments: argparse.Namespace) -> int:
     """Run a CircuitPython, MicroPython or Raspberry Pi program, unchanged."""
-    board = load_board(arguments.board)
+    board = load_board(arguments.board or _USUAL_BOARD)
     host = _wired(board, find_host(arguments.host), arguments.pin)
     events = sorted(((_seconds(at), what) for at, what in arguments.at), key=lambda each: each[0])
     seconds = _duration(arguments, max((at for at, _ in events), default=0))

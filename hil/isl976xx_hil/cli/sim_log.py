@@ -98,8 +98,8 @@ class Log:
         """Print on the real console. Trouble there is ours, and is kept from the program."""
         try:
             with contextlib.redirect_stdout(self.stdout):
-                say(line)
-        except (OSError, ValueError) as error:
+                say(line.expandtabs())
+        except ValueError as error:  # a full disk
             self._lost = error
 
     def follow(self, firmware: Firmware) -> None:
