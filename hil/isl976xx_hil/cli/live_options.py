@@ -1,0 +1,148 @@
+"""The options of `set`, which take values as board files do."""
+
+import argparse
+import functools
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from isl976xx_boards.toml_file import Range
+from isl976xx_boards.units import parse_integer
+
+Settings = dict[str, Any]  # by the names of the driver's properties
+FADE = Range("s", 0, 3600)
+LEVELS = ("brightness", "lightness", "pwm_level")  # three ways to say one thing
+PEAKS = ("current", "dc_level")  # and two ways to say another
+
+
+class Step(NamedTuple):
+    """A change from the present value, in the setting's own unit."""
+
+    by: float
+
+
+def _stepping(read: Callable[[str], float]) -> Callable[[str], float | Step]:
+    def read_step(text: str) -> float | Step:
+        sign = {"+": 1, "-": -1, "−": -1}.get(text[:1])
+        if sign and text[1:].lstrip().startswith(("+", "-", "−")):
+            raise ValueError(f"{text!r} has two signs")
+        return Step(sign * read(text[1:])) if sign else read(text)
+
+    return read_step
+
+
+def _is_bare(text: str) -> bool:
+    return bool(re.fullmatch(r"[\d.,\s]+([eE][+-]?\d+)?", text))
+
+
+def _share(text: str) -> float:
+    if not _is_bare(text):
+        return Range("%", 0, 1).parse(text)
+    if (share := float(text.replace(",", "."))) > 1:
+        raise ValueError(f"expected 0 to 1, or a percentage such as {text}%")
+    return share
+
+
+def _milliamps(text: str) -> float:
+    return round(Range("A", 0, 1).parse(f"{text} mA" if _is_bare(text) else text) * 1000, 9)
+
+
+def _byte(text: str) -> int:
+    return parse_integer(text, 0, 255)
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s,;]+", text.strip("[]()"))
+
+
+def _channels(text: str) -> tuple[int, ...]:
+    text = {"all": "0-5", "none": ""}.get(text.lower(), text)
+    found: set[int] = set()
+    for word in _words(re.sub(r"\s*(-|–|\.\.)\s*", "-", text)):
+        ends = [parse_integer(end, 0, 5) for end in word.split("-", 1)]
+        found.update(range(min(ends), max(ends) + 1))
+    return tuple(sorted(found))
+
+
+def _levels(text: str) -> tuple[int, ...]:
+    return tuple(parse_integer(word, 0, 1023) for word in _words(text))
+
+
+def _hertz(text: str) -> int:
+    return round(Range("Hz", 6e5, 1.2e6).parse(text))
+
+
+def _threshold(text: str) -> float | None:
+    return None if text.lower() in ("none", "off") else Range("V", 1, 10).parse(text)
+
+
+def _slew(text: str) -> int:
+    return parse_integer(text.removesuffix("%"), 25, 100)
+
+
+def _phase(text: str) -> int | str:
+    return "equal" if text.lower() == "equal" else parse_integer(text, 0, 127)
+
+
+# Each setting's reader, and its help
+READERS: dict[str, tuple[Callable[[str], Any], str, str]] = {
+    "brightness": (_stepping(_share), "SHARE", "linear in LED current: 30%%, 0.3, +10%% or -10%%"),
+    "lightness": (_stepping(_share), "SHARE", "the same, but as the eye sees it"),
+    "pwm_level": (_stepping(_byte), "0..255", "the same, in the chip's own steps: 128 or +1"),
+    "current": (_stepping(_milliamps), "MILLIAMPS", "the peak of a channel: 15mA, 15 or -1mA"),
+    "dc_level": (_stepping(_byte), "0..255", "the same, in the chip's own steps"),
+    "mode": (str.lower, "bus|pwm|dpst|direct|dc", "what sets the brightness"),
+    "channels": (_channels, "LIST", "such as 0-2, 0,3,5, all or none"),
+    "switching_frequency": (_hertz, "600kHz|1.2MHz", "of the boost converter"),
+    "short_threshold": (_threshold, "VOLTS|none", "on a channel, that counts as shorted LEDs"),
+    "slew_rate": (_slew, "25|50|75|100", "the drive of the boost's switch, in percent"),
+    "phase_shift": (_phase, "0..127|equal", "from one channel to the next"),
+    "levels": (_levels, "N,N,...", "of a chain, 0 to 1023: one for all, or one each"),
+}
+
+
+def flag(name: str) -> str:
+    """A setting's option."""
+    return "--on, --off" if name == "enabled" else "--" + name.replace("_", "-")
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """Add an option for each setting, and --fade. Each adds its name and value to `given`."""
+    parser._negative_number_matcher = re.compile(r"-[\d.,]")  # or -10% would pass for an option
+    parser.set_defaults(given=[])
+    for option, on in (("--on", True), ("--off", False)):
+        given = ("enabled", option, on)
+        parser.add_argument(option, dest="given", action="append_const", const=given)
+    fade = (FADE.parse, "TIME", "take this long to get there: 500ms or 2s")
+    for name, (read, metavar, text) in (READERS | {"fade": fade}).items():
+        note = functools.partial(_given, name, read)
+        parser.add_argument(
+            flag(name), dest="given", action="append", type=note, metavar=metavar, help=text
+        )
+
+
+def _given(name: str, read: Callable[[str], Any], text: str) -> tuple[str, str, Any]:
+    try:
+        return name, flag(name), read(text.strip())
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def wanted_by(arguments: argparse.Namespace) -> tuple[Settings, float]:
+    """The settings that the options ask for, and the seconds of the fade."""
+    wanted: Settings = {}
+    options: dict[str, str] = {}
+    for name, option, value in arguments.given:
+        subject = next((group[0] for group in (LEVELS, PEAKS) if name in group), name)
+        if subject in options and (name, value) not in wanted.items():
+            earlier = options[subject]
+            raise ValueError(
+                f"{option} is given twice, with different values"
+                if earlier == option
+                else f"{earlier} and {option} contradict each other: give one of them"
+            )
+        wanted[name], options[subject] = value, option
+    if "fade" in wanted and not wanted.keys() & {"enabled", *LEVELS}:
+        raise ValueError("--fade needs --on, --off, --brightness, --lightness or --pwm-level")
+    seconds = wanted.pop("fade", 0)
+    return wanted, seconds
