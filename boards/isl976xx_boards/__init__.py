@@ -5,7 +5,8 @@ from isl976xx_boards.board_file import bundled_boards, load_board
 from isl976xx_boards.designer import DesignError, design_board
 from isl976xx_boards.part import Figure, Part, Question
 from isl976xx_boards.parts import PARTS, find_part
-from isl976xx_boards.rules import Rule, check_board
+from isl976xx_boards.rule import Rule
+from isl976xx_boards.rules import check_board
 from isl976xx_boards.toml_file import FileError
 from isl976xx_boards.units import format_quantity, parse_quantity
 

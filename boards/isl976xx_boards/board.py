@@ -148,6 +148,14 @@ class Board:
         """The most amperes that any one channel can sink, at any setting and tolerance."""
         return self.greatest_current.high * self.part.matching.high
 
+    @property
+    def supply_range(self) -> Figure:
+        """The volts that the boost may run from, given how the chip itself is supplied."""
+        part = self.part
+        if self.bias or self.bootstrap:
+            return (part.biased_vin if self.bias else part.bootstrap_vin) or part.vin
+        return part.tied_vin if part.tied_vin and self.vin_max <= part.tied_vin.high else part.vin
+
     def chip_supply(self, vin: float, vout: float) -> float:
         """Volts on the chip's VIN pin, while the boost has `vin` and gives `vout`."""
         return max(vout, vin - _IDLE_DIODE) if self.bootstrap else self.bias or vin

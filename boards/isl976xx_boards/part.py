@@ -113,6 +113,7 @@ class Part:
     bias: Figure | None = None  # a separate supply for the chip, if it can take one
     biased_vin: Figure | None = None  # what the boost can then run from
     bootstrap_vin: Figure | None = None  # the same with VOUT on the VIN pin, if that is offered
+    tied_vin: Figure | None = None  # a single supply, with VDC tied to the VIN pin
     uvlo: Figure
     uvlo_hysteresis: Figure
     vin_overvoltage: Figure | None = None
@@ -121,6 +122,7 @@ class Part:
     boost_ratio: Figure | None = None  # the most VOUT for a volt of VIN
     ovp_reference: Figure
     ovp_window: Figure  # the share of the OVP level in which VOUT can regulate
+    ovp_excess: Figure | None = None  # the share by which OVP may be above VOUT
     headroom: Figure
 
     current_constant: Figure  # full current times RSET
@@ -145,8 +147,9 @@ class Part:
     switch_limit: Figure  # amperes, or volts across the sense resistor of an external switch
     switch_resistance: Figure | None = None  # None for an external switch
     limit_below_saturation: bool = False  # the datasheet asks for that
-    least_boost: Figure | None = None  # how far VOUT must be above the supply
-    cout: Figure | None = None  # the datasheet's range of values
+    duty_floor: Figure | None = None  # the least 1 - VIN / VOUT, where that is below DMIN
+    cout: Figure | None = None  # the least
+    cout_below_7v: Figure | None = None
     efficiency: Figure
     boost_equations: str  # duty, inductor peak current and ripple
 

@@ -2,44 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
-from isl976xx_boards import boost
+from isl976xx_boards import boost, corners
 from isl976xx_boards.board import Board
-from isl976xx_boards.part import Figure
-from isl976xx_boards.units import format_quantity
+from isl976xx_boards.part import Figure, Rating
+from isl976xx_boards.rule import Rule, as_note
 
-
-class Rule(NamedTuple):
-    """One limit, and the board's worst value against it. A `rating` guards against damage."""
-
-    name: str
-    value: float
-    bound: Literal["max", "min"]
-    limit: float
-    unit: str
-    source: str
-    rating: bool = False
-
-    @property
-    def margin(self) -> float:
-        """How far the value is inside the limit. Negative if the rule is broken."""
-        return self.limit - self.value if self.bound == "max" else self.value - self.limit
-
-    @property
-    def ok(self) -> bool:
-        """Whether the rule holds."""
-        return self.margin >= -1e-9 * abs(self.limit)
-
-    def __str__(self) -> str:
-        value, limit = (format_quantity(n, self.unit) for n in (self.value, self.limit))
-        side = "at most" if self.bound == "max" else "at least"
-        return f"{self.name} is {value}, and must be {side} {limit} ({self.source})"
+_HALF_AN_E96_STEP = 10 ** (0.5 / 96)
 
 
 def check_board(board: Board) -> list[Rule]:
     """Every rule that applies to a board."""
-    return [*_ratings(board), *_regulation(board), *_boost(board), *_dimming(board), _heat(board)]
+    groups = (_current, _supply, _output, _duty, _inductor, _external_switch, _capacitor)
+    return [rule for group in (*groups, _dimming, _analog, _heat) for rule in group(board)]
 
 
 def _at_most(name: str, value: float, limit: Figure, unit: str, rating: bool = False) -> Rule:
@@ -50,108 +25,191 @@ def _at_least(name: str, value: float, limit: Figure, unit: str) -> Rule:
     return Rule(name, value, "min", limit.low, unit, limit.source)
 
 
-def _ratings(board: Board) -> Iterator[Rule]:
-    part, current = board.part, board.highest_current
-    source = f"the board's max_current; {board.full_current().source}"
-    yield Rule("LED current", current * board.ganged, "max", board.max_current, "A", source, True)
-    yield _at_most("channel current", current, part.current_max, "A", rating=True)
+def _pin(name: str, volts: float, rating: Rating) -> Rule:
+    return Rule(name, volts, "max", rating.volts, "V", rating.source, True)
+
+
+def _current(board: Board) -> Iterator[Rule]:
+    part, current = board.part, board.greatest_current
+    source = f"the board's max_current; {current.source}"
+    most = board.highest_current * board.ganged
+    yield Rule("LED current", most, "max", board.max_current, "A", source, True)
+
+    # The datasheets' limits are for the current that is set, with the tolerances on top. So it
+    # takes a setting that no tolerance explains to count as damage.
+    if ganged := part.current_max_ganged:
+        promised = ganged if board.ganged > 1 else part.current_max
+        rule = _at_most("channel current", current.typical, promised, "A", rating=True)
+        yield rule if current.low > ganged.high else as_note(rule, "more is not promised")
+        return
+    limits = {"channel current": part.current_max}
     if part.current_max_below_12v and board.vin_min < 12:
-        limit = part.current_max_below_12v
-        yield _at_most("channel current below 12 V", current, limit, "A", rating=True)
-    yield _at_most("ambient temperature", board.ambient_max, part.ambient, "°C")
-    yield _at_least("lowest supply", board.vin_min, part.vin, "V")
-    yield _at_most("highest supply", board.vin_max, part.vin, "V", rating=True)
-    yield _at_most("VOUT", board.vout.high, part.vout_max, "V", rating=True)
-    yield _at_most("OVP level", board.ovp.high, part.vout_max, "V", rating=True)
+        limits["channel current below 12 V"] = part.current_max_below_12v
+    for name, limit in limits.items():
+        rule = _at_most(name, current.typical, limit, "A", rating=current.low > limit.high)
+        rounded = 1 < current.typical / limit.high <= _HALF_AN_E96_STEP
+        yield (
+            as_note(rule, "the nearest standard resistor gives a little more") if rounded else rule
+        )
+
+
+def _supply(board: Board) -> Iterator[Rule]:
+    part, allowed = board.part, board.supply_range
+    yield _at_least("lowest supply", board.vin_min, allowed, "V")
+    yield _at_most("highest supply", board.vin_max, allowed, "V", rating=True)
+    if board.bias and part.bias:
+        yield _at_least("lowest bias", board.bias, part.bias, "V")
+        yield _at_most("highest bias", board.bias, part.bias, "V", board.bias > part.vin.high)
+    if board.bootstrap:
+        yield _at_most("VOUT on the VIN pin", board.vout.high, part.vin, "V", rating=True)
+        yield _pin("OVP level on the VIN pin", board.ovp.high, part.ratings["VIN"])
+    if (start := board.chip_supply(board.vin_min, 0)) < part.vin.low:
+        rising = part.uvlo.high + part.uvlo_hysteresis.typical
+        rule = Rule("VIN pin at the start", start, "min", rising, "V", part.uvlo.source)
+        yield as_note(rule, "some chips stay in undervoltage lockout")
     if board.strapping.control == "reserved":
         yield Rule("reserved strap settings", 1, "max", 0, "", f"{part.datasheet}, Table 1")
 
 
-def _regulation(board: Board) -> Iterator[Rule]:
-    vout, ovp, window = board.vout, board.ovp, board.part.ovp_window
+def _output(board: Board) -> Iterator[Rule]:
+    """An open string takes VOUT up to the OVP level, so every pin must stand that."""
+    part, vout, ovp, window = board.part, board.vout, board.ovp, board.part.ovp_window
+    yield _at_most("VOUT", vout.high, part.vout_max, "V", rating=True)
+    yield _at_most("OVP level", ovp.high, part.vout_max, "V", rating=True)
+    if switch := part.ratings.get("LX"):
+        yield _pin("OVP level and the diode, on the switch", ovp.high + boost.DIODE, switch)
+    if channel := part.ratings.get("CH"):
+        yield _pin("dark channel at the OVP level", board.dark_channel(ovp.high), channel)
     yield Rule("OVP margin: highest VOUT", vout.high, "max", ovp.low, "V", ovp.source)
     if window.low:
         floor = window.low * ovp.high
         yield Rule("OVP window: lowest VOUT", vout.low, "min", floor, "V", window.source)
-    if ratio := board.part.boost_ratio:
-        yield _at_most("VOUT from the lowest supply", vout.high, ratio.times(board.vin_min), "V")
+    if part.ovp_excess:
+        rule = _at_most("OVP level over VOUT", ovp.typical / vout.typical - 1, part.ovp_excess, "%")
+        yield as_note(rule, "a fault needs larger ratings of COUT and the inductor")
     if board.strings > 1:
-        yield _mismatch(board)
-    limits = board.switching_in_use.duty
-    yield _at_most("highest boost duty", boost.duty(board.vin_min, vout.high), limits, "%")
-    yield _at_least("lowest boost duty", boost.duty(board.vin_max, vout.low), limits, "%")
+        # A healthy string that is too far below the highest is shut down as if it were shorted.
+        volts, threshold = max(_drops(board)) + part.headroom.high, part.short_thresholds[-1]
+        name = "string mismatch against short threshold"
+        yield Rule(name, volts, "max", threshold.low, "V", threshold.source)
 
 
-def _mismatch(board: Board) -> Rule:
-    """A healthy string that is too far below the highest is shut down as if it were shorted."""
-    spread = math.sqrt(board.series) * (board.vf_max - board.vf_min)  # the LEDs vary independently
+def _drops(board: Board) -> list[float]:
+    """How far each string is below the highest one, in volts."""
     if board.string_voltages:
-        spread = max(board.string_voltages) - min(board.string_voltages)
-    threshold, volts = board.part.short_thresholds[-1], spread + board.part.headroom.high
-    return Rule(
-        "string mismatch against short threshold",
-        volts,
-        "max",
-        threshold.low,
-        "V",
-        threshold.source,
-    )
+        return [max(board.string_voltages) - volts for volts in board.string_voltages]
+    spread = math.sqrt(board.series) * (board.vf_max - board.vf_min)  # the LEDs vary independently
+    return [0.0] + [spread] * (board.strings - 1)
 
 
-def _load(board: Board) -> float:
-    return board.highest_current / board.part.matching.high * len(board.fitted)
+def _duty(board: Board) -> Iterator[Rule]:
+    part, limits = board.part, board.switching_in_use.duty
+    highest = max(corner(board).cycle.duty for corner in (corners.typical, corners.worst))
+    yield _at_most("highest boost duty", highest, limits, "%")
+    # A larger inductor or a faster clock lengthens a discontinuous duty, up to the continuous one.
+    # So this rule, which is the datasheets' own, holds the duty to its limit at any tolerance.
+    ratio, source = 1 / (1 - limits.high), limits.source
+    if part.boost_ratio and not board.bias and part.boost_ratio.high < ratio:
+        ratio, source = part.boost_ratio.high, part.boost_ratio.source
+    most = ratio * board.vin_min
+    yield Rule("VOUT from the lowest supply", board.vout.high, "max", most, "V", source)
+
+    if part.switch_resistance:
+        worst, ohms = corners.worst(board), part.switch_resistance
+        lost = boost.input_current(worst.vin, worst.vout, worst.load) * ohms.high / worst.vin
+        rule = Rule("supply lost in the switch", lost, "max", 0.1, "%", ohms.source)
+        yield as_note(rule, "duty and peak current are above the equations', which assume 85%")
+
+    lightest, floor = corners.lightest(board), part.duty_floor or limits
+    if boost.duty(lightest.vin, lightest.vout) < floor.low:  # VOUT is too near the supply
+        yield _at_least("lowest boost duty", lightest.cycle.duty, floor, "%")
+    else:
+        rule = _at_least("lowest boost duty", lightest.cycle.duty, limits, "%")
+        yield as_note(rule, "the boost will skip pulses")
 
 
-def _boost(board: Board) -> Iterator[Rule]:
-    parts, equations = board.components, board.part.boost_equations
-    vout, load, limit = board.vout.high, _load(board), board.switch_limit
-    frequency = board.switching_in_use.frequency
-    inductor = parts["inductor"] * (1 - board.inductor_tolerance)
-    # The ripple term peaks at VIN = VOUT / 2, so the worst supply can lie between the ends.
-    supplies = (board.vin_min + (board.vin_max - board.vin_min) * n / 50 for n in range(51))
-    peak = max(boost.cycle(vin, vout, load, inductor, frequency.low).peak for vin in supplies)
-    saturation = parts["inductor_isat"]
+def _inductor(board: Board) -> Iterator[Rule]:
+    part, limit, worst = board.part, board.switch_limit, corners.worst(board)
+    peak, inductor = worst.cycle.peak, board.components["inductor"]
+    saturation, equations = board.components["inductor_isat"], part.boost_equations
     yield Rule("inductor peak against saturation", peak, "max", saturation, "A", equations, True)
     yield Rule("inductor peak against switch limit", peak, "max", limit.low, "A", limit.source)
-    if board.part.limit_below_saturation:
-        source = f"{board.part.datasheet}, Inductor"
-        yield Rule("switch limit against saturation", limit.high, "max", saturation, "A", source)
-    if "rosc" in parts:
-        allowed = board.part.switching[0].frequency
-        yield _at_least("lowest switching frequency", frequency.typical, allowed, "Hz")
-        yield _at_most("highest switching frequency", frequency.typical, allowed, "Hz")
-        supported = Figure(0.02, 0.05, 0.1, "FN7953, Soft-Start and Boost Current Limit")
-        yield _at_least("lowest sense resistor", parts["rsense"], supported, "Ω")
-        yield _at_most("highest sense resistor", parts["rsense"], supported, "Ω")
-    cout = parts["cout"] * (1 - board.capacitor_tolerance)
-    esr = parts.get("cout_esr", 0.01)
-    period = boost.cycle(board.vin_min, vout, load, inductor, frequency.low)
-    ripple = boost.output_ripple(period, load, cout, esr, frequency.low)
-    source = f"{equations}; the limit is the board's, or else the headroom"
-    yield Rule("output ripple", ripple, "max", board.max_ripple, "V", source)
+    source = f"{part.datasheet}, Inductor"
+    rule = Rule("switch limit against saturation", limit.high, "max", saturation, "A", source)
+    yield rule if part.limit_below_saturation else as_note(rule, "a fault can saturate it")
+    # A large inductor leaves the current loop no ramp, and cannot follow the dimming's pulses.
+    most = 100e-6 * max(1.0, 600e3 / board.switching_in_use.frequency.typical)
+    source = "ten times the 10 µH of the datasheets' test circuits at 600 kHz; assumed"
+    yield Rule("inductance", inductor, "max", most, "H", source)
+    if worst.cycle.continuous:
+        largest = inductor * (1 + board.inductor_tolerance)
+        zero = worst.vin**2 / (2 * math.pi * largest * worst.vout * worst.load)
+        rule = Rule("right-half-plane zero", zero, "min", 10e3, "Hz", "assumed")
+        yield as_note(rule, "the datasheet's compensation may be too fast")
+
+
+def _external_switch(board: Board) -> Iterator[Rule]:
+    if "rosc" not in board.components:
+        return
+    hertz, allowed = board.switching_in_use.frequency.typical, board.part.switching[0].frequency
+    yield _at_least("lowest switching frequency", hertz, allowed, "Hz")
+    yield _at_most("highest switching frequency", hertz, allowed, "Hz")
+    supported = Figure(0.02, 0.05, 0.1, "FN7953, Soft-Start and Boost Current Limit")
+    yield _at_least("lowest sense resistor", board.components["rsense"], supported, "Ω")
+    yield _at_most("highest sense resistor", board.components["rsense"], supported, "Ω")
+    spare = board.switch_limit.typical / corners.worst(board).cycle.peak - 1
+    rule = Rule("switch limit over the peak", spare, "min", 0.3, "%", supported.source)
+    yield as_note(rule, "a step in the load meets the limit")
+
+
+def _capacitor(board: Board) -> Iterator[Rule]:
+    part = board.part
+    if least := (board.vin_min < 7 and part.cout_below_7v) or part.cout:
+        yield _at_least("output capacitor", board.components["cout"], least, "F")
+    source = f"{part.boost_equations}; the limit is the board's, or else the headroom"
+    yield Rule("output ripple", corners.worst(board).ripple, "max", board.max_ripple, "V", source)
 
 
 def _dimming(board: Board) -> Iterator[Rule]:
-    if board.dimming:
-        # The datasheets give this range for the frequency that is set, not for its spread.
-        hertz, allowed = board.dimming.typical, board.part.dimming_range
-        yield _at_least("lowest dimming frequency", hertz, allowed, "Hz")
-        yield _at_most("highest dimming frequency", hertz, allowed, "Hz")
+    if not board.dimming:
+        return
+    # The datasheets give these ranges for the frequency that is set, not for its spread.
+    part, hertz = board.part, board.dimming.typical
+    yield _at_least("lowest dimming frequency", hertz, part.dimming_range, "Hz")
+    yield _at_most("highest dimming frequency", hertz, part.dimming_range, "Hz")
+    if part.dpst_range and part.pwm_input and board.straps.get("pwmo") == "capacitor":
+        rule = _at_most("dimming frequency for DPST", hertz, part.dpst_range, "Hz")
+        # A file that names the capacitor means to use DPST.
+        yield rule if "cpwmo" in board.components else as_note(rule, "DPST cannot be used")
+        if least := board.dpst_frequency:
+            most, source = part.pwm_input.high, f"{part.dpst_range.source}, and Method 2"
+            yield Rule("PWM input that DPST needs", least, "max", most, "Hz", source)
 
 
-def _heat(board: Board) -> Rule:
-    """One string at the highest forward voltage, and all the others at the lowest."""
-    part, load = board.part, _load(board)
-    spread = board.series * (board.vf_max - board.vf_min)
-    watts = load * (part.headroom.high + spread * (board.strings - 1) / board.strings)
-    watts += load * max(0, part.ovp_window.low * board.ovp.high - board.vout.high)
-    resistance = part.switch_resistance.high if part.switch_resistance else 0
-    inductor = board.components["inductor"] * (1 - board.inductor_tolerance)
-    hertz = board.switching_in_use.frequency.low
-    watts += max(
-        vin * part.quiescent.high
-        + boost.switch_loss(boost.cycle(vin, board.vout.high, load, inductor, hertz), resistance)
-        for vin in (board.vin_min, board.vin_max)
-    )
+def _analog(board: Board) -> Iterator[Rule]:
+    part, parts = board.part, board.components
+    if board.straps.get("pwmo") == "analog":
+        highest = max(board.vdim_min, board.vdim_max)
+        yield _pin("highest dimming voltage", highest, part.ratings["PWMO"])
+        source = f"{part.datasheet}, Method 4"
+        rule = Rule("lowest dimming voltage", board.vdim_min, "max", 0.21, "V", source)
+        yield as_note(rule, "the light never reaches full brightness")
+    elif board.vdim_max and part.iset_voltage:
+        push = (1 - board.vdim_max / part.iset_voltage.typical) / parts["rdim"]
+        least = part.current_constant.typical * (1 / parts["rset"] + push)
+        share = max(0.0, least / board.greatest_current.typical)
+        yield Rule("least analog brightness", share, "min", 0.1, "%", "FN7953, LED DC Dimming")
+
+
+def _heat(board: Board) -> Iterator[Rule]:
+    """The sinks, the switch and the chip's own current, each at its worst."""
+    part, worst = board.part, corners.worst(board)
+    floor = max(0.0, part.ovp_window.low * board.ovp.high - worst.vout)
+    across = part.headroom.high + floor + sum(_drops(board)) / board.strings
+    watts = board.greatest_current.high * len(board.fitted) * across
+    watts += board.chip_supply(board.vin_max, worst.vout) * part.quiescent.high
+    if part.switch_resistance:
+        watts += boost.switch_loss(worst.cycle, part.switch_resistance.high)
+    yield _at_most("ambient temperature", board.ambient_max, part.ambient, "°C")
     celsius = board.ambient_max + board.theta_ja * watts
-    return _at_most("die temperature", celsius, part.junction_max, "°C")
+    yield _at_most("die temperature", celsius, part.junction_max, "°C")

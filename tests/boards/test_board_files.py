@@ -58,6 +58,9 @@ def test_another_code_page_is_refused_unless_it_is_in_a_comment(tmp_path):
         ("name", "chips = 2\nname", ["chips", "chain"]),
         ("[leds]", '[readings]\nderating = "maybe"\n[leds]', ["readings.derating", '"table"']),
         ("[leds]", '[straps]\nsel1 = "low"\n[leds]', ["straps.sel1", "bus"]),
+        ("[leds]", "bias = 5\nbootstrap = true\n[leds]", ["supply.bootstrap", "one of the two"]),
+        ("[leds]", "vdim_min = 1\n[leds]", ["supply.vdim_min", "needs rdim"]),
+        ("[leds]", '[limits]\nwakeup = "5ms"\n[leds]', ["limits.wakeup", "did you mean wake_up"]),
         ("name", "#" * 1_000_000 + "\nname", ["1 MB"]),
     ],
     ids=lambda value: str(value)[:20],
@@ -147,3 +150,11 @@ def test_which_limits_the_datasheet_guarantees(name, guaranteed):
         "soft start": part.soft_start,
     }
     assert {key for key, figure in figures.items() if figure.guaranteed} == guaranteed
+
+
+@pytest.mark.parametrize(
+    ("name", "supply"), [("isl97686", {"bias": 12}), ("isl97673", {"bootstrap": True})]
+)
+def test_a_supply_circuit_that_the_datasheet_does_not_offer(name, supply):
+    with pytest.raises(FileError, match="datasheet offers no"):
+        board(name, supply=supply)

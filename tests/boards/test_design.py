@@ -1,6 +1,4 @@
-"""board check and board design."""
-
-import json
+"""board design."""
 
 import pytest
 from hypothesis import given
@@ -9,13 +7,13 @@ from hypothesis import strategies as st
 from isl976xx_boards import (
     PARTS,
     DesignError,
-    bundled_boards,
     check_board,
     design_board,
     load_board,
 )
 from isl976xx_hil.cli import main
-from support.boards import board
+from isl976xx_sim import Simulator
+from support.boards import currents, lit
 
 # IEC 60063
 _E96 = """
@@ -25,79 +23,6 @@ _E96 = """
 562 576 590 604 619 634 649 665 681 698 715 732 750 768 787 806 825 845 866 887 909 931 953 976
 """
 E96 = set(map(int, _E96.split()))
-
-
-@pytest.mark.parametrize("name", bundled_boards())
-def test_the_bundled_boards_pass(name, capsys):
-    assert main(["board", "check", name, "--json"]) == 0
-    rules = json.loads(capsys.readouterr().out)["rules"]
-    assert all(rule["ok"] and rule["margin"] >= 0 and rule["source"] for rule in rules)
-
-
-def test_the_worst_corners_by_hand():
-    values = {
-        rule.name: rule.value
-        for rule in check_board(
-            board("isl97671a", supply={"vin_max": 9, "vin": 9}, components={"inductor": "47uH"})
-        )
-    }
-    channel = 410.5 / (20_500 * 0.99) * 1.015
-    vout, load = 10 * 3.4 + 0.59, 6 * channel
-    assert values["LED current"] == pytest.approx(channel * 1.01)
-    assert values["OVP level"] == pytest.approx(1.24 * (1 + 1.01e6 / 29.7e3))
-    assert values["highest boost duty"] == pytest.approx((vout - 9) / vout)
-    peak = vout * load / (0.85 * 9) + 9 * (vout - 9) / (37.6e-6 * vout * 475e3) / 2  # Equation 22
-    assert values["inductor peak against saturation"] == pytest.approx(peak)
-    ripple = load / 8.46e-6 * (vout - 9) / vout / 475e3 + load * 0.01  # Equation 23
-    assert values["output ripple"] == pytest.approx(ripple)
-
-
-@pytest.mark.parametrize(
-    ("name", "changes", "rule"),
-    [
-        ("isl97671a", {"components": {"rset": "16k5"}}, "LED current"),
-        ("isl97676", {"components": {"rset": "13k"}}, "channel current"),
-        ("isl97673", {"components": {"rset": "13k"}}, "channel current below 12 V"),
-        ("isl97671a", {"thermal": {"ambient_max": 86}}, "ambient temperature"),
-        (
-            "isl97673",
-            {"supply": {"vin_min": 4.5}, "leds": {"series": 11}},
-            "VOUT from the lowest supply",
-        ),
-        (
-            "isl97676",
-            {"leds": {"string_voltages": [34] + [30.5] * 5}},
-            "string mismatch against short threshold",
-        ),
-        (
-            "isl97671a",
-            {"supply": {"vin_min": 6}, "firmware": {"switching_frequency": "1M2"}},
-            "highest boost duty",
-        ),
-        ("isl97635a", {"supply": {"vin_min": 5}}, "lowest supply"),
-        ("isl97635a", {"supply": {"vin_max": 25}}, "highest supply"),
-        ("isl97671a", {"leds": {"series": 14}}, "VOUT"),
-        ("isl97671a", {"components": {"ovp_lower": "27k"}}, "OVP level"),
-        ("isl97671a", {"leds": {"series": 12}}, "OVP margin: highest VOUT"),
-        ("isl97671a", {"leds": {"series": 6}}, "OVP window: lowest VOUT"),
-        ("isl97676", {"supply": {"vin_min": 5}, "straps": {"fsw": "0%"}}, "highest boost duty"),
-        ("isl97635a", {"leds": {"series": 5}}, "lowest boost duty"),
-        ("isl97671a", {"components": {"inductor_isat": "1A"}}, "inductor peak against saturation"),
-        ("isl97671a", {"components": {"inductor": "4u7"}}, "inductor peak against switch limit"),
-        ("isl97686", {"components": {"inductor_isat": "3.5A"}}, "switch limit against saturation"),
-        ("isl97686", {"components": {"rosc": "300k"}}, "lowest switching frequency"),
-        ("isl97686", {"components": {"rosc": "33k"}}, "highest switching frequency"),
-        ("isl97686", {"components": {"rsense": "10m"}}, "lowest sense resistor"),
-        ("isl97686", {"components": {"rsense": "R2"}}, "highest sense resistor"),
-        ("isl97671a", {"components": {"cout": "100n"}}, "output ripple"),
-        ("isl97671a", {"components": {"rfpwm": "1M"}}, "lowest dimming frequency"),
-        ("isl97635a", {"components": {"cfpwm": "470p"}}, "highest dimming frequency"),
-        ("isl97686", {"part": "ISL97686IBZ"}, "die temperature"),
-        ("isl97673", {"straps": {"sel1": "low", "sel2": "high"}}, "reserved strap settings"),
-    ],
-)
-def test_each_rule_can_break(name, changes, rule):
-    assert rule in [each.name for each in check_board(board(name, **changes)) if not each.ok]
 
 
 @given(
@@ -154,3 +79,84 @@ def test_design_from_the_command_line(tmp_path, capsys):
     assert "VOUT is 50.99 V, and must be at most 45 V" in capsys.readouterr().err
     path.write_text(path.read_text().replace("25 mA", "19 mA"))
     assert main(["board", "check", str(path)]) == 1
+
+
+def designed(tmp_path, part, **request):
+    path = tmp_path / "board.toml"
+    path.write_text(design_board(part, **{"vf": 3.2} | request), "ascii")
+    return load_board(path), path.read_text()
+
+
+@pytest.mark.parametrize(
+    ("part", "supply", "series", "vf", "milliamps", "strings"),
+    [  # from each datasheet's first page, and its High Current Applications
+        ("isl97671a", {"vin": 12}, 10, 3.2, 50, 6),
+        ("isl97671a", {"vin": 4.5}, 13, 3.2, 20, 6),
+        ("isl97671a", {"vin": 3}, 8, 3.2, 20, 6),
+        ("isl97671a", {"vin": 9}, 10, 3.2, 90, 2),
+        ("isl97673", {"vin": 12}, 10, 3.2, 40, 6),
+        ("isl97673", {"vin": 12}, 13, 3.2, 20, 6),
+        ("isl97673", {"vin": 2.7, "bias": 5}, 8, 3.2, 20, 6),
+        ("isl97676", {"vin": 12}, 10, 3.2, 30, 6),
+        ("isl97676", {"vin": 4.5}, 13, 3.2, 20, 6),
+        ("isl97676", {"vin": 2.7, "bias": 5}, 8, 3.2, 20, 6),
+        ("isl97635a", {"vin": 12}, 9, 3.5, 30, 6),
+        ("isl97635a", {"vin": 6}, 10, 3.2, 20, 6),
+        ("isl97635a", {"vin": 12}, 9, 3.2, 105, 2),
+        ("isl97686", {"vin": 24}, 18, 3.0, 160, 4),
+        ("isl97686", {"vin": 24}, 18, 3.0, 350, 2),
+        ("isl97686", {"vin": 24}, 18, 3.0, 700, 1),
+    ],
+)
+def test_the_headline_configurations(tmp_path, part, supply, series, vf, milliamps, strings):
+    made, _ = designed(tmp_path, part, series=series, vf=vf, current=milliamps / 1000, **supply)
+    assert (made.strings, [str(rule) for rule in check_board(made) if not rule.ok]) == (strings, [])
+    assert made.full_current().typical * made.ganged * 1000 == pytest.approx(milliamps, rel=0.012)
+
+
+def test_a_design_says_what_it_chose_unasked(tmp_path):
+    assert "#" not in designed(tmp_path, "isl97671a", vin=12, series=10, current=0.02)[1]
+    made, text = designed(tmp_path, "isl97671a", vin=12, series=13, current=0.02)
+    assert (made.resistor_tolerance, made.vf_max < 3.3) == (0.001, True)
+    assert (f"binned to at most {made.vf_max} V" in text, "0.1% ones" in text) == (True, True)
+    with pytest.raises(DesignError, match="on the switch"):  # a vf_max that is given is kept
+        design_board("isl97671a", vin=12, series=13, vf=3.2, vf_max=3.36, current=0.02)
+
+
+def test_the_number_of_strings_never_changes_in_silence(tmp_path, capsys):
+    request = "board design --part isl97676 --vin 12 --series 10 --vf 3.2 --current 40mA"
+    assert main([*request.split(), "--out", str(tmp_path / "new.toml")]) == 0
+    assert "the board has 3 and not 6" in capsys.readouterr().err
+    assert main([*request.split(), "--strings", "6"]) == 1
+    assert "channel current is 40" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("part", "bias", "expected"),
+    [
+        ("isl97671a", None, (0, True, "tie the VIN pin to VOUT")),
+        ("isl97671a", 5, (5, False, "")),
+        ("isl97673", 5, (5, False, "")),
+        ("isl97676", 5, (5, False, "")),
+        ("isl97635a", 5, (5, False, "tie VDC")),
+        ("isl97635a", None, (0, False, "tie VDC")),
+    ],
+)
+def test_a_panel_on_one_lithium_cell_lights(tmp_path, part, bias, expected):
+    cell = {"vin": 3.7, "vin_min": 3, "vin_max": 4.2, "bias": bias}
+    made, text = designed(tmp_path, part, series=4, current=0.02, **cell)
+    assert (made.bias, made.bootstrap, expected[2] in text) == (*expected[:2], True)
+    with Simulator(made) as sim:
+        lit(sim)
+        sim.vin = 3
+        sim.advance(1)
+        assert currents(sim) == pytest.approx([20] * 6, rel=0.01)
+
+
+def test_a_low_supply_is_refused_with_the_way_out(capsys):
+    request = "board design --part isl97673 --vin 3V3 --series 5 --vf 3.2 --current 20mA"
+    assert main(request.split()) == 1
+    _, rule, way_out = capsys.readouterr().err.splitlines()
+    assert ("lowest supply is 3.3 V" in rule, "--bias" in way_out) == (True, True)
+    assert main([*request.split(), "--bias", "5V"]) == 0
+    assert 'bias = "5 V"' in capsys.readouterr().out

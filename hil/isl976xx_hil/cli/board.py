@@ -7,15 +7,27 @@ from typing import Any
 
 from isl976xx_boards import (
     DesignError,
-    FileError,
+    Rule,
     bundled_boards,
     check_board,
+    corners,
     design_board,
     format_quantity,
     load_board,
 )
 from isl976xx_boards.board_file import CURRENT, FORWARD, HERTZ, SUPPLY, TEMPERATURE
-from isl976xx_hil.cli.common import FAILED, FINE, command, complain, quantity, say, say_table
+from isl976xx_boards.designer import REMARK
+from isl976xx_hil.cli.common import (
+    FAILED,
+    FINE,
+    command,
+    complain,
+    print_or_create,
+    quantity,
+    say,
+    say_table,
+    say_text,
+)
 
 
 def add_commands(commands: Any) -> None:
@@ -34,8 +46,9 @@ def add_commands(commands: Any) -> None:
         ("vin", SUPPLY, True, "the usual supply"),
         ("vin-min", SUPPLY, False, "default: --vin"),
         ("vin-max", SUPPLY, False, "default: --vin"),
+        ("bias", SUPPLY, False, "a separate supply for the chip; --vin then feeds only the boost"),
         ("vf", FORWARD, True, "of one LED, at full current"),
-        ("vf-max", FORWARD, False, "default: 5%% above --vf"),
+        ("vf-max", FORWARD, False, "default: 5%% above --vf, or less if only that fits"),
         ("current", CURRENT, True, "of one string, such as 20mA"),
         ("max-current", CURRENT, False, "the LEDs' rating; default: 25%% above --current"),
         ("dimming", HERTZ, False, "the dimming frequency; default: 200Hz"),
@@ -59,27 +72,73 @@ def _check(arguments: argparse.Namespace) -> int:
     """Hold a board against its datasheet, at the worst corners."""
     board = load_board(arguments.board)
     rules = check_board(board)
-    broken = sum(not rule.ok for rule in rules)
+    points = {"typical": corners.typical(board), "worst": corners.worst(board)}
+    ok = all(rule.ok for rule in rules)
     if arguments.json:
-        listed = [rule._asdict() | {"margin": rule.margin, "ok": rule.ok} for rule in rules]
-        data = {"board": board.name, "part": board.part.name, "ok": not broken, "rules": listed}
-        say(json.dumps(data, indent=1))
+        data = {"board": board.name, "part": board.part.name, "ok": ok}
+        say_text(json.dumps(data | _as_data(rules, points), indent=1))
     else:
-        rows = [["", "rule", "value", "limit", "margin", "source"]]
-        for rule in rules:
-            value, limit, margin = (
-                format_quantity(n, rule.unit) for n in (rule.value, rule.limit, rule.margin)
-            )
-            verdict = "ok" if rule.ok else "BROKEN"
-            rows.append([verdict, rule.name, value, f"{rule.bound} {limit}", margin, rule.source])
         say(f"{board.name} ({board.part.name})")
-        say_table(rows)
-        say(
-            f"{broken} of {len(rules)} rules are broken."
-            if broken
-            else f"All {len(rules)} rules hold."
+        _say_rules(rules)
+        say()
+        _say_boost(points)
+        say()
+        _say_verdict(rules)
+    return FINE if ok else FAILED
+
+
+def _as_data(rules: list[Rule], points: dict[str, corners.Corner]) -> dict[str, Any]:
+    derived = ("kind", "margin", "within", "ok")
+    return {
+        "rules": [rule._asdict() | {key: getattr(rule, key) for key in derived} for rule in rules],
+        "warnings": [str(rule) for rule in rules if rule.ok and not rule.within],
+        "boost": {
+            name: {
+                "conduction": point.conduction,
+                "vin": point.vin,
+                "vout": point.vout,
+                "load": point.load,
+                "duty": point.cycle.duty,
+                "peak_current": point.cycle.peak,
+                "ripple": point.ripple,
+            }
+            for name, point in points.items()
+        },
+    }
+
+
+def _say_rules(rules: list[Rule]) -> None:
+    rows = [["", "kind", "rule", "value", "limit", "margin", "source"]]
+    for rule in rules:
+        value, limit, margin = (
+            format_quantity(n, rule.unit) for n in (rule.value, rule.limit, rule.margin)
         )
-    return FAILED if broken else FINE
+        verdict = "ok" if rule.within else "warning" if rule.ok else "BROKEN"
+        bounded = f"{rule.bound} {limit}"
+        rows.append([verdict, rule.kind, rule.name, value, bounded, margin, rule.source])
+    say_table(rows)
+
+
+def _say_boost(points: dict[str, corners.Corner]) -> None:
+    rows = [["boost", "conduction", "VIN", "VOUT", "load", "duty", "peak current", "ripple"]]
+    for name, point in points.items():
+        values = (point.vin, point.vout, point.load, point.cycle.duty, point.cycle.peak)
+        cells = zip((*values, point.ripple), "VVA%AV", strict=True)
+        rows.append([name, point.conduction, *(format_quantity(*cell, 3) for cell in cells)])
+    say_table(rows)
+
+
+def _say_verdict(rules: list[Rule]) -> None:
+    outside = [rule for rule in rules if not rule.within]
+    titles = {"rating": "Can do damage", "advice": "May not work", "note": "Warning"}
+    for kind, title in titles.items():
+        for rule in outside:
+            if rule.kind == kind:
+                say(f"{title}: {rule}")
+    if broken := sum(not rule.ok for rule in rules):
+        say(f"{broken} of {len(rules)} rules are broken.")
+    else:
+        say("No rule is broken." if outside else f"All {len(rules)} rules hold.")
 
 
 def _design(arguments: argparse.Namespace) -> int:
@@ -90,14 +149,11 @@ def _design(arguments: argparse.Namespace) -> int:
     try:
         text = design_board(**given)
     except DesignError as error:
-        complain(str(error))
+        for line in str(error).splitlines():
+            complain(line)
         return FAILED
-    if not arguments.out:
-        say(text.rstrip())
-        return FINE
-    try:
-        with arguments.out.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise FileError(f"{arguments.out}: cannot be created: {error.strerror}") from None
+    print_or_create(text, arguments.out)
+    for line in text.splitlines():
+        if line.startswith(REMARK):
+            complain(f"note: {line.removeprefix(REMARK)}")
     return FINE
