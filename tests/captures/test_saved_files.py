@@ -49,6 +49,10 @@ FILES = {
         "CH2",
         table("X,CH2,Start,Increment,\nSequence,Volt,-5.0e-03,2.5e-05\n", "{n},{v:.2e},"),
     ),
+    "Rigol in capitals": (
+        "CH2",
+        table("X,CH2,START,INCREMENT\nSEQUENCE,VOLT,-5.0e-03,2.5e-05\n", "{n},{v:.2e}"),
+    ),
     "Rigol DS1000B": ("CH4", table(",CH4\nSecond,Volt\n", "{t:.5e},{v:.2e}, ")),
     "Siglent": (
         "CH3",
@@ -137,10 +141,12 @@ def test_what_a_file_lacks_is_asked_for(tmp_path, capsys, text, name, flag, valu
     [
         ("Time [s],Packet ID,Address,Data\n0.1,0,0x58,0x00\n", "line 1: this is a decoder's table"),
         (FILES["Keysight"][1] + "0.1,oops\n", "line 404: 'oops' is not a voltage"),
+        ("Time [s],A\nn/a,0\n1,1\n2,0\n", "line 2: 'n/a' is not a time"),
+        ("X,CH1,Start,Increment\nSequence,Volt,,\n0,1.5\n1,2.5\n", "have no values"),
         ("Dear all,\nhere it is.\n", "has no samples; save the capture as .sr"),
         ("\x7f\x01\x00\x00\x00\x14binary", "is not text"),
     ],
-    ids=["decoded", "a word", "prose", "binary"],
+    ids=["decoded", "a word", "the first row", "no step", "prose", "binary"],
 )
 def test_what_is_no_capture(tmp_path, text, complaint):
     with pytest.raises(FileError, match=complaint):

@@ -146,7 +146,7 @@ def _changes(
             if not "".join(row).strip():
                 continue
             if len(row) < needed:
-                raise LineError(f"has {len(row)} columns, not {needed}; is the file cut off?")
+                raise LineError(f"has {len(row)} of {needed} columns; is the file cut off?")
             if "".join(row[width:]).strip():
                 raise LineError(f"has {len(row)} columns, not {width}")
         later = count * layout.sample if timed is None else clock(row[timed])

@@ -39,26 +39,19 @@ class Layout:
 
     def __init__(self, text: TextFile, lines: Iterator[str], hints: Hints) -> None:
         preview = [(text.line, line) for line in islice(lines, _PREVIEW) if line.strip(' ,;\t"\n')]
-        self.separator = _separator([line for _, line in preview if not _COMMENT.match(line)])
-        rows = [[cell.strip() for cell in next(self.rows([line]), [])] for _, line in preview]
         comments = "".join(line for _, line in preview if _COMMENT.match(line))
+        plain = [line for _, line in preview if not _COMMENT.match(line)]
         listed = re.search(r"Channels \(\d+/\d+\): (.*)", comments)
         self._listed = re.split(", *", listed[1].strip(' ,;\t"')) if listed else []
         self._by_sigrok = "Samplerate" in comments
-        data = [
-            row for row, (_, line) in zip(rows, preview, strict=True) if not _COMMENT.match(line)
-        ]
-        self._numeric = _usual_shape(data)
-        first = next((n for n, row in enumerate(rows) if self._is_samples(row)), None)
-        if first is None:
-            headed = not data or any(map(csv_time.names_time, data[-1]))
-            raise LineError(
-                "the capture has no samples" if headed else f"has no samples; {FORMATS}"
-            )
-        self.first_line = preview[first][0]
+        self.separator = _separator(plain)
+        self._numeric = _usual_shape([self._cells(line) for line in plain[-9:]])
+
+        rows = [self._cells(line) for _, line in preview]
+        self._header_index, first = self._find_header_and_samples(rows)
         self._above, self._samples = rows[:first], rows[first:]
-        self._find_header()
-        self._header_line = preview[self._header_index][0] if self._header else self.first_line
+        self._header = rows[self._header_index] if self._header_index < first else []
+        self._header_line, self.first_line = preview[self._header_index][0], preview[first][0]
         if _DECODED.search(" ".join(self._header)):
             raise LineError("this is a decoder's table; export the raw samples", self._header_line)
         self.sample = 1 / rate if (rate := _samplerate(comments) or hints.samplerate) else 0.0
@@ -92,22 +85,28 @@ class Layout:
         sampled = analog or any(row == other for row, other in pairwise(cells[:-1]))
         return max(steps) if sampled and max(steps) < 1.2 * min(steps) else 0.0
 
-    def _is_samples(self, row: list[str]) -> bool:
-        return bool(self._numeric) and _shape(row) >= self._numeric and row != self._listed
+    def _cells(self, line: str) -> list[str]:
+        return [cell.strip() for cell in next(self.rows([line]))]
 
-    def _find_header(self) -> None:
-        """The nearest row above the samples that names the time, or else that labels them all."""
-        above = list(enumerate(self._above))[::-1]
-        timed = ((n, row) for n, row in above if self._time_label(row) is not None)
-        whole = (
-            (n, row)
-            for n, row in above[:1]
-            if all(_cell(row, column) for column in self._numeric) and row[0][:1] not in ";#"
-        )
-        index, self._header = next(timed, None) or next(whole, (len(above), []))
-        if self._header and index and self._time_label(self._above[index - 1]) is not None:
-            index, self._header = index - 1, self._above[index - 1]  # That was a row of units.
-        self._header_index = index
+    def _find_header_and_samples(self, rows: list[list[str]]) -> tuple[int, int]:
+        """The index of the header, and of the first samples. With no header they are the same."""
+        numeric = self._numeric
+        whole = (n for n, row in enumerate(rows) if _shape(row) >= numeric and row != self._listed)
+        first = next(whole, None) if numeric else None
+        if first is None:
+            headed = not rows or any(map(csv_time.names_time, rows[-1]))
+            raise LineError(
+                "the capture has no samples" if headed else f"has no samples; {FORMATS}"
+            )
+        timed = [n for n in range(first) if self._time_label(rows[n]) is not None]
+        if not timed:
+            above = rows[first - 1]
+            labels = first and all(_cell(above, n) for n in numeric) and above[0][:1] not in ";#"
+            return first - bool(labels), first
+        # The last row that names the time may be one of units, under the header itself. Samples
+        # with a cell missing can come before the first whole ones.
+        header = timed[-1] - (timed[-1] - 1 in timed)
+        return header, next(n for n in range(timed[-1] + 1, first + 1) if _shape(rows[n]) & numeric)
 
     def _time_label(self, row: list[str]) -> int | None:
         labels = {column: _cell(row, column).removeprefix("# ") for column in sorted(self._numeric)}
@@ -124,12 +123,7 @@ class Layout:
         column = self._time_label(self._header)
         first = min(self._numeric)
         counts = len({_cell(row, first) for row in self._samples[:3]}) == 3
-        if (
-            column is None
-            and not (self._header or self.sample)
-            and len(self._numeric) > 1
-            and counts
-        ):
+        if not (self._header or self.sample) and len(self._numeric) > 1 and counts:
             return first
         if column is None and not self.sample:
             raise LineError(
@@ -165,12 +159,15 @@ class Layout:
 
     def _counted(self) -> csv_time.Clock | None:
         """Rigol numbers the samples, and gives the start and the step under those two labels."""
-        for labels, values in pairwise(self._above):
-            if "Start" in labels and "Increment" in labels:
-                start, step = (_cell(values, labels.index(key)) for key in ("Start", "Increment"))
+        labels = [label.lower() for label in self._header]
+        if not {"start", "increment"} <= set(labels):
+            return None
+        for row in [*self._above[self._header_index + 1 :], self._samples[0]]:
+            start, step = (_cell(row, labels.index(key)) for key in ("start", "increment"))
+            if _NUMBER.match(start) and _NUMBER.match(step):
                 seconds = csv_time.clock(1)
                 return csv_time.clock(seconds(step), seconds(start))
-        return None
+        raise LineError("Start and Increment have no values under them", self._header_line)
 
     def _oscilloscope_unit(self, label: str) -> float | None:
         """Oscilloscopes that leave the unit out of the label count in seconds."""
@@ -180,7 +177,11 @@ class Layout:
 
     def _labels(self) -> dict[int, str]:
         columns = [n for n in range(self.width) if n != self.time]
-        if self._counted() or self._beside_settings() or not self._header:
+        if self._counted():
+            columns = [
+                n for n in columns if _cell(self._header, n).lower() not in ("start", "increment")
+            ]
+        elif not self._header:
             columns = [n for n in columns if n in self._numeric]
         if self._beside_settings():
             names = [row[1] for row in self._samples if row[0] == "Source"]
@@ -193,7 +194,7 @@ class Layout:
         labels = {}
         for n, column in enumerate(columns):
             label = _cell(self._header, column).removeprefix("# ")
-            unnamed = _cell(names, n) or (f"D{n}" if label in ("", "logic") else f"CH{n + 1}")
+            unnamed = _cell(names, n) or (f"D{n}" if label in ("", "logic") else label)
             labels[column] = unnamed if _ONLY_A_UNIT.fullmatch(label) else label
         return labels
 
@@ -212,7 +213,7 @@ def _shape(row: list[str]) -> frozenset[int]:
 
 
 def _usual_shape(rows: list[list[str]]) -> frozenset[int]:
-    shapes = Counter(_shape(row) for row in rows[-9:] if not any(map(_names_time_clearly, row)))
+    shapes = Counter(_shape(row) for row in rows if not any(map(_names_time_clearly, row)))
     return max(
         shapes, key=lambda shape: (shapes[shape] * bool(shape), len(shape)), default=frozenset()
     )

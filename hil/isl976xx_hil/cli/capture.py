@@ -9,7 +9,7 @@ from isl976xx_boards.toml_file import Range
 from isl976xx_hil import captures
 from isl976xx_hil.captures.stretches import Stretch
 from isl976xx_hil.captures.trace import TIME_UNITS
-from isl976xx_hil.cli.common import FINE, command, quantity, say, say_table
+from isl976xx_hil.cli.common import FINE, command, quantity, say, say_table, say_text
 
 _MOST_LINES = 8  # of what one signal did
 
@@ -82,7 +82,7 @@ def _capture(arguments: argparse.Namespace) -> int:
             stories += ["", f"{name}:", *_story(capture.stretches[name], arguments.active_low)]
     if arguments.json:
         whole = {"duration": capture.duration, "signals": data, "notes": capture.notes}
-        say(json.dumps(whole, indent=1))
+        say_text(json.dumps(whole, indent=1))
         return FINE
     say_table(rows)
     for line in stories + [""] * bool(capture.notes) + list(capture.notes):

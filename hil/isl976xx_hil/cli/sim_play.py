@@ -13,7 +13,7 @@ from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.playback import Playback, counted, play
 from isl976xx_hil.captures.trace import Hints
 from isl976xx_hil.cli.capture import add_reading_options
-from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, complain, say
+from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, add_board, command, complain, say
 
 _MOST_LINES = 20  # of one kind
 
@@ -22,9 +22,7 @@ def add_commands(commands: Any) -> None:
     """Add play."""
     parser = command(commands, "play", _play)
     parser.add_argument("capture", metavar="CAPTURE", help="a .sr, VCD or CSV file")
-    parser.add_argument(
-        "--board", metavar="NAME|FILE", help="default: isl97671a, or isl97686 for SPI's pins"
-    )
+    add_board(parser, "isl97671a, or isl97686 for a capture of SPI")
     parser.add_argument(
         "--pin",
         action="append",
@@ -83,16 +81,21 @@ def _report(playback: Playback) -> int:
         complain(f"nothing to judge: {playback.nothing}")
         return BENCH_FAILED
     _list("Violations", ((each.time, each.message) for each in violations))
+    _list("Flashes", playback.flashes)
     _list("Answers that differ from the model's", replay.mismatches)
+    if replay.mismatches:
+        say("A dip of VIN or a fault in the LEDs can cause these: the model sees only the pins.")
     _list("Set before the capture began, and taken from the chip's answers", replay.adopted)
     if playback.settled:
-        say("\nOpen questions that this settles, for [readings] in the board file:")
+        say()
+        say("Open questions that this settles, for [readings] in the board file:")
     for name, reading, time, certain in playback.settled:
         proviso = "" if certain else ", if nothing wrote to the chip before the capture began"
         say(f'  {name} = "{reading}"  # shown at {time:.6f} s{proviso}')
     currents = [f"{channel.current:.3g}" for channel in replay.sim.channels]
     shown = ", ".join(currents[:12]) + (", ..." if currents[12:] else "")
-    say(f"\nAt the end, the model's channels carry {shown} mA. No current was measured.")
+    say()
+    say(f"At the end, the model's channels carry {shown} mA. No current was measured.")
     summary = f"{counted(len(violations), 'violation')}."
     if replay.answers:
         agreed = replay.answers - len(replay.mismatches) - len(replay.adopted)

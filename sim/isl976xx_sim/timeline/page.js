@@ -54,6 +54,11 @@ function write(text, x, y, align, colour = "#55606e") {
   pen.fillText(text, x, y);
 }
 
+function fitted(text, room) {
+  while (pen.measureText(text).width > room) text = text.slice(0, -2) + "…";
+  return text;
+}
+
 function fill(colour, x, y, w, h) {
   pen.fillStyle = colour;
   pen.fillRect(x, y, w, h);
@@ -140,16 +145,15 @@ function laneRow(kind, { notes, gap }) {
     if (gap) {
       const left = Math.max(LEFT, xOf(gap[0])), right = Math.min(LEFT + width, xOf(gap[1]));
       if (right > left) fill("#e6e9ee", left, top, right - left, 18);
-      if (right > left + 200) write(`${gap[2].toLocaleString("en")} more, not listed`, left + 6, top + 9, "left");
+      const words = `${gap[2].toLocaleString("en")} more, not listed`;
+      if (right > left + 200) write(words, left + 6, top + 9, "left");
     }
     notes.forEach(([time, text], n) => {
       if (time < from || time > to) return;
       const x = xOf(time), next = Math.min(xOf(notes[n + 1]?.[0] ?? Infinity), LEFT + width);
       fill(COLOURS[kind], x - 0.75, top + 1, 1.5, 16);
-      const letters = Math.floor((next - x - 10) / 6.6);
-      if (letters < 6 || time === gap?.[0]) return;
-      const shown = text.length > letters ? text.slice(0, letters - 1) + "…" : text;
-      write(shown, x + 5, top + 9, "left", COLOURS[kind]);
+      if (next - x < 60 || time === gap?.[0]) return;
+      write(fitted(text, next - x - 9), x + 5, top + 9, "left", COLOURS[kind]);
     });
     pen.restore();
   };

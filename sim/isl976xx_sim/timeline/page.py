@@ -29,11 +29,12 @@ class _Notes:
         (self.first if self.count <= _NOTES_AT_EACH_END else self.last).append((time, text))
 
     def data(self) -> dict[str, Any]:
-        left_out = self.count - len(self.first) - len(self.last)
+        notes = [(round(time, 9), text) for time, text in (*self.first, *self.last)]
+        left_out, cut = self.count - len(notes), len(self.first)
         return {
-            "notes": [(round(time, 9), text) for time, text in (*self.first, *self.last)],
+            "notes": notes,
             "count": self.count,
-            "gap": (self.first[-1][0], self.last[0][0], left_out) if left_out else None,
+            "gap": (notes[cut - 1][0], notes[cut][0], left_out) if left_out else None,
         }
 
 

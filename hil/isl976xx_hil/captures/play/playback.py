@@ -11,8 +11,9 @@ from isl976xx_hil.captures.play import i2c, spi
 from isl976xx_hil.captures.play.i2c_replay import ADDRESS, I2CReplay
 from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.questions import Settled, settle
-from isl976xx_hil.captures.play.replay import Replay, stimuli
+from isl976xx_hil.captures.play.replay import Remark, Replay, stimuli
 from isl976xx_hil.captures.play.spi_replay import SPIReplay
+from isl976xx_sim.flashes import Flash, watch_for_flashes
 from isl976xx_sim.timeline import Timeline
 
 
@@ -24,6 +25,7 @@ class Playback:
     traffic: list[str]
     nothing: str = ""
     settled: list[Settled] = field(default_factory=list)
+    flashes: list[Remark] = field(default_factory=list)
 
 
 def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
@@ -31,12 +33,17 @@ def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
     prepare = {"i2c": _on_i2c, "spi": _on_spi}.get(board.strapping.control, _on_a_pin)
     playback = prepare(lines, board)
     replay = playback.replay
+    flashes: list[Flash] = []
+    watch_for_flashes(replay.sim, flashes.append)
     with contextlib.ExitStack() as stack:
         if out:
             timeline = Timeline(replay.sim, out, title=title, offset=replay.offset)
             replay.timeline = stack.enter_context(timeline)
         replay.run()
+        playback.flashes = [Remark(each.time + replay.offset, str(each)) for each in flashes]
         if out:
+            for flash in flashes:
+                timeline.note("flash", str(flash), flash.time)
             for violation in replay.violations:
                 timeline.note("violation", violation.message, violation.time - replay.offset)
             for mismatch in replay.mismatches:
