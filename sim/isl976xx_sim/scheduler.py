@@ -86,6 +86,7 @@ class Scheduler:
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
         self.closed = False
+        self.on_close: list[Callable[[], object]] = []
         self.members: dict[threading.Thread, _Member] = {}
         self._running: set[_Member] = set()
         self._waiting: list[_Member] = []
@@ -182,6 +183,8 @@ class Scheduler:
             self.closed = True
             while self._waiting:
                 self._dispatch()
+        while self.on_close:
+            self.on_close.pop()()
 
     def _take_turns(self, member: _Member, wait: _Wait | None) -> bool:
         """Give up the turn, unless the thread is only beginning, and wait for the next one."""

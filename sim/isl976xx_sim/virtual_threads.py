@@ -4,6 +4,7 @@ Events, conditions, queues, futures and the rest are all built on the lock.
 """
 
 import _thread
+import functools
 import math
 import queue
 import threading
@@ -14,7 +15,7 @@ from weakref import WeakKeyDictionary
 
 from isl976xx_sim.scheduler import Scheduler, current, local
 
-_START, _JOIN = threading.Thread.start, threading.Thread.join
+_START, _JOIN, _START_NEW = threading.Thread.start, threading.Thread.join, _thread.start_new_thread
 _SUBMIT, _SHUTDOWN = ThreadPoolExecutor.submit, ThreadPoolExecutor.shutdown
 _REAL_QUEUE = queue.SimpleQueue
 _twins: WeakKeyDictionary[Scheduler, WeakKeyDictionary[ThreadPoolExecutor, ThreadPoolExecutor]]
@@ -77,6 +78,9 @@ def start(thread: threading.Thread, family: object = None) -> None:
         try:
             scheduler.begin()
             run()
+        except BaseException as error:  # reported within its turn, and so at its own time
+            failure = (type(error), error, error.__traceback__, thread)
+            threading.excepthook(threading.ExceptHookArgs(failure))
         finally:
             del thread.run
             scheduler.leave(thread, ending=True)
@@ -92,6 +96,16 @@ def start(thread: threading.Thread, family: object = None) -> None:
         raise
     finally:
         local.scheduler = scheduler
+
+
+def start_new_thread(
+    function: Callable[..., object], args: tuple[Any, ...], kwargs: dict[str, Any] | None = None
+) -> int | None:
+    """As `_thread.start_new_thread`."""
+    if not current():
+        return _START_NEW(function, args, kwargs or {})
+    start(thread := threading.Thread(target=function, args=args, kwargs=kwargs, daemon=True))
+    return thread.ident
 
 
 def _join(thread: threading.Thread, timeout: float | None = None) -> None:
@@ -118,6 +132,7 @@ def _submit(
                     initializer=getattr(pool, "_initializer", None),
                     initargs=getattr(pool, "_initargs", ()),
                 )
+                scheduler.on_close.append(functools.partial(_SHUTDOWN, twins[pool], wait=False))
             pool = twins[pool]
     return _SUBMIT(pool, function, *args, **kwargs)
 
@@ -132,6 +147,7 @@ PATCHES: list[tuple[Any, str, Any]] = [
     (threading, "_allocate_lock", Lock),
     (threading, "_CRLock", None),  # RLock then takes its Python form, which is built on Lock
     (queue, "SimpleQueue", vars(queue)["_PySimpleQueue"]),
+    (_thread, "start_new_thread", start_new_thread),
     (threading.Thread, "start", start),
     (threading.Thread, "join", _join),
     (ThreadPoolExecutor, "submit", _submit),

@@ -43,9 +43,9 @@ def test_timers_and_pin_interrupts_go_on_after_the_script(run):
 
 @pytest.mark.parametrize(("hard", "status"), [(False, 0), (True, 1)])
 def test_a_hard_timer_cannot_allocate(run, hard, status):
-    code = f"import machine\nmachine.Timer(freq=1, hard={hard}, callback=lambda timer: [timer])"
+    code = f"import machine\nmachine.Timer(freq=1, hard={hard}, callback=lambda t: print(1) or [t])"
     done = run(code, "--host pico --seconds 1.5")
-    assert (done.status, "MemoryError" in done.out) == (status, hard)
+    assert (done.status, done.said[0], "MemoryError" in done.out) == (status, "1", hard)
 
 
 def test_a_boards_asyncio(run):
@@ -141,6 +141,16 @@ def test_a_pi_program_with_threads_signals_and_atexit(run):
     done = run(code, "--host pi")
     assert [time for time, _ in done.printed] == [0.8, 1.6, 2, 2]
     assert (done.status, done.said[-1], "ZeroDivision" in done.out) == (1, "exit", True)
+
+
+@pytest.mark.parametrize("host", ["pico", "pi"])
+def test_a_second_core_or_a_bare_thread(run, host):
+    code = """
+        import _thread, time
+        _thread.start_new_thread(lambda: time.sleep(2) or 1 / 0, ())
+        time.sleep(5)
+    """
+    assert run(code, f"--host {host}").printed == [(2, "Traceback (most recent call last):")]
 
 
 def test_asyncio_and_a_pool_on_a_pi_stop_quietly(run):

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import subprocess
 import sys
 import time
 
@@ -167,12 +168,13 @@ def test_the_programs_own_modules_come_first_and_are_forgotten(run):
         "lib/bare/part.py": "NAME = open('/name.txt').read()",
         "name.txt": "from the drive",
         "lib/isl976xx/isl97671a.mpy": b"C\6",
+        "isl976xx/setup.py": "# a clone of the project",
     }
     code = """
         import secrets, usb, pack, bare.part, isl976xx.isl97671a, sys
         print(secrets.NAME, usb.NAME, pack.NAME, bare.part.NAME, sys.implementation.name, sep=", ")
     """
-    before = {name: sys.modules.get(name) for name in ("secrets", "usb", "pack", "isl976xx")}
+    before = {name: sys.modules.get(name) for name in ("secrets", "pack", "bare", "isl976xx")}
     done = run(code, files=files)
     assert done.said == ["own secrets, own usb, part, from the drive, circuitpython"]
     assert {name: sys.modules.get(name) for name in before} == before
@@ -272,6 +274,19 @@ def test_watch_takes_real_time_and_keys(tmp_path):
         assert float(child.match[1]) < time.monotonic() - began
         child.expect(pexpect.EOF)
     assert child.exitstatus == 0
+
+
+def test_watch_with_no_terminal_prints_the_bars_each_second(run):
+    done = run(RAW + "    write(1, 5)", "--watch --seconds 1.1")
+    assert (done.out.count("CH5"), "After 1.1 s" in done.out) == (1, True)
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["sim", "run", os.devnull]])
+def test_output_to_a_full_disk(arguments):
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "isl976xx_hil", *arguments]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
 
 
 def test_help_and_the_plugin_load_nothing_else():

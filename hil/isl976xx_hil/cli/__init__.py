@@ -1,6 +1,7 @@
 """The isl976xx command."""
 
 import argparse
+import contextlib
 import errno
 import importlib
 import io
@@ -27,15 +28,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every console has Ω
+    parser = _parser(argv[0] if argv else "")
     try:
-        arguments = _parser(argv[0] if argv else "").parse_args(argv)
+        with contextlib.redirect_stdout(io.StringIO()) as help_text:  # argparse hides a full disk
+            arguments = parser.parse_args(argv)
     except SystemExit:
         try:
-            sys.stdout.flush()
-        except OSError:  # the help did not fit on the disk, which printing once more will report
+            print(help_text.getvalue(), end="", flush=True)
+        except OSError:
             from isl976xx_hil.terminal import say_text
 
-            return _run(lambda: say_text(""))
+            return _run(lambda: say_text(help_text.getvalue()))  # fails again, and reports it
         raise
     return _run(lambda: arguments.command(arguments))
 

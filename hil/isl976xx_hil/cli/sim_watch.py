@@ -1,5 +1,6 @@
 """`sim run --watch`: real time, with a bar for each channel and keys for faults."""
 
+import itertools
 import shutil
 from collections import deque
 from time import perf_counter
@@ -11,7 +12,7 @@ from isl976xx_sim.simulator import circuit_of
 from isl976xx_sim.virtual_time import real_sleep
 
 _FRAME = 0.05  # seconds
-_PLAIN_FRAME = 1.0  # where the output is not a terminal, and so each frame is printed anew
+_PLAIN_FRAMES = 20  # where the output is not a terminal, one in so many is printed
 _MOST_LINES = 1000  # of the program's, in one frame
 _HELP = (
     "up, down or 0-9: pick a channel   o open it   s short an LED   z open an LED with a Zener",
@@ -27,15 +28,15 @@ def watch(sim: Simulator, log: Log, seconds: float) -> None:
         log.show = screen.lines.append
     try:
         with keyboard(log.stdin) as keys:
-            due = perf_counter()
+            due, frames = perf_counter(), itertools.count(1)
             while sim.time < seconds - 1e-9 and all(map(panel.press, keys())):
-                step = min(_FRAME if terminal else _PLAIN_FRAME, seconds - sim.time)
+                step = min(_FRAME, seconds - sim.time)
                 sim.advance(step)
                 due = max(due + step, perf_counter())  # a slow frame is not made up for
                 real_sleep(max(0, due - perf_counter()))
                 if terminal:
                     screen.draw(panel.lines(*shutil.get_terminal_size()))
-                else:
+                elif next(frames) % _PLAIN_FRAMES == 0:
                     for line in panel.bars(80, len(sim.channels)):
                         log.say(line)
     finally:

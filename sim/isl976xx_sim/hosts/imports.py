@@ -153,7 +153,7 @@ class Imports:
         if name in _PYTHONS:
             if name in self._supplied or name in self._private:
                 return self.stand_in(name)
-            if (own := self._own(name)) and own.loader:
+            if (own := self._own(name)) and own.origin and own.loader:
                 module = self._private[name] = importlib.util.module_from_spec(own)
                 own.loader.exec_module(module)
                 return module
@@ -167,7 +167,7 @@ class Imports:
         raise self._lacks(name.partition(".")[0])
 
     def _own(self, name: str, path: Sequence[str] | None = None) -> ModuleSpec | None:
-        """A module of the program's. A folder of nothing but ``.mpy`` files is passed over."""
+        """A module of the program's. A bare folder must hold source, and hide no installed one."""
         program, folders = self._program, [str(folder.absolute()) for folder in self._folders]
         if not program or (path is not None and not str([*path, ""][0]).startswith(folders[0])):
             return None
@@ -177,6 +177,9 @@ class Imports:
             spec.loader = _Loader(lambda module: program.execute(module, file))
         elif spec and not spec.origin:
             places = list(spec.submodule_search_locations or ())
+            others = (each.find_spec(name, path) for each in sys.meta_path if each is not self)
+            if any(other and other.origin for other in others):
+                return None
             if not any(any(Path(place).rglob("*.py")) for place in places):
                 return None
             spec.submodule_search_locations = places
@@ -211,7 +214,10 @@ class Imports:
         self._private.clear()
         for name in sys.modules.keys() - self._before:
             module = sys.modules[name]
-            if isinstance(module, ModuleType) and _is_firmware(vars(module)):
+            names = vars(module) if isinstance(module, ModuleType) else {}
+            folders = names.get("__path__")  # a bare folder's, which is a list where it is ours
+            file = names.get("__file__") or (isinstance(folders, list) and folders and folders[0])
+            if file and _runs_on_board(name.partition(".")[0], file):
                 del sys.modules[name]
                 parent, _, child = name.rpartition(".")
                 for package in (sys.modules.get(parent), self._set_aside.get(parent)):

@@ -1,10 +1,11 @@
 """Runs a timer's callback, or another thread's step, in the middle of a call."""
 
 import dis
+import functools
 import sys
 import threading
 from collections.abc import Callable
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, Literal, Self
 
 from isl976xx_sim.clock import Clock
@@ -27,17 +28,27 @@ class _Tracer:
         elif event == "call":
             caller: FrameType | None = frame
             while caller and caller is not self._base:
-                if _package(caller) in ("isl976xx_sim", "importlib"):
+                if _package(caller) in ("isl976xx_sim", "isl976xx_hil", "importlib"):
                     return None
                 caller = caller.f_back
             if _package(frame) in sys.stdlib_module_names:
                 return None
-            frame.f_trace_opcodes = True
+            frame.f_trace, frame.f_trace_opcodes = self, True  # in this order for Python 3.13
         return self
 
 
 def _package(frame: FrameType) -> str:
     return str(frame.f_globals.get("__name__", "")).partition(".")[0]
+
+
+@functools.lru_cache(maxsize=256)
+def _allocations(code: CodeType) -> set[int]:
+    return {
+        each.offset
+        for each in dis.get_instructions(code)
+        if each.opname.startswith(_ALLOCATING)
+        or (each.opname == "BINARY_OP" and each.argrepr in ("/", "/="))
+    }
 
 
 def call_with_heap_locked(function: Callable[..., object], *arguments: object) -> None:
@@ -47,9 +58,7 @@ def call_with_heap_locked(function: Callable[..., object], *arguments: object) -
     """
 
     def check(frame: FrameType) -> None:
-        now = next(i for i in dis.get_instructions(frame.f_code) if i.offset == frame.f_lasti)
-        divides = now.opname == "BINARY_OP" and now.argrepr in ("/", "/=")
-        if divides or now.opname.startswith(_ALLOCATING):
+        if frame.f_lasti in _allocations(frame.f_code):
             raise MemoryError("memory allocation failed, heap is locked")
 
     before = sys.gettrace()

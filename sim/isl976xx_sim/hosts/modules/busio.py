@@ -37,7 +37,7 @@ class I2C(_Bus, I2CController, I2CMethods):
     """A ``busio.I2C``."""
 
     def __init__(
-        self, scl: Line, sda: Line, *, frequency: float = 100_000, timeout: int = 255
+        self, scl: Line, sda: Line, frequency: float = 100_000, timeout: int = 255
     ) -> None:
         self._claim(scl, sda)
         self._open(scl.host, scl, sda, frequency)
