@@ -62,3 +62,10 @@ def test_an_open_string_puts_the_ovp_level_on_a_bootstrapped_vin_pin():
         lit(sim)
         sim.open_string(0)
         assert [(each.pin, round(each.volts, 1)) for each in watch.exceeded] == [("VIN", 31.6)]
+
+
+def test_a_shorted_output_takes_a_bootstrapped_chips_supply_with_it():
+    with on_a_cell(bootstrap=True) as sim:
+        lit(sim)
+        sim.short_output()
+        assert sim.i2c.scan() == []

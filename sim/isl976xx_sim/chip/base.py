@@ -50,10 +50,10 @@ class Chip(ABC):
         self.vout = 0.0  # where VOUT settles
         self.glide = Glide(clock.now, 0.0, 0.0)  # and how it gets there
         self.on = False  # told to be on, started, and not halted by a protection
+        self.point: OperatingPoint | None = None  # None while the boost rests
         self.light_delay = board.part.light_delay.typical
         self.full_current = board.full_current().typical
         self._demand: Demand | None = None
-        self.point: OperatingPoint | None = None
         self._channels: tuple[Channel, ...] | None = None
         self._soft_start = SoftStart(self.behaviour.soft_start_steps, board.part.soft_start.typical)
         self._dark_since = -math.inf
@@ -83,6 +83,8 @@ class Chip(ABC):
     @property
     def supply(self) -> float:
         """Volts on the VIN pin."""
+        if self.board.bootstrap and self.power.output_shorted:
+            return 0.0
         return self.board.chip_supply(self.inputs.vin, self.vout)
 
     @property

@@ -204,7 +204,8 @@ class BusChip(Chip):
             mode = self._mode
         if mode != self._mode or not value & BL_CTL:
             self._held = None
-        if self.behaviour.holds_brightness and self.dims_by_pin() and value & BL_CTL:
+        to_the_bus = self.dims_by_pin() and value & BL_CTL and not mode & PWM_SEL
+        if to_the_bus and self.behaviour.holds_brightness:
             # In DPST, the pin goes on giving the brightness.
             self._held = round(self.inputs.pwm.duty * 255) if mode & PWM_MD else 255
         self._mode = mode

@@ -11,4 +11,4 @@ def behaviour_of(board: Board) -> Behaviour:
     """The behaviour of a board's part, under the board's readings."""
     module = import_module(f"{__name__}.{board.part.name.lower()}")
     behaviour: Behaviour = module.behaviour(board.readings)
-    return replace(behaviour, good_can_starve=board.readings["starved_string"] == "open")
+    return replace(behaviour, good_can_starve=board.readings.get("starved_string") != "lit")
