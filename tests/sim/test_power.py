@@ -167,6 +167,17 @@ def test_the_isl97635a_keeps_a_string_down_to_half_its_current():
     assert 0.5 < sim.channels[0].current / FULL["isl97635a"] < 0.75
 
 
+@pytest.mark.parametrize(("vout", "share"), [(28.0, 0), (27.2, 1)], ids=["80%", "62%"])
+def test_the_isl97635a_calls_a_string_good_from_75_percent(vout, share):
+    sim = Simulator("isl97635a")
+    sim.vin = 0.18 * vout
+    lit(sim)
+    for volts in (3.8, 12):
+        sim.vin = volts
+        sim.advance(0.05)
+    assert sim.channels[0].current == pytest.approx(FULL["isl97635a"] * share)
+
+
 def test_a_string_that_was_never_good_stays_lit(sim):
     light = driver(sim)
     light.switching_frequency, sim.vin = 1_200_000, 5.8
