@@ -172,6 +172,11 @@ class Scheduler:
             for member in self.members.values():
                 member.halted |= member.family is family
 
+    def outlast(self, family: object) -> None:
+        """Wait for a halted family to end, but for threads that are stuck in a real call."""
+        members = self.members.values()
+        self.wait(math.inf, lambda: all(each.pace for each in members if each.family is family))
+
     def is_halted(self) -> bool:
         """Whether this thread is on its way out, and should leave everything as it is."""
         member = self.members.get(threading.current_thread())

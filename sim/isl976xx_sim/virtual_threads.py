@@ -72,7 +72,7 @@ def start(thread: threading.Thread, family: object = None) -> None:
     scheduler = current()
     if scheduler is None or thread.ident:
         return _START(thread)
-    run = thread.run
+    run, daemon = thread.run, thread.daemon
 
     def run_on_the_clock() -> None:
         try:
@@ -88,6 +88,8 @@ def start(thread: threading.Thread, family: object = None) -> None:
     if not _is_equipment(thread):
         thread.run = run_on_the_clock  # type: ignore[method-assign]
         scheduler.expect(thread, family)
+        if scheduler.members[thread].family:  # firmware that is stuck must not hold up our exit
+            thread.daemon = True
     local.scheduler = None  # the wait for the thread to come up is a real one
     try:
         return _START(thread)
@@ -96,6 +98,7 @@ def start(thread: threading.Thread, family: object = None) -> None:
         raise
     finally:
         local.scheduler = scheduler
+        thread._daemonic = daemon  # type: ignore[attr-defined]
 
 
 def start_new_thread(

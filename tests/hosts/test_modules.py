@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from isl976xx_sim import Simulator
+from support.process import python
 
 
 def test_a_button_a_keypad_and_a_knob(run):
@@ -151,6 +152,25 @@ def test_a_second_core_or_a_bare_thread(run, host):
         time.sleep(5)
     """
     assert run(code, f"--host {host}").printed == [(2, "Traceback (most recent call last):")]
+
+
+def test_every_clock_of_a_pi_is_virtual(run):
+    code = """
+        import time
+        from datetime import datetime
+        then, count, clock = datetime.now(), time.perf_counter(), time.gmtime()
+        time.sleep(7200)
+        hours = (time.gmtime().tm_hour - clock.tm_hour) % 24
+        print(round((datetime.now() - then).total_seconds()), time.perf_counter() - count, hours)
+    """
+    assert run(code, "--host pi --seconds 8000").said == ["7200 7200.0 2"]
+
+
+def test_a_thread_that_is_stuck_in_a_real_call_holds_up_nothing(tmp_path):
+    code = "import os, threading\nthreading.Thread(target=os.read, args=(os.pipe()[0], 1)).start()"
+    (tmp_path / "main.py").write_text(code)
+    arguments = ["sim", "run", str(tmp_path / "main.py"), "--host", "pi", "--seconds", "0.1"]
+    assert "After 0.1 s" in python(f"from isl976xx_hil.cli import main; main({arguments})")
 
 
 def test_asyncio_and_a_pool_on_a_pi_stop_quietly(run):

@@ -56,7 +56,7 @@ class Firmware:
         self._tell(f"the {host.profile.name} resets" if hard else f"{self.path.name} starts again")
 
         def reset() -> None:
-            self._outlast(old)
+            self._scheduler.outlast(old)
             host.hard_reset() if hard else host.soft_reset()
             host.clock.sleep(_REBOOT)
 
@@ -77,13 +77,13 @@ class Firmware:
     def _boot(self, prepare: Callable[[], None]) -> None:
         self._family = family = object()
         name = self.path.name
-        thread = threading.Thread(target=self._main, args=(family, prepare), name=name, daemon=True)
+        thread = threading.Thread(
+            target=self._main, args=(family, prepare), name=name, daemon=False
+        )
         virtual_threads.start(thread, family)
 
     def _main(self, family: object, prepare: Callable[[], None]) -> None:
         host, thread = self._host, threading.current_thread()
-        # Its threads are no daemons unless it says so, while it cannot itself hold up our exit.
-        thread._daemonic = False  # type: ignore[attr-defined]
         prepare()
         try:
             host.kept["main thread"] = thread
@@ -126,11 +126,7 @@ class Firmware:
 
     def _stop(self) -> None:
         self._scheduler.halt(self._family)
-        self._outlast(self._family)
-
-    def _outlast(self, family: object) -> None:
-        """Wait for a halted family to end. A thread that is stuck in a real call is left."""
-        self._scheduler.wait(1, lambda: not self._scheduler.family(family))
+        self._scheduler.outlast(self._family)
 
     def _thread_failed(self, failure: threading.ExceptHookArgs) -> None:
         if isinstance(failure.exc_value, Exception):

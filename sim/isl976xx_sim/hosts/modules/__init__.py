@@ -16,6 +16,8 @@ STAND_INS: dict[str, dict[str, str]] = {
     | _ours("machine", "utime", time="utime", uasyncio="board_asyncio", _thread="board_thread")
     | _ours(usys="board_sys")
     | {f"u{name}": name for name in _OLD_NAMES.split()},
-    "Blinka": _BLINKA | _ours("micropython", "smbus2", smbus="smbus2", atexit="pi_atexit"),
+    "Blinka": _BLINKA
+    | _ours("micropython", "smbus2", smbus="smbus2", atexit="pi_atexit")
+    | _ours(time="pi_time", datetime="pi_datetime"),
 }
 """For each runtime, the names that firmware imports, and the module behind each."""

@@ -1,7 +1,8 @@
 """CircuitPython's `time`."""
 
 import struct
-from time import localtime, mktime, struct_time
+from calendar import timegm as mktime
+from time import gmtime, struct_time
 
 from isl976xx_sim.hosts.host import running
 
@@ -25,6 +26,11 @@ def monotonic() -> float:
 def monotonic_ns() -> int:
     """Nanoseconds."""
     return round(running().uptime() * 1e9)
+
+
+def localtime(seconds: int | None = None) -> struct_time:
+    """The date and time. A board has no time zone."""
+    return gmtime(time() if seconds is None else seconds)
 
 
 def time() -> int:
