@@ -71,6 +71,8 @@ def test_a_pwm_pin_is_followed_step_by_step(wires, tmp_path, currents, board):
     pin.wait(0.05)
     status, printed = pin.play("--board", board, "--out", tmp_path)
     assert status == 0, printed
+    assert "PWM is low from 0.000000 s, then high from 0.010000 s" in printed
+    assert "20.0% at 5000 Hz from 0.260500 s, then low from 0.310340 s." in printed
     full = currents(0.1)[0]
     assert full > 15
     shares = [currents(0.1105 + time)[0] / full for time in (0.0497, 0.12, 0.1505, 0.19, 0.24)]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 _MOST_VALUES = 4096
 _HYSTERESIS = 0.1  # of the swing, to each side of the threshold
-_HIGH = 1.5  # volts: the least that the parts take as a high input
+_HIGH = 1.5  # volts: the ISL97671A's VIH (FN7709, Electrical Specifications)
 _CLEAR_SWING = 0.9  # volts: more than one step of an oscilloscope's converter
 
 _Bins = list[tuple[float, int]]  # volts and how often they came, from the lowest up

@@ -68,6 +68,11 @@ def _play(arguments: argparse.Namespace) -> int:
     playback = play(lines, board, arguments.out, Path(arguments.capture).name)
     for line in (*trace.notes, *playback.traffic):
         say(line)
+    for pin, drives in playback.replay.pin_changes.items():
+        told = [f"{drive} from {drive.time:.6f} s" for drive in drives]
+        if len(told) > 6:
+            told[3:-2] = [f"{len(told) - 5:,} more changes"]
+        say(f"{pin.upper()} is {', then '.join(told)}.")
     status = _report(playback)
     if playback.replay.timeline:
         say(f"Timeline: {playback.replay.timeline.page}")

@@ -19,6 +19,11 @@ class Drive(NamedTuple):
     duty: float
     hertz: float | None = None
 
+    def __str__(self) -> str:
+        if self.hertz:
+            return f"{self.duty:.1%} at {self.hertz:.5g} Hz"
+        return "high" if self.duty else "low"
+
 
 class _Train(NamedTuple):
     """Pulses at one frequency: the indexes of the rising edges that begin and end its periods."""

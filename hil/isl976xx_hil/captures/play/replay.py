@@ -67,6 +67,14 @@ class Replay:
             each._replace(time=max(start, each.time + self.offset)) for each in self.sim.violations
         ]
 
+    @property
+    def pin_changes(self) -> dict[str, list[Drive]]:
+        """What each pin did, apart from a bus's traffic."""
+        changes: dict[str, list[Drive]] = {}
+        for drive, pin in self._stimuli:
+            changes.setdefault(pin, []).append(drive)
+        return changes
+
     def run(self) -> None:
         """Play to the end of the capture."""
         self._advance(self._lines.end)
@@ -86,9 +94,7 @@ class Replay:
         self._next += 1
         self.sim.pins[pin].drive(drive.duty, drive.hertz)
         if self.timeline:
-            level = "high" if drive.duty else "low"
-            doing = f"{drive.duty:.1%} at {drive.hertz:.5g} Hz" if drive.hertz else level
-            self.timeline.note("event", f"{pin.upper()} {doing}")
+            self.timeline.note("event", f"{pin.upper()} {drive}")
 
     def _mismatch(self, time: float, text: str) -> None:
         self.mismatches.append(Remark(time, text))
