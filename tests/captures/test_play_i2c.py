@@ -54,7 +54,7 @@ def test_the_same_from_sr_and_from_an_oscilloscope_with_a_trigger(bus, tmp_path,
 @pytest.mark.parametrize(
     ("board", "hertz", "rate", "complaint"),
     [
-        ("isl97671a", 400e3, 3e6, None),
+        ("isl97671a", 400e3, 3.07e6, None),
         ("isl97671a", 399e3, 2e6, None),
         ("isl97671a", 420e3, 24e6, "too fast: 42"),
         ("isl97635a", 100e3, 1e6, None),

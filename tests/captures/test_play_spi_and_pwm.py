@@ -36,7 +36,7 @@ def test_a_chain(chain, tmp_path, currents):
     ("options", "rate", "complaint"),
     [
         ({"hertz": 580e3}, 480, None),
-        ({"hertz": 1e6}, 60, "SPI clock at 1000 kHz"),
+        ({"hertz": 1e6}, 60, "SPI clock at 100"),
         ({"hertz": 9e3}, 60, "SPI clock at 9 kHz"),
         ({}, 500, "/CS rose 2.000 ms after"),
         ({"mode": 1}, 60, "data changes on the clock edge"),
@@ -47,7 +47,7 @@ def test_a_chains_rules(chain, options, rate, complaint):
     for n in range(1, 6):
         chain.now = 0.01 + n / rate
         chain.spi(frame(z1=0x155, z7=0x2AA), **options)
-    status, printed = chain.play(path=chain.save(12e6))
+    status, printed = chain.play(path=chain.save(12.006e6))  # no whole number of samples a frame
     assert status == bool(complaint), printed
     assert (complaint or "0 violations") in printed
 
