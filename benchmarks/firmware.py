@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).parent.parent
+NOT_FOR_BOARDS = ("_threads.py", "_types.py")
 _PEERS = ("adafruit_bus_device", "adafruit_register", "adafruit_aw9523")
 
 
@@ -24,7 +25,7 @@ def compile_tree(source: Path, folder: Path) -> None:
 
     for path in sorted(source.glob("*.py")) if source.is_dir() else [source]:
         name = path.relative_to(source.parent)
-        if path.name != "_types.py":
+        if path.name not in NOT_FOR_BOARDS:
             target = (folder / name).with_suffix(".mpy")
             target.parent.mkdir(parents=True, exist_ok=True)
             if mpy_cross.run("-s", name.as_posix(), "-o", str(target), str(path)).wait():
@@ -57,7 +58,8 @@ def measure(folder: Path, *arguments: str) -> Any:
     return json.loads(done.stdout)
 
 
-def loaded_bytes(folder: Path, part: str) -> int:
-    """The size of the .mpy files that one part loads from our package, with both of its pins."""
-    names = [name.partition(".")[2] or "__init__" for name in measure(folder, "modules", part)]
+def loaded_bytes(folder: Path, part: str, use: str = "no pins") -> int:
+    """The size of the .mpy files that one part loads from our package, on either kind of bus."""
+    loaded = measure(folder, "modules", part, use)
+    names = [name.partition(".")[2] or "__init__" for name in loaded]
     return sum((folder / "isl976xx" / f"{name}.mpy").stat().st_size for name in names)

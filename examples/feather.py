@@ -1,14 +1,16 @@
-"""An ISL97673 on a Feather with CircuitPython, dimmed through its one EN/PWM pin."""
+"""An ISL97673 on a Feather with CircuitPython: a digital pin on EN/PWM, and dimming by the bus.
+
+A PWM output there might never wake the chip, since a SAMD21's or an ESP32's full duty has gaps.
+"""
 
 import time
 
 import board
-import pwmio
+import digitalio
 
 from isl976xx.isl97673 import ISL97673
 
-backlight = ISL97673(board.I2C(), pwm=pwmio.PWMOut(board.D6, frequency=1000))
-backlight.mode = "pwm"
+backlight = ISL97673(board.I2C(), enable=digitalio.DigitalInOut(board.D5))
 backlight.brightness = 0.1
 backlight.enabled = True
 

@@ -21,8 +21,16 @@ def peer(bus):
     return __import__("adafruit_aw9523").AW9523(bus)
 
 
-def modules(name):
-    part(name, null_bus.BusioI2C(), enable=null_bus.Pin(), pwm=null_bus.Pin()).restore()
+def modules(name, use):
+    """What is loaded by a program that uses "no pins", or "pins and modes"."""
+    pins = {} if use == "no pins" else {"enable": null_bus.Pin(), "pwm": null_bus.Pin()}
+    for bus in (null_bus.BusioI2C(), null_bus.MachineI2C()):
+        with part(name, bus, rset=20_500, **pins) as light:
+            light.current, light.brightness, light.enabled = 10, 0.5, True
+            light.restore()
+            for mode in light._MODES if pins else ():
+                light.mode = mode
+                light.brightness = 0.25
     return [module for module in sys.modules if module.startswith("isl976xx")]
 
 

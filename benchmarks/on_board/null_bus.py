@@ -52,7 +52,9 @@ class MachineSPI:
 
 
 class Pin:
-    value = True
+    """A digital pin that is low at first, and a PWM pin too."""
+
+    value = False
     duty_cycle = 0xFFFF
     frequency = 1000
 

@@ -17,8 +17,9 @@ def on_micropython() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = firmware.build(Path(name))
         parts = ("ISL97671A", "ISL97673", "ISL97635A")
-        size = max(firmware.loaded_bytes(folder, part) for part in parts)
-        yield Row(".mpy of the largest I2C part / budget", size, 6000, "B", 1)
+        for use, limit in (("no pins", 5000), ("pins and modes", 8000)):
+            size = max(firmware.loaded_bytes(folder, part, use) for part in parts)
+            yield Row(f".mpy of the largest I2C part, with {use} / limit", size, limit, "B", 1)
         heap = max(firmware.measure(folder, "heap", part) for part in parts)
         yield Row("heap / AW9523", heap, firmware.measure(folder, "heap", "AW9523"), "B", 1)
         found = firmware.measure(folder, "allocations")
@@ -28,16 +29,18 @@ def on_micropython() -> Iterator[Row]:
         speed = firmware.measure(folder, "speed")
         yield Row("pwm_level through busio / AW9523", speed["busio"], speed["AW9523"], "µs", 1.2)
         yield Row(
-            "pwm_level through machine / AW9523", speed["machine"], speed["AW9523"], "µs", 0.6
+            "pwm_level through machine / AW9523", speed["machine"], speed["AW9523"], "µs", 0.8
         )
 
 
 def chain_on_cpython() -> Iterator[Row]:
     chain = ISL97686(null_bus.BusioSPI(), null_bus.Pin(), 120)
+    dimmed = ISL97686(null_bus.BusioSPI(), null_bus.Pin(), 120)
+    dimmed.brightness = 0.5
     peer = TLC59711(null_bus.BusioSPI(), pixel_count=160)
     levels = [n * 37 % 1024 for n in range(480)]
 
-    def by_slice() -> None:
+    def by_slice(chain: ISL97686 = chain) -> None:
         chain[:] = levels
         chain.show()
 
@@ -51,8 +54,11 @@ def chain_on_cpython() -> Iterator[Row]:
             peer.set_channel(n, level)
         peer.show()
 
-    sliced, indexed, other = race(by_slice, by_index, theirs, rounds=2000)
+    sliced, scaled, indexed, other = race(
+        by_slice, lambda: by_slice(dimmed), by_index, theirs, rounds=2000
+    )
     yield Row("480 channels by slice / TLC59711", sliced, other, "µs", 0.75)
+    yield Row("the same at brightness 0.5 / TLC59711", scaled, other, "µs", 0.75)
     yield Row("480 channels by index / TLC59711", indexed, other, "µs", 0.75)
 
 

@@ -2,16 +2,16 @@
 
 from micropython import const
 
-from isl976xx import _need, _scale
-from isl976xx._pins import free, get_pwm, gpio, level, set_pwm
+from isl976xx import _exclusive, _need, _pins, _scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Self
 
     from isl976xx._types import PWM, Pin
 
 _HIGH = const(0xFFFF)
+_ONE_COUNT = const(257)  # the duty of one count in 8 bits
 
 
 class PWMBacklight:
@@ -28,12 +28,13 @@ class PWMBacklight:
         self._pwm: PWM | None = pwm
         self._enable = enable
         self._direct = direct
-        duty = self._check()[0]
+        self._check()
+        duty = _pins.get_duty(pwm)
         self._duty = duty or _HIGH
         self._enabled = duty > 0
         if enable:
-            self._enabled = self._enabled and bool(level(enable))
-            gpio(enable, self._enabled)
+            self._enabled = self._enabled and bool(_pins.level(enable))
+            _pins.gpio(enable, self._enabled)
 
     @property
     def enabled(self) -> bool:
@@ -41,13 +42,15 @@ class PWMBacklight:
         return self._enabled
 
     @enabled.setter
+    @_exclusive
     def enabled(self, value: bool) -> None:
         _need(value in (False, True), "enabled", (False, True))
         self._check()
         # The duty goes first: EN takes 30 ms to turn the chip off, and none to use the old duty.
         self._drive(self._duty if value else 0)
-        if value != self._enabled:
-            gpio(self._enable, value)
+        if self._enable and value != self._enabled:
+            _pins.settle(self._pwm)
+            _pins.gpio(self._enable, bool(value))
         self._enabled = bool(value)
 
     @property
@@ -56,20 +59,19 @@ class PWMBacklight:
         return self._duty / _HIGH
 
     @brightness.setter
+    @_exclusive
     def brightness(self, value: float) -> None:
-        hertz = self._check()[1]
-        least = int(hertz) // 43 + 1 if self._direct else 257  # 350 ns, or one count of 8 bits
-        duty = _scale("brightness", value, _HIGH, least)
+        self._check()
+        duty = _scale("brightness", value, _HIGH, self._least())
         if self._enabled:
             self._drive(duty)
         self._duty = duty
 
+    @_exclusive
     def deinit(self) -> None:
         """Turn the light off and let go of the pins. Safe to repeat."""
-        set_pwm(self._pwm, 0)
-        gpio(self._enable, False)
-        free(self._enable)
-        free(self._pwm)
+        _pins.pull_low(self._enable, self._pwm)
+        _pins.free(self._enable, self._pwm)
         self._pwm = self._enable = None
         self._enabled = False
 
@@ -79,12 +81,12 @@ class PWMBacklight:
     def __exit__(self, *args: object) -> None:
         self.deinit()
 
-    def _check(self) -> "tuple[int, int]":
+    def _check(self) -> None:
         _need(self._pwm, "pwm", "a PWM output that has not been deinitialised")
-        state = get_pwm(self._pwm)
-        low, high = self._HERTZ
-        _need(low <= state[1] <= high, "pwm frequency", "%s to %s" % self._HERTZ)
-        return state
+        _pins.check_hertz(self._pwm, self._HERTZ)
+
+    def _least(self) -> int:
+        return _pins.least_pulse(_pins.get_hertz(self._pwm)) if self._direct else _ONE_COUNT
 
     def _drive(self, duty: int) -> None:
-        set_pwm(self._pwm, duty)
+        _pins.set_duty(self._pwm, duty, self._least())

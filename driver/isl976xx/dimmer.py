@@ -4,11 +4,11 @@ import time
 
 from micropython import const
 
-from isl976xx import _need, _scale
+from isl976xx import _exclusive, _need, _scale, _whole
 from isl976xx._ticks import millis, since
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any, Self
 
@@ -27,8 +27,17 @@ def _lightness(share: float) -> float:
     return share * 9.033 if share <= 0.008856 else 1 + 1.16 * (float(share ** (1 / 3)) - 1)
 
 
+def _position(fade: "tuple[float, float, int, int]") -> float:
+    """The lightness that a fade has reached."""
+    origin, target, start, span = fade
+    passed = since(start)
+    return target if passed >= span else min(1.0, origin + (target - origin) * (passed / span))
+
+
 class Dimmer:
     """Sets a backlight by lightness. It starts from the level that the backlight has.
+
+    To asyncio it is a coroutine that ends with the fade: await it, or make a task of it.
 
     :param backlight: any of this package's drivers
     :param deep: on an I²C part in ``"bus"`` mode, use PWM and DC together, down to 1/65025.
@@ -50,24 +59,17 @@ class Dimmer:
         chain = hasattr(backlight, "show")
         bus = getattr(backlight, "mode", None) == "bus"
         _need(bus or not deep, "deep", "False, except on an I2C part in 'bus' mode")
-        _need(isinstance(dc_limit, int) and 0 < dc_limit < 256, "dc_limit", "1 to 255")
-        _need(
-            channel is None
-            or (chain and isinstance(channel, int) and 0 <= channel < len(backlight)),
-            "channel",
-            "an index of a chain",
-        )
+        _need(chain or channel is None, "channel", "None, except on a chain")
         self._light = backlight
         self._deep = deep
-        self._channel = channel
+        self._dc_limit = _whole("dc_limit", dc_limit, 255, 1)
+        self._channel = None if channel is None else _whole("channel", channel, len(backlight) - 1)
+        self._chain = chain
         self._show = chain and show
-        self._top = 255 * dc_limit if deep else 1023 if chain else 255
-        if getattr(backlight, "_direct", False):
-            self._top = 0xFFFF
+        self._fade: tuple[float, float, int, int] | None = None  # from, to, start, milliseconds
+        self._tasks: dict[int, Generator[Any, None, None]] = {}
         self._seen, self._last = -1.0, 1.0
         self._follow()
-        self._from = self._to = self._now
-        self._start = self._span = 0
 
     @property
     def lightness(self) -> float:
@@ -78,19 +80,28 @@ class Dimmer:
     def lightness(self, value: float) -> None:
         self.fade(value, 0)
 
+    @_exclusive
     def fade(self, lightness: float, seconds: float = 1) -> "Self":
-        """Start a fade from the present lightness. Then poll `update`, call `wait`, or await."""
+        """Start a fade to a lightness of 0.0 to 1.0. Then poll `update`, call `wait`, or await.
+
+        It takes over from where the last fade has got to by now. Asked for the same fade again,
+        it lets that one go on.
+        """
         _scale("lightness", lightness, 1)
         _scale("seconds", seconds, 1, 1, 86_400)
-        span = round(seconds * 1000)
-        self._follow()
-        self._from = self._now
-        self._to = lightness
-        self._last = lightness or self._last
-        self._start = millis()
-        self._span = span
+        target, span = float(lightness), round(float(seconds) * 1000)
+        running, self._fade = self._fade, None
+        if self._follow():
+            running = None
+        self._last = target or self._last
         if not span:
-            self._apply(lightness)
+            self._apply(target)
+        elif running and (running[1], running[3]) == (target, span):
+            self._fade = running
+        else:
+            # A fade that nobody updated has not been seen, and must not show now as a flash.
+            origin = min(_position(running), max(self._now, target)) if running else self._now
+            self._fade = (origin, target, millis(), span)
         return self
 
     def off(self, seconds: float = 0) -> "Self":
@@ -106,16 +117,16 @@ class Dimmer:
             self._light.enabled = True
         return self.fade(self._last, seconds)
 
+    @_exclusive
     def update(self) -> bool:
         """Take a fade to where it should be by now. Return whether it goes on."""
-        if self._span:
-            passed = since(self._start)
-            if passed < self._span:
-                self._apply(self._from + (self._to - self._from) * passed / self._span)
-            else:
-                self._apply(self._to)
-                self._span = 0
-        return self._span > 0
+        fade = self._fade
+        if fade:
+            over = since(fade[2]) >= fade[3]
+            self._apply(_position(fade))
+            if over and self._fade is fade:
+                self._fade = None
+        return self._fade is not None
 
     def wait(self) -> None:
         """Block until the fade is over."""
@@ -131,22 +142,54 @@ class Dimmer:
 
     __iter__ = __await__  # what MicroPython awaits
 
+    def send(self, value: None) -> "Any":
+        """For asyncio: take a step of the task that runs this fade."""
+        return self._resume("send", value)
+
+    def throw(self, *error: "Any") -> "Any":
+        """For asyncio: cancel the task that runs this fade."""
+        return self._resume("throw", *error)
+
+    def close(self) -> None:
+        """For asyncio, which asks this of a coroutine. The fade is left as it is."""
+
+    def _resume(self, method: str, *arguments: "Any") -> "Any":
+        """Each task has its own place in the wait, since a new fade may come before it ends."""
+        import asyncio
+
+        task = id(asyncio.current_task())
+        steps = self._tasks.pop(task, None) or self.__await__()
+        pause = getattr(steps, method)(*arguments)
+        self._tasks[task] = steps
+        return pause
+
+    def _top(self) -> int:
+        """How many steps the light has."""
+        light = self._light
+        if self._deep:
+            return 255 * self._dc_limit
+        if getattr(light, "_direct", False) or getattr(light, "mode", None) == "direct":
+            return 0xFFFF
+        return 1023 if self._chain else 255
+
     def _share(self) -> float:
         light = self._light
         if self._deep:
-            return float(light.pwm_level * light.dc_level / self._top)
+            return float(light.pwm_level * light.dc_level / self._top())
         return float(light.brightness if self._channel is None else light[self._channel] / 1023)
 
-    def _follow(self) -> None:
-        """Take up a level that something else has set."""
+    def _follow(self) -> bool:
+        """Take up a level that something else has set, and return whether there was one."""
         share = self._share()
-        if share != self._seen:
-            self._count, self._seen = -1, share
-            self._now = _lightness(min(1.0, share))
-            self._last = self._now or self._last
+        if share == self._seen:
+            return False
+        self._count, self._seen = -1, share
+        self._now = _lightness(min(1.0, share))
+        self._last = self._now or self._last
+        return True
 
     def _apply(self, lightness: float) -> None:
-        count = max(1, round(luminance(lightness) * self._top)) if lightness > 0 else 0
+        count = max(1, round(luminance(lightness) * self._top())) if lightness > 0 else 0
         if count != self._count or self._share() != self._seen:
             self._count = -1  # unknown until the write is through
             self._write(count)
@@ -159,7 +202,7 @@ class Dimmer:
         if self._deep:
             # The least PWM that will do keeps DC high, where the current is most accurate.
             # Rounding both up makes the product rise with the count.
-            pwm = -(-count // (self._top // 255))
+            pwm = -(-count // self._dc_limit)
             dc = -(-count // pwm) if pwm else light.dc_level
             if dc < light.dc_level:  # whatever falls goes first
                 light.dc_level = dc
@@ -168,7 +211,7 @@ class Dimmer:
             if dc != light.dc_level:
                 light.dc_level = dc
         elif self._channel is None:
-            light.brightness = count / self._top
+            light.brightness = count / self._top()
         else:
             light[self._channel] = count
         if self._show:

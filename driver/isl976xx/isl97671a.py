@@ -1,19 +1,32 @@
 """ISL97671A: six channels on I²C, with phase shift. Datasheet FN7709, revision 4.00."""
 
-from isl976xx._i2c import Backlight
+from isl976xx._i2c import Backlight, Field
 
 
 class ISL97671A(Backlight):
     """An ISL97671A on a bus of up to 400 kHz. EN and PWM are separate pins."""
 
-    _PART = (
-        410_500,  # full current: Equation 1
-        (0x00, 0x07, 0x08, 0x09, 0x0A, 0x01),  # registers: Table 3A
-        0x1D,  # the bits of 0x08
-        ("bus", "pwm", "dpst"),  # Table 4
-        (1_200_000, 600_000),  # FSW: Figure 34
-        (None, 8.2),  # VSC
-        (25, 50, 75, 100),  # BstSlewRate
-        (200, 30_000, 257, 257),  # FPWMI, and one count of 8 bits
-        False,  # EN and PWM are two pins
-    )
+    # Table 3A: each register, and its bits that are not reserved
+    _REGISTERS = {
+        0x00: 0b1111_1111,  # PWM brightness: BRT
+        0x01: 0b0000_0111,  # Device control: PWM_MD, PWM_SEL, BL_CTL
+        0x02: 0b0011_1111,  # Fault/status: 2_CH_SD, 1_CH_SD, BL_STAT, OV_CURR, THRM_SHDN, FAULT
+        0x03: 0b1111_1111,  # Identification: LED PANEL, MFG, REV
+        0x07: 0b1111_1111,  # DC brightness: BRTDC
+        0x08: 0b0001_1101,  # Configuration: BstSlewRate, FSW, VSC
+        0x09: 0b0011_1111,  # Output channels: CH5 to CH0
+        0x0A: 0b1111_1111,  # Phase shift: EqualPhase, PhaseShift
+    }
+
+    # Figure 34: the fields of register 0x08
+    slew_rate = Field("slew_rate", shift=3, values=(25, 50, 75, 100))
+    """Drive strength of the boost FET: 25, 50, 75 or 100 percent."""
+    switching_frequency = Field("switching_frequency", shift=2, values=(1_200_000, 600_000))
+    """The boost's frequency in Hz: 600_000 or 1_200_000."""
+    short_threshold = Field("short_threshold", shift=0, values=(None, 8.2))
+    """Volts on a channel that count as shorted LEDs: 8.2, or None for no detection."""
+
+    _FULL_CURRENT = 410_500  # Equation 1, in mA times ohms
+    _MODES = ("bus", "pwm", "dpst")  # Table 4
+    _PWM_HERTZ = (200, 30_000)  # Electrical Specifications, FPWMI
+    _SHARED_ENABLE = False

@@ -9,67 +9,22 @@ from array import array
 
 from micropython import const
 
-from isl976xx import BusError, _need, _scale
+from isl976xx import BusError, _exclusive, _need, _scale, _whole
+from isl976xx._frame import Layout as Layout
 from isl976xx._frame import pack
-from isl976xx._pins import free, gpio
-from isl976xx._ticks import mark, wait
+from isl976xx._pins import free, gpio, level
+from isl976xx._spi import Port, write
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any, Self
 
     from isl976xx._types import SPI, Pin
 
 _TOP = const(1023)
 _UNITY = const(1024)  # brightness 1.0
-_LATCH_GAP = const(2084)  # microseconds: /CS may rise at 480 Hz at most
 _WAKE = 0.005  # seconds from EN to the first frame; FN7953 gives no figure
-
-
-def _lock(bus: "Any") -> None:
-    """Lock a busio bus. adafruit_bus_device would wait for ever; this gives up after a second."""
-    for _ in range(1000):
-        if bus.try_lock():
-            return
-        time.sleep(0.001)
-    raise BusError("bus locked")
-
-
-def _write(pin: "Any", value: bool) -> None:
-    if hasattr(pin, "switch_to_output"):
-        pin.value = value
-    elif pin:
-        pin.value(value)
-
-
-class Layout:
-    """How one chip's share of a frame looks on the wire. The defaults are an assumption.
-
-    :param msb_first: whether a level's top bit goes first
-    :param channel_order: the channels as they are sent, where 0 is CH1
-    :param spi_mode: 0 to 3
-    :param extra_bits: bits a chip beyond the 40 of its levels, sent as 0
-    :param extra_first: whether those go before the levels, or after them
-    """
-
-    def __init__(
-        self,
-        *,
-        msb_first: bool = True,
-        channel_order: "Sequence[int]" = (3, 2, 1, 0),
-        spi_mode: int = 0,
-        extra_bits: int = 0,
-        extra_first: bool = True,
-    ) -> None:
-        _need(sorted(channel_order) == [0, 1, 2, 3], "channel_order", "an order of 0, 1, 2, 3")
-        _need(spi_mode in (0, 1, 2, 3), "spi_mode", "0 to 3")
-        _need(isinstance(extra_bits, int) and 0 <= extra_bits <= 64, "extra_bits", "0 to 64")
-        self.msb_first = msb_first
-        self.channel_order = tuple(channel_order)
-        self.spi_mode = int(spi_mode)
-        self.extra_bits = extra_bits
-        self.extra_first = extra_first
 
 
 class ISL97686:
@@ -85,6 +40,8 @@ class ISL97686:
     :param baudrate: the clock, 10_000 to 580_000
     :param layout: the frame, if it is not the assumed one
     :param ganged: how many neighbouring channels share a string, and so an index: 1, 2 or 4
+    :param clear: whether to start with a frame of zeros. With False, a lit chain keeps its light,
+        and the pins their levels, until the first `show`.
     """
 
     def __init__(
@@ -98,36 +55,31 @@ class ISL97686:
         baudrate: int = 500_000,
         layout: "Layout | None" = None,
         ganged: int = 1,
+        clear: bool = True,
     ) -> None:
         layout = layout or Layout()
-        _need(isinstance(chips, int) and chips > 0, "chips", "1 or more")
-        _need(10_000 <= baudrate <= 580_000, "baudrate", "10000 to 580000")
-        _need(isinstance(ganged, int) and ganged in (1, 2, 4), "ganged", (1, 2, 4))
         _need(isinstance(layout, Layout), "layout", "a Layout")
-        self._spi: Any = spi
-        self._busio = hasattr(spi, "try_lock")
-        self._cs = cs
-        self._enable = enable
-        self._csel = csel
-        self._baudrate = int(baudrate)
+        _need(ganged in (1, 2, 4), "ganged", (1, 2, 4))
+        chips = _whole("chips", chips, 10_000, 1)
         self._layout = layout
-        self._order = tuple(n // ganged for n in layout.channel_order)
-        self._levels = array("H", [0] * (chips * 4 // ganged))
+        self._order = tuple(n // int(ganged) for n in layout.channel_order)
+        self._levels = array("H", [0] * (chips * 4 // int(ganged)))
         self._frame = bytearray((chips * (40 + layout.extra_bits) + 7) // 8)
         self._gain = _UNITY
-        self._enabled = True
-        self._level = 1
-        # A frame that takes this long at the fastest clock spaces the latches by itself.
-        self._gap = 0 if len(self._frame) * 8_000 // 580 > _LATCH_GAP else _LATCH_GAP
-        self._latched = mark()
-        # /CS goes low first and rises only behind a frame of zeros. An SPIDevice would raise it
-        # with no clocks, which latches whatever the shift register holds.
-        gpio(cs, False)
-        gpio(csel, False)
-        if enable:
-            gpio(enable, True)
-            time.sleep(_WAKE)
-        self.show()
+        self._port = Port(spi, cs, baudrate, layout.spi_mode, len(self._frame))
+        self._enable = enable
+        self._csel = csel
+        self._enabled = bool(clear or not enable or level(enable))
+        self._level = 2 if not clear and csel and level(csel) else 1
+        # /CS rises only behind a frame. An SPIDevice would raise it with no clocks, which latches
+        # whatever the shift register holds.
+        gpio(cs, bool(not clear and cs and level(cs)))
+        gpio(csel, self._level == 2)
+        if clear:
+            if enable:
+                gpio(enable, True)
+                time.sleep(_WAKE)
+            self.show()
 
     def __len__(self) -> int:
         return len(self._levels)
@@ -181,10 +133,12 @@ class ISL97686:
         return self._enabled
 
     @enabled.setter
+    @_exclusive
     def enabled(self, value: bool) -> None:
         _need(value in (False, True), "enabled", (False, True))
         old = self._enabled
-        _write(self._enable, value)
+        if value != old:
+            gpio(self._enable, bool(value))
         self._enabled = bool(value)
         if self._enable and value and not old:
             time.sleep(_WAKE)
@@ -203,15 +157,15 @@ class ISL97686:
     def current_level(self, value: int) -> None:
         _need(value in (1, 2), "current_level", (1, 2))
         _need(self._csel, "csel", "given")
-        _write(self._csel, value == 2)
-        self._level = value
+        write(self._csel, value == 2)
+        self._level = int(value)
 
     @property
     def max_frame_rate(self) -> float:
         """Frames a second that this chain's length and clock allow, at most 480."""
-        busy = len(self._frame) * 8 / self._baudrate + (0 if self._cs else self._gap / 1e6)
-        return min(1e6 / _LATCH_GAP, 1 / busy)
+        return self._port.frame_rate()
 
+    @_exclusive
     def show(self) -> None:
         """Send the levels in one write and latch them. Waits if the last latch is too recent.
 
@@ -220,36 +174,15 @@ class ISL97686:
         if self._enable and not self._enabled:
             return  # EN is low, and the interface is off with the rest of the chip
         pack(self._frame, self._levels, self._order, self._layout, self._gain * self._enabled)
-        spi = self._spi
-        mode = self._layout.spi_mode
-        if self._busio:
-            _lock(spi)
-        try:
-            if self._busio:
-                spi.configure(baudrate=self._baudrate, polarity=mode >> 1, phase=mode & 1)
-            else:
-                spi.init(baudrate=self._baudrate, polarity=mode >> 1, phase=mode & 1)
-            if not self._cs:
-                wait(self._latched, self._gap)
-            _write(self._cs, False)
-            spi.write(self._frame)
-            if self._cs:
-                wait(self._latched, self._gap)
-            _write(self._cs, True)
-        except OSError as error:
-            raise BusError("SPI write failed: %s" % error)
-        finally:
-            self._latched = mark()
-            if self._busio:
-                spi.unlock()
+        self._port.send(self._frame)
 
+    @_exclusive
     def deinit(self) -> None:
         """Turn the light off and let go of the pins. Safe to repeat."""
         if self._enabled:
             self.enabled = False  # if this fails, the pins are kept for another try
-        for pin in (self._enable, self._csel, self._cs):
-            free(pin)
-        self._enable = self._csel = self._cs = None
+        free(self._enable, self._csel, self._port.cs)
+        self._enable = self._csel = self._port.cs = None
 
     def __enter__(self) -> "Self":
         return self

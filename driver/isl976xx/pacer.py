@@ -2,7 +2,7 @@
 
 import time
 
-from isl976xx import _need
+from isl976xx import _whole
 from isl976xx._ticks import millis, since
 
 
@@ -15,8 +15,7 @@ class Pacer:
     """
 
     def __init__(self, rate: int) -> None:
-        _need(isinstance(rate, int) and 1 <= rate <= 480, "rate", "a whole number, 1 to 480")
-        self._rate = rate
+        self._rate = _whole("rate", rate, 480, 1)
         self._last = millis()
         self._credit = 1000  # in thousandths of a frame
 

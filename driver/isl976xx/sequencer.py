@@ -8,8 +8,8 @@ from micropython import const
 
 from isl976xx import _need
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from collections.abc import Iterable
 
     from isl976xx._i2c import Backlight

@@ -5,12 +5,12 @@ import time
 from micropython import const
 
 from isl976xx import _need
-from isl976xx._pins import free, get_pwm, level, set_pwm
+from isl976xx._pins import free, get_duty, get_hertz, level, set_duty
 from isl976xx._pwm import PWMBacklight
 from isl976xx._ticks import mark, millis, since, wait
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from isl976xx._types import PWM, Pin
 
 
@@ -51,7 +51,7 @@ class StrappedISL97673(PWMBacklight):
         self._flag = None
 
     def _drive(self, duty: int) -> None:
-        was_high, hertz = get_pwm(self._pwm)
+        was_high, hertz = get_duty(self._pwm), int(get_hertz(self._pwm))
         if was_high and not duty:
             self._dark = millis()
         elif duty and not was_high:
@@ -59,7 +59,7 @@ class StrappedISL97673(PWMBacklight):
             if self._dark is None or low > 20:
                 # A chip that is not quite asleep would show the first pulse as full brightness.
                 time.sleep(max(0, 40 - low) / 1000)
-                set_pwm(self._pwm, 0xFFFF)
+                set_duty(self._pwm, 0xFFFF)
                 # 4 ms in whole periods, since a timer takes a new duty only at its next one.
-                wait(mark(), -(-int(hertz) // 250) * 1_000_000 // int(hertz))
-        set_pwm(self._pwm, duty)
+                wait(mark(), -(-hertz // 250) * 1_000_000 // hertz)
+        super()._drive(duty)

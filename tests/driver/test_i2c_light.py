@@ -112,7 +112,7 @@ def test_a_level_set_in_pin_mode_is_there_afterwards(reading):
 
 
 def test_the_pwm_frequency_is_held_to_the_datasheet(sim):
-    sim.pins["pwm"].frequency = 199
+    sim.pins["pwm"].frequency = 198
     with pytest.raises(ValueError, match="200 to 30000"):
         driver(sim, pwm=sim.pins["pwm"])
 

@@ -8,10 +8,12 @@ import tomllib
 import pytest
 
 import firmware
-from isl976xx_hil.cli import main
+import isl976xx
 
 DRIVER = firmware.ROOT / "driver" / "isl976xx"
-MODULES = sorted(path.name for path in DRIVER.glob("*.py") if path.name != "_types.py")
+MODULES = sorted(
+    path.name for path in DRIVER.glob("*.py") if path.name not in firmware.NOT_FOR_BOARDS
+)
 IMPORTS = {
     "isl976xx",
     "adafruit_bus_device",
@@ -27,7 +29,7 @@ MISSING = {"TimeoutError", "bit_length", "fset", "errno", "monotonic", "__name__
 
 def running_code(node):
     yield node
-    if not (isinstance(node, ast.If) and ast.unparse(node.test) in ("TYPE_CHECKING", "False")):
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) in ("_TYPE_CHECKING", "False")):
         for child in ast.iter_child_nodes(node):
             yield from running_code(child)
 
@@ -51,7 +53,7 @@ def test_package_json_is_complete():
     package = json.loads((firmware.ROOT / "package.json").read_text())
     project = tomllib.loads((firmware.ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     assert package["urls"] == [[f"isl976xx/{name}", f"driver/isl976xx/{name}"] for name in MODULES]
-    assert package["version"] == project["version"]
+    assert package["version"] == project["version"] == isl976xx.__version__
 
 
 def imports(micropython, folder, modules):
@@ -79,25 +81,6 @@ def test_mip_install(micropython, tmp_path, monkeypatch):
     monkeypatch.chdir(firmware.ROOT)
     mip._install_package(Folder(), "./package.json", None, "lib", None, False)
     assert imports(micropython, tmp_path / "lib", [name[:-3] for name in MODULES if name[0] != "_"])
-
-
-@pytest.mark.parametrize(
-    ("arguments", "files"),
-    [
-        (["ISL97671AIRZ"], "__init__ _i2c _pins isl97671a"),
-        (["isl97676", "--with", "dimmer"], "__init__ _pins _pwm _ticks dimmer isl97676"),
-        (["isl97686"], "__init__ _frame _pins _ticks isl97686"),
-    ],
-)
-def test_install_copies_just_what_a_part_needs(micropython, tmp_path, arguments, files):
-    assert main(["install", arguments[0], str(tmp_path), *arguments[1:]]) == 0
-    assert sorted(path.stem for path in (tmp_path / "lib" / "isl976xx").iterdir()) == files.split()
-    assert imports(micropython, tmp_path / "lib", files.split()[1:])
-
-
-def test_install_wants_a_mounted_drive(tmp_path, capsys):
-    assert main(["install", "isl97673", str(tmp_path / "CIRCUITPY")]) == 2
-    assert "mounted" in capsys.readouterr().err
 
 
 def test_circuitpython_objects_suit_the_annotations(tmp_path):

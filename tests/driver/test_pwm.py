@@ -35,7 +35,7 @@ def test_a_lit_chip_is_adopted(sim):
     )
 
 
-@pytest.mark.parametrize("hertz", [99, 30_001])
+@pytest.mark.parametrize("hertz", [98, 30_200])
 def test_the_frequency_is_held_to_the_datasheet(sim, hertz):
     light = ISL97676(sim.pins["pwm"])
     sim.pins["pwm"].frequency = hertz

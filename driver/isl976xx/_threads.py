@@ -1,0 +1,23 @@
+"""Keeps the threads of a PC or a Raspberry Pi out of each other's calls. No board loads this."""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+_making_a_lock = threading.RLock()
+
+
+def _exclusive(method: _Method) -> _Method:
+    """Let one thread at a time into an object's marked methods. Each of them ends by itself."""
+
+    @functools.wraps(method)
+    def locked(self: Any, *args: Any, **kwargs: Any) -> Any:
+        if not hasattr(self, "_thread_lock"):
+            with _making_a_lock:
+                self._thread_lock = getattr(self, "_thread_lock", None) or threading.RLock()
+        with self._thread_lock:
+            return method(self, *args, **kwargs)
+
+    return cast(_Method, locked)
