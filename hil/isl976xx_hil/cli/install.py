@@ -2,51 +2,185 @@
 
 import argparse
 import ast
+import contextlib
+import itertools
+import os
+import re
+import shutil
+import subprocess
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import isl976xx
 from isl976xx_boards import FileError, find_part
 from isl976xx_hil.cli.common import FINE, command, say
+from isl976xx_hil.interrupts import uninterrupted
 
 _DRIVER = Path(isl976xx.__file__).parent
 _EXTRAS = ("dimmer", "pacer", "sequencer", "strapped")
+
+# This CircuitPython's .mpy files are those of MicroPython's mpy-cross, but for the first byte.
+_MATCHING_MAJOR = 10
+_THEIR_HEADER, _OUR_HEADER = b"M\x06", b"C\x06"
+_WITH_BUS_DEVICE = re.compile(r"with (rp2|esp32|samd51|same5|nrf52840)", re.IGNORECASE)
+
+
+class _Words(argparse.Action):
+    """Keeps PART and DRIVE in order, also where they follow the names after --with."""
+
+    def __call__(self, parser: Any, found: Any, values: Any, option: str | None = None) -> None:
+        if option:
+            extras = list(itertools.takewhile(lambda word: word.lower() in _EXTRAS, values))
+            if not extras:
+                parser.error(f"--with takes {', '.join(_EXTRAS)}, not {values[0]!r}")
+            found.extras = found.extras + [name.lower() for name in extras]
+        found.words = found.words + (values[len(extras) :] if option else [values])
 
 
 def add_commands(commands: Any) -> None:
     """Add install."""
     parser = command(commands, "install", _install)
-    parser.add_argument("part", metavar="PART")
-    parser.add_argument("drive", type=Path, metavar="DRIVE", help="such as /media/you/CIRCUITPY")
-    parser.add_argument("--with", dest="extras", nargs="+", choices=_EXTRAS, default=[])
+    for name, text in (("PART", "such as isl97671a"), ("DRIVE", "such as /media/you/CIRCUITPY")):
+        parser.add_argument(name, action=_Words, help=text).required = False
+    parser.add_argument(
+        "--with", dest="extras", nargs="+", action=_Words, metavar="MODULE", help=", ".join(_EXTRAS)
+    )
+    parser.add_argument("--source", action="store_true", help="copy .py files, and compile nothing")
+    parser.set_defaults(words=[], extras=[], refuse=parser.error)
+
+
+def _install(arguments: argparse.Namespace) -> int:
+    """Put just what one part's driver needs on a CIRCUITPY drive.
+
+    It is compiled to .mpy, which needs far less RAM, if the drive's CircuitPython is known to
+    take that. What an earlier install left there is brought to the same version.
+    """
+    if len(arguments.words) != 2:
+        given = " ".join(arguments.words) or "nothing"
+        arguments.refuse(f"expected PART and DRIVE, not {given}; --with takes {', '.join(_EXTRAS)}")
+    part, drive = find_part(arguments.words[0]).name.lower(), Path(arguments.words[1])
+    if not drive.is_dir():
+        raise FileError(f"{drive}: no such folder; is the drive mounted?")
+    folder = drive / "lib" / "isl976xx"
+    public = (path.stem for path in sorted(_DRIVER.glob("[a-z]*.py")))
+    earlier = [name for name in public if any(folder.glob(f"{name}.*py"))]
+    modules = _needed([part, *arguments.extras, *earlier])
+
+    banner = _banner(drive)
+    files = {f"{name}.py": (_DRIVER / f"{name}.py").read_bytes() for name in modules}
+    note = ""
+    if not arguments.source:
+        try:
+            files = _compiled(modules, banner)
+        except LookupError as reason:
+            note = f"Copied source, which needs far more RAM than .mpy: {reason}."
+    try:
+        _replace(folder, files)
+    except OSError as error:
+        cause = error.strerror or error
+        raise FileError(f"{folder}: cannot be written, and is as it was: {cause}") from None
+    for name in files:
+        say(str(folder / name))
+    if note:
+        say(note)
+    if "_i2c" in modules and not _has_bus_device(drive, banner):
+        verb = "lacks" if "samd21" in banner.lower() else "may lack"
+        say(
+            f"This board {verb} adafruit_bus_device, which the driver needs. Copy that folder "
+            "from Adafruit's bundle to lib, or run: circup install adafruit_bus_device"
+        )
+    return FINE
 
 
 def _needed(modules: list[str]) -> list[str]:
-    """The modules, and all of ours that they import when they run."""
-    found = ["__init__", *modules]
+    """The modules, and all of ours that they can import. Only CPython loads _threads."""
+    found = list(dict.fromkeys(["__init__", *modules]))
     for name in found:
         nodes: list[ast.AST] = [ast.parse((_DRIVER / f"{name}.py").read_text("utf-8"))]
         for node in nodes:
             if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("isl976xx"):
                 for module in (*(node.module or "").split(".")[1:], *(n.name for n in node.names)):
-                    if module not in found and (_DRIVER / f"{module}.py").exists():
+                    if module not in (*found, "_threads") and (_DRIVER / f"{module}.py").exists():
                         found.append(module)
-            elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "_TYPE_CHECKING"):
                 nodes += ast.iter_child_nodes(node)
     return found
 
 
-def _install(arguments: argparse.Namespace) -> int:
-    """Copy just what one part's driver needs to a CIRCUITPY drive."""
-    modules = _needed([find_part(arguments.part).name.lower(), *dict.fromkeys(arguments.extras)])
-    if not arguments.drive.is_dir():
-        raise FileError(f"{arguments.drive}: no such folder; is the drive mounted?")
-    folder = arguments.drive / "lib" / "isl976xx"
+def _banner(drive: Path) -> str:
+    """The line of boot_out.txt that names the firmware and the board, or nothing."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        with (drive / "boot_out.txt").open("rb") as file:
+            text = file.read(4096).replace(b"\0", b"").decode("ascii", "ignore")
+    except OSError:
+        return ""
+    return next((line for line in text.splitlines() if "CircuitPython" in line), "")
+
+
+def _has_bus_device(drive: Path, banner: str) -> bool:
+    copied = any((place / "adafruit_bus_device").is_dir() for place in (drive, drive / "lib"))
+    return copied or bool(_WITH_BUS_DEVICE.search(banner))
+
+
+def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
+    """Each module as .mpy. A LookupError says why there is none for this drive."""
+    version = re.search(r"CircuitPython ((\d+)\.\S+)", banner)
+    if not version:
+        raise LookupError("the drive has no boot_out.txt that names its CircuitPython")
+    if int(version[2]) != _MATCHING_MAJOR:
+        raise LookupError(
+            f"the drive has CircuitPython {version[1]}, "
+            f"and only {_MATCHING_MAJOR}.x is known to take our .mpy files"
+        )
+    files = {}
+    with tempfile.TemporaryDirectory() as scratch:
         for name in modules:
-            (folder / f"{name}.py").write_bytes((_DRIVER / f"{name}.py").read_bytes())
-            say(str(folder / f"{name}.py"))
-    except OSError as error:
-        raise FileError(f"{folder}: cannot be written: {error.strerror}") from None
-    return FINE
+            target = Path(scratch, f"{name}.mpy")
+            arguments = ("-s", f"isl976xx/{name}.py", "-o", target, _DRIVER / f"{name}.py")
+            try:
+                import mpy_cross
+
+                failed = mpy_cross.run(*arguments, stderr=subprocess.DEVNULL).wait()
+                data = b"" if failed else target.read_bytes()
+            except (ImportError, OSError) as error:
+                raise LookupError(f"mpy-cross does not run here ({error})") from None
+            if not data.startswith(_THEIR_HEADER):
+                raise LookupError("this mpy-cross does not write version 6 of the format")
+            files[target.name] = _OUR_HEADER + data[len(_OUR_HEADER) :]
+    return files
+
+
+def _replace(folder: Path, files: dict[str, bytes]) -> None:
+    """Build the new folder beside the old, and swap them. Files that are not ours are kept."""
+    ours = [f"{path.stem}.{kind}" for path in _DRIVER.glob("*.py") for kind in ("py", "mpy")]
+    new, old = folder.with_name("isl976xx.new"), folder.with_name("isl976xx.old")
+
+    def tidy() -> None:
+        if old.exists() and not folder.exists():
+            old.rename(folder)
+        for leftover in (new, old):
+            shutil.rmtree(leftover, ignore_errors=True)
+
+    with uninterrupted():
+        tidy()  # after a drive that was pulled out
+        try:
+            new.mkdir(parents=True)
+            if folder.exists():
+                ignore = shutil.ignore_patterns(*ours)
+                shutil.copytree(folder, new, ignore=ignore, dirs_exist_ok=True)
+            for name, data in files.items():
+                with (new / name).open("wb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+            if folder.exists():
+                folder.rename(old)
+            new.rename(folder)
+        finally:
+            tidy()
+        if os.name == "posix":  # a board that is reset before its FAT is written loses the files
+            descriptor = os.open(folder.parent, os.O_RDONLY)
+            with contextlib.suppress(OSError):  # not every file system can
+                os.fsync(descriptor)
+            os.close(descriptor)
