@@ -12,6 +12,8 @@ if _TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any, Self
 
+    Fade = tuple[float, float, int, int]  # from, to, start, milliseconds
+
 _STEP = 0.005  # seconds between updates while waiting for a fade
 
 
@@ -27,7 +29,7 @@ def _lightness(share: float) -> float:
     return share * 9.033 if share <= 0.008856 else 1 + 1.16 * (float(share ** (1 / 3)) - 1)
 
 
-def _position(fade: "tuple[float, float, int, int]") -> float:
+def _position(fade: "Fade") -> float:
     """The lightness that a fade has reached."""
     origin, target, start, span = fade
     passed = since(start)
@@ -66,7 +68,9 @@ class Dimmer:
         self._channel = None if channel is None else _whole("channel", channel, len(backlight) - 1)
         self._chain = chain
         self._show = chain and show
-        self._fade: tuple[float, float, int, int] | None = None  # from, to, start, milliseconds
+        # One tuple, so that a timer's callback sees all of a fade or none of it.
+        self._fade: Fade | None = None
+        self._finished: Fade | None = None
         self._tasks: dict[int, Generator[Any, None, None]] = {}
         self._seen, self._last = -1.0, 1.0
         self._follow()
@@ -91,7 +95,7 @@ class Dimmer:
         _scale("seconds", seconds, 1, 1, 86_400)
         target, span = float(lightness), round(float(seconds) * 1000)
         running, self._fade = self._fade, None
-        if self._follow():
+        if self._follow() or running is self._finished:
             running = None
         self._last = target or self._last
         if not span:
@@ -121,12 +125,12 @@ class Dimmer:
     def update(self) -> bool:
         """Take a fade to where it should be by now. Return whether it goes on."""
         fade = self._fade
-        if fade:
+        if fade and fade is not self._finished:
             over = since(fade[2]) >= fade[3]
             self._apply(_position(fade))
-            if over and self._fade is fade:
-                self._fade = None
-        return self._fade is not None
+            if over:
+                self._finished = fade
+        return self._fade is not None and self._fade is not self._finished
 
     def wait(self) -> None:
         """Block until the fade is over."""

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +13,7 @@ from isl976xx.isl97686 import ISL97686, Layout
 from isl976xx.pacer import Pacer
 from isl976xx_sim import Simulator
 from support.boards import FULL, board, brightest, currents, driver, lit
+from support.hosts import EVERY_HOST, load, on_host
 
 pytestmark = pytest.mark.sim("isl97686")
 LAYOUTS = st.builds(
@@ -136,11 +138,76 @@ def test_a_failed_write_latches_nothing_and_frees_the_bus(sim):
     assert levels(sim) == [512] * 12
 
 
-def test_brightness_scales_and_never_darkens(sim):
-    chain = lit(sim, 0.25)
-    chain[:3] = (1000, 1, 0)
+@pytest.mark.parametrize("packing", ["columns", "chips", "bits"])
+def test_brightness_scales_and_never_darkens(packing, monkeypatch):
+    monkeypatch.setattr(_frame, "_COLUMNS", packing == "columns")
+    layout = isl976xx_boards.Layout(msb_first=packing != "bits")
+    with Simulator("isl97686", layout=layout) as sim:
+        chain = lit(sim, 0.25, layout=Layout(**asdict(layout)))
+        chain[3:6] = (1000, 1, 0)
+        chain.show()
+        assert (levels(sim)[2:7], chain[3]) == ([256, 250, 1, 0, 256], 1000)
+
+
+def test_numpy_levels(sim):
+    chain = ISL97686(sim.spi, sim.pins["cs"], np.int64(3), baudrate=np.int32(500_000))
+    chain[:] = np.arange(12, dtype=np.uint8) * 20
+    chain[np.int64(0)], chain.brightness = np.uint16(1022), np.float32(0.5)
     chain.show()
-    assert (levels(sim)[:3], chain[0]) == ([250, 1, 0], 1000)
+    sim.advance(0.1)
+    assert levels(sim) == [511, *range(10, 120, 10)]
+
+
+@pytest.mark.parametrize("host", [None, "feather-rp2040", "pico", "pi"])
+def test_a_new_driver_can_leave_a_lit_chain_alone(host):
+    with on_host("isl97686", host) as sim:
+        pins = {"enable": sim.pins["en"], "csel": sim.pins["csel"]}
+        first = load("isl97686")(sim.spi, sim.pins["cs"], 3, **pins)
+        first.fill(500)
+        first.current_level = 2
+        first.show()
+        sim.advance(0.1)
+        with sim.record() as recording:
+            second = load("isl97686")(sim.spi, sim.pins["cs"], 3, clear=False, **pins)
+            sim.advance(0.1)
+        assert (len(recording.samples[0]), second.enabled, second.current_level) == (1, True, 2)
+        second[0] = 9
+        second.show()
+        assert (levels(sim), sim.violations) == ([9] + [0] * 11, [])
+
+
+@pytest.mark.parametrize("host", [name for name in EVERY_HOST if name != "stm32"])
+@pytest.mark.parametrize(("chips", "baudrate"), [(3, 580_000), (25, 500_000), (1, 10_000)])
+def test_on_every_host_the_clock_is_in_limits_and_the_frame_rate_true(host, chips, baudrate):
+    with on_host(board("isl97686", chips=chips), host) as sim:
+        chain = load("isl97686")(sim.spi, sim.pins["cs"], chips, baudrate=baudrate)
+        chain.fill(500)
+        start = sim.time
+        for _ in range(20):
+            chain.show()
+        if (host, baudrate) != ("samd", 10_000):  # it makes 94 kHz, and says 10
+            assert 20 / (sim.time - start) == pytest.approx(chain.max_frame_rate, rel=0.01)
+        assert (levels(sim)[0], sim.violations) == (500, [])
+
+
+def test_a_port_that_cannot_go_slowly_enough_is_refused_before_any_frame():
+    with on_host("isl97686", "stm32") as sim:
+        with pytest.raises(ValueError, match=r"976562 Hz.*SoftSPI"):
+            load("isl97686")(sim.spi, sim.pins["cs"], 3)
+        assert (sim.spi.transfers, sim.violations) == (0, [])
+
+
+@pytest.mark.parametrize("host", ["feather-rp2040", "feather-m0", "pico"])
+def test_vsync_at_300_hz_on_a_board(host):
+    with on_host(board("isl97686", straps={"vsync": "240Hz"}), host) as sim:
+        chain, pacer = load("isl97686")(sim.spi, sim.pins["cs"], 3), load("pacer", "Pacer")(300)
+        chain.fill(500)
+        start = sim.time
+        for _ in range(151):
+            pacer.wait()
+            chain.show()
+        assert sim.time - start == pytest.approx(0.5, abs=0.004)
+        assert (sim.vsync_locked, sim.violations) == (True, [])
 
 
 @pytest.mark.parametrize("has_pin", [True, False])

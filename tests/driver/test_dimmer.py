@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 
+import numpy as np
 import pytest
 
 from isl976xx.dimmer import Dimmer
@@ -144,3 +145,55 @@ def test_a_fade_starts_from_a_level_that_something_else_has_set(sim):
     dimmer.off(1).wait()
     dimmer.on()
     assert (brightest(recording), light.pwm_level) == (sim.channels[0].current, 5)
+
+
+@pytest.mark.parametrize("jitter", [0, 0.001])
+def test_a_loop_that_starts_a_fade_each_time_round_gets_there(sim, jitter):
+    dimmer = Dimmer(lit(sim))
+    seen = []
+    for n in range(600):
+        dimmer.fade(0.5 + jitter * (n % 2), seconds=1)
+        dimmer.update()
+        sim.advance(0.01)
+        seen.append(dimmer.lightness)
+    # The same fade goes on in a line. Ever new ones close all but 1/e of the gap in a second.
+    assert seen[50] == pytest.approx(0.5 + 0.5 * 0.605 if jitter else 0.75, abs=0.01)
+    assert sim.channels[0].duty == 47 / 255
+
+
+def test_a_fade_that_was_never_updated_does_not_flash_in_the_next(sim):
+    dimmer = Dimmer(lit(sim, 0.2))
+    dimmer.fade(1, 1)
+    sim.advance(5)
+    recording = sim.record()
+    dimmer.off(1).wait()
+    assert brightest(recording) == pytest.approx(FULL["isl97671a"] * 0.2)
+
+
+@pytest.mark.sim("isl97686")
+def test_fades_as_tasks(sim):
+    chain = driver(sim)
+    first, second = Dimmer(chain, channel=0), Dimmer(chain, channel=np.int64(1))
+
+    async def main():
+        await asyncio.gather(first.fade(1, 0.2), second.fade(np.float32(0.5), np.uint8(1)))
+        assert chain[:2] == [1023, 188]
+        tasks = [asyncio.create_task(first.off(1))]
+        await asyncio.sleep(0.1)
+        tasks.append(asyncio.create_task(first.fade(0.5, 0.2)))  # takes over: both end with it
+        await asyncio.wait_for(asyncio.gather(*tasks), 0.25)
+        task = asyncio.create_task(second.off(1))
+        await asyncio.sleep(0.5)
+        task.cancel()
+        await asyncio.sleep(1)
+        assert (task.cancelled(), chain[0], chain[1]) == (True, 188, pytest.approx(45, abs=2))
+
+    asyncio.run(main())
+
+
+@pytest.mark.sim("isl97673")
+def test_direct_mode_dims_below_one_count_of_8_bits(sim):
+    light = lit(sim, pwm=sim.pins["pwm"])
+    dimmer = Dimmer(light)
+    light.mode, dimmer.lightness = "direct", 0.01
+    assert sim.channels[0].duty == pytest.approx(cie(0.01), rel=0.01)

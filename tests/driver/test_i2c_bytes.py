@@ -1,5 +1,6 @@
 """The I²C drivers against a plain register file. Bytes are from the datasheets' tables."""
 
+import numpy as np
 import pytest
 
 from isl976xx import BusError
@@ -202,3 +203,23 @@ def test_a_nacked_data_byte_on_micropython_is_retried():
     with pytest.raises(BusError):
         light.pwm_level = 4
     assert (light.pwm_level, bus.values[0]) == (3, 3)
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "written"),
+    [
+        ("pwm_level", np.uint8(200), (0, 200)),
+        ("dc_level", np.int64(7), (7, 7)),
+        ("brightness", np.float32(0.8), (0, 204)),
+        ("brightness", np.uint8(1), (0, 255)),
+        ("current", np.int8(16), (7, 204)),
+        ("enabled", np.True_, (1, 0x05)),
+        ("channels", np.array([0, 5], np.uint8), (9, 0b100001)),
+        ("phase_shift", np.int16(51), (10, 51)),
+        ("slew_rate", np.int32(50), (8, 0x0F)),
+    ],
+)
+def test_numpy_numbers(setting, value, written):
+    light, bus = make("isl97671a", address=np.uint8(0x2C), rset=np.int32(20_500))
+    setattr(light, setting, value)
+    assert bus.writes == [written]

@@ -1,6 +1,7 @@
 """The I²C drivers against the simulator: what the light does."""
 
 import contextlib
+import errno
 import itertools
 
 import pytest
@@ -8,12 +9,9 @@ import pytest
 from isl976xx import BusError
 from isl976xx_boards import load_board
 from isl976xx_sim import Simulator
-from support.boards import FULL, I2C, brightest, currents, driver, lit
+from support.boards import FULL, I2C, MODES, brightest, currents, driver, lit
 from support.recovery import explore
 
-MODES = dict.fromkeys(I2C, ("bus", "pwm", "dpst")) | {
-    "isl97673": ("bus", "pwm", "dpst", "direct", "dc")
-}
 READINGS = [
     pytest.param(name, {q.name: reading}, id=f"{name}-{q.name}-{reading}")
     for name in I2C
@@ -261,3 +259,34 @@ def test_a_deinit_that_failed_can_be_repeated(sim):
 
 def test_any_mix_of_calls_and_trouble_is_mended_by_restore():
     explore(examples=120, seed=0)
+
+
+@each_part
+def test_a_chip_that_never_wakes_is_reported_and_its_pin_left_low(sim):
+    sim.pins["en"].value = False
+    sim.vin = 0
+    with pytest.raises(BusError, match="did not wake"):
+        driver(sim, enable=sim.pins["en"])
+    assert (sim.pins["en"].value, sim.time < 0.5) == (False, True)
+
+
+@pytest.mark.sim("isl97673")
+@pytest.mark.parametrize(("hertz", "longest"), [(1000, 127), (30_000, 85)])
+def test_a_phase_step_in_direct_mode_is_a_count_of_12_8_mhz(sim, hertz, longest):
+    sim.pins["pwm"].frequency = hertz
+    light = lit(sim, pwm=sim.pins["pwm"])
+    light.mode, light.phase_shift = "direct", longest
+    with pytest.raises(ValueError, match="must be"):
+        light.phase_shift = longest + 1
+    with pytest.raises(ValueError, match="span"):
+        light.mode = "pwm"
+    assert (light.mode, sim.violations) == ("direct", [])
+
+
+@pytest.mark.parametrize("number", [errno.EBUSY, errno.ENODEV, None])
+def test_a_bus_error_keeps_the_errno_and_the_text(sim, number):
+    light = lit(sim)
+    sim.i2c.fail(3, error=OSError(number, "the cause") if number else OSError("the cause"))
+    with pytest.raises(BusError, match="0x2C: the cause") as caught:
+        light.pwm_level = 1
+    assert caught.value.errno == number

@@ -92,14 +92,21 @@ def test_no_integer_reaches_2_to_the_30(micropython, mpy, part, flavour, tmp_pat
     exercise(micropython, part, flavour, tmp_path, mpy)
 
 
-def test_a_fade_can_be_awaited(micropython, mpy):
+def test_a_fade_can_be_awaited_gathered_and_made_a_task(micropython, mpy):
     script = """
 import asyncio, null_bus
 from isl976xx.dimmer import Dimmer
 from isl976xx.isl97671a import ISL97671A
 light = ISL97671A(null_bus.MachineI2C())
 async def main():
-    await Dimmer(light).fade(0.5, 0.03)
+    await Dimmer(light).fade(0.1, 0.02)
+    await asyncio.create_task(Dimmer(light).fade(0.2, 0.02))
+    await asyncio.gather(Dimmer(light).fade(0.5, 0.02), Dimmer(light).fade(0.5, 0.01))
+    task = asyncio.create_task(Dimmer(light).fade(1, 10_000))
+    await asyncio.sleep(0.02)
+    task.cancel()
+    await asyncio.sleep(0.02)
+    assert task.done()
 asyncio.run(main())
 print(light.pwm_level)
 """

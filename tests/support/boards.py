@@ -15,6 +15,9 @@ from isl976xx_boards.toml_file import Table
 from isl976xx_hil.bench.virtual_bench import full_bench
 
 I2C = {"isl97671a": ISL97671A, "isl97673": ISL97673, "isl97635a": ISL97635A}
+MODES = dict.fromkeys(I2C, ("bus", "pwm", "dpst")) | {
+    "isl97673": ("bus", "pwm", "dpst", "direct", "dc")
+}
 SIX_CHANNELS = [*I2C, "isl97676"]
 ALL = [*SIX_CHANNELS, "isl97686"]
 

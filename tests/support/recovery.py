@@ -1,18 +1,22 @@
 """A state machine that mixes driver calls with everything that can go wrong under them."""
 
+import contextlib
+
 import hypothesis
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
+    precondition,
     rule,
     run_state_machine_as_test,
 )
 
-from isl976xx import BusError
 from isl976xx_boards import load_board
-from isl976xx_sim import Simulator
+from isl976xx_sim import Variation
+from isl976xx_sim.hosts import HOSTS
 from support.boards import FULL, I2C, brightest
+from support.hosts import EVERY_HOST, GAPS_IN_FULL_DUTY, load, on_host, pull_low, wire
 
 SHARES = st.sampled_from([0, 0.004, 0.1, 0.25, 0.5, 0.9, 1])
 LEVELS = st.sampled_from([0, 1, 2, 40, 128, 254, 255])
@@ -26,6 +30,10 @@ CALLS = st.one_of(
     st.tuples(st.just("switching_frequency"), st.sampled_from([600_000, 1_200_000])),
     st.tuples(st.sampled_from(["restore", "clear_faults"]), st.none()),
 )
+CALLBACKS = st.one_of(  # what docs/driver.md lets a timer do in the middle of another call
+    st.tuples(st.sampled_from(["pwm_level", "dc_level"]), LEVELS),
+    st.tuples(st.just("status"), st.none()),
+)
 TROUBLE = st.sampled_from([None, None, None, "one NACK", "NACKs", "interrupt", "late interrupt"])
 MODE_BITS = {"bus": 4, "dpst": 0, "pwm": 2, "direct": 2, "dc": 2}  # FN7633, Figure 30
 BOARDS = {name: load_board(name) for name in I2C}
@@ -33,34 +41,55 @@ BOARDS = {name: load_board(name) for name in I2C}
 
 class Recovery(RuleBasedStateMachine):
     steps = sequences = 0
-    sim = None
+    sim = rival = None
 
     @initialize(
         data=st.data(),
         name=st.sampled_from(sorted(I2C)),
+        host=st.sampled_from([None, *EVERY_HOST]),
         pins=st.sampled_from(["", "en", "pwm", "both"]),
         dark=st.booleans(),
+        slow=st.booleans(),
     )
-    def build(self, data, name, pins, dark):
+    def build(self, data, name, host, pins, dark, slow):
         questions = BOARDS[name].part.questions
         readings = {q.name: data.draw(st.sampled_from(q.readings)) for q in questions}
-        self.sim = sim = Simulator(BOARDS[name], readings=readings).__enter__()
+        if host in GAPS_IN_FULL_DUTY and "gap_in_first_pulse" in readings:
+            readings["gap_in_first_pulse"] = "ignored"  # or pwm= could never wake the chip
+        self.exit = contextlib.ExitStack()
+        variation = Variation(wake_up=5e-3) if slow else None
+        sim = self.exit.enter_context(
+            on_host(BOARDS[name], host, readings=readings, variation=variation)
+        )
         two_pins = name == "isl97671a"
         self.drives_pwm = pins in ("pwm", "both")
         options = {"pwm": sim.pins["pwm"]} if self.drives_pwm else {}
         if pins == "en" or (pins == "both" and two_pins):
             options["enable"] = sim.pins["en"]
-        self.light = I2C[name](sim.i2c, **options)
+        self.enable = options.get("enable", None if two_pins else options.get("pwm"))
+        self.port = sim.host.i2c_port if host else sim.i2c
+        self.rival = {"MicroPython": "timer", "Blinka": "thread"}.get(host and HOSTS[host].runtime)
         self.full = 402 / 20.5 if readings.get("full_current") == "table" else FULL[name]
-        self.drives_enable = "enable" in options or (self.drives_pwm and not two_pins)
         # Under this reading a reset lights the chip by itself, which no driver can prevent.
         self.wakes_lit = readings.get("control_default") == "0x01"
         self.keeps_registers = readings["shutdown_resets"] == "no"
+        self.slow = slow
         self.excused = False
+        self.sim = sim
+        self.light = load(name)(sim.i2c, **options)
         if not dark:  # dim and lit is where a flash shows
             self.light.brightness, self.light.enabled = 0.25, True
         self.sim.advance(0.05)
         Recovery.sequences += 1
+
+    def do(self, name, value):
+        if value is not None:
+            setattr(self.light, name, value)
+        elif callable(member := getattr(self.light, name)):
+            member()
+
+    def present(self):
+        return max(self.asked(), *(channel.current for channel in self.sim.channels))
 
     def asked(self, **changes):
         """mA of a lit channel that the settings stand for, with `changes` made."""
@@ -81,54 +110,78 @@ class Recovery(RuleBasedStateMachine):
         with self.sim.record() as recording:
             action()
             self.sim.advance(0.02)
-        assert not self.sim.i2c.locked
+        assert not self.port.locked
         # The least light that a mode can give is up to 1%, and a level is rounded to a count.
         assert self.excused or brightest(recording) <= ceiling + (
             self.full * 0.011 if ceiling else 0
         )
 
-    @rule(call=CALLS, trouble=TROUBLE, after=st.integers(0, 12))
-    def call(self, call, trouble, after):
+    @rule(call=CALLS, trouble=TROUBLE, after=st.integers(0, 12), byte=st.integers(0, 2))
+    def call(self, call, trouble, after, byte):
         name, value = call
-        port, light = self.sim.i2c, self.light
-        known = name != "mode" or value in MODE_BITS
-        before = max(self.asked(), *(channel.current for channel in self.sim.channels))
-        ceiling = max(before, self.asked(**{name: value}) if known else 0)
-        wakes_on_the_pin = self.keeps_registers and self.drives_pwm
-        asleep = not self.sim._chips[0].supervisor.awake
-        if (name, trouble) == ("restore", "NACKs") and asleep and wakes_on_the_pin:
-            # The limit in docs/driver.md: the pin is held high, and the bus cannot say "off".
-            ceiling = self.asked(pwm_duty=1)
+        port = self.port
+        ceiling = max(self.present(), self.asked(**{name: value}))
+        if name == "restore" or trouble == "late interrupt":
+            ceiling = max(ceiling, self.flash_of_a_restart(trouble))
         if trouble == "late interrupt":  # the chip has the byte, and the driver does not know
             self.interrupt_after_transfer(port.transfers + after)
+        elif trouble == "interrupt":
+            port.fail(after=after, error=KeyboardInterrupt())
         elif trouble:
-            error = KeyboardInterrupt() if trouble == "interrupt" else None
-            port.fail(4 if trouble == "NACKs" else 1, after=after, error=error)
+            port.nack(byte, 7 if trouble == "NACKs" else 1, after=after)
 
         def action():
             try:
-                getattr(light, name)() if value is None else setattr(light, name, value)
-            except (BusError, ValueError):
+                self.do(name, value)
+            except (load("", "BusError"), ValueError):
                 pass
             except KeyboardInterrupt:
                 if trouble == "late interrupt":
-                    light.restore()
+                    self.light.restore()
             port.fail(0)
-            vars(port).pop("_transfer", None)
+            port.nack(0, 0)
+            vars(port).pop("exchange", None)
 
         self.watched(action, ceiling)
 
-    def interrupt_after_transfer(self, number):
-        port = self.sim.i2c
-        real = port._transfer
+    def flash_of_a_restart(self, trouble=None):
+        """The limit in docs/driver.md: the pin is held high, and the bus cannot yet say "off"."""
+        late = self.slow or trouble in ("one NACK", "NACKs")
+        return self.asked(pwm_duty=1) if late and self.keeps_registers and self.drives_pwm else 0
 
-        def transfer(*arguments):
+    def interrupt_after_transfer(self, number):
+        port = self.port
+        real = port.exchange
+
+        def exchange(*arguments):
             reply = real(*arguments)
             if port.transfers == number + 1:
                 raise KeyboardInterrupt
             return reply
 
-        port._transfer = transfer
+        port.exchange = exchange
+
+    @precondition(lambda self: self.rival)
+    @rule(data=st.data(), call=CALLS, after=st.integers(0, 60) | st.integers(0, 900))
+    def race(self, data, call, after):
+        """A timer's callback, or another thread's call, comes in the middle of a call."""
+        other = data.draw(CALLBACKS if self.rival == "timer" else CALLS)
+        if self.rival == "timer" and call[0] == "mode" and other[0] == "pwm_level":
+            return
+        self.recover()
+
+        def attempt(name, value):
+            with contextlib.suppress(ValueError):
+                self.do(name, value)
+
+        with self.sim.host.interrupt(lambda: attempt(*other), after=after, kind=self.rival) as it:
+            attempt(*call)
+        Recovery.steps += 1
+        self.sim.advance(0.02)
+        for (name, value), rest in ((call, other), (other, call)):
+            if it.fired and name == "dc_level" != rest[0]:
+                assert self.light.dc_level == value
+        self.agree()
 
     @rule(seconds=st.sampled_from([0.001, 0.1]))
     def brown_out(self, seconds):
@@ -142,13 +195,14 @@ class Recovery(RuleBasedStateMachine):
 
     @rule(seconds=st.sampled_from([0.005, 0.1]), stays_low=st.booleans())
     def enable_drops(self, seconds, stays_low):
-        pin = self.sim.pins["en"]
+        pin = wire(self.sim, "en")
 
         def action():
-            duty = pin.duty_cycle
-            pin.value = False
+            duty = pin.duty
+            pull_low(self.enable) if stays_low and self.enable else pin.drive(0)
             self.sim.advance(seconds)
-            pin.duty_cycle = 0 if stays_low and self.drives_enable else duty
+            if not (stays_low and self.enable):
+                pin.drive(duty)
 
         self.excused |= self.wakes_lit
         self.watched(action, self.asked())
@@ -167,9 +221,12 @@ class Recovery(RuleBasedStateMachine):
     @rule()
     def recover(self):
         """The promise: one restore(), and chip and driver agree."""
-        light, sim = self.light, self.sim
-        self.watched(light.restore, max(self.asked(), *(c.current for c in sim.channels)))
+        self.watched(self.light.restore, max(self.present(), self.flash_of_a_restart()))
         self.excused = False
+        self.agree()
+
+    def agree(self):
+        light, sim = self.light, self.sim
         assert not light.restore()
         assert light.read_register(0x07) == light.dc_level
         assert light.read_register(0x01) & 6 == MODE_BITS[light.mode]
@@ -178,8 +235,8 @@ class Recovery(RuleBasedStateMachine):
         sim.repair()
         light.clear_faults()
         sim.advance(0.05)
-        for n, channel in enumerate(sim.channels):
-            assert abs(channel.current - self.asked() * (n in light.channels)) <= self.full * 0.006
+        for n, channel in enumerate(sim.channels):  # an ISL97635A may give 1% for 1/255
+            assert abs(channel.current - self.asked() * (n in light.channels)) <= self.full * 0.0065
         assert not light.status.fault
 
     def teardown(self):
@@ -187,16 +244,19 @@ class Recovery(RuleBasedStateMachine):
             try:
                 self.recover()
             finally:
-                self.sim.__exit__()
+                self.exit.close()
 
 
-def explore(examples, seed):
+def explore(examples, seed, shrink=False):
+    """A failure is shown as it was found. To `shrink` it to its fewest steps takes minutes."""
     settings = hypothesis.settings(
         max_examples=examples,
         stateful_step_count=50,
         deadline=None,
         database=None,
         derandomize=False,
+        phases=[hypothesis.Phase.generate] + [hypothesis.Phase.shrink] * shrink,
+        report_multiple_bugs=False,
         suppress_health_check=list(hypothesis.HealthCheck),
     )
     run_state_machine_as_test(hypothesis.seed(seed)(Recovery), settings=settings)
