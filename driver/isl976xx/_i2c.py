@@ -55,11 +55,11 @@ def _register(address: int) -> "Any":
     @_exclusive
     def write(self: "Backlight", value: int) -> None:
         try:
-            too_wide = value >> 8  # quicker than _whole, and MicroPython would cut it to a byte
+            suspect = value >> 8  # a quick look, since `_whole` takes time and memory
         except TypeError:
-            too_wide = True
-        if too_wide:
-            raise ValueError("value must be 0 to 255, and whole")
+            suspect = True
+        if suspect:
+            value = _whole("value", value, 255)
         message = self._copy[address]
         old = message[1]
         message[1] = value
@@ -125,7 +125,8 @@ class Backlight:
     _mask: int = _register(_MASK)
     _phase: int = _register(_PHASE)
 
-    switching_frequency = short_threshold = slew_rate = Field("a setting that the part lacks")
+    # Each part's module has the fields of its register 0x08. One that it lacks reads None.
+    switching_frequency = short_threshold = slew_rate = Field("slew_rate")
 
     if _TYPE_CHECKING:  # from the part's module
         _REGISTERS: dict[int, int]

@@ -48,7 +48,9 @@ def change(light: "Core", mode: str) -> None:
     else:
         light._config = config
         # The chip may have dropped the level. DPST takes it, and is never the brighter mode.
-        light._transfer(bytes((_CONTROL, light._control & _BL_CTL)))
+        # Where DPST needs parts that the board may lack, it is passed through in the dark.
+        on = 0 if getattr(light, "_FILTERS_DPST", False) else light._control & _BL_CTL
+        light._transfer(bytes((_CONTROL, on)))
         light._transfer(light._copy[_LEVEL])
         if mode == "dpst" and light.pwm_level == 1:
             light.pwm_level = 2  # as for `brightness`: DPST can round level 1 down to dark

@@ -80,31 +80,32 @@ class Pins:
                 # It can be asleep only if its pulses are too short, or its PWM pin is low.
                 if self.duty and not self.shared:
                     raise
-        # Shut it down for certain: a lit chip would take the long first pulse as full brightness.
-        _pins.pull_low(self.enable, self.pwm, 0.035)
-        try:
-            self.wake()
-        except BaseException:
-            _pins.pull_low(self.enable, self.pwm)
-            raise
+        self.restart()
         return True
 
-    def wake(self) -> None:
+    def restart(self) -> None:
         """Give the first pulse, and turn the chip off before it can light, 4 ms into that."""
-        _pins.set_duty(self.pwm, _HIGH)
-        if self.enable:
-            _pins.settle(self.pwm)
-            _pins.gpio(self.enable, True)
-        _pins.settle(None if self.enable else self.pwm, 0.002)  # the bus needs that at least
+        enable, pwm = self.enable, self.pwm
+        # Shut it down for certain: a lit chip would take the long pulse as full brightness.
+        _pins.pull_low(enable, pwm, 0.035)
         try:
-            self.light._identify()
-        except BusError:
-            from isl976xx import _trouble
+            _pins.set_duty(pwm, _HIGH)
+            if enable:
+                _pins.settle(pwm)
+                _pins.gpio(enable, True)
+            _pins.settle(None if enable else pwm, 0.002)  # the bus needs that at least
+            try:
+                self.light._identify()
+            except BusError:
+                from isl976xx import _trouble
 
-            _trouble.wait_for_chip(self.light, self.shared)
-        self.light._transfer(bytes((_CONTROL, _PWM_MD)))
-        _pins.settle(None, 0.005)
-        _pins.set_duty(self.pwm, self.duty or _HIGH)
+                _trouble.wait_for_chip(self.light, self.shared)
+            self.light._transfer(bytes((_CONTROL, _PWM_MD)))
+            _pins.settle(None, 0.005)
+        except BaseException:
+            _pins.pull_low(enable, pwm)
+            raise
+        _pins.set_duty(pwm, self.duty or _HIGH)
 
     def deinit(self) -> None:
         """Pull the pins low and let go of them."""

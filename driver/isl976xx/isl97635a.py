@@ -28,6 +28,7 @@ class ISL97635A(Backlight):
 
     _FULL_CURRENT = 733_000  # Equation 1, in mA times ohms
     _MODES = ("bus", "pwm", "dpst")  # Table 3
+    _FILTERS_DPST = True  # Equation 13: with a capacitor on PWMO
     _PWM_HERTZ = (100, 20_000)  # Method 2
     _LEAST_DUTY = (656, 6554)  # Method 2, in 65535ths: 1% below 5 kHz, and 10% from there up
     _SHARED_ENABLE = True

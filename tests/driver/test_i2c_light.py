@@ -290,3 +290,13 @@ def test_a_bus_error_keeps_the_errno_and_the_text(sim, number):
     with pytest.raises(BusError, match="0x2C: the cause") as caught:
         light.pwm_level = 1
     assert caught.value.errno == number
+
+
+@pytest.mark.sim("isl97635a")
+def test_a_pin_too_slow_for_dpst_breaks_no_rule_between_the_other_modes(sim):
+    sim.pins["pwm"].frequency = 500
+    light = lit(sim, 0.2, pwm=sim.pins["pwm"])
+    light.mode = "pwm"
+    light.mode = "bus"
+    sim.advance(0.1)
+    assert (sim.channels[0].duty, sim.violations) == (0.2, [])
