@@ -2,7 +2,7 @@ PYTHON ?= python3
 DEMO := .venv-demo
 DEV := .venv
 
-.PHONY: demo test lint bench soak clean
+.PHONY: demo test lint docs bench soak clean
 
 demo: $(DEMO)/ready  ## an ISL97671A through its test plan, on the virtual bench
 	$(DEMO)/bin/isl976xx hil run --board isl97671a
@@ -15,6 +15,9 @@ lint: $(DEV)/ready
 	$(DEV)/bin/ruff format --check .
 	$(DEV)/bin/mypy
 	$(DEV)/bin/lint-imports
+
+docs: $(DEV)/ready  ## the manual and the reference, in build/docs
+	$(DEV)/bin/mkdocs build --strict --quiet
 
 bench: $(DEV)/ready  ## the figures of docs/figures.md
 	$(DEV)/bin/python benchmarks/run.py
