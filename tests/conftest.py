@@ -9,6 +9,9 @@ import firmware
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+for name in ("ISL976XX_BOARD", "ISL976XX_BENCH", "ISL976XX_STATE"):
+    os.environ.pop(name, None)  # or the tests would drive a developer's real bench
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():

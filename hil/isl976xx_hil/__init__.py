@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from isl976xx_hil.result_file import load_result
     from isl976xx_hil.results import Check, Result
     from isl976xx_hil.runner import open_session, run
+    from isl976xx_hil.scenarios.scenario import scenario
     from isl976xx_hil.scenarios.session import Session
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "open_session",
     "replay",
     "run",
+    "scenario",
 ]
 
 _HOMES = {
@@ -42,6 +44,7 @@ _HOMES = {
     "result_file": ("load_result",),
     "results": ("Check", "Result"),
     "runner": ("open_session", "run"),
+    "scenarios.scenario": ("scenario",),
     "scenarios.session": ("Session",),
 }
 

@@ -149,7 +149,8 @@ def _analyser(s: Session) -> None:
     if setup.lx:
         s.light()
         advice = f"Probe {setup.lx} sees no switching: check its divider on the switch node."
-        demand(s.capture([setup.lx], 1e-3)[0].frequency > 50e3, advice)
+        s.meter.settle()
+        demand(s.bench.analyser.switching_frequency() != 0, advice)
 
 
 def _supply(s: Session) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 
 class BenchError(Exception):
@@ -15,8 +16,22 @@ class NackError(OSError):
     """A target did not acknowledge."""
 
 
+class Lack(NamedTuple):
+    """Why something could not be measured: what it would take, and what goes unseen without.
+
+    `unseen` is empty where no better bench would help.
+    """
+
+    needs: str
+    unseen: str = ""
+
+
 class SkipError(Exception):
     """A scenario cannot go on with this bench. The message names what it would take."""
+
+    def __init__(self, needs: str, unseen: str = "") -> None:
+        super().__init__(needs)
+        self.lack = Lack(needs, unseen)
 
 
 def demand(ok: object, advice: str) -> None:

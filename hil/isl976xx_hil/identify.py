@@ -8,9 +8,8 @@ from isl976xx_hil.bench import loopback
 from isl976xx_hil.bench.kinds import ChainKind
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
+from isl976xx_hil.scenarios.dimming import LEAST_GAP
 from isl976xx_hil.scenarios.session import Session
-
-_LEAST_GAP = 0.5  # volts between strings that VOUT can tell apart
 
 
 @dataclass
@@ -118,7 +117,7 @@ def _channel_order(s: Session, found: Findings, starts: list[int]) -> None:
             order += [n for n, duty in enumerate(duties) if duty > 0.5]
     elif voltages:
         gap = min(abs(a - b) for n, a in enumerate(voltages) for b in voltages[:n])
-        for start in starts if gap >= _LEAST_GAP else ():
+        for start in starts if gap >= LEAST_GAP else ():
             _send(s, found, *range(start, start + 10))
             s.settle()
             string = s.bench.sensors[0].vout().value - s.board.part.headroom.typical
@@ -128,5 +127,5 @@ def _channel_order(s: Session, found: Findings, starts: list[int]) -> None:
     else:
         found.give_up(
             "it needs a logic analyser on the first chip's channels, or leds.string_voltages "
-            f"that are true and at least {_LEAST_GAP} V apart"
+            f"that are true and at least {LEAST_GAP} V apart"
         )

@@ -24,7 +24,7 @@ class Check:
     high: float | None = None
     unit: str = ""
     source: str = ""  # of the tolerance
-    limit: str = ""  # whose tolerance it is: "guaranteed", "assumed" or "board file"
+    limit: str = ""  # whose it is: "guaranteed", "assumed", "board file" or "scenario"
     needs: str = ""  # for a skip: what it would take
     unseen: str = ""  # for a skip that a better bench would not make: what went unseen
     question: str = ""  # the open question that this observes
@@ -40,6 +40,16 @@ class Check:
     since: int = 0  # the stimuli since the check before run from here...
     after: int = 0  # ...to here
     x: float | None = None  # its place in its scenario's sweep
+
+    @property
+    def margin(self) -> float | None:
+        """How far inside its band it is: 1 in the middle, 0 on a limit, and below 0 outside.
+
+        None for a skip, and for a check that allows one value only.
+        """
+        if self.measured is None or self.low is None or self.high is None or self.low >= self.high:
+            return None
+        return 2 * min(self.measured - self.low, self.high - self.measured) / (self.high - self.low)
 
 
 @dataclass(kw_only=True)
@@ -57,6 +67,7 @@ class Result:
     note: str = ""
     partial: str = ""  # which part of the plan was run, if not all of it
     bench_time: float = 0.0  # seconds
+    durations: dict[str, Any] = field(default_factory=dict)  # seconds, by scenario
     problem: str = ""
     warnings: list[str] = field(default_factory=list)
     stimuli: list[dict[str, Any]] = field(default_factory=list)

@@ -3,13 +3,14 @@
 import contextlib
 import os
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
 from isl976xx import BusError
-from isl976xx_boards import Board, load_board
+from isl976xx_boards import Board, FileError, load_board
 from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.safety import cautions, hazards, refuse_hazards
@@ -17,17 +18,20 @@ from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.interrupts import interruptible, uninterrupted
 from isl976xx_hil.judge.verdicts import describe
+from isl976xx_hil.pace import Pace
 from isl976xx_hil.reports import save, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.scenarios import Scenario, plan
+from isl976xx_hil.scenarios.own import load_scenarios
+from isl976xx_hil.scenarios.selection import select
 from isl976xx_hil.scenarios.session import Session
 
 BoardLike = str | os.PathLike[str] | Board
 BenchLike = str | os.PathLike[str] | BenchFile | VirtualBench
 
 
-class _FailedError(Exception):
-    """Ends a run at its first failure."""
+class _FailedError(BaseException):
+    """Ends a run at its first failure. No scenario should catch it."""
 
 
 def is_virtual(bench: BenchLike) -> bool:
@@ -92,36 +96,47 @@ def run(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[str, list[Check]], None] | None = None,
     stop_at_failure: bool = False,
+    quick: bool = False,
+    only: Sequence[str] = (),
+    skip: Sequence[str] = (),
+    scenarios: str | os.PathLike[str] | None = None,
+    serial: str = "",
+    note: str = "",
+    on_pace: Callable[[float, float], None] | None = None,
 ) -> Result:
-    """Run the plan. With `out`, save the reports there, however a run that has begun ends.
+    """Run a board's test plan on a bench, and return the result.
 
-    Earlier reports in `out` are set aside first, so that they cannot pass for this run's.
-    `progress` gets each scenario's title and checks when it is done.
+    :param board: a bundled board's name, a board file's path, or a `Board`
+    :param bench: "virtual", a bench file's path, a `BenchFile` or a `VirtualBench`
+    :param out: a folder for the reports, which are saved however a run that has begun ends.
+        Earlier reports there are set aside first, so that they cannot pass for this run's.
+    :param progress: gets each scenario's title and checks when it is done
+    :param stop_at_failure: end the run at the first check that fails
+    :param quick: run the end-of-line test in place of the whole plan
+    :param only: run just the scenarios with these titles, or parts of titles
+    :param skip: leave those with these out
+    :param scenarios: a Python file with scenarios of your own, which follow the plan's
+    :param serial: the board's serial number, for the reports
+    :param note: any other text for them
+    :param on_pace: gets the share of the run that is done and the seconds left, at each check
     """
+    if out is not None:
+        set_aside(Path(out))
+    board = load_board(board or assume_board(bench))
+    chosen, partial = select(whole_plan(board, scenarios), quick=quick, only=only, skip=skip)
+    result, pace = None, Pace(on_pace)
 
     def on_check(check: Check) -> None:
+        pace.tell()
         if stop_at_failure and check.verdict == "fail":
             raise _FailedError
 
-    result, started = None, _now()
-    if out is not None:
-        set_aside(Path(out))
     try:
-        with on_bench(board or assume_board(bench), bench) as made:
+        with on_bench(board, bench) as made:
             made.open()
             session = Session(made, on_check)
-            result = Result(
-                hardware=made.hardware,
-                board=describe(made.board),
-                bench=_describe_bench(made),
-                software=f"isl976xx {version('isl976xx')}, Python {platform.python_version()}",
-                host=platform.node(),
-                started=started,
-                warnings=made.warnings,
-                stimuli=made.stimuli,
-                checks=session.checks,
-            )
-            for scenario in plan(made.board):
+            result = replace(result_of(session), serial=serial, note=note, partial=partial)
+            for scenario in pace.through(chosen, made, result):
                 first = len(session.checks)
                 _play(scenario, session)
                 if progress and len(session.checks) > first:
@@ -141,14 +156,37 @@ def run(
     return result
 
 
+def whole_plan(board: Board, scenarios: str | os.PathLike[str] | None = None) -> list[Scenario]:
+    """A board's plan, and then the scenarios of a user's file that apply to it."""
+    ours = plan(board)
+    own = load_scenarios(scenarios, [each.title for each in ours]) if scenarios else []
+    return [*ours, *(each for each in own if each.applies(board))]
+
+
+def result_of(session: Session) -> Result:
+    """A result that starts now, and that grows with the session's stimuli and checks."""
+    bench = session.bench
+    return Result(
+        hardware=bench.hardware,
+        board=describe(bench.board),
+        bench=_describe_bench(bench),
+        software=f"isl976xx {version('isl976xx')}, Python {platform.python_version()}",
+        host=platform.node(),
+        started=_now(),
+        warnings=bench.warnings,
+        stimuli=bench.stimuli,
+        checks=session.checks,
+    )
+
+
 def _play(scenario: Scenario, session: Session) -> None:
     session.scenario = scenario.title
     try:
         scenario.require(session.bench)
         session.start()
         scenario.steps(session)
-    except SkipError as lack:
-        session.skip("", str(lack))
+    except SkipError as error:
+        session.lacks("", error.lack)
     except (BusError, NackError, RuntimeError) as error:
         # The driver raises RuntimeError for a foreign ID. A stuck bus would explain any of these.
         session.bench.check_bus()
@@ -169,7 +207,7 @@ def _problem(error: BaseException) -> str:
         return "Stopped at the first failure."
     if isinstance(error, KeyboardInterrupt):
         return f"Interrupted by {str(error) or 'Ctrl-C'}."
-    return str(error) if isinstance(error, BenchError) else f"Stopped by {error!r}."
+    return str(error) if isinstance(error, BenchError | FileError) else f"Stopped by {error!r}."
 
 
 def _now() -> str:

@@ -2,41 +2,77 @@
 
 import random
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
-from isl976xx_boards import Board
+from isl976xx_boards import Board, format_quantity
+from isl976xx_hil.bench.file import BenchFile
+from isl976xx_hil.bench.template import shunt_for
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.results import Result
 from isl976xx_hil.runner import run
-from isl976xx_sim.virtual.defects import DEFECTS
+from isl976xx_sim.chip.variation import draw_readings
+from isl976xx_sim.virtual.defects import DEFECTS, Defect
+
+_FINE_SHUNT = 0.001
 
 
 class Trial(NamedTuple):
-    """`caught_by` is a check. `needs` is an instrument that this machine's virtual bench lacks."""
+    """`caught_by` is a check. `needs` is what would catch it, where this bench or plan did not."""
 
     defect: str
     caught_by: str = ""
     needs: str = ""
 
 
-def try_defects(board: Board, seed: int = 0) -> Iterator[Trial]:
-    """Run the plan once for each defect that this board can have."""
+def try_defects(
+    board: Board, seed: int = 0, *, wiring: BenchFile | None = None, quick: bool = False
+) -> Iterator[Trial]:
+    """Run the plan once for each defect that this board can have, on a copy of `wiring`."""
     for number, defect in enumerate(DEFECTS.values()):
-        if not defect.applies(board):
-            continue
-        bench = VirtualBench(board, seed=seed * 1000 + number, defect=defect.name)
-        result = run(board, bench, stop_at_failure=True)
-        if result.failures:
-            yield Trial(defect.name, result.failures[0].name)
-        else:
-            lacking = any(defect.instrument in check.needs for check in result.checks)
-            yield Trial(defect.name, needs=defect.instrument if lacking else "")
+        if defect.applies(board):
+            yield _try(board, defect, seed * 1000 + number, wiring, quick)
 
 
-def try_healthy(board: Board, count: int, seed: int = 0) -> Iterator[Result]:
+def try_healthy(
+    board: Board,
+    count: int,
+    seed: int = 0,
+    *,
+    wiring: BenchFile | None = None,
+    quick: bool = False,
+) -> Iterator[Result]:
     """Run the plan on chips at the datasheet's corners, with any reading of the open questions."""
     for number in range(seed * 1000, seed * 1000 + count):
-        rng = random.Random(number)
-        free = (question for question in board.part.questions if question.name not in board.pinned)
-        readings = {question.name: rng.choice(question.readings) for question in free}
-        yield run(board, VirtualBench(board, seed=number, corner=True, readings=readings))
+        readings = draw_readings(board, random.Random(number))
+        bench = VirtualBench(board, wiring=wiring, seed=number, corner=True, readings=readings)
+        yield run(board, bench, quick=quick)
+
+
+def _try(board: Board, defect: Defect, seed: int, wiring: BenchFile | None, quick: bool) -> Trial:
+    def worst(wiring: BenchFile | None, quick: bool) -> Result:
+        """A user's shunt may be at either end of its tolerance, and one end can hide a defect."""
+        for shunt in (-1, 1) if wiring and wiring.sensor else (None,):
+            bench = VirtualBench(board, wiring=wiring, seed=seed, defect=defect.name, shunt=shunt)
+            result = run(board, bench, stop_at_failure=True, quick=quick)
+            if not result.failures or result.failures[0].probe not in ("current", "power"):
+                break
+        return result
+
+    result = worst(wiring, quick)
+    if result.failures:
+        return Trial(defect.name, result.failures[0].name)
+    if quick:
+        whole = _try(board, defect, seed, wiring, quick=False)
+        return Trial(defect.name, needs="the whole plan" if whole.caught_by else whole.needs)
+    skips = [check.needs for check in result.checks if check.needs and not check.question]
+    if needs := next((each for each in skips if defect.instrument in each), ""):
+        return Trial(defect.name, needs=defect.instrument if wiring is None else needs)
+    if wiring and wiring.sensor:
+        ohms = shunt_for(board)
+        better = replace(wiring, sensor=replace(wiring.sensor, shunt=ohms, tolerance=_FINE_SHUNT))
+        if worst(better, quick).failures:
+            return Trial(defect.name, needs=f"a 0.1% shunt of {format_quantity(ohms, 'Ω')}")
+    if wiring and worst(None, quick).failures:
+        return Trial(defect.name, needs=f"more instruments, to see {', '.join(result.unseen)}")
+    return Trial(defect.name)

@@ -20,6 +20,7 @@ def plug_in(tmp_path, monkeypatch):
     with contextlib.ExitStack() as stack:
 
         def plug(board="isl97671a", wiring=SHIPPED, **options):
+            options = {"silicon": False} | options  # so that a duty is exactly its level
             bench = stack.enter_context(VirtualBench(board, wiring=load_bench(wiring), **options))
             return bench.rig, ["--board", board, "--bench", str(wiring)]
 

@@ -25,10 +25,7 @@ def load(tmp_path, text, encoding="utf-8"):
 def test_with_every_comment_taken_out_it_leaves_nothing_to_skip(tmp_path, sigrok):
     result = run("isl97673", VirtualBench("isl97673", wiring=load(tmp_path, FULL)))
     assert result.verdict == "pass"
-    assert [check.question for check in result.checks if check.verdict == "skip"] == [
-        "derating",
-        "gap_in_first_pulse",
-    ]
+    assert [check.question for check in result.checks if check.verdict == "skip"] == ["derating"]
 
 
 def test_other_spellings(tmp_path):

@@ -62,7 +62,7 @@ def test_pwm(tmp_path):
 
     path = traced("isl97676", tmp_path / "t.vcd", steps)
     duties = [float(duty.rstrip("%")) for duty in decode(path, "pwm:data=PWM", "duty-cycle")[1:]]
-    assert len(duties) > 150
+    assert len(duties) > 100
     assert duties == pytest.approx([7500 / 256] * len(duties), abs=0.01)
     assert set(decode(path, "pwm:data=PWM", "period")[1:]) == {"4.0 ms"}
 

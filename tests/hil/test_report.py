@@ -60,7 +60,15 @@ def chromium(folder, *options):
 def test_the_page(folder):
     page = Page(chromium(folder, "--dump-dom"))
     sections = [attributes["id"] for _, attributes in page.tags if "id" in attributes]
-    assert sections == ["virtual", "failures", "plots", "questions", "skipped", "checks"]
+    assert sections == [
+        "virtual",
+        "failures",
+        "scenarios",
+        "plots",
+        "questions",
+        "skipped",
+        "checks",
+    ]
     assert page.text.count(NAME[:-1]) == 3  # the title, the heading and the bench
     assert not any(
         tag in ("script", "img", "link") or {"src", "href"} & set(a) for tag, a in page.tags

@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from firmware import ROOT
 from isl976xx_boards import load_board
 from isl976xx_hil import runner, selftest
 from isl976xx_hil.cli import main
@@ -22,8 +23,8 @@ def test_there_are_30_kinds_and_more():
     assert sum(any(d.applies(load_board(name)) for name in ALL) for d in DEFECTS.values()) >= 30
 
 
-def only(monkeypatch, name):
-    monkeypatch.setattr(selftest, "DEFECTS", {name: DEFECTS[name]})
+def only(monkeypatch, *names):
+    monkeypatch.setattr(selftest, "DEFECTS", {name: DEFECTS[name] for name in names})
 
 
 def test_without_the_instrument_it_is_named(monkeypatch):
@@ -48,3 +49,19 @@ def test_a_bench_that_fails_has_caught_nothing(monkeypatch, capsys, sigrok):
     monkeypatch.setenv("PATH", "")
     assert main(["hil", "selftest", "--board", "isl97676", "--healthy", "0"]) == 3
     assert "caught by" not in capsys.readouterr().out
+
+
+def test_a_copy_of_your_own_bench_says_what_it_would_miss_and_what_would_help(monkeypatch, capsys):
+    only(monkeypatch, "gain-high", "dead-channel", "wrong-phase")
+    bench = str(ROOT / "examples" / "benches" / "ft232h.toml")
+    assert main(["hil", "selftest", "--bench", bench, "--healthy", "1"]) == 0
+    printed = capsys.readouterr().out
+    assert "To catch gain-high: a 0.1% shunt of 1 Ω." in printed
+    assert "To catch wrong-phase: a logic analyser" in printed
+    assert "1 defects caught" in printed
+
+
+def test_the_quick_plan_says_what_it_leaves_out(monkeypatch, capsys):
+    only(monkeypatch, "duty-bit-stuck-low", "dead-channel")
+    assert main(["hil", "selftest", "--board", "isl97686", "--quick", "--healthy", "0"]) == 0
+    assert "To catch duty-bit-stuck-low: the whole plan." in capsys.readouterr().out

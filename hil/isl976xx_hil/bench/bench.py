@@ -12,14 +12,16 @@ from isl976xx_hil.bench.adapters import Adapter
 from isl976xx_hil.bench.adapters.burst import Bursts
 from isl976xx_hil.bench.adapters.ft232h import FT232H
 from isl976xx_hil.bench.adapters.host import Host, HostPwm
-from isl976xx_hil.bench.controls import FRAME_GAP, PWM_HERTZ, SHUTDOWN, WAKE, Controls
+from isl976xx_hil.bench.controls import FRAME_GAP, PWM_HERTZ, SHUTDOWN, Controls
 from isl976xx_hil.bench.file import HOST, BenchFile
 from isl976xx_hil.bench.instruments.sensor import Sensor
 from isl976xx_hil.bench.instruments.supply import Supply
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.links import PwmLink
-from isl976xx_hil.errors import BenchError, printable, succeeds
+from isl976xx_hil.errors import BenchError, succeeds
 from isl976xx_hil.interrupts import uninterrupted
+from isl976xx_hil.judge.limits import with_limits
+from isl976xx_hil.terminal import complain
 from isl976xx_sim.virtual.usb import PRODUCT
 
 
@@ -29,7 +31,7 @@ class Bench(Controls):
     def __init__(self, board: Board, file: BenchFile, locks: Path | None = None) -> None:
         self.kind = kind_of(board)
         file.check_against(board)
-        super().__init__(board, file)
+        super().__init__(with_limits(board), file)
         self.equipment: dict[str, str] = {}
         self.warnings: list[str] = []
         self._darkens = False
@@ -54,7 +56,7 @@ class Bench(Controls):
     def warn(self, text: str) -> None:
         """Say at once, and keep for the reports, what should be wired otherwise."""
         self.warnings.append(text)
-        print(printable(f"isl976xx: warning: {text}"), file=sys.stderr)
+        complain(f"warning: {text}")
 
     def open(self) -> None:
         """Open everything, for a run that ends with the LEDs off."""
@@ -90,13 +92,16 @@ class Bench(Controls):
         if file.pwm and self.kind.has_pwm_pin:
             self._open_pwm(live)
         self._darkens = not live
-        time.sleep(WAKE if live else SHUTDOWN)
+        if live:
+            self.wait_to_wake()
+        else:
+            time.sleep(SHUTDOWN)
 
     def open_supply(self) -> None:
-        """Start the board from 0 V."""
+        """Take the supply over, with its output off, and power the board."""
         if self.file.supply:
             self.supply = self._hold("supply", Supply(self.file, self.board))
-            self.power_cycle()
+            self.power_cycle(0)
             if abs((volts := self.supply.volts()) - self.board.vin) > 0.05 * self.board.vin:
                 raise BenchError(
                     f"The supply gives {volts:.2f} V, not {self.board.vin:g} V: "
@@ -169,7 +174,7 @@ class Bench(Controls):
             dark |= succeeds(self.set_pin, name, False) and name == "en"
         if self.source:
             dark |= succeeds(self.source.set, 0, PWM_HERTZ) and self.board.part.shared_enable
-        time.sleep(WAKE)  # for the last of it to leave the adapters
+        time.sleep(0.01)  # for the last of it to leave the adapters
         explained = isinstance(sys.exception(), BenchError)  # its advice is more to the point
         if not (dark or explained):
             raise BenchError("The LEDs could not be turned off: switch the board off.")

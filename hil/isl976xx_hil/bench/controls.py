@@ -1,7 +1,9 @@
 """What can be done to a board on its bench. Each stimulus is logged, for the reference."""
 
+import contextlib
 import functools
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from isl976xx_boards import Board
@@ -13,11 +15,11 @@ from isl976xx_hil.bench.instruments.supply import Supply
 from isl976xx_hil.bench.links import PinLink, PwmLink
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high
 from isl976xx_hil.errors import NackError
+from isl976xx_hil.judge.limits import limit
 
 ADDRESS = 0x2C
 PWM_HERTZ = 250
 SHUTDOWN = 0.05  # EN low for this long shuts every part down
-WAKE = 0.01  # and this long after it rises, every part is ready
 FRAME_GAP = 4e-3  # keeps /CS below 480 Hz at the pins, whatever USB does in between
 
 
@@ -90,6 +92,17 @@ class Controls:
             return False
         return True
 
+    @contextlib.contextmanager
+    def bus_held_low(self) -> Iterator[None]:
+        """Within this block, SDA and SCL are both low."""
+        self.adapter.hold_bus(True)
+        self.log("bus", low=True)
+        try:
+            yield
+        finally:
+            self.adapter.hold_bus(False)
+            self.log("bus", low=False)
+
     def spi(self, data: bytes, hertz: float, mode: int) -> bytes:
         """One frame to the chain."""
         reply = self.adapter.spi(data, hertz, mode)
@@ -130,25 +143,31 @@ class Controls:
         self.adapter.set_pin(relay.pin, closed)
         self.log(name if closed else "repair", channel=relay.channel, leds=relay.leds)
 
-    def set_vin(self, volts: float) -> None:
-        """Set the supply."""
+    def set_vin(self, volts: float) -> bool:
+        """Set the supply, and return whether it got there. With little load that takes seconds."""
         if not self.supply or (volts < self.board.vin_min and not self.file.allow_brownout):
             raise ValueError("the bench has no supply, or its file does not allow a brown-out")
         if volts < (lowest := lowest_vin_with_pins_high(self.board)) and self._pins_high:
             raise ValueError(f"below {lowest:g} V, a high EN or PWM pin is over its rating")
         self.supply.set(volts)
+        reached = self.supply.reach(volts, 5)
         self.log("vin", volts=volts)
+        return reached
 
-    def power_cycle(self) -> None:
-        """Switch the supply off for long enough to reset the chip."""
+    def power_cycle(self, seconds: float = 2) -> None:
+        """Switch the supply off for a time, and on again."""
         if self.supply:
             if lowest_vin_with_pins_high(self.board):
                 self.lower_pins()
             self.supply.off()
             self.log("vin", volts=0)
-            time.sleep(2)
+            time.sleep(seconds)
             self.set_vin(self.board.vin)
-            time.sleep(0.3)
+            self.wait_to_wake()
+
+    def wait_to_wake(self) -> None:
+        """Let the time pass that a chip may need after power or EN."""
+        time.sleep(limit(self.board, "wake_up").value)
 
     @property
     def _pins_high(self) -> bool:

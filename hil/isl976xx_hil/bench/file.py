@@ -33,6 +33,7 @@ class AnalyserSetup:
     samplerate: float = 12e6
     lx: str = ""
     active_low: bool = True
+    probe_current: float = 50e-6  # amperes that each probe's pull-up feeds into its channel
 
 
 @dataclass(frozen=True)
@@ -174,7 +175,7 @@ def _sensor(table: Table) -> SensorSetup:
 
 
 def _analyser(table: Table) -> AnalyserSetup:
-    table.only("driver", "samplerate", "channels", "lx", "active_low")
+    table.only("driver", "samplerate", "channels", "lx", "active_low", "probe_current")
     channels = tuple(str(name).strip() for name in table.items("channels", []))
     probes = [*channels, *([table.text("lx")] if "lx" in table else [])]
     if not probes or len(set(probes)) < len(probes):
@@ -189,6 +190,7 @@ def _analyser(table: Table) -> AnalyserSetup:
         table.quantity("samplerate", Range("Hz", 10e3, 1e9), 12e6),
         table.text("lx", ""),
         table.flag("active_low", True),
+        table.quantity("probe_current", Range("A", 0, 1e-3), AnalyserSetup.probe_current),
     )
 
 

@@ -1,72 +1,175 @@
-"""Takes measurements: waits for the board to settle, and keeps the PWM source going meanwhile."""
+"""Takes measurements: waits as long as each needs, and keeps the PWM source going meanwhile."""
 
-import contextlib
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
+from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import Controls
-from isl976xx_hil.bench.instruments.sensor import Reading, Window
+from isl976xx_hil.bench.instruments.sensor import Reading, Sensor, Window
+from isl976xx_hil.bench.waits import waits_for
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import SkipError
+from isl976xx_hil.judge.limits import limit
 
-SENSOR = "a current sensor (INA228)"
-ANALYSER = "a logic analyser (sigrok-cli)"
-_SPARE = 0.08  # seconds of PWM beyond a measurement, for the USB traffic around it
-_CAPTURE = 5.0  # seconds of PWM in which sigrok-cli must start, capture and end
+_T = TypeVar("_T")
+_TRIES = 4  # at a measurement that the bench itself has spoilt
+_SHORTEST, _LONGEST = 15e-3, 1.0  # seconds for a reading of current
+_PIN_PERIODS = 3  # for a chip to take in a new duty
+_CAPTURE_LEAD = 0.3  # seconds of PWM that are kept queued while sigrok-cli runs
 
 
 class Meter:
-    """The instruments of one bench."""
+    """The instruments of one bench.
+
+    A wait counts from the last stimulus. It is short for a measurement that is `stepped`: one
+    whose board was lit and settled, and has only been given another level since.
+    """
 
     def __init__(self, bench: Controls) -> None:
+        self.waits = waits_for(bench.board)
         self._bench = bench
-        self._period = 1 / bench.slowest_pwm
         self._moment: tuple[int, float] | None = None
-        self.settling = max(0.15, 12 * self._period)
+        self._transfer = 5e-3  # seconds that this host took to start the last reading
 
     def moment(self) -> tuple[int, float]:
         """How many stimuli came before what has just been measured, and its time."""
         count = len(self._bench.stimuli)
-        if self._moment and self._moment[0] == count - 1:  # since then, only a burst has ended
+        if (
+            self._moment and self._moment[0] == count - 1
+        ):  # since then, only a burst or a hold has ended
             return self._moment
         return count, self._bench.time
 
-    def currents(self, steady: bool) -> list[Reading]:
-        """Each chip's LED current, in mA."""
-        sensors = self._bench.sensors
-        if not sensors:
-            raise SkipError(SENSOR)
-        with self._pwm():
-            window = Window.of_at_least(100 * self._period)
-            for sensor in sensors:
-                sensor.start_current(window)
-            self._hold(window.longest, window.longest)
-            leftover = 0 if steady else self._period / window.seconds
-            readings = [sensor.current() for sensor in sensors]
-            return [r._replace(error=r.error + abs(r.value) * leftover) for r in readings]
+    def settle(self) -> None:
+        """Wait until even a slow chip has dealt with the last stimulus."""
+        time.sleep(self._left(stepped=False))
 
-    def capture(self, probes: Sequence[str], seconds: float | None) -> list[Signal]:
+    def currents(
+        self, *, steady: bool, share: float, within: float, stepped: bool = False
+    ) -> list[Reading]:
+        """Each chip's LED current, in mA.
+
+        :param steady: it has no PWM on it
+        :param share: about how much of full current it is
+        :param within: the share of full current that averaging should bring its error down to
+        """
+        bench, sensors = self._bench, self._sensors()
+        full = bench.board.full_current().typical * 1000 * len(bench.board.fitted)
+        # The dimming frequency is known only roughly, so a window cannot span whole periods.
+        # What is left over of one period counts as error.
+        period = 0.0 if steady else self._period()
+        seconds = max(sensors[0].time_to_resolve(within * full), _SHORTEST)
+        seconds = max(seconds, period * share * (1 - 0.9 * share) / within)
+        window = Window.of_at_least(min(seconds, _LONGEST))
+        self._with_pwm(lambda: self._average(window), stepped)
+        readings = []
+        for value, error, gain_error in (sensor.current() for sensor in sensors):
+            leftover = abs(value) * max(0.1, 1 - 0.9 * value / full) * period / window.seconds
+            readings.append(Reading(value, error + leftover, gain_error))
+        return readings
+
+    def probes_on(self, chip: int) -> tuple[float, int]:
+        """The mA that a probe feeds into its channel, and how many channels of a chip have one."""
+        setup, count = self._bench.file.analyser, self._bench.board.part.channels
+        probed = min(count, len(setup.channels) - chip * count) if setup else 0
+        return (setup.probe_current * 1000, probed) if setup and probed > 0 else (0.0, 0)
+
+    def current_with_the_bus_low(self) -> Reading:
+        """The first chip's mean current in the half second after SDA and SCL fall."""
+        bench, sensor, window = self._bench, self._sensors()[0], Window.of_at_least(0.5)
+        sensor.start_current(window)  # the sensor is on the same wires
+        with bench.bus_held_low():
+            time.sleep(window.longest)
+            self._moment = (len(bench.stimuli), bench.time)
+        return sensor.current()
+
+    def within_a_burst(self, duty: float, hertz: float, ask: Callable[[], _T]) -> _T:
+        """Ask something of a chip that has had only this signal on its pin since it was low."""
+        bench, waking = self._bench, limit(self._bench.board, "wake_up").value
+        assert bench.source
+        bench.source.prepare(duty, hertz)
+        self._hold(waking + _PIN_PERIODS / hertz, self._spare())
+        found = ask()
+        self._sustain(0)
+        if not self._finish():
+            raise SkipError(lacks.QUICKER_HOST.needs)
+        return found
+
+    def capture(self, probes: Sequence[str], seconds: float | None = None) -> list[Signal]:
         """What each of the analyser's probes sees."""
-        if not self._bench.analyser:
-            raise SkipError(ANALYSER)
-        with self._pwm():
-            self._hold(0, _CAPTURE)
-            return self._bench.analyser.capture(probes, seconds or 2.5 * self._period)
+        if not (analyser := self._bench.analyser):
+            raise SkipError(*lacks.ANALYSER)
+        length = seconds or max(2.5 * self._period(), 200 / analyser.setup.samplerate)
+        return self._with_pwm(
+            lambda: analyser.capture(probes, length, lambda: self._sustain(_CAPTURE_LEAD)), False
+        )
 
-    def _hold(self, seconds: float, pwm_for: float) -> None:
-        bench = self._bench
-        end = bench.time + seconds
-        if bench.source:
-            bench.source.sustain(pwm_for + _SPARE)
-        time.sleep(max(0.0, end - bench.time))
+    def steady_capture(self, probes: Sequence[str]) -> list[Signal]:
+        """The same, of signals that should not change. Nothing is read from one that does."""
+        for _ in range(_TRIES):
+            signals = self.capture(probes)
+            if all(signal.steady for signal in signals):
+                return signals
+        raise SkipError(*lacks.STEADY_PROBES)
 
-    @contextlib.contextmanager
-    def _pwm(self) -> Iterator[None]:
+    def _sensors(self) -> list[Sensor]:
+        if not self._bench.sensors:
+            raise SkipError(*lacks.SENSOR)
+        return self._bench.sensors
+
+    def _pin_period(self) -> float:
+        pwm = self._bench.pwm
+        return 1 / pwm.frequency if pwm and 0 < pwm.duty_cycle < 0xFFFF else 0.0
+
+    def _period(self) -> float:
+        return max(self.waits.period, self._pin_period())
+
+    def _left(self, stepped: bool) -> float:
+        """Seconds until the board has settled."""
         bench = self._bench
-        self._hold(self.settling, self.settling)
-        yield
+        last = next((each for each in reversed(bench.stimuli) if not each.get("read")), None)
+        wait = self.waits.step if stepped else self.waits.anything
+        if last and last["kind"] in bench.file.relays:
+            wait += bench.file.relays[last["kind"]].delay
+        since = last["time"] if last else 0.0
+        return max(0.0, float(since) + wait + _PIN_PERIODS * self._pin_period() - bench.time)
+
+    def _sustain(self, seconds: float) -> None:
+        if self._bench.source:
+            self._bench.source.sustain(seconds)
+
+    def _hold(self, seconds: float, spare: float = 0.0) -> None:
+        """Let time pass, with PWM on the pin for that long and some to spare."""
+        end = self._bench.time + seconds
+        self._sustain(seconds + spare)
+        time.sleep(max(0.0, end - self._bench.time))
+
+    def _average(self, window: Window) -> None:
+        began = self._bench.time
+        for sensor in self._bench.sensors:
+            sensor.start_current(window)
+        self._transfer = self._bench.time - began
+        self._hold(window.longest)
+
+    def _with_pwm(self, measure: Callable[[], _T], stepped: bool) -> _T:
+        """Settle and measure, within one unbroken burst if the PWM source works in bursts."""
+        for _ in range(_TRIES):
+            self._sustain(self._spare())
+            self._hold(self._left(stepped), self._spare())
+            found = measure()
+            if self._finish():
+                return found
+        raise SkipError(*lacks.QUICKER_HOST)
+
+    def _spare(self) -> float:
+        """Seconds of PWM to queue before a transfer, during which nothing feeds the burst."""
+        return 2 * self._transfer + 0.02
+
+    def _finish(self) -> bool:
+        """End the burst, and return whether it was unbroken."""
+        bench = self._bench
         count, now = len(bench.stimuli), bench.time
         unbroken = bench.source.finish() if bench.source else True
         self._moment = (count, now) if len(bench.stimuli) > count else None
-        if not unbroken:
-            raise SkipError("a PWM source that runs by itself: this host fell behind the burst")
+        return unbroken

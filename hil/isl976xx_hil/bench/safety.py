@@ -3,8 +3,10 @@
 import math
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 
 from isl976xx_boards import Board, FileError, check_board
+from isl976xx_boards.part import Switching
 from isl976xx_hil.bench.file import HOST, BenchFile
 
 LOGIC = 3.3  # volts of a high pin, on an FT232H and on a Raspberry Pi
@@ -28,6 +30,17 @@ def over_rating(board: Board) -> list[str]:
     return [str(rule) for rule in check_board(board) if rule.rating and not rule.ok]
 
 
+def suits(board: Board, setting: Switching) -> bool:
+    """Whether the boost can run at this setting, at the usual supply and with nothing broken."""
+    if setting == board.switching_in_use:
+        return True
+    there = replace(
+        board, switching_frequency=setting.nominal, vin_min=board.vin, vin_max=board.vin
+    )
+    rules = (rule for rule in check_board(there) if not rule.ok)
+    return not any(rule.name.startswith(("inductor", "highest boost duty")) for rule in rules)
+
+
 def most_leds_to_bridge(board: Board) -> int:
     """How many LEDs a relay can bridge, with the channel's pin inside its rating."""
     limit = board.part.ratings["CH"].volts
@@ -42,8 +55,8 @@ def leds_to_bridge(board: Board) -> int:
 
 def lowest_vin_with_pins_high(board: Board) -> float:
     """Below this VIN, a high EN or PWM pin is over its rating. 0 if they do not depend on VIN."""
-    ratings = board.part.ratings
-    return max(0.0, *(LOGIC - ratings[pin].above_vin for pin in ("EN", "PWM") if pin in ratings))
+    ratings = {} if board.bias else board.part.ratings
+    return max([0.0, *(LOGIC - ratings[pin].above_vin for pin in ("EN", "PWM") if pin in ratings)])
 
 
 def cautions(board: Board, file: BenchFile) -> Iterator[str]:

@@ -72,6 +72,9 @@ class VirtualBench:
     :param layout: the frame that a chain expects, whatever the board file says
     :param defect: the name of a defect to give the chip
     :param host: how slow the computer's USB is, if it is not a quick one
+    :param sensor: "INA228" or "INA238"
+    :param shunt: where the shunts are within their tolerance, from -1 to 1, in place of a draw
+    :param silicon: let the chip differ in the ways that its datasheet leaves open too
     """
 
     def __init__(
@@ -85,15 +88,27 @@ class VirtualBench:
         layout: Layout | None = None,
         defect: str | None = None,
         host: UsbHost | None = None,
+        sensor: str = "INA228",
+        shunt: float | None = None,
+        silicon: bool = True,
     ) -> None:
         self.board = load_board(board)
         self.seed = seed
         self.defect = defect
+        self._sensor, self._shunt = sensor, shunt
         self.file = wiring or full_bench(self.board)
         self.file.check_against(self.board)
         if self.file.url == HOST:
             self.file = _on_ft232hs(self.file)
-        self.rig = Rig(self.board, seed, corner=corner, readings=readings, layout=layout, host=host)
+        self.rig = Rig(
+            self.board,
+            seed,
+            corner=corner,
+            readings=readings,
+            layout=layout,
+            host=host,
+            silicon=silicon,
+        )
         if defect:
             names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
             if defect not in names:
@@ -141,8 +156,11 @@ class VirtualBench:
         if file.pwm and not is_spi:
             file = replace(file, pwm=_url(rig.pwm_adapter()))
         if sensor := file.sensor:
+            ohms, spread = sensor.shunt, sensor.tolerance
+            if self._shunt is not None:
+                ohms, spread = ohms * (1 + self._shunt * spread), 0
             for chip, address in enumerate(sensor.addresses[: board.chips]):
-                rig.add_sensor(chip, address, sensor.shunt, sensor.tolerance)
+                rig.add_sensor(chip, address, ohms, spread, model=self._sensor)
             file = replace(
                 file, sensor=replace(sensor, url=_url(rig.i2c_adapter()) if is_spi else "")
             )
@@ -150,8 +168,10 @@ class VirtualBench:
             file = replace(file, supply=add_twin(rig, file, board))
         if analyser := file.analyser:
             probes = PROBES[: min(7, len(analyser.channels))]
-            driver, lx = rig.add_analyser().driver, analyser.lx and PROBES[7]
-            file = replace(file, analyser=AnalyserSetup(driver, probes, analyser.samplerate, lx))
+            twin = rig.add_analyser(len(probes), analyser.probe_current)
+            lx, rate = analyser.lx and PROBES[7], analyser.samplerate
+            wired = AnalyserSetup(twin.driver, probes, rate, lx, True, analyser.probe_current)
+            file = replace(file, analyser=wired)
         return file
 
 

@@ -6,20 +6,18 @@ from typing import Any
 
 from isl976xx_boards import load_board
 from isl976xx_hil.bench.template import new_bench_file
-from isl976xx_hil.cli.common import FINE, command, print_or_create
+from isl976xx_hil.cli.common import FINE, add_board, command, print_or_create
 
 
 def add_commands(commands: Any) -> None:
     """Add bench and what is under it."""
     bench = commands.add_parser("bench", help="Write a bench file.")
     parser = command(bench.add_subparsers(required=True, metavar="COMMAND"), "new", _new)
-    parser.add_argument(
-        "--board", default="isl97671a", metavar="NAME|FILE", help="default: isl97671a"
-    )
+    add_board(parser, "isl97671a")
     parser.add_argument("--out", type=Path, metavar="FILE", help="a new file; default: print it")
 
 
 def _new(arguments: argparse.Namespace) -> int:
     """Write a commented bench file for a board, complete for the adapter, EN and the sensor."""
-    print_or_create(new_bench_file(load_board(arguments.board)), arguments.out)
+    print_or_create(new_bench_file(load_board(arguments.board or "isl97671a")), arguments.out)
     return FINE

@@ -52,6 +52,9 @@ class Reference:
             case "pin":
                 if pin := sim.pins.get(stimulus["name"]):
                     pin.drive(stimulus["duty"], stimulus.get("hertz"))
+            case "bus":
+                for name in ("sda", "scl"):
+                    sim.pins[name].value = not stimulus["low"]
             case "vin":
                 sim.vin = stimulus["volts"]
             case "open":

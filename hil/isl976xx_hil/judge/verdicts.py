@@ -8,6 +8,7 @@ from typing import Any
 from isl976xx_boards import Board, Figure, FileError, load_board
 from isl976xx_boards.board_file import board_from
 from isl976xx_boards.toml_file import Table
+from isl976xx_hil.judge.limits import whose, with_limits
 from isl976xx_hil.judge.observations import OBSERVABLES
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.result_file import load_result
@@ -19,7 +20,7 @@ class Judge:
 
     def __init__(self, board: Board, stimuli: Sequence[dict[str, Any]]) -> None:
         self._stimuli = stimuli
-        self._reference = Reference(board, stimuli)
+        self._reference = Reference(with_limits(board), stimuli)
 
     @property
     def board(self) -> Board:
@@ -51,8 +52,9 @@ def _against(reference: Reference, check: Check) -> Check:
     """The measurement must suit both the prediction and what the scenario asked for."""
     reference.run_to(check.after, check.time)
     observable = OBSERVABLES[check.probe]
+    unit = observable.unit or check.unit
     predicted = observable.predict(reference, check.arguments)
-    check = replace(check, verdict="fail", unit=observable.unit, source=check.basis, shown=())
+    check = replace(check, verdict="fail", unit=unit, source=check.basis, shown=())
     if predicted is None or check.measured is None:
         return replace(check, expected=None, low=None, high=None)
     bands = [
@@ -65,13 +67,15 @@ def _against(reference: Reference, check: Check) -> Check:
     fits = low <= check.measured <= high
     if low > high:  # the stimuli were not the ones asked for; show what should have been
         low, high = bands[-1].low - check.error, bands[-1].high + check.error
+    source = "; ".join(filter(None, (check.basis, bands[0].source)))
     return replace(
         check,
         verdict="pass" if fits else "fail",
         expected=predicted + 0,
         low=low,
         high=high,
-        source="; ".join(filter(None, (check.basis, bands[0].source))),
+        source=source,
+        limit=whose(source),
     )
 
 
@@ -80,10 +84,7 @@ def replay(
 ) -> Result:
     """Judge a stored run again, against today's simulator and, if one is given, another board."""
     result = load_result(path)
-    tables = result.board.get("file")
-    if not isinstance(tables, dict):
-        raise FileError(f"{path}: board.file: expected the tables of a board file")
-    stored = board_from(Table(tables, str(path), "board.file."))
+    stored = stored_board(result, str(path))
     pinned = result.board.get("pinned", {})
     chosen = load_board(board) if board else stored
     if chosen.part.name != stored.part.name:
@@ -92,13 +93,31 @@ def replay(
     try:
         chosen = chosen if board else chosen.with_readings(pinned)
         judge = Judge(chosen, result.stimuli)
-        for check in result.checks:
+        for check in _with_unseen(result.checks):
             if check.after > len(result.stimuli):
                 raise ValueError("its stimuli are missing")
             checks.append(judge.judge(check))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise FileError(f"{path}: checks[{len(checks)}]: cannot be replayed: {error!r}") from None
     return replace(result, board=describe(chosen), checks=checks)
+
+
+def _with_unseen(checks: list[Check]) -> list[Check]:
+    """Early results do not say what a skip left unseen, nor whose a limit was."""
+    if any(check.limit or check.unseen for check in checks):
+        return checks
+    return [
+        replace(check, unseen=check.scenario) if check.needs and not check.question else check
+        for check in checks
+    ]
+
+
+def stored_board(result: Result, origin: str = "the result") -> Board:
+    """The board whose file a result holds."""
+    tables = result.board.get("file")
+    if not isinstance(tables, dict):
+        raise FileError(f"{origin}: board.file: expected the tables of a board file")
+    return board_from(Table(tables, origin, "board.file."))
 
 
 def describe(board: Board) -> dict[str, Any]:

@@ -2,14 +2,16 @@
 
 import functools
 import math
+from collections import Counter
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from isl976xx_boards import PARTS
+from isl976xx_boards import PARTS, Board
 from isl976xx_hil.errors import printable
+from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.reports import text
-from isl976xx_hil.results import Check, Result
+from isl976xx_hil.results import VERDICTS, Check, Result
 
 _LEFT, _RIGHT = 52, 410
 _CURVE, _ERRORS = (150, 14), (262, 178)  # each panel's bottom and top, in the SVG's units
@@ -67,6 +69,34 @@ def _plot(title: str, checks: list[Check]) -> Plot:
     return Plot(title, points, ticks, [(across(setting), f"{setting:g}") for setting in settings])
 
 
+class _Line(NamedTuple):
+    """A scenario's row: its worst verdict, its counts, and the check nearest to a limit."""
+
+    title: str
+    verdict: str
+    counts: str
+    tightest: Check | None
+
+    @classmethod
+    def of(cls, title: str, checks: list[Check]) -> "_Line":
+        counted = Counter(check.verdict for check in checks)
+        verdict = next(each for each in ("fail", "pass", "open", "skip") if each in counted)
+        counts = ", ".join(f"{counted[each]} {each}" for each in VERDICTS if counted[each])
+        # A dark channel is always at the foot of its band, which says nothing.
+        banded = [check for check in checks if check.margin is not None and check.expected]
+        return cls(title, verdict, counts, min(banded, key=lambda c: c.margin or 0, default=None))
+
+
+def _values(board: Board) -> dict[str, str]:
+    """The board file's tables, each on one line, as they were written."""
+    lines = {
+        name: ", ".join(f"{key} = {value}" for key, value in table.items())
+        for name, table in board.source.items()
+        if isinstance(table, dict) and table
+    }
+    return ({"chips": str(board.chips)} if board.chips > 1 else {}) | lines
+
+
 @functools.cache
 def _template() -> Template:
     loader = PackageLoader("isl976xx_hil", "reports")
@@ -83,12 +113,18 @@ def _template() -> Template:
 def to_html(result: Result) -> str:
     """The text of report.html."""
     sweeps: dict[str, list[Check]] = {}
+    scenarios: dict[str, list[Check]] = {}
+    board = stored_board(result)
     for check in result.checks:
+        scenarios.setdefault(check.scenario, []).append(check)
         if check.x is not None and check.verdict != "skip":
             sweeps.setdefault(check.scenario, []).append(check)
     page = _template().render(
         result=result,
         text=text,
+        board=board,
+        values=_values(board),
+        scenarios=[_Line.of(title, checks) for title, checks in scenarios.items()],
         plots=[_plot(title, checks) for title, checks in sweeps.items()],
         questions={
             question.name: question.text for question in PARTS[result.board["part"]].questions

@@ -3,6 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from isl976xx_hil.errors import printable
+from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.reports import text
 from isl976xx_hil.results import Result
 
@@ -10,11 +11,13 @@ from isl976xx_hil.results import Result
 def to_junit(result: Result) -> str:
     """The text of junit.xml."""
     counts, errors = result.counts, int(bool(result.problem))
+    title = (result.board["name"], result.serial, *text.caveats(result), result.notice)
+    board = stored_board(result)
     root = Element("testsuites")
     suite = SubElement(
         root,
         "testsuite",
-        name=f"{result.board['name']} {result.notice}".strip(),
+        name=" ".join(filter(None, title)),
         tests=str(len(result.checks) + errors),
         failures=str(counts["fail"]),
         errors=str(errors),
@@ -23,13 +26,21 @@ def to_junit(result: Result) -> str:
         hostname=result.host,
     )
     properties = SubElement(suite, "properties")
-    SubElement(properties, "property", name="hardware", value=str(result.hardware).lower())
+    for name, value in {
+        "hardware": str(result.hardware).lower(),
+        "verdict": text.summary(result),
+        "serial": result.serial,
+        "note": result.note,
+        "sensitivity": text.sensitivity(result),
+    }.items():
+        if value:
+            SubElement(properties, "property", name=name, value=value)
     for check in result.checks:
         case = SubElement(suite, "testcase", classname=result.board["part"], name=check.name)
         if check.verdict == "fail":
             words = text.explain(check)
             message = f"measured {words['measured']}, expected {words['expected']}"
-            body = [words["why"], *text.traffic(result, check)]
+            body = [words["why"], *text.traffic(result, check, board)]
             SubElement(case, "failure", message=message).text = "\n".join(body)
         elif check.verdict == "skip":
             SubElement(case, "skipped", message=f"needs {check.needs}")

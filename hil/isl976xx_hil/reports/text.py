@@ -1,38 +1,51 @@
 """A check in words, the same in the terminal and in every report."""
 
+import math
 from typing import Any
 
+from isl976xx_boards import Board
 from isl976xx_hil.results import Check, Result
+from isl976xx_sim.words import i2c_words, spi_words
 
 _MOST_STIMULI = 40
 
 
-def quantity(value: float | None, unit: str) -> str:
-    """A value with its unit."""
+def quantity(value: float | None, unit: str, error: float = 0.0) -> str:
+    """A value with its unit, to two digits of the instrument's `error`."""
     if value is None:
         return "nothing"
-    return f"0x{int(value):02X}" if unit == "hex" else f"{value:.5g} {unit}".strip()
+    return f"0x{int(value):02X}" if unit == "hex" else f"{_digits(value, error)} {unit}".strip()
+
+
+def measured(check: Check) -> str:
+    """What a check measured."""
+    return quantity(check.measured, check.unit, check.error)
 
 
 def allowed(check: Check) -> str:
     """The band that the measurement must be in."""
-    if check.low == check.high:
+    if check.low is None or check.low == check.high:
         return quantity(check.low, check.unit)
-    return f"{check.low:.5g} to {quantity(check.high, check.unit)}"
+    return f"{_digits(check.low, check.error)} to {quantity(check.high, check.unit, check.error)}"
+
+
+def margin(check: Check) -> str:
+    """How much of the way from a limit to the middle of its band a check is."""
+    return "" if check.margin is None else f"{math.floor(100 * max(-9.99, check.margin))}%"
 
 
 def explain(check: Check) -> dict[str, str]:
     """What was expected and why, and what was measured."""
-    why = f"the reference predicts {quantity(check.expected, check.unit)}"
+    why = f"the reference predicts {quantity(check.expected, check.unit, check.error)}"
     if check.asked is not None:
-        why += f", and the scenario asked for {quantity(check.asked, check.unit)}"
+        why += f", and the scenario asked for {quantity(check.asked, check.unit, check.error)}"
     why += f" ({check.source})" if check.source else ""
     if check.error:
         why += f"; the instrument adds ±{check.error:.2g} {check.unit}"
     return {
-        "expected": allowed(check),
+        "expected": allowed(check) + (f" ({check.limit})" if check.limit else ""),
         "why": why,
-        "measured": quantity(check.measured, check.unit),
+        "measured": measured(check),
     }
 
 
@@ -43,18 +56,72 @@ def finding(check: Check) -> str:
     return "undecided: it fits " + " and ".join(f'"{reading}"' for reading in check.shown)
 
 
-def traffic(result: Result, check: Check) -> list[str]:
-    """The stimuli that led up to a check."""
+def traffic(result: Result, check: Check, board: Board | None = None) -> list[str]:
+    """The stimuli that led up to a check. With the `board`, each transfer is in words too."""
     stimuli = result.stimuli[check.since : check.after]
-    lines = [f"{each['time']:10.4f} s  {_stimulus(each)}" for each in stimuli[-_MOST_STIMULI:]]
+    lines = [
+        f"{each['time']:10.4f} s  {_stimulus(each):18}{_words(each, board)}".rstrip()
+        for each in stimuli[-_MOST_STIMULI:]
+    ]
     more = len(stimuli) - len(lines)
     return [f"({more} earlier stimuli are in result.json)", *lines] if more else lines
 
 
+def caveats(result: Result) -> list[str]:
+    """What the verdict does not cover, in sentences."""
+    partial = [f"Partial plan: {result.partial}."] if result.partial else []
+    return partial + ([f"Not seen: {'; '.join(result.unseen)}."] if result.unseen else [])
+
+
 def summary(result: Result) -> str:
-    """The verdict and the counts, in one line."""
+    """The verdict, the counts and what they do not cover, in one line."""
     counts = ", ".join(f"{count} {verdict}" for verdict, count in result.counts.items())
-    return f"{result.verdict.upper()}: {counts}"
+    return " ".join([f"{result.verdict.upper()}: {counts}.", *caveats(result)]).removesuffix(".")
+
+
+def sensitivity(result: Result) -> str:
+    """The smallest error of full current that this bench is sure to fail, in a sentence."""
+    for check in result.checks:
+        if (
+            check.name.startswith("full current: LED")
+            and check.expected
+            and check.high
+            and check.low
+        ):
+            beyond = max(check.high - check.expected, check.expected - check.low) + check.error
+            sure, own = beyond / check.expected, check.error / check.expected
+            return (
+                f"This bench is sure to fail a full current that is {sure:.1%} off: the limits "
+                f"allow {sure - 2 * own:.1%}, and its own error of ±{own:.2%} counts twice."
+            )
+    return ""
+
+
+def by_need(result: Result) -> dict[str, list[Check]]:
+    """The skipped checks, under what would cover them."""
+    groups: dict[str, list[Check]] = {}
+    for check in result.checks:
+        if check.verdict == "skip":
+            for need in [check.needs] if check.question else check.needs.split(", and "):
+                groups.setdefault(need, []).append(check)
+    return groups
+
+
+def _digits(value: float, error: float) -> str:
+    if not error > 0:
+        return f"{value:.5g}"
+    places = min(9, max(0, 1 - math.floor(math.log10(error))))
+    return f"{round(value, places) + 0:.{places}f}"
+
+
+def _words(each: dict[str, Any], board: Board | None) -> str:
+    match each:
+        case {"kind": "i2c", "write": out, "read": back, "ack": ack} if board:
+            reply = bytes.fromhex(back) if ack else None
+            return f"  {i2c_words(board, 0x2C, bytes.fromhex(out), reply)}"
+        case {"kind": "spi", "write": out} if board:
+            return f"  {spi_words(board, bytes.fromhex(out))[:200]}"
+    return ""
 
 
 def _stimulus(each: dict[str, Any]) -> str:
@@ -67,6 +134,8 @@ def _stimulus(each: dict[str, Any]) -> str:
         case {"kind": "pin", "name": name, "duty": duty}:
             level = {0: "low", 1: "high"}.get(duty) or f"{duty:.2%} at {each.get('hertz')} Hz"
             return f"{name.upper()} {level}"
+        case {"kind": "bus", "low": low}:
+            return f"SDA and SCL {'held low' if low else 'let go'}"
         case {"kind": "vin", "volts": volts}:
             return f"VIN {volts} V"
     return f"{each['kind']}, channel {each.get('channel')}"

@@ -2,20 +2,26 @@
 
 from isl976xx_hil.bench import loopback
 from isl976xx_hil.bench.kinds import ChainKind
-from isl976xx_hil.scenarios.dimming import check_matching
+from isl976xx_hil.errors import Lack
+from isl976xx_hil.scenarios.dimming import (
+    check_matching,
+    check_string_order,
+    counts_lost_at_the_edges,
+)
 from isl976xx_hil.scenarios.scenario import CSEL, CURRENT, LOOPBACK, scenario
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_hil.scenarios.sweep import Setting, sweep
 
 _BASIS = "FN7953, SPI Interface"
 
 
-@scenario("chain length", LOOPBACK)
+@scenario("chain length", LOOPBACK, quick=True, seconds=0.1)
 def length(s: Session) -> None:
     bits = loopback.length(s.bench, s.board.layout.spi_mode) or 0
     s.check("bits from the first SDI to the last SDO", "length", bits, basis=_BASIS)
 
 
-@scenario("integrity")
+@scenario("integrity", seconds=1.6)
 def integrity(s: Session) -> None:
     clock = s.board.part.bus_clock
     assert clock
@@ -25,46 +31,46 @@ def integrity(s: Session) -> None:
             errors = loopback.bit_errors(s.bench, hertz)
             s.check(f"bit errors {name}", "errors", errors, basis=clock.source)
         else:
-            s.skip(f"bit errors {name}", LOOPBACK.text)
+            s.lacks(f"bit errors {name}", Lack(LOOPBACK.lack.needs, "bit errors"))
         light = ChainKind(s.board).driver(s.bench, baudrate=hertz)
         light.fill(0x155)
         light.show()
         s.check_current(f"level 0x155 {name}", s.full_current * 0x155 / 1023)
 
 
-@scenario("each channel alone", CURRENT)
+@scenario("each channel alone", CURRENT, quick=True, seconds=2.3)
 def each_channel(s: Session) -> None:
-    light, watched = s.backlight, len(s.bench.sensors)
+    watched = len(s.bench.sensors)
     for chip in range(watched):
-        alone = {}
+        alone, vouts = {}, {}
         for index in (chip * 4 + channel for channel in s.board.fitted):
-            light.fill(0)
-            light[index] = 1023
-            light.show()
+            s.bench.kind.select(s.backlight, [index])
             readings = s.measure_currents(steady=True)
             s.check_reading(f"channel {index}", readings, s.channel_current, counts=0, chip=chip)
             if watched > 1:
                 other = (chip + 1) % watched
                 name = f"channel {index} leaves chip {other} dark"
                 s.check_reading(name, readings, 0, counts=0, chip=other)
-            alone[index] = readings[chip]
+            alone[index], vouts[index] = readings[chip], s.bench.sensors[chip].vout().value
         check_matching(s, alone)
-    if watched < s.board.chips:
-        s.skip(f"the chips after the first {watched}", f"{CURRENT.text} on each")
+        if s.board.ganged == 1:  # one channel of a gang does not give its string's full current
+            check_string_order(s, vouts)
 
 
-@scenario("10-bit linearity", CURRENT)
+@scenario("10-bit linearity", CURRENT, seconds=5)
 def linearity(s: Session) -> None:
-    for level in (0, *(1 << n for n in range(10)), 0x2AA, 1022):
+    def apply(level: int) -> None:
         s.backlight.fill(level)
         s.backlight.show()
-        readings = s.measure_currents()
-        for chip in range(len(readings)):
-            name, asked = f"level {level} on chip {chip}", s.full_current * level / 1023
-            s.check_reading(name, readings, asked, counts=0.5, chip=chip, x=level)
+
+    s.light()
+    hidden = counts_lost_at_the_edges(s.board)
+    sweep(s, Setting("level {}", apply, 1023, 0.5, 0.5, hidden), 0x2AA, 1022)
+    apply(0)
+    s.check_current("level 0", 0, x=0)
 
 
-@scenario("CSEL", CSEL, CURRENT, when=lambda board: "rset2" in board.components)
+@scenario("CSEL", CSEL, CURRENT, when=lambda board: "rset2" in board.components, quick=True)
 def current_select(s: Session) -> None:
     s.light()
     for level, resistor in ((2, "rset2"), (1, "rset")):

@@ -1,100 +1,151 @@
 """Light, by measured current."""
 
+import functools
+import itertools
+import math
 import statistics
-from collections.abc import Iterator
 
-from isl976xx_hil.bench.controls import SHUTDOWN
+from isl976xx_boards import Board
+from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.instruments.sensor import Reading
+from isl976xx_hil.judge.currents import PROBE_SPREAD
+from isl976xx_hil.judge.limits import limit
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_hil.scenarios.sweep import Setting, sweep
+from isl976xx_sim.chip.behaviour import duty_range
+from isl976xx_sim.chip.parts import behaviour_of
 
-_BITS = [1 << n for n in range(8)]
+_SWITCHING = (("enabled", True), ("disabled", False), ("enabled again", True))
+LEAST_GAP = 0.5  # volts between strings that VOUT can tell apart
 
 
-@scenario("full current", CURRENT)
+@scenario("full current", CURRENT, quick=True, seconds=0.3)
 def full_current(s: Session) -> None:
     s.light()
     readings = s.measure_currents(steady=True)
     if s.board.question("full_current"):
-        s.check_reading(
-            "against each reading of its constant",
-            readings,
-            None,
-            counts=0,
-            chip=0,
-            question="full_current",
-        )
-    for chip in range(s.board.chips):
+        name = "against each reading of its constant"
+        s.check_reading(name, readings, None, counts=0, chip=0, question="full_current")
+    for chip in range(len(readings)):
         where = f" of chip {chip}" if s.board.chips > 1 else ""
         s.check_reading(f"LED current{where}", readings, s.full_current, counts=0, chip=chip)
         s.check_vout(f"VOUT{where}", chip)
+    if len(readings) < s.board.chips:
+        s.lacks("the other chips", lacks.sensors_from(len(readings), s.board.chips))
 
 
-def _switch(s: Session) -> Iterator[tuple[str, bool]]:
+def _switch(s: Session, name: str, on: bool) -> None:
+    s.backlight.enabled = on
+    s.check_current(f"{name} at brightness 0.5", s.full_current / 2 * on, counts=1)
+
+
+@scenario("on and off", seconds=1.7)
+def on_and_off(s: Session) -> None:
     s.check_current("dark at first", 0)
     s.light(0.5)
-    for name, on in (("enabled", True), ("disabled", False), ("enabled again", True)):
-        s.backlight.enabled = on
-        s.check_current(f"{name} at brightness 0.5", s.full_current / 2 * on, counts=1)
-        yield name, on
+    for name, on in _SWITCHING:
+        _switch(s, name, on)
 
 
-@scenario("on and off")
-def on_and_off(s: Session) -> None:
-    for _ in _switch(s):
-        pass
-
-
-@scenario("on and off")
+@scenario("on and off", seconds=1.7)
 def on_and_off_with_status(s: Session) -> None:
-    for name, on in _switch(s):
-        s.settle()
+    s.check_current("dark at first", 0)
+    s.light(0.5)
+    for name, on in _SWITCHING:
+        _switch(s, name, on)
+        s.meter.settle()
         s.check_register(f"the status when {name}", 0x02, 0x08 * on)
 
 
-@scenario("PWM sweep", CURRENT)
+def counts_lost_at_the_edges(board: Board) -> float:
+    """By how many counts shortened pulses may lower a level."""
+    hertz = board.dimming.high if board.dimming else 0
+    return limit(board, "edge_loss").value * hertz * board.part.dimming_steps
+
+
+def _linear_levels(board: Board) -> range:
+    """The levels that give their duty under every reading that is still open."""
+    assert board.dimming
+    each = (behaviour_of(b).own_duties for b in board.under_each_reading("bus_duty_range"))
+    ends = [duty_range(duties, board.dimming.high) for duties in each]
+    least, most = max(low for low, _ in ends), min(high for _, high in ends)
+    return range(max(1, math.ceil(255 * least)), min(255, math.floor(255 * most) + 1))
+
+
+@scenario("PWM sweep", CURRENT, seconds=3.5)
 def pwm_sweep(s: Session) -> None:
-    s.light(0)
-    for level in (0, *_BITS, 0xAA, 0xFE):
-        s.backlight.pwm_level = level
-        s.check_current(f"pwm_level = {level}", s.full_current * level / 255, x=level)
+    s.light()
+    apply = functools.partial(setattr, s.backlight, "pwm_level")
+    hidden, usable = counts_lost_at_the_edges(s.board), _linear_levels(s.board)
+    sweep(
+        s, Setting("pwm_level = {}", apply, 255, 0.5, 0.5, hidden, usable=usable), 0xAA, usable[-1]
+    )
+    apply(0)
+    s.check_current("pwm_level = 0", 0, x=0)
 
 
-@scenario("DC sweep", CURRENT)
+@scenario("DC sweep", CURRENT, seconds=1.6)
 def dc_sweep(s: Session) -> None:
     light = s.backlight
     s.light()
-    for level in (0, *_BITS, 200, 0xFE):
-        light.dc_level = level
-        s.check_current(f"dc_level = {level}", s.full_current * level / 255, x=level)
+    apply = functools.partial(setattr, light, "dc_level")
+    probe = s.meter.probes_on(0)[0] * (1 + PROBE_SPREAD) / s.channel_current
+    hidden = 255 * (limit(s.board, "offset").value + probe)
+    sweep(s, Setting("dc_level = {}", apply, 255, 0.5, 0.5, hidden, steady=True), 200, 0xFE)
+    apply(0)
+    s.check_current("dc_level = 0", 0, x=0)
     light.pwm_level, light.dc_level = 100, 150
     s.check_current("pwm_level = 100 with dc_level = 150", s.full_current * 100 * 150 / 255**2)
 
 
-@scenario("each channel alone", CURRENT)
+@scenario("each channel alone", CURRENT, quick=True, seconds=1.2)
 def each_channel(s: Session) -> None:
     s.light()
-    alone = {}
+    alone, vouts = {}, {}
     for channel in s.board.fitted:
         s.backlight.channels = (channel,)
         readings = s.measure_currents(steady=True)
         s.check_reading(f"channel {channel}", readings, s.channel_current, counts=0, chip=0)
-        alone[channel] = readings[0]
+        alone[channel], vouts[channel] = readings[0], s.bench.sensors[0].vout().value
     check_matching(s, alone)
+    check_string_order(s, vouts)
     s.backlight.channels = ()
     s.check_current("no channel", 0)
 
 
 def check_matching(s: Session, alone: dict[int, Reading]) -> None:
     """Each channel of a chip against their mean, in which RSET and the shunt cancel."""
-    mean = statistics.mean(reading.value for reading in alone.values())
+    count = s.board.part.channels
+    probe, probed = s.meter.probes_on(min(alone) // count)
+    diverted = {channel: probe * (channel % count < probed) for channel in alone}
+    values = {channel: alone[channel].value + diverted[channel] for channel in alone}
+    doubt = PROBE_SPREAD * (max(diverted.values()) - min(diverted.values()))
+    mean = statistics.mean(values.values())
     if mean > 0 and len(alone) > 1:
-        for channel, (value, error, _) in alone.items():
-            name = f"channel {channel} matches"
-            s.check(name, "matching", value / mean, error=2 * error / mean, combined=True)
+        for channel, value in values.items():
+            error = (2 * alone[channel].error + doubt) / mean
+            s.check(
+                f"channel {channel} matches", "matching", value / mean, error=error, combined=True
+            )
 
 
-@scenario("wake-up", ENABLE)
+def check_string_order(s: Session, vouts: dict[int, float]) -> None:
+    """Where the board file says that one string needs clearly more volts, VOUT must agree."""
+    board = s.board
+    if not board.string_voltages:
+        return
+    volts = {n: board.string_voltages[n % board.part.channels // board.ganged] for n in vouts}
+    pairs = [
+        (a, b) for a, b in itertools.permutations(vouts, 2) if volts[a] - volts[b] >= LEAST_GAP
+    ]
+    if pairs:
+        wrong = sum(vouts[a] < vouts[b] - LEAST_GAP / 2 for a, b in pairs)
+        name = f"swapped strings among channels {min(vouts)} to {max(vouts)}"
+        s.check(name, "errors", wrong, combined=True, basis="the board's string_voltages")
+
+
+@scenario("wake-up", ENABLE, seconds=1)
 def wake_up(s: Session) -> None:
     s.backlight.dc_level = 128
     s.light(0.5)
@@ -105,11 +156,10 @@ def wake_up(s: Session) -> None:
     s.check_register("restore() brings dc_level back", 0x07, 128)
 
 
-@scenario("EN shutdown", ENABLE, CURRENT)
+@scenario("EN shutdown", ENABLE, CURRENT, quick=True)
 def enable_pin(s: Session) -> None:
     s.light()
     s.bench.set_enable(False)
-    s.wait(SHUTDOWN)
     s.check_current("dark with EN low", 0)
     s.bench.wake()
     s.light()

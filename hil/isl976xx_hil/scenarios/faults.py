@@ -4,12 +4,17 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 from isl976xx_boards import Board, Figure
-from isl976xx_hil.bench.meter import SENSOR
+from isl976xx_hil.bench import lacks
+from isl976xx_hil.bench.controls import PWM_HERTZ
+from isl976xx_hil.errors import Lack
+from isl976xx_hil.judge.observations import time_out
 from isl976xx_hil.scenarios.scenario import CLEARING, FAULTS, OPEN_RELAY, SHORT_RELAY, scenario
 from isl976xx_hil.scenarios.session import Session
 
 _ON, _FAULT, _ONE_DOWN, _TWO_DOWN = 0x08, 0x01, 0x10, 0x20
-_USB = 3e-3  # between the relay's pin moving and the host knowing that it has
+_TIMING, _TIME_OUT = "time until the channel is shut down", "the time-out of a fault"
+_TOO_QUICK = Lack("a relay fixture and a host that are quick enough to time it", _TIME_OUT)
+_VOUT_LAG = 3e-3  # seconds that the boost may take to react, before COUT drains
 _STRING_SPREAD = 1.0  # volts by which healthy strings are taken to differ
 
 
@@ -20,7 +25,6 @@ def _closed(s: Session, relay: str) -> Iterator[None]:
         yield
     finally:
         s.bench.relay(relay, False)
-    s.settle()
 
 
 class _Fault:
@@ -32,13 +36,14 @@ class _Fault:
         self.string = [
             n for n in s.board.fitted if n // s.board.ganged == channel // s.board.ganged
         ]
+        self.lag = 0.0  # seconds by which `watch` may trail the shutdown
         self.basis = s.board.part.protections
 
     def check(self, name: str, *, down: bool, latched: bool) -> None:
         """Whether the string is shut down, and whether the part says that it has had a fault."""
         s, lost = self.s, self.string if down else []
         asked = s.channel_current * (len(s.board.fitted) - len(lost))
-        s.settle()
+        s.meter.settle()
         s.check_current(f"{name}: LED current", asked, counts=0, chip=self.chip, basis=self.basis)
         if down:
             s.check_vout(f"{name}: VOUT", self.chip)
@@ -51,7 +56,7 @@ class _Fault:
             level = s.bench.pin("flag").value
             s.check(f"{name}: /FLAG", "flag", level, (), asked, basis=self.basis)
         elif board.strapping.flag:
-            s.skip(f"{name}: /FLAG", "a wire to /FLAG")
+            s.lacks(f"{name}: /FLAG", Lack("a wire to /FLAG", "/FLAG"))
 
     @contextlib.contextmanager
     def watch(self) -> Iterator[Callable[[], object] | None]:
@@ -61,7 +66,9 @@ class _Fault:
             yield None
             return
         sensor = s.bench.sensors[self.chip]
-        middle, was_high = (sensor.vout().value + s.board.ovp.low) / 2, [False]
+        usual, was_high = sensor.vout().value, [False]
+        middle, load = (usual + s.board.ovp.low) / 2, s.channel_current / 1000
+        self.lag = _VOUT_LAG + s.board.components["cout"] * (s.board.ovp.high - middle) / load
 
         def fallen() -> bool:
             high = sensor.latest_vout() > middle
@@ -89,21 +96,26 @@ class _ReportedFault(_Fault):
         yield lambda: self.s.read(0x02) & _ONE_DOWN
 
 
-def _time_the_fault(s: Session, tripped: Callable[[], object]) -> None:
-    """It happened between the start of the last poll that missed it and the end of the next."""
-    bench, delay = s.bench, s.bench.file.relays["open"].delay
-    start = missed = bench.time
-    while bench.time < start + 0.5:
+def _time_the_fault(s: Session, tripped: Callable[[], object], asked: float, lag: float) -> None:
+    """It happened between the start of the last poll that missed it and the end of the next.
+
+    The relay moved between `asked` and its delay from now.
+    """
+    bench, allowed = s.bench, time_out(s.board, PWM_HERTZ)
+    moved, missed = bench.time + bench.file.relays["open"].delay, asked
+    while True:
         before = bench.time
         if tripped():
             break
         missed = before
-    seen = bench.time
-    s.settle()
-    measured, error = (missed + seen) / 2 - start - delay / 2, (seen - missed + delay) / 2 + _USB
-    s.check(
-        "time until the channel is shut down", "time_out", measured * 1e3, (), None, error * 1e3
-    )
+        if missed > moved + 5 * allowed.high + lag:  # the checks of its state say what is wrong
+            s.lacks(_TIMING, _TOO_QUICK)
+            return
+    shortest, longest = max(0.0, missed - moved - lag), bench.time - asked
+    s.meter.settle()
+    middle, error = (shortest + longest) / 2, (longest - shortest) / 2
+    coarse = _TOO_QUICK if error > 1.5 * allowed.typical else None
+    s.check(_TIMING, "time_out", middle * 1e3, (), None, error * 1e3, coarse=coarse)
 
 
 def _open_and_mend(s: Session, fault: _Fault) -> None:
@@ -111,13 +123,14 @@ def _open_and_mend(s: Session, fault: _Fault) -> None:
     fault.check("before", down=False, latched=False)
     with contextlib.ExitStack() as stack:
         with fault.watch() as tripped:
+            asked = s.bench.time
             stack.enter_context(_closed(s, "open"))
             if tripped:
-                _time_the_fault(s, tripped)
+                _time_the_fault(s, tripped, asked, fault.lag)
+            elif s.board.dimming:
+                s.lacks(_TIMING, Lack(lacks.SENSOR.needs, _TIME_OUT))
             else:
-                s.skip(
-                    "time until the channel is shut down", f"{SENSOR}, and a set dimming frequency"
-                )
+                s.skip(_TIMING, "a board with a dimming frequency of its own")
         fault.check("open", down=True, latched=True)
     fault.check("mended", down=True, latched=True)
 
@@ -126,7 +139,7 @@ def _has_strings(board: Board) -> bool:
     return board.strings > 1
 
 
-@scenario("open string", OPEN_RELAY, FAULTS, CLEARING, when=_has_strings)
+@scenario("open string", OPEN_RELAY, FAULTS, CLEARING, when=_has_strings, seconds=1.2)
 def open_string(s: Session) -> None:
     fault = _Fault(s, "open")
     _open_and_mend(s, fault)
@@ -135,7 +148,7 @@ def open_string(s: Session) -> None:
     fault.check("after EN is cycled", down=False, latched=False)
 
 
-@scenario("open string", OPEN_RELAY, FAULTS, when=_has_strings)
+@scenario("open string", OPEN_RELAY, FAULTS, when=_has_strings, seconds=1.6)
 def open_string_with_status(s: Session) -> None:
     fault, light = _ReportedFault(s, "open"), s.backlight
     _open_and_mend(s, fault)
@@ -147,7 +160,8 @@ def open_string_with_status(s: Session) -> None:
     light.enabled = True
     fault.check("after off and on", down=False, latched=False)
     with _closed(s, "open"):
-        s.settle()
+        s.meter.settle()
+    s.meter.settle()
     light.clear_faults()
     fault.check("after clear_faults()", down=False, latched=False)
 
@@ -160,17 +174,18 @@ def _bridge(s: Session, fault: _Fault, threshold: Figure | None) -> None:
     over = bool(threshold and leds * board.vf_min > threshold.high)
     most = leds * board.vf_max + board.part.headroom.high + _STRING_SPREAD
     if threshold and not over and most > threshold.low - 0.3:  # FN7709 also gives 0.3 V less
-        s.skip(name, "a relay across more LEDs, or fewer: these are too near the threshold")
+        needs = "a relay fixture across more LEDs, or fewer: these are too near the threshold"
+        s.lacks(name, Lack(needs, "a short threshold"))
         return
     s.light()
-    s.settle()
+    s.meter.settle()
     with _closed(s, "short"):
         fault.check(name, down=over, latched=over)
+    s.wait(s.bench.file.relays["short"].delay)
 
 
 @scenario("shorted LEDs", SHORT_RELAY, FAULTS, CLEARING, when=_has_strings)
 def shorted_leds(s: Session) -> None:
-    s.start()
     _bridge(s, _Fault(s, "short"), s.board.datasheet_part.short_thresholds[-1])
 
 

@@ -1,44 +1,101 @@
-"""Dimming by the PWM pin. An 8-bit digitiser may be a count out, and a product of two, two."""
+"""The modes, and dimming by the PWM pin. A digitiser may be a count out, and a product two."""
 
-from isl976xx_hil.scenarios.scenario import CURRENT, PWM, scenario
+import math
+
+from isl976xx_hil.bench.adapters.burst import STEPS
+from isl976xx_hil.bench.controls import SHUTDOWN
+from isl976xx_hil.bench.safety import suits
+from isl976xx_hil.errors import SkipError
+from isl976xx_hil.scenarios.dimming import counts_lost_at_the_edges
+from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, FT232H, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_hil.scenarios.sweep import Setting, sweep
 from isl976xx_sim.chip.parts import behaviour_of
 
-_DPST_HERTZ = 1250  # the ISL97635A wants five times its dimming frequency
+_DPST_HERTZ = 1250  # or a multiple: the ISL97635A wants five times its dimming frequency
 
 
-@scenario("modes, with the PWM pin high", CURRENT)
+def _basis(s: Session) -> str:
+    return f"{s.board.part.datasheet}, Device Control Register"
+
+
+def _control(s: Session, level: int, *values: int) -> None:
+    """Write the level in bus mode, where it is never dropped, and then register 0x01."""
+    s.write(0x01, values[0] & 0x01 | 0x04)
+    s.write(0x00, level)
+    for value in values:
+        s.write(0x01, value)
+
+
+@scenario("modes, with the PWM pin high", CURRENT, seconds=2.4)
 def static_modes(s: Session) -> None:
-    full, basis = s.full_current, f"{s.board.part.datasheet}, Device Control Register"
-    s.write(0x00, 64)
-    for control, share in ((0x05, 64 / 255), (0x03, 1), (0x01, 64 / 255), (0x06, 0)):
-        s.write(0x01, control & 0x01 | 0x04)
-        s.write(0x00, 64)
-        s.write(0x01, control)
-        s.check_current(
-            f"level 64 with control 0x{control:02X}", full * share, counts=1, basis=basis
-        )
-    s.write(0x01, 0x05)
-    s.write(0x00, 64)
-    s.write(0x01, 0x07)
-    s.check_current("level 64 with control 0x05, then 0x07", counts=1, basis=basis)
+    rows = {0x05: 64 / 255, 0x03: 1, 0x01: 64 / 255, 0x00: 0, 0x02: 0, 0x04: 0, 0x06: 0}
+    if s.board.straps.get("pwmo") == "analog":  # a voltage that the bench does not know scales it
+        del rows[0x01]
+    for control, share in rows.items():
+        _control(s, 64, control)
+        name = f"level 64 with control 0x{control:02X}"
+        s.check_current(name, s.full_current * share, counts=1, basis=_basis(s))
+    _control(s, 64, 0x03, 0x07)
+    name = "level 64 with control 0x03, then 0x07"
+    s.check_current(name, s.full_current, counts=1, basis=_basis(s))
 
 
-@scenario("PWM pin sweep", PWM, CURRENT)
+@scenario("which part it is", CURRENT, quick=True)
+def both_mode_bits(s: Session) -> None:
+    """The three parts have one ID. The ISL97673 alone keeps its mode when both bits are set."""
+    _control(s, 64, 0x05, 0x07)
+    s.check_current("level 64 with control 0x05, then 0x07", counts=1, basis=_basis(s))
+
+
+@scenario("modes, with the PWM pin pulsing", PWM, CURRENT, seconds=1.5)
+def pulsing_modes(s: Session) -> None:
+    """Bus mode takes no notice of the pin, and pin mode none of the level."""
+    assert s.bench.pwm
+    s.bench.pwm.duty_cycle = 0xFFFF // 4
+    for control, share in ((0x05, 192 / 255), (0x03, 0.25)):
+        _control(s, 192, control)
+        name = f"level 192 and duty 25% with control 0x{control:02X}"
+        s.check_current(name, s.full_current * share, counts=1, basis=_basis(s))
+
+
+@scenario(
+    "bus held low",
+    FT232H,
+    ENABLE,
+    CURRENT,
+    when=lambda board: behaviour_of(board).no_bus_after,
+    seconds=0.8,
+)
+def no_bus(s: Session) -> None:
+    """The chip then takes it that there is no bus, and lights from its PWM pin, at 600 kHz."""
+    if not suits(s.board, s.board.switching[0]):
+        raise SkipError("an inductor that suits 600 kHz, which the chip uses with no bus")
+    lit = s.meter.current_with_the_bus_low().value > s.full_current / 4
+    basis = f"{s.board.part.datasheet}, Pin Descriptions"
+    s.check("it lights from the PWM pin", "lit", lit, (), True, basis=basis)
+    s.bench.set_enable(False)  # nothing says that it comes back to the bus by itself
+    s.wait(SHUTDOWN)
+
+
+@scenario("PWM pin sweep", PWM, CURRENT, seconds=4.5)
 def pin_sweep(s: Session) -> None:
+    def apply(steps: int) -> None:
+        s.backlight.brightness = steps / STEPS
+
     s.bench.kind.dim_by_pin(s.backlight)
     s.light()
-    least = 4 if s.model.analog_input else 1  # the ISL97635A goes down to 1%
-    for steps in (1, 2, 4, 8, 16, 32, 64, 128, 170, 224, 252):
-        if steps >= least:
-            s.backlight.brightness = steps / 256
-            s.check_current(f"duty {steps}/256", s.full_current * steps / 256, counts=1, x=steps)
+    usable = range(4 if s.model.analog_input else 1, 253)  # the ISL97635A's is 1% to 99.5%
+    hidden, steady = counts_lost_at_the_edges(s.board), s.board.strapping.dimming == "dc"
+    sweep(s, Setting("duty {}/256", apply, STEPS, 1, 2, hidden, steady, usable), 170, 224, 252)
 
 
-@scenario("DPST", PWM, CURRENT)
+@scenario("DPST", PWM, CURRENT, seconds=2.2)
 def dpst(s: Session) -> None:
     assert s.bench.pwm
-    s.bench.pwm.frequency = _DPST_HERTZ
+    if (least := s.board.dpst_frequency) is None:
+        raise SkipError("a board that suits DPST: a capacitor on PWMO, and dimming up to 2 kHz")
+    s.bench.pwm.frequency = _DPST_HERTZ * math.ceil(1.1 * least / _DPST_HERTZ)
     light = s.backlight
     light.mode = "dpst"
     light.enabled = True
@@ -48,7 +105,9 @@ def dpst(s: Session) -> None:
         s.check_current(name, s.full_current * level / 255 * duty, counts=2)
 
 
-@scenario("direct PWM and PWM-to-DC", PWM, CURRENT, when=lambda board: behaviour_of(board).dc_bit)
+@scenario(
+    "direct PWM and PWM-to-DC", PWM, CURRENT, when=lambda b: behaviour_of(b).dc_bit, seconds=2
+)
 def direct_and_dc(s: Session) -> None:
     s.light(0.25)
     for mode in ("direct", "dc", "bus"):
@@ -56,15 +115,15 @@ def direct_and_dc(s: Session) -> None:
         s.check_current(f"brightness 0.25 in mode {mode!r}", s.full_current / 4, counts=1)
 
 
-@scenario("dark for a second", PWM, CURRENT)
+@scenario("dark for a second", PWM, CURRENT, seconds=1.8)
 def dark_and_back(s: Session) -> None:
     _dark_and_back(s, s.full_current)
 
 
-@scenario("dark for a second", PWM, CURRENT)
+@scenario("dark for a second", PWM, CURRENT, seconds=1.8)
 def dark_and_back_with_settings(s: Session) -> None:
     s.backlight.dc_level = 200
-    _dark_and_back(s, s.full_current * (200 / 255))
+    _dark_and_back(s, s.full_current * 200 / 255)
 
 
 def _dark_and_back(s: Session, full: float) -> None:
@@ -75,3 +134,9 @@ def _dark_and_back(s: Session, full: float) -> None:
     s.check_current("brightness 0", 0)
     s.backlight.brightness = 0.5
     s.check_current("then brightness 0.5", full / 2, counts=1)
+
+
+@scenario("half brightness", PWM, CURRENT, quick=True)
+def half_by_pin(s: Session) -> None:
+    s.light(0.5)
+    s.check_current("the PWM pin dims it", s.full_current / 2, counts=1)

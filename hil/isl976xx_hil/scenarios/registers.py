@@ -1,17 +1,20 @@
 """The registers of the I²C parts, over the bus alone."""
 
 from isl976xx_hil.bench.controls import SHUTDOWN
-from isl976xx_hil.errors import SkipError
+from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.scenarios.scenario import ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_hil.scenarios.supply import on_the_supply
+
+_DEFAULTS = "power-on defaults"
 
 
-@scenario("identity")
+@scenario("identity", quick=True, seconds=0.1)
 def identity(s: Session) -> None:
     s.check_register("the ID names an LED panel driver from Intersil", 0x03, 0xC8, mask=0xF8)
 
 
-@scenario("EN shutdown", ENABLE)
+@scenario("EN shutdown", ENABLE, quick=True, seconds=0.3)
 def shutdown(s: Session) -> None:
     bench, basis = s.bench, s.board.part.shutdown_delay.source
     s.backlight.dc_level = 0x5A
@@ -20,11 +23,12 @@ def shutdown(s: Session) -> None:
     s.wait(5e-3)
     bench.set_enable(True)
     blip = "EN low for under 25 ms keeps the registers"
-    if bench.time - start < 25e-3:
-        s.settle()
+    brief = bench.time - start < 25e-3
+    s.meter.settle()
+    if brief:
         s.check_register(blip, 0x07, 0x5A, basis=basis)
     else:
-        s.skip(blip, "a host that can pulse EN that briefly")
+        s.lacks(blip, Lack("a quicker host, which can pulse EN that briefly", "a blip on EN"))
     s.write(0x07, 0x5A)
     bench.set_enable(False)
     s.wait(SHUTDOWN)
@@ -42,19 +46,23 @@ def _reset(s: Session) -> None:
     marks = {n: registers[n].default ^ 1 for n in sorted(registers.keys() - {0x01, 0x09})}
     for register, value in marks.items():
         s.write(register, value)
-    if bench.supply:
-        bench.power_cycle()
-        if (s.read(0x00), s.read(0x07)) == (marks[0x00], marks[0x07]):
-            raise SkipError("a load on VIN: 2 s with the supply off did not reset the chip")
-    elif bench.switches_enable and s.board.pinned.get("shutdown_resets") == "yes":
+    if bench.supply and on_the_supply(s.board):
+        for seconds in (0.3, 2):  # the board's capacitors can hold VIN up
+            bench.power_cycle(seconds)
+            if (s.read(0x00), s.read(0x07)) != (marks[0x00], marks[0x07]):
+                return
+        raise SkipError("a load on VIN: 2 s with the supply off did not reset the chip", _DEFAULTS)
+    if bench.switches_enable and s.board.pinned.get("shutdown_resets") == "yes":
         bench.set_enable(False)
         s.wait(SHUTDOWN)
         bench.wake()
     else:
-        raise SkipError("a SCPI supply, or a wire to EN on a chip that a shutdown resets")
+        raise SkipError(
+            "a SCPI supply, or a wire to EN on a chip that a shutdown resets", _DEFAULTS
+        )
 
 
-@scenario("power-on defaults")
+@scenario("power-on defaults", seconds=1.2)
 def defaults(s: Session) -> None:
     if s.board.question("config_default"):
         s.write(0x08, 0xF7)
@@ -62,6 +70,7 @@ def defaults(s: Session) -> None:
     _reset(s)
     control = "control_default" if s.board.question("control_default") else ""
     s.check_register("register 0x01", 0x01, mask=0x07, question=control)
+    s.write(0x01, 0x04)  # if it woke lit, it has taken each channel with no string for open
     s.check_register("register 0x02 shows no fault", 0x02, 0, mask=0xF7)
     for register in sorted(s.model.registers.keys() - {0x01, 0x09}):
         name = f"register 0x{register:02X}"
@@ -74,7 +83,7 @@ def defaults(s: Session) -> None:
     s.check_register("register 0x09, once the backlight is on", 0x09, 0x3F, mask=0x3F)
 
 
-@scenario("writable bits")
+@scenario("writable bits", seconds=1.2)
 def writable_bits(s: Session) -> None:
     """Each bit alone, which shows one that is stuck either way, or coupled to another."""
     for register, (_, defined, _) in sorted(s.model.registers.items()):
@@ -91,7 +100,7 @@ def writable_bits(s: Session) -> None:
             s.check_register(name, register, bit, mask=s.model.registers[register].defined)
 
 
-@scenario("read-only bits")
+@scenario("read-only bits", seconds=0.1)
 def read_only_bits(s: Session) -> None:
     for value in (0x00, 0xFF):
         s.write(0x03, value)
@@ -100,7 +109,7 @@ def read_only_bits(s: Session) -> None:
     s.check_register("0xFE written to the status", 0x02, 0)
 
 
-@scenario("settings")
+@scenario("settings", quick=True, seconds=0.2)
 def settings(s: Session) -> None:
     """What the driver writes, against the codes in the simulator's reading of the datasheet."""
     light, part, codes = s.backlight, s.board.part, s.model.thresholds

@@ -4,35 +4,90 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench import Bench
-from isl976xx_hil.bench.meter import ANALYSER, SENSOR
-from isl976xx_hil.errors import SkipError
+from isl976xx_hil.bench import Bench, lacks
+from isl976xx_hil.bench.file import HOST
+from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.scenarios.session import Session
 
 
 class Need(NamedTuple):
-    """Something that a bench may lack."""
+    """Something that a bench may lack. `name` is the short one, for lists and for `scenario`."""
 
-    text: str
+    name: str
+    lack: Lack
     met: Callable[[Bench], object]
 
 
-CURRENT = Need(SENSOR, lambda bench: bench.sensors)
-PWM = Need("a PWM source (a second FT232H, or the host's PWM)", lambda bench: bench.pwm)
-ENABLE = Need("a wire to EN", lambda bench: bench.switches_enable)
-CSEL = Need("a wire to CSEL", lambda bench: "csel" in bench.file.pins)
-LOOPBACK = Need("the last SDO wired back to MISO", lambda bench: bench.file.loopback)
-PROBES = Need(f"{ANALYSER} on the CH pins", lambda b: b.analyser and b.analyser.setup.channels)
-LX_PROBE = Need(f"{ANALYSER} on the switch node", lambda b: b.analyser and b.analyser.setup.lx)
-SUPPLY = Need("a SCPI supply (PyVISA)", lambda bench: bench.supply)
-BROWNOUT = Need("allow.brownout = true in the bench file", lambda b: b.file.allow_brownout)
-FAULTS = Need("allow.faults = true in the bench file", lambda bench: bench.file.allow_faults)
+_FAULTS, _DIPS = "faults in the load", "brown-outs"
+CURRENT = Need("sensor", lacks.SENSOR, lambda bench: bench.sensors)
+PWM = Need(
+    "pwm",
+    Lack("a PWM source (a second FT232H, or the host's PWM)", "the PWM pin"),
+    lambda bench: bench.pwm,
+)
+ENABLE = Need("en", Lack("a wire to EN", "EN"), lambda bench: bench.switches_enable)
+CSEL = Need("csel", Lack("a wire to CSEL", "CSEL"), lambda bench: "csel" in bench.file.pins)
+LOOPBACK = Need(
+    "loopback",
+    Lack("the last SDO wired back to MISO", "the chain's length"),
+    lambda bench: bench.file.loopback,
+)
+PROBES = Need(
+    "analyser",
+    Lack(f"{lacks.ANALYSER.needs} on the CH pins", lacks.ANALYSER.unseen),
+    lambda bench: bench.analyser and bench.analyser.setup.channels,
+)
+LX_PROBE = Need(
+    "lx",
+    Lack(f"{lacks.ANALYSER.needs} on the switch node", "the switching frequency"),
+    lambda bench: bench.analyser and bench.analyser.setup.lx,
+)
+SUPPLY = Need("supply", Lack("a SCPI supply (PyVISA)", "changes of VIN"), lambda b: b.supply)
+BROWNOUT = Need(
+    "brownout",
+    Lack("allow.brownout = true in the bench file", _DIPS),
+    lambda bench: bench.file.allow_brownout,
+)
+FAULTS = Need(
+    "faults",
+    Lack("allow.faults = true in the bench file", _FAULTS),
+    lambda bench: bench.file.allow_faults,
+)
 CLEARING = Need(
-    "a wire to EN, to clear what a fault latches",
+    "a way to clear faults",
+    Lack("a wire to EN, to clear what a fault latches", _FAULTS),
     lambda bench: bench.kind.clears_faults(bench),
 )
-OPEN_RELAY = Need("a relay fixture that opens a string", lambda b: "open" in b.file.relays)
-SHORT_RELAY = Need("a relay fixture that bridges LEDs", lambda b: "short" in b.file.relays)
+OPEN_RELAY = Need(
+    "open",
+    Lack("a relay fixture that opens a string", _FAULTS),
+    lambda bench: "open" in bench.file.relays,
+)
+SHORT_RELAY = Need(
+    "short",
+    Lack("a relay fixture that bridges LEDs", _FAULTS),
+    lambda bench: "short" in bench.file.relays,
+)
+FT232H = Need(
+    "ft232h",
+    Lack("an FT232H, since the host's kernel owns its bus lines", "a bus that is held low"),
+    lambda bench: bench.file.url != HOST,
+)
+_BY_NAME = {
+    need.name: need
+    for need in (
+        CURRENT,
+        PWM,
+        ENABLE,
+        CSEL,
+        PROBES,
+        SUPPLY,
+        BROWNOUT,
+        FAULTS,
+        OPEN_RELAY,
+        SHORT_RELAY,
+    )
+}
 
 
 class Scenario(NamedTuple):
@@ -42,15 +97,38 @@ class Scenario(NamedTuple):
     steps: Callable[[Session], None]
     needs: tuple[Need, ...]
     applies: Callable[[Board], object]
+    quick: bool
+    seconds: float
+
+    def lacking(self, bench: Bench) -> list[Lack]:
+        """All that it needs and the bench does not have."""
+        return [need.lack for need in self.needs if not need.met(bench)]
 
     def require(self, bench: Bench) -> None:
         """Raise SkipError, naming all that the bench lacks."""
-        if lacking := [need.text for need in self.needs if not need.met(bench)]:
-            raise SkipError(", and ".join(lacking))
+        if lacking := self.lacking(bench):
+            raise SkipError(", and ".join(lack.needs for lack in lacking), lacking[0].unseen)
 
 
 def scenario(
-    title: str, *needs: Need, when: Callable[[Board], object] = lambda board: True
+    title: str,
+    *needs: Need | str,
+    when: Callable[[Board], object] = lambda board: True,
+    quick: bool = False,
+    seconds: float = 0.5,
 ) -> Callable[[Callable[[Session], None]], Scenario]:
-    """Make a function a scenario, for the boards that `when` accepts."""
-    return lambda steps: Scenario(title, steps, needs, when)
+    """Make a function of a `Session` a scenario.
+
+    :param title: its name in the reports, and for ``--only`` and ``--skip``
+    :param needs: what it is skipped without: "sensor", "en", "pwm", "csel", "analyser", "supply",
+        the relays "open" and "short", and the permissions "faults" and "brownout"
+    :param when: which boards it applies to
+    :param quick: whether it is part of the quick plan too
+    :param seconds: about how long it takes, for the progress bar
+    """
+    if not isinstance(title, str) or not title.strip():
+        raise ValueError('a scenario needs a title, as in @scenario("night mode")')
+    if unknown := [need for need in needs if not (isinstance(need, Need) or need in _BY_NAME)]:
+        raise ValueError(f"{unknown[0]!r} is not a need; expected one of {', '.join(_BY_NAME)}")
+    found = tuple(_BY_NAME[need] if isinstance(need, str) else need for need in needs)
+    return lambda steps: Scenario(title.strip(), steps, found, when, quick, seconds)

@@ -1,23 +1,25 @@
 """What a scenario works with: the driver, the instruments, and the checks that it makes."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench import Bench
+from isl976xx_hil.bench import Bench, lacks
 from isl976xx_hil.bench.controls import PWM_HERTZ
 from isl976xx_hil.bench.instruments.sensor import Reading
-from isl976xx_hil.bench.meter import SENSOR, Meter
+from isl976xx_hil.bench.meter import Meter
 from isl976xx_hil.captures import Signal
-from isl976xx_hil.errors import SkipError
-from isl976xx_hil.judge.verdicts import Judge
+from isl976xx_hil.errors import Lack, SkipError
+from isl976xx_hil.judge.ledger import Ledger
+from isl976xx_hil.judge.limits import OWN
 from isl976xx_hil.results import Check
 from isl976xx_sim.chip.parts import behaviour_of
 
 
 class Session:
-    """A board under test. `backlight` is its driver.
+    """A board under test. `backlight` is its driver, and `checks` has the checks so far.
 
     Each ``check_`` method measures, holds the result against the reference and against `asked`,
     and returns the `Check`. `name` says what was done.
@@ -25,19 +27,17 @@ class Session:
 
     def __init__(self, bench: Bench, on_check: Callable[[Check], None] | None = None) -> None:
         self.bench = bench
-        self.checks: list[Check] = []
+        self.meter = Meter(bench)
         self.scenario = ""
         self.backlight: Any = None
         self.model = behaviour_of(bench.board)
-        self._judge = Judge(bench.board, bench.stimuli)
-        self._on_check = on_check
-        self._since = self._began = 0
-        self._meter = Meter(bench)
+        self._ledger = Ledger(bench.board, bench.stimuli, on_check)
+        self.checks = self._ledger.checks
 
     @property
     def board(self) -> Board:
         """The board, with the readings of the open questions that are known so far."""
-        return self._judge.board
+        return self._ledger.judge.board
 
     @property
     def channel_current(self) -> float:
@@ -53,14 +53,13 @@ class Session:
         """Bring the board to a known state, dark, with a new driver."""
         bench = self.bench
         bench.check_bus()
-        self._since = len(bench.stimuli)
         if bench.pwm:
             bench.pwm.frequency = PWM_HERTZ
-        self.backlight = bench.kind.reset(bench)
-        self._began = len(bench.stimuli)
+        with self._ledger.starting():
+            self.backlight = bench.kind.reset(bench)
 
     def light(self, brightness: float = 1.0) -> None:
-        """Light every string, whichever part this is."""
+        """Light every string, whichever part this is. `brightness` is 0.0 to 1.0."""
         self.bench.kind.light(self.backlight, brightness)
 
     def wait(self, seconds: float) -> None:
@@ -69,7 +68,7 @@ class Session:
 
     def settle(self) -> None:
         """Wait out the slowest start-up, with soft start, and any fault's time-out."""
-        self.wait(self._meter.settling)
+        self.wait(self.meter.waits.anything)
 
     def read(self, register: int) -> int:
         """Read a register, past the driver."""
@@ -79,21 +78,32 @@ class Session:
         """Write a register, past the driver."""
         self.bench.write(register, value)
 
-    def measure_currents(self, *, steady: bool = False) -> list[Reading]:
-        """Settle, then read each chip's LED current in mA. A `steady` one has no PWM on it."""
-        return self._meter.currents(steady)
+    def measure_currents(
+        self, *, steady: bool = False, about: float | None = None, stepped: bool = False
+    ) -> list[Reading]:
+        """Settle, then read each chip's LED current in mA, to 1% or a fifth of a count.
+
+        :param steady: it has no PWM on it
+        :param about: the mA that are expected, which sizes the reading
+        :param stepped: the board was lit and settled, and has only been given another level
+        """
+        share = 0.25 if about is None else min(1.0, abs(about) / self.full_current)
+        within = max(0.2 / self.board.part.dimming_steps, 0.01 * share)
+        within = min(within, 1e-4) if steady else within  # that costs little with no PWM
+        return self.meter.currents(steady=steady, share=share, within=within, stepped=stepped)
 
     def capture(self, probes: Sequence[str], seconds: float | None = None) -> list[Signal]:
         """Settle, then take a capture. With PWM from an FT232H, use a duty in quarters."""
-        return self._meter.capture(probes, seconds)
+        return self.meter.capture(probes, seconds)
 
     def capture_channels(self) -> dict[int, Signal]:
         """A capture of each channel that has both a string and a probe."""
-        assert self.bench.analyser
+        if not self.bench.analyser:
+            raise SkipError(*lacks.ANALYSER)
         board = self.board
         probes = self.bench.analyser.setup.channels[: board.chips * board.part.channels]
-        signals = enumerate(self.capture(probes))
-        return {n: signal for n, signal in signals if n % board.part.channels in board.fitted}
+        fitted = {n: p for n, p in enumerate(probes) if n % board.part.channels in board.fitted}
+        return dict(zip(fitted, self.meter.steady_capture(list(fitted.values())), strict=True))
 
     def check_current(
         self,
@@ -110,9 +120,9 @@ class Session:
         full brightness.
         """
         try:
-            readings = self.measure_currents(steady=not counts)
-        except SkipError as lack:
-            return self.skip(name, str(lack), more.get("question", ""))
+            readings = self.measure_currents(steady=not counts, about=asked)
+        except SkipError as error:
+            return self.lacks(name, error.lack, more.get("question", ""))
         return self.check_reading(name, readings, asked, counts=counts, chip=chip, **more)
 
     def check_reading(
@@ -127,16 +137,18 @@ class Session:
     ) -> Check:
         """As `check_current`, for what `measure_currents` has just returned."""
         if chip >= len(readings):
-            return self.skip(name, f"{SENSOR} on chip {chip}")
+            return self.lacks(name, lacks.sensors_from(len(readings), self.board.chips))
         value, error, gain_error = readings[chip]
-        return self.check(name, "current", value, (chip, counts), asked, error + gain_error, **more)
+        arguments = (chip, counts, *self.meter.probes_on(chip))
+        return self.check(name, "current", value, arguments, asked, error + gain_error, **more)
 
     def check_vout(self, name: str, chip: int = 0) -> Check:
-        """VOUT, with every string at full current."""
-        if chip >= len(self.bench.sensors):
-            return self.skip(name, SENSOR)
-        self.settle()
-        value, error, gain_error = self.bench.sensors[chip].vout()
+        """VOUT, in volts, with every string at full current."""
+        sensors = self.bench.sensors
+        if chip >= len(sensors):
+            return self.lacks(name, lacks.sensors_from(len(sensors), self.board.chips))
+        self.meter.settle()
+        value, error, gain_error = sensors[chip].vout()
         return self.check(name, "vout", value, (chip,), None, error + gain_error)
 
     def check_register(
@@ -146,6 +158,15 @@ class Session:
         more = {"basis": f"{self.board.part.datasheet}, register 0x{register:02X}"} | more
         value = self.read(register) & mask
         return self.check(name, "register", value, (register, mask), asked, **more)
+
+    def check_range(
+        self, name: str, value: float, low: float, high: float, unit: str = ""
+    ) -> Check:
+        """A measurement of your own, such as a lux meter's, against limits of your own."""
+        if not (all(map(math.isfinite, (value, low, high))) and low <= high):
+            raise ValueError(f"{name}: value, low and high must be finite, and low at most high")
+        limits = (float(low), float(high))
+        return self.check(name, "range", float(value), limits, unit=unit, basis=OWN)
 
     def check(
         self,
@@ -157,18 +178,14 @@ class Session:
         error: float = 0.0,
         *,
         combined: bool = False,
+        coarse: Lack | None = None,
         **more: Any,
     ) -> Check:
-        """Any kind of observation that `judge.observations` has.
+        """Any kind of observation that `judge.observations` has, named by `probe`.
 
         One that is `combined` from several measurements is shown with its scenario's traffic.
+        One that is too `coarse` to show a fault can fail, but is skipped where it would pass.
         """
-        count, now = self._meter.moment()
-        since = self._since
-        if combined:
-            since = self._began
-        elif since >= count:  # nothing has been done since the last check
-            since = self.checks[-1].since if self.checks else 0
         check = Check(
             name=self._titled(name),
             scenario=self.scenario,
@@ -177,24 +194,27 @@ class Session:
             measured=measured + 0,
             asked=asked if asked is None else asked + 0,
             error=error,
-            time=round(now, 7),
-            since=since,
-            after=count,
             **more,
         )
-        self._since = count
-        return self._add(self._judge.judge(check))
+        judged = self._ledger.judged(check, *self.meter.moment(), combined=combined)
+        if coarse and judged.verdict != "fail":
+            return self.lacks(name, coarse)
+        return self._ledger.add(judged)
 
     def skip(self, name: str, needs: str, question: str = "") -> Check:
         """Note that a check could not be made, and what it would take."""
-        name = self._titled(name)
-        return self._add(Check(name=name, scenario=self.scenario, needs=needs, question=question))
+        return self.lacks(name, Lack(needs), question)
+
+    def lacks(self, name: str, lack: Lack, question: str = "") -> Check:
+        """As `skip`, with what went unseen, which the verdict's line then names."""
+        check = Check(
+            name=self._titled(name),
+            scenario=self.scenario,
+            needs=lack.needs,
+            unseen=lack.unseen,
+            question=question,
+        )
+        return self._ledger.add(check)
 
     def _titled(self, name: str) -> str:
         return f"{self.scenario}: {name}" if self.scenario and name else self.scenario or name
-
-    def _add(self, check: Check) -> Check:
-        self.checks.append(check)
-        if self._on_check:
-            self._on_check(check)
-        return check

@@ -3,46 +3,43 @@
 import contextlib
 from collections.abc import Callable, Iterator
 
-from isl976xx_hil.bench.instruments.supply import CURRENT_ERROR, VOLTS_ERROR
-from isl976xx_hil.bench.safety import lowest_vin_with_pins_high
+from isl976xx_boards import Board
+from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
 from isl976xx_hil.errors import SkipError
-from isl976xx_hil.scenarios.scenario import BROWNOUT, CURRENT, SUPPLY, scenario
+from isl976xx_hil.scenarios.scenario import BROWNOUT, CLEARING, CURRENT, SUPPLY, scenario
 from isl976xx_hil.scenarios.session import Session
 
 _DEAD, _ALIVE = 1.6, 4.0  # volts: below and above the undervoltage level of every part
+_DIM = 1 / 8  # through a dip, so that the board stays within the supply's current limit
+
+
+def on_the_supply(board: Board) -> bool:
+    """Whether the chip itself runs from the bench's supply, and so is reset by a dip."""
+    return not (board.bias or board.bootstrap)
 
 
 @contextlib.contextmanager
 def _at(s: Session, volts: float) -> Iterator[None]:
-    """With little load, a supply can take seconds to come down."""
-    supply = s.bench.supply
-    assert supply
-    s.bench.set_vin(volts)
     try:
-        for _ in range(50):
-            s.wait(0.1)
-            if abs(supply.volts() - volts) <= VOLTS_ERROR + 0.002 * volts:
-                break
-        else:
-            raise SkipError(f"a supply that reaches {volts:g} V on this load within 5 s")
+        if not s.bench.set_vin(volts):
+            raise SkipError(f"a supply that reaches {volts:g} V on this load", "changes of VIN")
         yield
     finally:
         s.bench.set_vin(s.board.vin)
-    s.wait(0.3)
+    s.bench.wait_to_wake()
 
 
-@scenario("line regulation", SUPPLY, CURRENT)
+@scenario("line regulation", SUPPLY, CURRENT, seconds=2)
 def line_regulation(s: Session) -> None:
     board, supply = s.board, s.bench.supply
     assert supply
     s.light()
     usual = s.measure_currents(steady=True)[0]
     volts, milliamps = supply.volts(), supply.milliamps()
-    error = volts * (milliamps * CURRENT_ERROR[0] + CURRENT_ERROR[1]) + VOLTS_ERROR * milliamps
-    s.check(
-        "input power at full brightness", "power", volts * milliamps / 1e3, (), None, error / 1e3
-    )
-    for vin in sorted({board.vin_min, supply.most}):
+    error = (volts * supply.current_error(milliamps) + supply.volts_error * milliamps) / 1e3
+    s.check("input power at full brightness", "power", volts * milliamps / 1e3, (), None, error)
+    highest = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
+    for vin in sorted({board.vin_min, highest} - {board.vin}):
         with _at(s, vin):
             readings = s.measure_currents(steady=True)
             s.check_reading(f"LED current at {vin:g} V", readings, s.full_current, counts=0, chip=0)
@@ -54,55 +51,94 @@ def line_regulation(s: Session) -> None:
                 s.check(name, "line", ratio, error=2 * usual.error / usual.value, combined=True)
 
 
-def _dip(s: Session) -> str:
-    """Take a lit board below its undervoltage level and back. Returns the source of that."""
-    basis = f"{s.board.part.datasheet}, Undervoltage Lockout"
+@scenario("starved strings", SUPPLY, BROWNOUT, CURRENT, CLEARING, when=on_the_supply, seconds=1.5)
+def starved_strings(s: Session) -> None:
+    """Just above the undervoltage level, the boost's duty limit holds VOUT below the strings."""
+    board, supply = s.board, s.bench.supply
+    assert supply
+    pins_safe = lowest_vin_with_pins_high(board) + supply.volts_error
+    volts = round(max(board.part.uvlo.high + 0.3, pins_safe), 2)
+    usable = [each for each in board.switching if suits(board, each)]
+    setting = min(usable, key=lambda each: each.duty.high, default=board.switching_in_use)
+    if volts >= board.vin or volts / (1 - setting.duty.high) > 0.9 * board.vout.low:
+        return
+    if setting != board.switching_in_use:
+        s.backlight.switching_frequency = setting.nominal
+    s.light(_DIM)
+    s.meter.settle()
+    with _at(s, volts):
+        starved = not _lit(s)
+    if starved:
+        s.check_current(f"after a dip to {volts:g} V", counts=1, question="starved_string")
+
+
+def _lit(s: Session) -> bool:
+    reading = s.meter.currents(steady=False, share=_DIM, within=_DIM / 8)[0]
+    return reading.value > s.full_current * _DIM / 2
+
+
+def _basis(s: Session) -> str:
+    return f"{s.board.part.datasheet}, Undervoltage Lockout"
+
+
+def _dip(s: Session) -> None:
+    """Take a lit board below its undervoltage level, and back."""
     if lowest_vin_with_pins_high(s.board) > _DEAD:
         raise SkipError(
             "logic that falls with VIN: at 3.3 V, EN and PWM would be over their ratings"
         )
-    s.light(1 / 16)
+    s.light(_DIM)
     with _at(s, _DEAD):
-        s.check_current(f"dark at {_DEAD} V", 0, basis=basis)
-    return basis
+        s.check_current(f"dark at {_DEAD} V", 0, basis=_basis(s))
 
 
-@scenario("brown-out", SUPPLY, BROWNOUT)
+def _check_lit_as_before(s: Session) -> None:
+    s.check_current("lit as before", s.full_current * _DIM, counts=1, basis=_basis(s))
+
+
+@scenario("brown-out", SUPPLY, BROWNOUT, when=on_the_supply, seconds=1.5)
 def brown_out(s: Session) -> None:
-    s.check_current("lit as before", s.full_current / 16, counts=1, basis=_dip(s))
+    _dip(s)
+    _check_lit_as_before(s)
 
 
-@scenario("brown-out", SUPPLY, BROWNOUT)
+@scenario("brown-out", SUPPLY, BROWNOUT, when=on_the_supply, seconds=1.5)
 def brown_out_loses_settings(s: Session) -> None:
-    basis = _dip(s)
-    s.check_register("the level is back at its default", 0x00, 0xFF, basis=basis)
+    _dip(s)
+    s.check_register("the level is back at its default", 0x00, 0xFF, basis=_basis(s))
     s.backlight.restore()
-    s.check_current("lit as before", s.full_current / 16, counts=1, basis=basis)
+    _check_lit_as_before(s)
 
 
-@scenario("brown-out", SUPPLY, BROWNOUT)
+@scenario("brown-out", SUPPLY, BROWNOUT, when=on_the_supply, seconds=1.5)
 def brown_out_loses_levels(s: Session) -> None:
-    basis = _dip(s)
-    s.check_current("dark until the next frame", 0, basis=basis)
+    _dip(s)
+    s.check_current("dark until the next frame", 0, basis=_basis(s))
     s.backlight.show()
-    s.check_current("lit as before", s.full_current / 16, counts=1, basis=basis)
+    _check_lit_as_before(s)
 
 
-@scenario("undervoltage level", SUPPLY, BROWNOUT)
+@scenario("undervoltage level", SUPPLY, BROWNOUT, when=on_the_supply, seconds=3)
 def undervoltage_by_register(s: Session) -> None:
     _find_undervoltage(s, lambda: s.write(0x07, 0x5A), lambda: s.read(0x07) == 0x5A)
 
 
-@scenario("undervoltage level", SUPPLY, BROWNOUT)
+@scenario("undervoltage level", SUPPLY, BROWNOUT, CURRENT, CLEARING, when=on_the_supply, seconds=5)
 def undervoltage_by_light(s: Session) -> None:
-    _find_undervoltage(
-        s, lambda: s.light(1 / 64), lambda: s.measure_currents()[0].value > s.full_current / 128
-    )
+    def kept() -> bool:
+        """A dip can also starve the strings. Only after a reset does a frame light them again."""
+        if _lit(s):
+            return True
+        s.backlight.show()
+        return not _lit(s)
+
+    _find_undervoltage(s, lambda: s.light(_DIM), kept)
 
 
 def _find_undervoltage(s: Session, mark: Callable[[], None], kept: Callable[[], bool]) -> None:
     """Halves its way to the dip that makes the chip forget a setting."""
-    low, high = _DEAD, _ALIVE
+    assert s.bench.supply
+    low, high = _DEAD, min(_ALIVE, s.board.vin)
     for _ in range(5):
         middle = round((low + high) / 2, 3)
         s.start()
@@ -111,7 +147,6 @@ def _find_undervoltage(s: Session, mark: Callable[[], None], kept: Callable[[], 
             pass
         low, high = (low, middle) if kept() else (middle, high)
     question = "uvlo" if s.board.question("uvlo") else ""
-    error = (high - low) / 2 + 2 * VOLTS_ERROR
-    s.check(
-        "VIN that resets the chip", "uvlo", (low + high) / 2, (), None, error, question=question
-    )
+    error = (high - low) / 2 + 2 * s.bench.supply.volts_error
+    name = "VIN that resets the chip"
+    s.check(name, "uvlo", (low + high) / 2, (), None, error, question=question)

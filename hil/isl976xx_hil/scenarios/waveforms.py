@@ -1,15 +1,20 @@
 """Duty, frequency and phase of each channel, from a logic analyser."""
 
 import itertools
-from dataclasses import replace
 
-from isl976xx_boards import Board, boost, check_board
+from isl976xx_boards import Board, boost
+from isl976xx_boards.part import Switching
+from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import PWM_HERTZ
-from isl976xx_hil.bench.meter import ANALYSER
+from isl976xx_hil.bench.instruments.analyser import EDGE_ERROR
+from isl976xx_hil.bench.safety import suits
 from isl976xx_hil.captures import Signal
+from isl976xx_hil.errors import Lack
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.chip.parts import behaviour_of
+
+_ANALYSER, _SWITCHING = lacks.ANALYSER.needs, LX_PROBE.lack.unseen
 
 
 def _rate(s: Session) -> float:
@@ -18,8 +23,8 @@ def _rate(s: Session) -> float:
 
 
 def _error(s: Session, signal: Signal) -> float:
-    """One sample at each of two edges, as a share of a period."""
-    return 2 * signal.frequency / _rate(s)
+    """By how much of a period the time between two edges can be off."""
+    return EDGE_ERROR * signal.frequency / _rate(s)
 
 
 def _check_duty(s: Session, name: str, n: int, signal: Signal, asked: float, counts: float) -> None:
@@ -48,16 +53,17 @@ def _check_channels(s: Session) -> list[int]:
     elif duty < 1:
         _check_frequency(s, "dimming frequency", 0, signals[0], board.dimming is None)
     if len(signals) < board.chips * len(board.fitted):
-        s.skip(f"the channels after the first {len(signals)}", f"{ANALYSER} with more probes")
+        unseen = f"waveforms after channel {max(signals)}"
+        s.lacks("the other channels", Lack(f"{_ANALYSER} with more probes", unseen))
     return list(signals)
 
 
-@scenario("waveforms", PROBES)
+@scenario("waveforms", PROBES, seconds=0.6)
 def channels(s: Session) -> None:
     _check_channels(s)
 
 
-@scenario("waveforms", PROBES)
+@scenario("waveforms", PROBES, quick=True, seconds=0.6)
 def channels_in_order(s: Session) -> None:
     """Lit by the bits of its number, each channel has a pattern that no other has."""
     probed = _check_channels(s)
@@ -115,35 +121,48 @@ def follows_the_pin(s: Session) -> None:
         _check_duty(s, "in mode 'dc'", 0, s.capture_channels()[0], 1, 0)
 
 
-def _check_switching(s: Session, name: str, typical: float, asked: float | None) -> None:
+def _skips_pulses(board: Board, setting: Switching) -> bool:
+    """Whether the boost may be below its least duty, even at full brightness."""
+    load = board.full_current().low * len(board.fitted)
+    inductor = board.components["inductor"] * (1 - board.inductor_tolerance)
+    cycle = boost.cycle(board.vin, board.vout.low, load, inductor, setting.frequency.low)
+    return cycle.duty < setting.duty.low
+
+
+def _check_switching(s: Session, name: str, setting: Switching, *, asked: bool) -> None:
     assert s.bench.analyser
-    if _rate(s) < 8 * typical:
-        s.skip(name, f"{ANALYSER} that samples at {8 * typical / 1e6:.0f} MHz or more")
+    typical = setting.frequency.typical
+    if _skips_pulses(s.board, setting):
+        why = "below its least duty the boost skips pulses, and a logic analyser sees those"
+        s.skip(name, f"a heavier load: {why}")
         return
-    (signal,) = s.capture([s.bench.analyser.setup.lx], 1e-3)
+    if _rate(s) < 8 * typical:
+        needs = f"{_ANALYSER} that samples at {8 * typical / 1e6:.0f} MHz or more"
+        s.lacks(name, Lack(needs, _SWITCHING))
+        return
+    s.meter.settle()
+    if (hertz := s.bench.analyser.switching_frequency()) is None:
+        needs = f"{_ANALYSER} on the switch node, with a threshold below the ringing"
+        s.lacks(name, Lack(needs, _SWITCHING))
+        return
     question = "fsw_strap" if s.board.question("fsw_strap") else ""
-    kilohertz = signal.frequency / 1e3
-    s.check(name, "switching", kilohertz, (), asked, kilohertz * 1e-3, question=question)
+    wanted = typical / 1e3 if asked else None
+    s.check(name, "switching", hertz / 1e3, (), wanted, hertz / 1e3 * 3e-3, question=question)
 
 
-@scenario("switching frequency", LX_PROBE)
+@scenario("switching frequency", LX_PROBE, seconds=0.3)
 def switching(s: Session) -> None:
     s.light()
-    _check_switching(s, "as the board sets it", s.board.switching[0].frequency.typical, None)
+    _check_switching(s, "as the board sets it", s.board.switching[0], asked=False)
 
 
-@scenario("switching frequency", LX_PROBE)
+@scenario("switching frequency", LX_PROBE, seconds=0.3)
 def switching_by_register(s: Session) -> None:
-    board = s.board
     s.light()
-    for setting in board.switching:
-        hertz, typical = setting.nominal, setting.frequency.typical
-        name = f"switching_frequency = {hertz}"
-        rules = check_board(replace(board, switching_frequency=hertz))
-        if not setting.duty.low <= boost.duty(board.vin, board.vout.high) <= setting.duty.high:
-            s.skip(name, "a supply voltage at which the boost's duty is within its limits")
-        elif any(rule.name.startswith("inductor") and not rule.ok for rule in rules):
-            s.skip(name, "an inductor that suits this frequency")
+    for setting in s.board.switching:
+        name = f"switching_frequency = {setting.nominal}"
+        if suits(s.board, setting):
+            s.backlight.switching_frequency = setting.nominal
+            _check_switching(s, name, setting, asked=True)
         else:
-            s.backlight.switching_frequency = hertz
-            _check_switching(s, name, typical, typical / 1e3)
+            s.skip(name, "an inductor and a supply that suit it, for a logic analyser to see it")

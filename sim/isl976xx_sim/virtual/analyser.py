@@ -1,23 +1,35 @@
 """A logic analyser that the real sigrok-cli drives: it speaks BeagleLogic's TCP protocol."""
 
+import functools
+import random
 import select
 import socket
 from collections.abc import Iterator
 
 from isl976xx_sim.chip.channel import Channel, pulses
-from isl976xx_sim.simulator import Simulator
+from isl976xx_sim.chip.waveforms import SwitchNode
+from isl976xx_sim.simulator import Simulator, circuit_of
 from isl976xx_sim.virtual.server import HOST, Server
 
 PROBES = ("P8_45", "P8_46", "P8_43", "P8_44", "P8_41", "P8_42", "P8_39", "P8_40")  # sigrok's names
+_LX = 0x80
 _CHUNK = 1 << 16
+_LOOP = 20_000  # samples after which a probe repeats itself, at the least
 
 
 class Analyser(Server):
-    """The first seven probes are on CH pins, low while they conduct. The last is on LX."""
+    """The first seven probes are on CH pins, low while they conduct. The last is on LX.
 
-    def __init__(self, sim: Simulator) -> None:
+    `chatter` is the share of the edges on a CH pin that bounce for one sample. `threshold` is the
+    share of VOUT above which LX reads high, so a node that rings can cross it many times.
+    """
+
+    def __init__(self, sim: Simulator, rng: random.Random | None = None) -> None:
         super().__init__()
+        self._random = rng or random.Random(0)
         self.driver = f"beaglelogic:conn=tcp-raw/{HOST}/{self.port}:logic_channels=8"
+        self.chatter = self._random.uniform(0, 0.5)
+        self.threshold = self._random.uniform(0.3, 0.7)
         self._sim = sim
         self._settings = {"samplerate": 10**6, "sampleunit": 1, "memalloc": 1 << 28}
 
@@ -38,13 +50,15 @@ class Analyser(Server):
                 client.sendall(b"%d\n" % self._settings.get(words[0], _CHUNK))
 
     def _samples(self) -> Iterator[bytes]:
-        sim = self._sim
-        hertz = sim.switching_frequency
-        switch = (
-            Channel(duty=max(0.1, 1 - sim.vin / sim.vout), frequency=hertz) if hertz else Channel()
-        )
-        signals = [*[*sim.channels, *[Channel()] * 7][:7], switch]
-        loops = [self._loop(signal, 1 << probe) for probe, signal in enumerate(signals)]
+        chip = circuit_of(self._sim).chips[0]
+        channels = [*self._sim.channels, *[Channel()] * 7][:7]
+        loops = [
+            self._channel(each, 1 << probe, self.chatter) for probe, each in enumerate(channels)
+        ]
+        # The boost switches only while the LEDs conduct, and LX is high in between.
+        loops.append(self._channel(max(chip.channels, key=lambda each: each.duty), _LX, 0))
+        if node := chip.switch_node:
+            loops.append(_switch_node(node, self._settings["samplerate"], self.threshold))
         position = 0
         while True:
             merged = 0
@@ -54,16 +68,31 @@ class Analyser(Server):
             yield merged.to_bytes(_CHUNK)
             position += _CHUNK
 
-    def _loop(self, signal: Channel, bit: int) -> bytes:
-        """Whole periods of one probe, and then their first chunk again."""
-        rate = self._settings["samplerate"]
-        length = _CHUNK
-        if 0 < signal.duty < 1:
-            period = rate / signal.frequency
-            length = round((20_000 // period + 1) * period)
+    def _channel(self, signal: Channel, bit: int, chatter: float) -> bytes:
+        rate, now = self._settings["samplerate"], self._sim.time
+        if not 0 < signal.duty < 1:
+            return _looped(bytes([0 if signal.duty else bit]) * _CHUNK)
+        length = _whole_periods(rate / signal.frequency)
         samples = bytearray([bit]) * length
-        now = self._sim.time
         for rise, fall in pulses(signal, now, now + length / rate):
             first, last = round((rise - now) * rate), min(length, round((fall - now) * rate))
             samples[first:last] = bytes(max(0, last - first))
-        return bytes(samples) + (bytes(samples) * (_CHUNK // length + 1))[:_CHUNK]
+            for bounce, level in ((first + 1, bit), (last + 1, 0)):
+                if self._random.random() < chatter and first + 3 < last and bounce < length:
+                    samples[bounce] = level
+        return _looped(bytes(samples))
+
+
+@functools.lru_cache(maxsize=8)
+def _switch_node(node: SwitchNode, rate: int, threshold: float) -> bytes:
+    count, volts = _whole_periods(rate * node.period), threshold * node.vout
+    return _looped(bytes(_LX * (node.volts(n / rate) > volts) for n in range(count)))
+
+
+def _whole_periods(period: float) -> int:
+    return round((_LOOP // period + 1) * period)
+
+
+def _looped(samples: bytes) -> bytes:
+    """The samples, and then their first chunk again."""
+    return samples + (samples * (_CHUNK // len(samples) + 1))[:_CHUNK]

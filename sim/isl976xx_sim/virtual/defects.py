@@ -10,6 +10,7 @@ from isl976xx_boards import Board
 from isl976xx_sim.chip.base import EQUAL, Demand
 from isl976xx_sim.chip.bus_chip import BRT, BRTDC, CONFIG, CONTROL, IDENTITY, OUTPUTS, STATUS
 from isl976xx_sim.chip.channel import Channel
+from isl976xx_sim.chip.parts import behaviour_of
 from isl976xx_sim.simulator import Simulator, circuit_of
 
 _JUST = 0.005  # how far outside the limits "just outside" is
@@ -117,6 +118,14 @@ def _swap(chip: Any, rng: random.Random) -> None:
     _wrap(chip, "snapshot", swapped)
 
 
+def _swap_strings(chip: Any, rng: random.Random) -> None:
+    """The highest string and the lowest are on each other's channels."""
+    volts, gains = chip.board.string_voltages, [1.0] * 6
+    high, low = volts.index(max(volts)), volts.index(min(volts))
+    gains[high], gains[low] = volts[low] / volts[high], volts[high] / volts[low]
+    chip.power.variation = replace(chip.power.variation, string_gains=tuple(gains))
+
+
 def _nacks(chip: Any, rng: random.Random) -> None:
     calls = itertools.count(rng.randrange(1, 80))
     _wrap(chip, "start", lambda f, *arguments: next(calls) % 200 != 0 and f(*arguments))
@@ -167,6 +176,11 @@ def _strings(board: Board) -> bool:
     return board.strings > 1
 
 
+def _unlike_strings(board: Board) -> bool:
+    volts = board.string_voltages
+    return _selects(board) and bool(volts) and max(volts) - min(volts) >= 0.5
+
+
 _BUS, _SENSOR, _ANALYSER = "the bus", "a current sensor", "a logic analyser"
 _FIXTURE, _SUPPLY, _PWM = "a relay fixture", "a SCPI supply", "a PWM source"
 
@@ -194,10 +208,23 @@ _ALL = (
     ),
     Defect(
         "dpst-ignores-the-pin",
-        _i2c,
+        lambda b: b.dpst_frequency,
         _PWM,
         lambda chip, rng: _wrap(chip, "duty_in", lambda f, mode: f(mode or 0b100)),
     ),
+    Defect(
+        "bus-mode-follows-the-pin",
+        _i2c,
+        _PWM,
+        lambda chip, rng: _wrap(chip, "duty_in", lambda f, mode: f(mode & ~0b100)),
+    ),
+    Defect(
+        "low-bus-ignored",
+        lambda b: _i2c(b) and behaviour_of(b).no_bus_after,
+        _SENSOR,
+        lambda chip, rng: setattr(chip, "behaviour", replace(chip.behaviour, no_bus_after=None)),
+    ),
+    Defect("strings-swapped", _unlike_strings, _SENSOR, _swap_strings),
     Defect(
         "fsw-bit-inverted",
         _i2c,
@@ -224,7 +251,7 @@ _ALL = (
     Defect("gain-high", _every, _SENSOR, _varies(gain=lambda b: _gain(b, 1))),
     Defect("gain-low", _every, _SENSOR, _varies(gain=lambda b: _gain(b, -1))),
     Defect("too-much-current", _every, _SENSOR, _varies(gain=lambda b: 1.1)),
-    Defect("offset", _i2c, _SENSOR, _varies(offset=lambda b: b.full_current().typical / 255 * 0.8)),
+    Defect("offset", _i2c, _SENSOR, _varies(offset=lambda b: b.full_current().typical * 0.015)),
     Defect("dead-channel", _strings, _SENSOR, _channel(lambda b: -1)),
     Defect("weak-channel", _selects, _SENSOR, _channel(lambda b: b.part.matching.low - 1 - _JUST)),
     Defect(

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.channel import Channel, on_time
+from isl976xx_sim.chip.waveforms import Glide
 
 _CONFIG, _ADC_CONFIG, _SHUNT_CAL, _VSHUNT, _VBUS, _DIETEMP, _CURRENT, _POWER = (
     0,
@@ -39,13 +40,14 @@ class INA228:
     def __init__(self, chip: Chip, address: int, shunt: float, rng: random.Random) -> None:
         gain = self._GAIN_ERROR
         self.address = address
+        self.diverted = [0.0] * 6  # mA that a probe feeds into each sink, past the shunt
         self._chip = chip
         self._shunt = shunt * (1 + rng.uniform(-gain, gain))  # with the gain error
         self._offset = rng.uniform(-self._OFFSET, self._OFFSET)
         self._bus_gain, self._bus_offset = 1 + rng.uniform(-gain, gain), rng.uniform(-2e-3, 2e-3)
         self._pace = 1 + rng.uniform(-5e-3, 5e-3)
         self._random = rng
-        self._history: deque[tuple[float, tuple[Channel, ...], float]] = deque()
+        self._history: deque[tuple[float, tuple[Channel, ...], Glide]] = deque()
         self._registers = dict(_DEFAULTS)
         self._received = bytearray()
         self._pointer = 0
@@ -105,7 +107,7 @@ class INA228:
         self._convert()
         while len(history) > 1 and history[1][0] <= self._began:
             history.popleft()
-        history.append((now, self._chip.channels, self._chip.vout))
+        history.append((now, self._chip.channels, self._chip.glide))
 
     def _convert(self) -> None:
         """Bring the result registers up to the last conversion that has finished."""
@@ -144,12 +146,14 @@ class INA228:
             slots = [(begin, begin + time) for begin in starts]
         ends = [*(entry[0] for entry in self._history), math.inf][1:]
         charge = flux = 0.0
-        for (since, channels, vout), until in zip(self._history, ends, strict=True):
+        for (since, channels, glide), until in zip(self._history, ends, strict=True):
             for begin, end in slots:
                 begin, end = max(begin, since), min(end, until)
                 if begin < end:
-                    charge += sum(c.peak_current * on_time(c, begin, end) for c in channels)
-                    flux += vout * (end - begin)
+                    for channel, diverted in zip(channels, self.diverted, strict=False):
+                        peak = max(0.0, channel.peak_current - diverted)
+                        charge += peak * on_time(channel, begin, end)
+                    flux += glide.mean(begin, end) * (end - begin)
         return charge / 1000 / (time * self._count), flux / (time * self._count)
 
 

@@ -1,6 +1,7 @@
 """A simulated board on a table, and the means to wire virtual equipment to it."""
 
 import contextlib
+import functools
 import random
 from collections.abc import Callable, Mapping
 from typing import Self
@@ -11,7 +12,7 @@ from isl976xx_sim.simulator import Simulator, circuit_of
 from isl976xx_sim.virtual.analyser import Analyser
 from isl976xx_sim.virtual.ft232h import FT232H, UsbHost
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
-from isl976xx_sim.virtual.ina228 import INA228
+from isl976xx_sim.virtual.ina228 import INA228, INA238
 from isl976xx_sim.virtual.supply import Supply
 from isl976xx_sim.virtual.supply_models import plug_in_supply
 from isl976xx_sim.virtual.trace import Trace
@@ -23,6 +24,7 @@ class Rig:
     """Add equipment, then enter it: time turns virtual, and pyftdi sees its adapters.
 
     The chips have tolerances drawn from `seed`: within the limits or, with `corner`, on them.
+    With `silicon`, they also differ in the ways that the datasheets leave open.
     """
 
     def __init__(
@@ -34,15 +36,19 @@ class Rig:
         readings: Mapping[str, str] | None = None,
         layout: Layout | None = None,
         host: UsbHost | None = None,
+        silicon: bool = False,
     ) -> None:
         board = board.with_readings(readings or {})
         self.random = random.Random(seed)
-        chips = [Variation.draw(board, self.random, corner=corner) for _ in range(board.chips)]
+        draw = functools.partial(Variation.draw, board, self.random, corner=corner, silicon=silicon)
+        chips = [draw() for _ in range(board.chips)]
         self.sim = Simulator(board, layout=layout, variation=chips)
         self.circuit = circuit_of(self.sim)
         self.bus = self.circuit.bus
         self.adapters: list[FT232H] = []
+        self.sensors: list[INA228] = []
         self.supply: Supply | None = None
+        self.analyser: Analyser | None = None
         self._seed = seed
         self._host = host or UsbHost()
         self._stack = contextlib.ExitStack()
@@ -85,11 +91,15 @@ class Rig:
 
         return coil
 
-    def add_sensor(self, chip: int, address: int, shunt: float, tolerance: float) -> None:
-        """An INA228 on the I²C bus, in one chip's VOUT."""
+    def add_sensor(
+        self, chip: int, address: int, shunt: float, tolerance: float, *, model: str = "INA228"
+    ) -> None:
+        """An INA228 or an INA238 on the I²C bus, in one chip's VOUT."""
         ohms = shunt * (1 + self.random.uniform(-tolerance, tolerance))
         rng = random.Random(self.random.random())
-        self.bus.targets.append(INA228(self.circuit.chips[chip], address, ohms, rng))
+        twin = {"INA228": INA228, "INA238": INA238}[model]
+        self.sensors.append(twin(self.circuit.chips[chip], address, ohms, rng))
+        self.bus.targets.append(self.sensors[-1])
 
     def add_supply(
         self, model: str = "plain", channel: int = 1, port: str = "socket", baud: int = 9600
@@ -99,9 +109,18 @@ class Rig:
         self.supply = self._stack.enter_context(supply)
         return self.supply
 
-    def add_analyser(self) -> Analyser:
-        """A logic analyser on the channels and on LX."""
-        return self._stack.enter_context(Analyser(self.sim))
+    def add_analyser(self, probes: int = 0, probe_current: float = 0.0) -> Analyser:
+        """A logic analyser on the channels and on LX. Add it after the sensors.
+
+        The pull-up of each of the first `probes` channels feeds about `probe_current` amperes.
+        """
+        milliamps = 1000 * probe_current * self.random.uniform(0.75, 1.25)
+        count = self.sim.board.part.channels
+        for chip, sensor in enumerate(self.sensors):
+            sensor.diverted = [milliamps * (chip * count + n < probes) for n in range(count)]
+        rng = random.Random(self.random.random())
+        self.analyser = self._stack.enter_context(Analyser(self.sim, rng))
+        return self.analyser
 
     def trace(self) -> Trace:
         """Start to record the adapters' pins."""

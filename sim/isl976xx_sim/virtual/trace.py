@@ -3,11 +3,13 @@
 import functools
 import os
 from collections.abc import Sequence
+from pathlib import Path
 
 from vcd import VCDWriter
 
 from isl976xx_sim.recording import NOTICE
 from isl976xx_sim.virtual.header import Header
+from isl976xx_sim.waveforms import whole_file
 
 
 class Trace:
@@ -23,7 +25,7 @@ class Trace:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file, in steps of 10 ns."""
-        with open(path, "w") as file, VCDWriter(file, "10 ns", comment=NOTICE) as writer:
+        with whole_file(Path(path)) as file, VCDWriter(file, "10 ns", comment=NOTICE) as writer:
             wires = {name: writer.register_var("bench", name, "wire", 1) for name in self._levels}
             tick = 0
             for time, name, level in sorted(self._changes, key=lambda change: change[0]):

@@ -25,6 +25,9 @@ class Adapter(Protocol):
     def rises_slowly(self) -> bool:
         """Whether the I²C lines seem to lack pull-ups."""
 
+    def hold_bus(self, low: bool) -> None:
+        """Pull both I²C lines low, or let them go."""
+
     def recover(self) -> None:
         """Drop what is left of a transfer that was interrupted."""
 
@@ -41,6 +44,9 @@ class PwmSource(Protocol):
 
     def set(self, duty: float, hertz: float) -> None:
         """Choose the signal."""
+
+    def prepare(self, duty: float, hertz: float) -> None:
+        """Choose a signal that the pin goes to straight from its present level."""
 
     def sustain(self, seconds: float) -> None:
         """Make sure that the signal is on the pin from now until `seconds` from now."""

@@ -185,6 +185,12 @@ class FT232H:
                     "or a pull-up that has no supply."
                 )
 
+    def hold_bus(self, low: bool) -> None:
+        """Pull both I²C lines low, or let them go, in an order that is no start and no stop."""
+        ends = self._bus(0 if low else _SCL | _SDA_OUT)
+        with _usb_errors(self.url):
+            self._controller.ftdi.write_data(self._bus(_SDA_OUT) * 4 + ends)
+
     def joins_data_pins(self) -> bool:
         """Whether AD2 follows AD1, as the I²C switch of Adafruit's breakout makes it.
 

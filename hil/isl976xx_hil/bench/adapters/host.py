@@ -86,6 +86,9 @@ class Host:
     def rises_slowly(self) -> bool:
         return False  # a Raspberry Pi has pull-ups of its own
 
+    def hold_bus(self, low: bool) -> None:
+        raise BenchError("The host's kernel owns its I2C lines: use an FT232H to hold them low.")
+
     def recover(self) -> None:
         """The kernel finishes each transfer."""
 
@@ -120,6 +123,8 @@ class HostPwm:
                 self._pwm.frequency = round(hertz)
             self._pwm.duty_cycle = round(duty * 0xFFFF)
         self._report(duty, hertz)
+
+    prepare = set
 
     def sustain(self, seconds: float) -> None:
         """It runs already."""

@@ -1,15 +1,25 @@
 """A logic analyser, through sigrok-cli."""
 
+import contextlib
+import itertools
 import math
+import statistics
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from isl976xx_boards import FileError
 from isl976xx_hil.bench.file import AnalyserSetup
 from isl976xx_hil.captures import Signal, measure_capture
+from isl976xx_hil.captures.files import open_trace
+from isl976xx_hil.captures.trace import Hints
 from isl976xx_hil.errors import BenchError, briefly
+
+_CHATTER = 1.5  # samples: a level that lasts less is the probe's, and not the chip's
+EDGE_ERROR = 3  # samples by which sampling and chatter can move an edge
+_POLL = 0.05  # seconds
+_PATIENCE = 20  # seconds for sigrok-cli to start and to end
 
 
 class Analyser:
@@ -18,8 +28,45 @@ class Analyser:
     def __init__(self, setup: AnalyserSetup) -> None:
         self.setup = setup
 
-    def capture(self, probes: Sequence[str], seconds: float) -> list[Signal]:
-        """What each of the probes saw."""
+    def capture(
+        self, probes: Sequence[str], seconds: float, meanwhile: Callable[[], None] = lambda: None
+    ) -> list[Signal]:
+        """What each of the probes saw. `meanwhile` is called often while sigrok-cli runs."""
+        setup = self.setup
+        with self._captured(seconds, meanwhile) as path:
+            glitch = _CHATTER / setup.samplerate
+            capture = measure_capture(path, active_low=setup.active_low, glitch=glitch)
+        if missing := [probe for probe in probes if probe not in capture.signals]:
+            raise self._failure(f"it lacks {missing}")
+        if capture.duration < 0.99 * seconds:
+            raise self._failure("it stopped early")
+        return [capture.signals[probe] for probe in probes]
+
+    def switching_frequency(self) -> float | None:
+        """Hertz on the switch node: 0 if it rests, and None if its pulses have no steady rate.
+
+        The node rings when the inductor runs dry. So only the longest low of each period counts,
+        which is the switch's.
+        """
+        with self._captured(1e-3, lambda: None) as path:
+            trace = open_trace(path, Hints())
+            if self.setup.lx not in trace.indexes:
+                raise self._failure(f"it lacks {[self.setup.lx]}")
+            index = trace.indexes[self.setup.lx]
+            changes = [(time, level) for time, n, level in trace.changes([index]) if n == index]
+        edges = [next(same) for _, same in itertools.groupby(changes, lambda each: each[1])][1:]
+        lows = [
+            (end, end - start)
+            for (start, level), (end, _) in itertools.pairwise(edges)
+            if level == "0"
+        ]
+        if not lows:
+            return 0.0
+        longest = max(length for _, length in lows) - 1 / self.setup.samplerate
+        return _steady_rate([end for end, length in lows if length > 0.75 * longest])
+
+    @contextlib.contextmanager
+    def _captured(self, seconds: float, meanwhile: Callable[[], None]) -> Iterator[Path]:
         setup = self.setup
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "capture.vcd")
@@ -32,30 +79,48 @@ class Analyser:
                 "--output-format=vcd",
                 f"--output-file={path}",
             ]
+            complaint = self._run(command, _PATIENCE + seconds, meanwhile)
             try:
-                done = subprocess.run(
-                    command, capture_output=True, text=True, errors="replace", timeout=20 + seconds
-                )
-            except OSError:
-                raise BenchError(
-                    "sigrok-cli is missing: install it (on Debian, apt install sigrok-cli)."
-                ) from None
-            except subprocess.TimeoutExpired:
-                raise self._failure("it timed out") from None
-            # It can exit 0 having captured the wrong thing, or nothing, so look at the file.
-            try:
-                capture = measure_capture(path, active_low=setup.active_low)
-            except FileError:
-                raise self._failure(done.stderr or "it wrote no capture") from None
-        missing = [probe for probe in probes if probe not in capture.signals]
-        if missing or done.returncode or capture.duration < 0.99 * seconds:
-            raise self._failure(
-                f"it lacks {missing}" if missing else done.stderr or "it stopped early"
+                yield path
+            except FileError:  # it can exit 0 having captured nothing
+                raise self._failure(complaint or "it wrote no capture") from None
+
+    def _run(self, command: list[str], seconds: float, meanwhile: Callable[[], None]) -> str:
+        meanwhile()
+        try:
+            process = subprocess.Popen(
+                command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, errors="replace"
             )
-        return [capture.signals[probe] for probe in probes]
+        except OSError:
+            raise BenchError(
+                "sigrok-cli is missing: install it (on Debian, apt install sigrok-cli)."
+            ) from None
+        with process, contextlib.ExitStack() as stack:
+            stack.callback(process.kill)
+            for _ in range(math.ceil(seconds / _POLL)):
+                try:
+                    complaint = process.communicate(timeout=_POLL)[1]
+                except subprocess.TimeoutExpired:
+                    continue
+                finally:
+                    meanwhile()
+                if process.returncode:
+                    raise self._failure(complaint or "it stopped early")
+                return complaint
+        raise self._failure("it timed out")
 
     def _failure(self, cause: str) -> BenchError:
         return BenchError(
             f"sigrok-cli got no capture from {self.setup.driver} ({briefly(cause)}): "
             "check the analyser's cable, sample rate and probe names with sigrok-cli --show."
         )
+
+
+def _steady_rate(times: list[float]) -> float | None:
+    """Events a second, if nearly all of them come at the same interval."""
+    intervals = [later - earlier for earlier, later in itertools.pairwise(times)]
+    if len(intervals) < 20:
+        return None
+    usual = statistics.median(intervals)
+    regular = [each for each in intervals if abs(each / usual - 1) < 0.2]
+    return len(regular) / sum(regular) if len(regular) > 0.95 * len(intervals) else None

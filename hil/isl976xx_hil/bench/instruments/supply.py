@@ -13,10 +13,6 @@ from isl976xx_hil.bench.instruments.supply_link import Link, SilenceError
 from isl976xx_hil.bench.instruments.supply_setup import full_draw
 from isl976xx_hil.errors import BenchError, briefly
 
-# Allowances that cover the usual bench supplies. A better one only has more margin.
-VOLTS_ERROR = 0.02
-CURRENT_ERROR = (0.005, 5.0)  # a share of the reading, plus mA
-
 _STEP = 0.0101  # the coarsest step of a setting, in volts or amperes
 _POLL = 0.05  # seconds between two looks at a reading
 _TAKING = 0.5  # seconds for a setting to read back

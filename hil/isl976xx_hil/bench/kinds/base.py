@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any, ClassVar, Literal
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench.controls import SHUTDOWN, WAKE, Controls
+from isl976xx_hil.bench.controls import SHUTDOWN, Controls
 
 # A step of the doctor: its name, and what raises BenchError with advice if it is not in order.
 Step = tuple[str, Callable[[], object]]
@@ -35,7 +35,7 @@ class Kind(ABC):
     def wake(self, bench: Controls) -> None:
         """Bring the chip out of shutdown."""
         bench.set_enable(True)
-        time.sleep(WAKE)
+        bench.wait_to_wake()
 
     def check_present(self, bench: Controls) -> None:  # noqa: B027
         """Raise BenchError if a chip that can answer does not."""

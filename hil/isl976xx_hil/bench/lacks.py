@@ -1,0 +1,22 @@
+"""What a bench may lack, and what then goes unseen."""
+
+from isl976xx_hil.errors import Lack
+
+SENSOR = Lack("a current sensor (INA228 or INA238)", "LED current")
+ANALYSER = Lack("a logic analyser (sigrok-cli)", "waveforms")
+QUICKER_HOST = Lack(
+    "a quicker host, or a PWM source that runs by itself: the burst broke off",
+    "some of the dimming by pin",
+)
+STEADY_PROBES = Lack(
+    "a logic analyser's probes that read steadily: check their ground and their threshold",
+    "some waveforms",
+)
+
+
+def sensors_from(chip: int, chips: int) -> Lack:
+    """A chain's sensors end before this chip."""
+    if not chip:
+        return SENSOR
+    which = f"chips {chip} to {chips - 1}" if chip < chips - 1 else f"chip {chip}"
+    return Lack(f"{SENSOR.needs} on {which}", f"LED current of {which}")
