@@ -90,9 +90,7 @@ DUTIES = {
 
 
 @pytest.mark.parametrize("name", DUTIES)
-def test_an_example(name, tmp_path, request):
-    if name == "feather":  # the driver uses the bus too early behind a real PWM timer
-        request.applymarker(pytest.mark.xfail)
+def test_an_example(name, tmp_path):
     code = (ROOT / "examples" / f"{name}.py").read_text("utf-8")
     assert run_on_a_board(code, tmp_path) == pytest.approx(DUTIES[name], abs=0.01)
 
