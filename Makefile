@@ -2,13 +2,19 @@ PYTHON ?= python3
 DEMO := .venv-demo
 DEV := .venv
 
-.PHONY: demo test lint docs bench soak clean
+.PHONY: demo test test-pico lint docs bench soak clean
 
 demo: $(DEMO)/ready  ## an ISL97671A through its test plan, on the virtual bench
 	$(DEMO)/bin/isl976xx hil run --board isl97671a
 
 test: $(DEV)/ready
 	$(DEV)/bin/pytest -q -n auto
+
+test-pico: $(DEV)/ready  ## the driver on real firmware, in an emulated RP2040: UF2=FILE
+	@test -f "$(UF2)" || { echo "Give UF2=FILE: MicroPython or CircuitPython for an RP2040." >&2; exit 2; }
+	npm install --silent --no-save --prefix tests/pico rp2040js@1.4.3
+	$(DEV)/bin/pip install --quiet --disable-pip-version-check rp2040py==0.3.6
+	UF2="$(UF2)" $(DEV)/bin/pytest -q -s tests/pico/on_firmware.py
 
 lint: $(DEV)/ready
 	$(DEV)/bin/ruff check .
@@ -27,7 +33,7 @@ soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/isl976xx hil selftest --healthy 200
 
 clean:
-	rm -rf $(DEMO) $(DEV) build *.egg-info .*_cache .hypothesis
+	rm -rf $(DEMO) $(DEV) build *.egg-info .*_cache .hypothesis tests/pico/node_modules
 
 $(DEMO)/ready: EXTRAS := visa
 $(DEV)/ready: EXTRAS := dev

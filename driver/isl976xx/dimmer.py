@@ -36,6 +36,13 @@ def _position(fade: "Fade") -> float:
     return target if passed >= span else min(1.0, origin + (target - origin) * (passed / span))
 
 
+def _asyncio() -> "Any":
+    try:
+        return __import__("asyncio")
+    except ImportError:
+        return __import__("uasyncio")  # its name until MicroPython 1.21
+
+
 class Dimmer:
     """Sets a backlight by lightness. It starts from the level that the backlight has.
 
@@ -138,8 +145,7 @@ class Dimmer:
             time.sleep(_STEP)
 
     def __await__(self) -> "Generator[Any, None, None]":
-        import asyncio
-
+        asyncio = _asyncio()
         while self.update():
             pause: Any = asyncio.sleep(_STEP)
             yield from pause.__await__() if hasattr(pause, "__await__") else pause
@@ -159,9 +165,7 @@ class Dimmer:
 
     def _resume(self, method: str, *arguments: "Any") -> "Any":
         """Each task has its own place in the wait, since a new fade may come before it ends."""
-        import asyncio
-
-        task = id(asyncio.current_task())
+        task = id(_asyncio().current_task())
         steps = self._tasks.pop(task, None) or self.__await__()
         pause = getattr(steps, method)(*arguments)
         self._tasks[task] = steps

@@ -27,7 +27,9 @@ class Pacer:
         self._credit += min(passed, 2000) * self._rate
         if self._credit < 1000:
             return False
-        self._credit = self._credit - 1000 if self._credit < 1500 else 0
+        # Half a frame is made up for, or the 3 ms by which a board's sleep can overrun.
+        late = self._credit - 1000
+        self._credit = late if late < max(500, 3 * self._rate) else 0
         return True
 
     def wait(self) -> None:

@@ -1,0 +1,225 @@
+"""make test-pico UF2=FILE: the driver on real firmware, installed as docs/install.md says.
+
+Its name keeps it out of the plain test run, since no package registry has the firmware.
+"""
+
+import json
+import os
+import shutil
+
+import pytest
+
+from firmware import ROOT
+from isl976xx_hil.cli import main
+from pico.emulator import Pico
+from support.boards import FULL, I2C, MODES, board, brightest, currents
+
+PRELUDE = {
+    "micropython": """
+from machine import I2C, PWM, SPI, Pin
+def i2c(): return I2C(0, sda=Pin(4), scl=Pin(5), freq=100_000)
+def spi(): return SPI(0, sck=Pin(18), mosi=Pin(19), miso=Pin(16))
+def digital(n): return Pin(n, Pin.IN)
+def pwm(hertz):
+    made = PWM(Pin(8))
+    made.freq(hertz)
+    return made
+pwm(1000).duty_u16(0)  # a soft reset leaves it running
+""",
+    "circuitpython": """
+import busio, digitalio, pwmio
+from microcontroller import pin
+def i2c(): return busio.I2C(pin.GPIO5, pin.GPIO4)
+def spi(): return busio.SPI(pin.GPIO18, pin.GPIO19)
+def digital(n): return digitalio.DigitalInOut(getattr(pin, "GPIO%d" % n))
+def pwm(hertz): return pwmio.PWMOut(pin.GPIO8, frequency=hertz)
+""",
+}
+
+
+@pytest.fixture(scope="session")
+def booted(tmp_path_factory):
+    pico = Pico(os.environ["UF2"], tmp_path_factory.mktemp("emulator"))
+    drive = tmp_path_factory.mktemp("drive")
+    pico.kind = pico.run("import sys; print(sys.implementation.name)")
+    if pico.kind == "circuitpython":
+        (drive / "boot_out.txt").write_text(pico.run("print(open('/boot_out.txt').read())"))
+        for part in (*I2C, "isl97676", "isl97686"):
+            assert main(["install", part, str(drive), "--with", "dimmer", "pacer", "strapped"]) == 0
+        pico.run("import storage; storage.remount('/', False)")
+    else:
+        (drive / "lib" / "isl976xx").mkdir(parents=True)
+        for target, source in json.loads((ROOT / "package.json").read_text())["urls"]:
+            shutil.copy(ROOT / source, drive / "lib" / target)
+    pico.copy(drive)
+    pico.compiled = any(drive.rglob("*.mpy"))
+    print(pico.run("print(sys.version)"), "with .mpy" if pico.compiled else "with source")
+    yield pico
+    pico.close()
+
+
+@pytest.fixture
+def pico(booted):
+    booted.restart()
+    booted.run(PRELUDE[booted.kind])
+    return booted
+
+
+def make(name, arguments):
+    return f"from isl976xx.{name} import {name.upper()}\nlight = {name.upper()}({arguments})\n"
+
+
+def settled(pico, code):
+    pico.run(code)
+    pico.wait(0.05)
+    return currents(pico.sim)
+
+
+@pytest.mark.parametrize("name", I2C)
+def test_an_i2c_part_from_waking_to_deinit(pico, name):
+    two_pins = name == "isl97671a"
+    sim = pico.connect(name, "pwm", *["en"] * two_pins)
+    fifth = pytest.approx([FULL[name] * 0.2] * 6, rel=0.01)
+    recording = sim.record()
+    pico.run(make(name, "i2c(), rset=20_500, pwm=pwm(1250)" + ", enable=digital(6)" * two_pins))
+    assert settled(pico, "light.brightness = 0.2; light.enabled = True") == fifth
+    for mode in (*MODES[name][1:], "bus"):
+        assert settled(pico, f"light.mode = {mode!r}") == fifth
+        assert settled(pico, "light.brightness = 0") == [0] * 6
+        assert settled(pico, "light.brightness = 0.2") == fifth
+
+    sim.open_string(2)
+    pico.wait(0.1)
+    assert pico.run("print(light.status.failed_channels)") == "(2,)"
+    sim.repair()
+    assert settled(pico, "light.clear_faults()") == fifth
+    sim.vin = 0
+    sim.vin = 12
+    assert settled(pico, "assert light.restore()") == fifth
+    assert settled(pico, "light.deinit()") == [0] * 6
+    assert (brightest(recording) < FULL[name] * 0.201, sim.violations) == (True, [])
+
+
+def test_every_current_can_be_set_to_what_it_reads_as(pico):
+    pico.connect("isl97671a")
+    pico.run("from isl976xx.isl97671a import ISL97671A\nbus = i2c()")
+    pico.run("""
+for rset in range(10_000, 40_000, 500):
+    light = ISL97671A(bus, rset=rset)
+    light.current = light.current
+    assert light.dc_level == 255
+""")
+
+
+@pytest.mark.parametrize("call", ["light.enabled = False", "light.status"])
+def test_a_nack_of_the_register_byte_is_an_error(pico, call):
+    pico.connect("isl97671a")
+    pico.run(make("isl97671a", "i2c()") + "light.enabled = True")
+    pico.nack = 99
+    try:
+        with pytest.raises(RuntimeError, match=r"BusError: \[Errno \d+\].*0x2C"):
+            pico.run(call)
+    finally:
+        pico.nack = 0
+
+
+def test_deinit_leaves_the_leds_dark_wherever_the_timer_is(pico):
+    pico.connect("isl97676", "pwm")
+    for twelfths in range(12):
+        pico.run(make("isl97676", "pwm(1000)") + "light.brightness = 0.5; light.enabled = True")
+        pico.wait(0.02 + twelfths / 12_000)
+        assert pico.sim.channels[0].duty == pytest.approx(0.5, abs=0.003)
+        assert settled(pico, "light.deinit()") == [0] * 6
+
+
+@pytest.mark.parametrize("hertz", [200, 500, 30_000])
+def test_the_least_direct_pulse_after_waking_by_the_pin(pico, hertz):
+    sim = pico.connect("isl97673", "pwm")
+    pico.run(make("isl97673", f"i2c(), pwm=pwm({hertz})"))
+    settled(pico, "light.mode = 'direct'; light.brightness = 1e-6; light.enabled = True")
+    assert 350e-9 <= sim.channels[0].duty / hertz < 450e-9
+    assert sim.violations == []
+
+
+def test_a_strapped_isl97673_wakes(pico):
+    pico.connect("isl97673-pwm", "pwm")
+    pico.run("from isl976xx.strapped import StrappedISL97673\nlight = StrappedISL97673(pwm(1000))")
+    lit = settled(pico, "light.brightness = 0.2; light.enabled = True")
+    assert lit == pytest.approx([FULL["isl97673"] * 0.2] * 6)
+
+
+def test_a_chain_at_its_fastest_and_at_300_frames_a_second(pico):
+    sim = pico.connect(board("isl97686"), "cs")
+    pico.run(make("isl97686", "spi(), digital(17), 3, baudrate=580_000"))
+    pico.run("from isl976xx.pacer import Pacer\nlight[:] = range(0, 960, 80)")
+    rates = []
+    for wait in ("", "pacer.wait(); "):
+        latches = []
+        sim.pins["cs"].watchers.append(lambda latches=latches: latches.append(sim.time))
+        pico.run(f"pacer = Pacer(300)\nfor _ in range(61): {wait}light.show()")
+        rates.append(60 / (latches[-1] - latches[1]))
+    print(f"\nThree chips: {rates[0]:.0f} frames a second at most, and {rates[1]:.0f} when paced")
+    assert 300 < rates[0] <= 480
+    assert rates[1] == pytest.approx(300, rel=0.02)
+    assert [round(channel.duty * 1023) for channel in sim.channels] == list(range(0, 960, 80))
+    assert sim.violations == []
+
+
+def test_a_dimming_loop(pico):
+    sim = pico.connect("isl97671a")
+    pico.run(make("isl97671a", "i2c()"))
+    pico.run("""
+import time
+from isl976xx.dimmer import Dimmer
+dimmer = Dimmer(light).on()
+for _ in range(15):
+    dimmer.fade(0.5, 0.1)
+    dimmer.update()
+    time.sleep(0.01)
+""")
+    assert sim.channels[0].duty == 47 / 255
+
+
+def test_a_timer_and_tasks_beside_the_main_program(pico):
+    if pico.kind == "circuitpython":
+        pytest.skip("CircuitPython has no timer callbacks, and its asyncio is a library")
+    sim = pico.connect("isl97671a")
+    pico.run(make("isl97671a", "i2c()") + "light.enabled = True; light.status")
+    pico.run("""
+from machine import Timer
+ticks = [0]
+def tick(_):
+    ticks[0] += 1
+    light.dc_level = ticks[0] & 255
+timer = Timer(freq=700, callback=tick)
+for n in range(100):
+    light.pwm_level = n
+    assert light.read_register(0) == n and light.status.on and not light.restore()
+timer.deinit()
+assert ticks[0] > 100 and light.read_register(7) == ticks[0] & 255
+import uasyncio
+from isl976xx.dimmer import Dimmer
+async def main():
+    await uasyncio.gather(uasyncio.create_task(Dimmer(light).fade(0.5, 0.05)))
+uasyncio.run(main())
+""")
+    assert sim.channels[0].duty == 47 / 255
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "pins"),
+    [
+        ("isl97673", "bus", ()),
+        ("isl97673", "bus, enable=digital(6)", ("en",)),
+        ("isl97686", "bus, digital(17), 3", ("cs",)),
+    ],
+)
+def test_the_heap_of_a_feather_m0_would_do(pico, name, arguments, pins):
+    """That board has 18 to 20 kB, and words of 32 bits as this one does."""
+    pico.connect(name, *pins)
+    pico.run(f"import gc\nbus = {'spi' if 'cs' in pins else 'i2c'}()")
+    pico.run("gc.collect(); before = gc.mem_alloc()")
+    pico.run(make(name, arguments) + "light.brightness = 0.5; light.enabled = True")
+    used = int(pico.run("gc.collect(); print(gc.mem_alloc() - before)"))
+    print(f"\n{name.upper()}({arguments}): {used:,} B of heap")
+    assert used < 14_000 or not pico.compiled
