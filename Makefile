@@ -23,14 +23,15 @@ lint: $(DEV)/ready
 	$(DEV)/bin/lint-imports
 
 docs: $(DEV)/ready  ## the manual and the reference, in build/docs
-	$(DEV)/bin/mkdocs build --strict --quiet
+	$(DEV)/bin/mkdocs build --strict
 
 bench: $(DEV)/ready  ## the figures of docs/figures.md
 	$(DEV)/bin/python benchmarks/run.py
 
 soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/python benchmarks/soak.py
-	$(DEV)/bin/isl976xx hil selftest --healthy 200
+	$(DEV)/bin/python benchmarks/false_alarms.py
+	$(DEV)/bin/isl976xx hil selftest --healthy 20
 
 clean:
 	rm -rf $(DEMO) $(DEV) build *.egg-info .*_cache .hypothesis tests/pico/node_modules

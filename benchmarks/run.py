@@ -19,12 +19,14 @@ def main(names: list[str]) -> int:
     missed = False
     for row in (row for name in names or known for row in import_module(f"rows.{name}").rows()):
         ratio = row.ours / row.against
-        missed |= ratio > row.target
         ours, against = (
             f"{n:,.{0 if n > 99 or n % 1 == 0 else 2}f} {row.unit}".strip() for n in row[1:3]
         )
-        verdict = "MISSED" if ratio > row.target else "met"
-        print(f"| {row.what} | {ours} | {against} | {ratio:.2f} | ≤ {row.target:g} | {verdict} |")
+        target = verdict = ""
+        if row.target is not None:
+            target, verdict = f"≤ {row.target:g}", "MISSED" if ratio > row.target else "met"
+            missed |= ratio > row.target
+        print(f"| {row.what} | {ours} | {against} | {ratio:.2f} | {target} | {verdict} |")
     return int(missed)
 
 

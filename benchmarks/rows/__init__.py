@@ -14,7 +14,7 @@ class Row(NamedTuple):
     ours: float
     against: float
     unit: str
-    target: float  # the highest ratio that will do
+    target: float | None  # the highest ratio that will do, if there is a limit
 
 
 def race(*actions: Callable[[], object], rounds: int = 30) -> list[float]:
