@@ -67,14 +67,16 @@ def encoding_of(start: bytes) -> str:
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """Read a file saved as UTF-8, UTF-16 or Windows-1252, with any line endings."""
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            while len(data) <= limit and (block := file.read(1 << 16)):
+                data += block
     except OSError as error:
         raise FileError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > limit:
         raise FileError(f"{path}: is larger than the limit of {limit // 1_000_000} MB")
-    encoding = encoding_of(data)
+    encoding = encoding_of(bytes(data[:4]))
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:

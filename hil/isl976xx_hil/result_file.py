@@ -25,14 +25,13 @@ _RANGES: dict[str, tuple[float, float]] = {
     "bench_time": _SECONDS,
     "since": _INDEX,
     "after": _INDEX,
-    "arguments": (0, 0xFFFF),
     "duty": (0, 1),
     "hertz": (0, 1e9),
     "volts": (0, 1000),
     "channel": (0, 0xFFFF),
     "leds": (0, 100),
 }
-_RATIOS = ("matching", "line")  # on a dead chip these divide by noise, and so do their errors
+_RATIOS = ("matching", "line", "step")  # on a dead chip these and their errors divide by noise
 # The JSON types of a field, and of its items if it is a list
 _TYPES: dict[object, tuple[tuple[type, ...], tuple[type, ...]]] = {
     str: ((str,), ()),
@@ -60,6 +59,9 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         result: Result = _build(Result, data | {"checks": []}, "")
         _check_object(result.board, "board")
         _check_object(result.bench, "bench")
+        for seconds in result.durations.values():
+            if type(seconds) not in _NUMBERS or not 0 <= seconds <= _SECONDS[1]:
+                raise ValueError("durations: expected the seconds of each scenario")
         for n, stimulus in enumerate(result.stimuli):
             _check_object(stimulus, f"stimuli[{n}]")
     except ValueError as error:
@@ -98,6 +100,8 @@ def _check(data: object, where: str) -> Check:
         raise ValueError(f"{where}: verdict: expected one of {', '.join(VERDICTS)}")
     if check.probe not in _RATIOS and not 0 <= check.error <= 1000 + abs(check.measured or 0):
         raise ValueError(f"{where}: error: no instrument has an error of {check.error:g}")
+    if check.probe != "range" and not all(0 <= each <= 0xFFFF for each in check.arguments):
+        raise ValueError(f"{where}: arguments: expected channels, counts and masks")
     return check
 
 
@@ -153,12 +157,12 @@ def _check_object(data: dict[Any, Any], where: str, depth: int = 0) -> None:
         raise ValueError(f"{where}: is nested past the limit of {MAX_DEPTH} levels")
     for key, value in data.items():
         found = type(value)
-        if found is str:
-            continue
         if found in _NUMBERS:
             low, high = _RANGES.get(key, _ANY)
             if not low <= value <= high:
                 raise _impossible(f"{where}: ", key, value)
+        elif key in _RANGES and where.startswith("stimuli"):
+            raise ValueError(f"{where}: {key}: expected a number")
         elif found in (list, dict):
             _check_object(value if found is dict else dict(enumerate(value)), where, depth + 1)
 

@@ -17,8 +17,9 @@ BOARD_VARIABLE, BENCH_VARIABLE = "ISL976XX_BOARD", "ISL976XX_BENCH"
 
 
 def say(line: str = "") -> None:
-    """Print a line."""
-    say_text(line)
+    """Print one line, with any empty ones around it. No name in it can start another."""
+    words = line.strip("\n")
+    say_text(line.replace(words, one_line(words), 1))
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:

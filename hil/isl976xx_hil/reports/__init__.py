@@ -6,17 +6,19 @@ from pathlib import Path
 from typing import TextIO
 
 from isl976xx_boards import FileError
-from isl976xx_hil.reports.html import to_html
-from isl976xx_hil.reports.junit import to_junit
 from isl976xx_hil.results import Result
 from isl976xx_sim.waveforms import whole_file
 
-FILES = {"result.json": Result.to_json, "junit.xml": to_junit, "report.html": to_html}
+FILES = ("result.json", "junit.xml", "report.html")
 
 
 def save(result: Result, folder: Path) -> None:
     """Write result.json, junit.xml and report.html: all three whole, or none."""
-    save_texts({name: render(result) for name, render in FILES.items()}, folder)
+    from isl976xx_hil.reports.html import to_html  # here, since it loads the whole harness
+    from isl976xx_hil.reports.junit import to_junit
+
+    texts = (result.to_json(), to_junit(result), to_html(result))
+    save_texts(dict(zip(FILES, texts, strict=True)), folder)
 
 
 def save_texts(texts: Mapping[str, str], folder: Path) -> None:
