@@ -11,7 +11,7 @@ from pathlib import Path
 from isl976xx_boards import FileError
 from isl976xx_hil.reports import whole_files
 from isl976xx_hil.result_file import load_result
-from isl976xx_hil.summary.batch import Batch, Yield
+from isl976xx_hil.summary.batch import Batch, Yield, tally
 from isl976xx_hil.summary.page import write_page
 from isl976xx_hil.summary.runs import Shelf, design_of, find_results
 from isl976xx_hil.summary.table import write_table
@@ -77,5 +77,5 @@ def _gather(sources: list[Path], shelf: Shelf, problems: list[str]) -> list[Batc
         tables = json.dumps(result.board.get("file"), sort_keys=True)
         batch.board_files.add(hashlib.sha256(tables.encode()).hexdigest())
     for batch in batches.values():
-        batch.tally(shelf)
+        tally(batch, shelf)
     return [batches[key] for key in sorted(batches)]

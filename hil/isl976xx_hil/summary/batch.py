@@ -33,10 +33,10 @@ class Yield(NamedTuple):
         return 100 * self.passed / self.judged if self.judged else None
 
     def __str__(self) -> str:
-        if not self.judged:
+        if self.percent is None:
             return "no board was judged"
-        tenths = 1000 * self.passed // self.judged  # rounded down, so that 100% means all
-        return f"{tenths / 10:g}% ({self.passed} of {self.judged})"
+        shown = 100 if self.passed == self.judged else min(99.9, round(self.percent, 1))
+        return f"{shown:g}% ({self.passed} of {self.judged})"
 
 
 class Failure(NamedTuple):
@@ -55,9 +55,9 @@ class Batch:
     part: str
     hardware: bool
     runs: list[Run] = field(default_factory=list)
-    board_files: set[str] = field(default_factory=set)
-    units: list[Unit] = field(default_factory=list)
-    spreads: dict[tuple[str, str], Spread] = field(default_factory=dict)
+    board_files: set[str] = field(default_factory=set)  # a digest of each different one
+    units: list[Unit] = field(default_factory=list)  # the boards, in the order of their first runs
+    spreads: dict[tuple[str, str], Spread] = field(default_factory=dict)  # by name and unit
     _ever_failed: Counter[str] = field(default_factory=Counter)
     _still_fail: Counter[str] = field(default_factory=Counter)
 
@@ -86,39 +86,41 @@ class Batch:
         """What a reader must know before trusting the yield."""
         if unjudged := len(self.units) - self.final_yield.judged:
             yield f"Boards with no verdict, which are left out of the yield: {unjudged}."
-        for partial, count in Counter(run.partial for run in self.runs if run.partial).items():
-            yield f"Runs of only a part of the plan ({partial}): {count}."
+        for caveat, count in Counter(each for run in self.runs for each in run.caveats).items():
+            yield f"In {count} of {len(self.runs)} runs: {caveat}"
         if len(self.board_files) > 1:
             yield f"{len(self.board_files)} different board files go by this name."
 
-    def tally(self, shelf: Shelf) -> None:
-        """Sort the runs into boards, and take in each board's latest value of each check."""
-        boards: dict[object, list[Run]] = {}
-        for run in sorted(self.runs):
-            boards.setdefault(run.serial or run, []).append(run)
-        for runs in boards.values():
-            self._add_unit(runs, shelf)
 
-    def _add_unit(self, runs: list[Run], shelf: Shelf) -> None:
-        latest: dict[str, Reading] = {}
-        failed: list[str] = []
-        for run in runs:
-            readings = shelf.readings(run)
-            for failure in _failures(latest):
-                if _clears(run, readings, failure):
-                    del latest[failure.name]
-            latest |= {each.name: each for each in readings if each.verdict != "skip"}
-            failed += [each.name for each in _failures(latest) if each.name not in failed]
-        standing = _failures(latest)
-        self._ever_failed.update(failed)
-        self._still_fail.update(each.name for each in standing)
-        passed = any(run.verdict == "pass" for run in runs)
-        self.units.append(Unit(runs, "fail" if standing else "pass" if passed else "incomplete"))
-        for reading in latest.values():
-            key = (reading.name, reading.unit)
-            if key not in self.spreads:
-                self.spreads[key] = Spread(*key)
-            self.spreads[key].add(reading)
+def tally(batch: Batch, shelf: Shelf) -> None:
+    """Sort the runs into boards, and take in each board's latest value of each check."""
+    boards: dict[object, list[Run]] = {}
+    for run in sorted(batch.runs):
+        boards.setdefault(run.serial or run, []).append(run)
+    for runs in boards.values():
+        _add_unit(batch, runs, shelf)
+
+
+def _add_unit(batch: Batch, runs: list[Run], shelf: Shelf) -> None:
+    latest: dict[str, Reading] = {}
+    failed: list[str] = []
+    for run in runs:
+        readings = shelf.readings(run)
+        for failure in _failures(latest):
+            if _clears(run, readings, failure):
+                del latest[failure.name]
+        latest |= {each.name: each for each in readings if each.verdict != "skip"}
+        failed += [each.name for each in _failures(latest) if each.name not in failed]
+    standing = _failures(latest)
+    batch._ever_failed.update(failed)
+    batch._still_fail.update(each.name for each in standing)
+    passed = any(run.verdict == "pass" for run in runs)
+    batch.units.append(Unit(runs, "fail" if standing else "pass" if passed else "incomplete"))
+    for reading in latest.values():
+        key = (reading.name, reading.unit)
+        if key not in batch.spreads:
+            batch.spreads[key] = Spread(*key)
+        batch.spreads[key].add(reading)
 
 
 def _yield(verdicts: list[str]) -> Yield:

@@ -2,24 +2,28 @@
 
 import os
 import pickle
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from isl976xx_boards import FileError
+from isl976xx_hil.reports.text import caveats
 from isl976xx_hil.results import Result
 
 
 class Run(NamedTuple):
     """One result, without its checks. Runs sort by when they were made."""
 
+    order: tuple[float, float]  # when it started, and for runs of one second, when it was saved
     started: str
-    saved: int  # tells apart runs that started in one second
     path: str
     serial: str
     verdict: str
     partial: str
+    caveats: tuple[str, ...]  # what its verdict does not cover
     note: str
     reason: str  # the first failure, or why the run ended early
     place: int  # of its checks in the `Shelf`
@@ -55,12 +59,13 @@ class Shelf:
         place = self._file.seek(0, os.SEEK_END)
         pickle.dump(rows, self._file)
         return Run(
+            order=_order(path, result),
             started=result.started,
-            saved=path.stat().st_mtime_ns,
             path=str(path),
             serial=result.serial.strip(),
             verdict=result.verdict,
             partial=result.partial,
+            caveats=tuple(map(sys.intern, caveats(result))),
             note=result.note,
             reason=result.failures[0].name if result.failures else result.problem,
             place=place,
@@ -70,6 +75,14 @@ class Shelf:
         """The checks of a run."""
         self._file.seek(run.place)
         return [Reading(*row) for row in pickle.load(self._file)]
+
+
+def _order(path: Path, result: Result) -> tuple[float, float]:
+    saved = path.stat().st_mtime
+    try:
+        return datetime.fromisoformat(result.started).timestamp(), saved
+    except (ValueError, OverflowError):
+        return saved, saved
 
 
 def find_results(paths: Iterable[Path], pass_over: Callable[[str], None]) -> Iterator[Path]:

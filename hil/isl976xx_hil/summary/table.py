@@ -17,16 +17,17 @@ _COLUMNS = (
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # A spreadsheet leaves a word alone, unless it is a truth value or starts a date or an amount.
 _WORD = re.compile(rf"(?!(true|false)\s*$|({_MONTHS})[a-z]*\W*\d|[a-z]\W*\d[\d.,\s]*$)[a-z]", re.I)
-_LONGEST = 120  # Excel takes 255 UTF-16 units between a formula's quotes
+# Excel takes 255 UTF-16 units between a formula's quotes. Where the decimal mark is a comma, it
+# starts a new cell at each semicolon, which must not be followed by a formula either.
+_PIECE = re.compile("[^;]{1,120};?|;")
 
 _Row = dict[str, str | float | None]
 
 
 def write_table(file: TextIO, batches: Iterable[Batch], passed_over: Iterable[str]) -> None:
     """Write the table. The byte-order mark tells Excel that it is UTF-8."""
-    file.write("\ufeff")
+    file.write("\ufeff" + ",".join(_COLUMNS) + "\r\n")
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(_COLUMNS)
 
     def write(row: _Row) -> None:
         writer.writerow(_cell(row.get(column)) for column in _COLUMNS)
@@ -83,7 +84,7 @@ def _cell(value: str | float | None) -> str | float | None:
     if not isinstance(value, str):
         return float(f"{value:.6g}") if isinstance(value, float) else value
     text = one_line(value)
-    if not text or _WORD.match(text):
+    if not text or (_WORD.match(text) and ";" not in text):
         return text
-    pieces = (text[n : n + _LONGEST].replace('"', '""') for n in range(0, len(text), _LONGEST))
+    pieces = (piece.replace('"', '""') for piece in _PIECE.findall(text))
     return "=" + "&".join(f'"{piece}"' for piece in pieces)

@@ -1,0 +1,215 @@
+"""hil summary, on results whose figures are known beforehand."""
+
+import csv
+import gzip
+import itertools
+import os
+import statistics
+from html.parser import HTMLParser
+
+import pytest
+
+from firmware import ROOT
+from isl976xx_hil import Check, Result
+from isl976xx_hil.cli import main
+from isl976xx_hil.summary import summarise
+
+
+def current(value, name="current", scenario="sweep"):
+    verdict = "pass" if 90 <= value <= 110 else "fail"
+    limits = {"low": 90, "high": 110, "unit": "mA"}
+    return Check(name=name, scenario=scenario, verdict=verdict, measured=value, **limits)
+
+
+IDENTITY = Check(name="ID", scenario="identity", verdict="pass", measured=200, unit="hex")
+
+
+@pytest.fixture
+def store(tmp_path, monkeypatch):
+    """Saves a result in results/. Each is later than the last, and its folder sorts earlier."""
+    monkeypatch.chdir(tmp_path)
+    numbers = itertools.count()
+
+    def store(serial, *checks, name="panel", **more):
+        number = next(numbers)
+        options = {"hardware": True, "bench": {}, "started": f"2026-01-01T10:{number:02}"} | more
+        board = {"name": name, "part": "ISL97671A"}
+        result = Result(board=board, serial=serial, checks=list(checks), **options)
+        path = tmp_path / "results" / str(99 - number) / "result.json"
+        path.parent.mkdir(parents=True)
+        path.write_text(result.to_json())
+        return path
+
+    return store
+
+
+def batch():
+    (only,) = summarise(["results"], ".").batches
+    return only
+
+
+def table(row):
+    with open("summary.csv", encoding="utf-8-sig", newline="") as file:
+        return [each for each in csv.DictReader(file) if each["row"] == row]
+
+
+class Page(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.texts, self.tags, self.links = [], set(), []
+        with open("summary.html", encoding="utf-8") as file:
+            self.feed(file.read())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name in ("href", "src")]
+
+    def handle_data(self, data):
+        self.texts.append(data.strip())
+
+
+def test_yield_failures_and_spread(store, capsys):
+    store("A", current(101), current(100, "other"))
+    store("B", current(80), current(80, "other"))
+    store("B", current(96), current(100, "other"))
+    store("C", current(100), current(120, "other"))
+    store("", current(108), current(100, "other"))
+    store("", current(99), current(100, "other"))
+    store("D", problem="The adapter was unplugged.")
+    assert main(["hil", "summary", "results"]) == 0
+    assert "first pass: 60% (3 of 5). After retests: 80% (4 of 5)" in capsys.readouterr().out
+    assert [float(row["yield_percent"]) for row in table("yield")] == [60, 80]
+    failures = [(row["name"], row["failed"], row["still_failing"]) for row in table("failure")]
+    assert failures == [("other", "2", "1"), ("current", "1", "0")]
+    assert [(row["serial"], row["attempt"]) for row in table("retest")] == [("B", "2")]
+
+    latest, row = [101, 96, 100, 108, 99], table("measurement")[0]
+    columns = ("boards", "low", "min", "mean", "max", "high", "deviation", "margin_percent")
+    expected = [5, 90, 96, statistics.mean(latest), 108, 110, statistics.stdev(latest), 20]
+    assert [float(row[column]) for column in columns] == pytest.approx(expected, rel=1e-5)
+    texts = Page().texts
+    assert {"60% (3 of 5)", "100.8", "20%", "-100%", "retest 1"} <= set(texts)
+    assert "Boards with no verdict, which are left out of the yield: 1." in texts
+
+
+def test_the_histogram_puts_only_failures_outside_the_limits(store):
+    for value in (-1e9, 89.9, 90, 100, 110, 110.1):
+        store("", current(value))
+    histogram = batch().spreads["current", "mA"].histogram
+    assert [n for n, count in enumerate(histogram) if count] == [0, 2, 3, 13, 22, 23]
+
+
+SKIP = Check(name="sweep", scenario="sweep", needs="a sensor")
+
+
+@pytest.mark.parametrize(
+    ("retest", "partial", "verdict"),
+    [
+        ([current(100)], "only sweep", "pass"),
+        ([current(100, "renamed")], "only sweep", "pass"),
+        ([current(100, "whole", "elsewhere")], "", "pass"),
+        ([current(100, "whole", "elsewhere")], "only elsewhere", "fail"),
+        ([current(100, "whole", "elsewhere"), SKIP], "", "fail"),
+        ([IDENTITY], "", "fail"),
+        ([], "", "fail"),
+    ],
+)
+def test_a_retest_clears_only_what_it_looked_at(store, retest, partial, verdict):
+    store("A", IDENTITY, current(80))
+    store("A", *retest, partial=partial)
+    found = batch()
+    assert ([unit.verdict for unit in found.units], found.first_yield) == ([verdict], (0, 1))
+    assert any("1 of 2 runs: Partial plan" in caution for caution in found.cautions()) == bool(
+        partial
+    )
+
+
+def test_trouble_at_the_bench_costs_no_yield_and_a_later_failure_counts(store):
+    store("A", problem="No ACK.")
+    store("A", current(100))
+    store("B", current(100))
+    store("B", current(120))
+    assert (batch().first_yield, batch().final_yield) == ((2, 2), (1, 2))
+
+
+def test_runs_are_ordered_by_the_moment_and_not_by_its_spelling(store):
+    store("A", current(100), started="2026-01-01T10:00:00+00:00")
+    store("A", current(80), started="2026-01-01 14:00:00+05:30")
+    assert (batch().first_yield, batch().final_yield) == ((0, 1), (1, 1))
+
+
+def test_virtual_runs_and_other_boards_are_counted_apart(store):
+    store("A", current(80))
+    store("A", current(100), hardware=False)
+    store("A", current(100), name="rev B")
+    summarise(["results"], ".")
+    yields = [(row["bench"], row["board"], row["failed"]) for row in table("yield")[1::2]]
+    assert yields == [("real", "panel", "1"), ("real", "rev B", "0"), ("virtual", "panel", "0")]
+    texts = Page().texts
+    assert texts.count("Virtual bench: no hardware was measured.") == 1
+    assert "Some runs are virtual and some are real. They are counted apart." in texts
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("=1+1", '="=1+1"'),
+        ("007", '="007"'),
+        ("1e5", '="1e5"'),
+        ("@SUM(A1)", '="@SUM(A1)"'),
+        ('-2"&A1&"', '="-2""&A1&"""'),
+        ("MAR1", '="MAR1"'),
+        ("a;=1+1", '="a;"&"=1+1"'),
+        ("true", '="true"'),
+        ("1\n=2", '="1\ufffd=2"'),
+        ("9" * 130, f'="{"9" * 120}"&"{"9" * 10}"'),
+        ("<script>é</script>", '="<script>é</script>"'),
+        ('SN "7", left', 'SN "7", left'),
+    ],
+)
+def test_serials_and_names_stay_text(store, text, cell):
+    store(text, current(80, text), name=text, note=text)
+    summarise(["results"], ".")
+    (row,) = table("run")
+    assert [row[column] for column in ("serial", "board", "name", "note")] == [cell] * 4
+    assert (text in Page().texts, "script" in Page().tags) == (True, False)
+
+
+def test_the_page_links_to_the_reports_and_to_nothing_else(store, tmp_path):
+    store("B", current(100))
+    folder = store("A", current(100)).parent.rename(tmp_path / "results" / "a #1")
+    (folder / "report.html").touch()
+    summarise([tmp_path / "results"], ".")
+    assert Page().links == ["results/a%20%231/report.html"]
+
+
+def test_a_bad_file_is_named_and_each_good_one_counts_once(store, tmp_path, capsys):
+    good = store("A", current(100))
+    results = tmp_path / "results"
+    (results / "cut\noff.json").write_text(good.read_text()[:200])
+    (results / "nameless.JSON").write_text(good.read_text().replace('"name": "panel"', '"name": 1'))
+    (results / "result.json.old").write_text(good.read_text())
+    (results / "loop").symlink_to(results)
+    os.mkfifo(results / "pipe.json")
+    assert main(["hil", "summary", "results", str(good), "--out", "."]) == 0
+    complaints = capsys.readouterr().err.splitlines()
+    names = ("off.json", "nameless.JSON", "pipe.json")
+    assert all(name in line for name, line in zip(names, complaints, strict=True))
+    assert (len(table("run")), len(table("passed over"))) == (1, 3)
+    assert any("nameless.JSON" in text for text in Page().texts)
+
+
+def test_nothing_to_summarise(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert (main(["hil", "summary", "missing"]), os.listdir()) == (2, [])
+    assert main(["hil", "summary", "."]) == 3
+    (tmp_path / "bad.json").touch()
+    assert main(["hil", "summary", "."]) == 2
+
+
+def test_results_of_the_release(tmp_path):
+    for packed in (ROOT / "tests" / "released" / "9ebcd56" / "results").iterdir():
+        (tmp_path / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+    summary = summarise([tmp_path], tmp_path)
+    assert (len(summary.batches), summary.passed_over) == (4, [])
+    assert all(len(each.spreads) > 20 and not each.hardware for each in summary.batches)
