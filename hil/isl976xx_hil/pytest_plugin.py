@@ -1,4 +1,8 @@
-"""A `bench` fixture: your own checks against the reference, virtual unless --isl-bench is given."""
+"""A `bench` fixture: your own checks against the reference, virtual unless --isl-bench is given.
+
+pytest loads this in every project that shares its environment, so it imports nothing else of ours
+until the fixture or --isl-out is used.
+"""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -6,7 +10,11 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from isl976xx_hil import Check, Session
+    from isl976xx_hil import Result, Session
+
+__all__ = ["bench"]
+
+RESULT: "pytest.StashKey[Result]" = pytest.StashKey()  # of a test, once its bench has opened
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -15,10 +23,17 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--isl-bench", default="virtual", metavar="virtual|FILE", help="for the bench fixture"
     )
+    group.addoption("--isl-out", metavar="DIR", help="save the bench fixture's checks as reports")
+    group.addoption("--isl-serial", default="", metavar="TEXT", help="for those reports")
+    group.addoption("--isl-note", default="", metavar="TEXT", help="for those reports")
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "board(name): the board of the bench fixture")
+    if config.getoption("--isl-out"):
+        from isl976xx_hil.pytest_reports import Reporter
+
+        config.pluginmanager.register(Reporter(config), "isl976xx_reports")
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
@@ -32,19 +47,10 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
 @pytest.fixture
 def bench(request: pytest.FixtureRequest) -> Iterator["Session"]:
     """A dark board with its driver. A failed check fails the test, and a skipped one skips it."""
-    from isl976xx_hil import open_session
-    from isl976xx_hil.reports.text import explain
+    from isl976xx_hil.pytest_imports import own_libraries
 
-    def on_check(check: "Check") -> None:
-        __tracebackhide__ = True
-        if check.verdict == "skip":
-            pytest.skip(f"{check.name}: needs {check.needs}")
-        if check.verdict == "fail":
-            lines = (f"  {label}: {words}" for label, words in explain(check).items())
-            raise AssertionError("\n".join([check.name, *lines]))
+    with own_libraries():
+        from isl976xx_hil.pytest_session import session_for
 
-    marker = request.node.get_closest_marker("board")
-    board = marker.args[0] if marker else request.config.getoption("--isl-board")
-    with open_session(board, request.config.getoption("--isl-bench"), on_check) as session:
-        request.node.user_properties.append(("hardware", session.bench.hardware))
-        yield session
+        with session_for(request) as session:
+            yield session

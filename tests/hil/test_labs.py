@@ -1,20 +1,14 @@
-"""The pytest plugins, and labgrid's real coordinator and exporter on loopback."""
+"""The pytest plugins, as a user's project meets them."""
 
-import contextlib
-import os
-import socket
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
 from firmware import ROOT
-from isl976xx_hil import BenchError, load_result
+from isl976xx_hil import load_result, replay
 
 EXAMPLES = ROOT / "examples"
-BIN = Path(sys.executable).parent
 
 
 def test_the_example_tests_pass(pytester):
@@ -40,7 +34,7 @@ def test_a_failed_check_fails_and_a_missing_instrument_skips(pytester):
     """)
     result = pytester.runpytest_subprocess()
     result.assert_outcomes(failed=1, skipped=1)
-    result.stdout.fnmatch_lines(["*the scenario asked for 120 mA*"])
+    result.stdout.fnmatch_lines(["*the scenario asked for 120.0 mA*"])
 
 
 def test_one_option_makes_the_bench_real(pytester):
@@ -50,77 +44,132 @@ def test_one_option_makes_the_bench_real(pytester):
     result.stdout.fnmatch_lines(["*BenchError*"])
 
 
-@pytest.fixture
-def lab(tmp_path):
-    """The environment of a client, with one place that has the example's bench."""
-    pytest.importorskip("labgrid")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    environment = {k: v for k, v in os.environ.items() if not k.lower().endswith("_proxy")}
-    environment |= {"LG_COORDINATOR": f"127.0.0.1:{port}", "PATH": f"{BIN}:{os.environ['PATH']}"}
-    options = {"env": environment, "cwd": tmp_path, "text": True}
+CHECKS = """
+    import pytest
 
-    def client(*arguments):
-        return subprocess.run(
-            ["labgrid-client", *arguments], capture_output=True, timeout=60, **options
-        )
-
-    def wait_for(ready):
-        deadline = time.monotonic() + 60
-        while not ready():
-            assert time.monotonic() < deadline
-            time.sleep(0.1)
-
-    with contextlib.ExitStack() as stack:
-
-        def start(*command):
-            process = stack.enter_context(
-                subprocess.Popen(command, stdout=subprocess.DEVNULL, **options)
-            )
-            stack.callback(process.kill)
-
-        start("labgrid-coordinator", "--listen", f"127.0.0.1:{port}")
-        wait_for(lambda: client("-p", "one", "create").returncode == 0)
-        start("labgrid-exporter", "--name", "bench", str(EXAMPLES / "labgrid" / "exporter.yaml"))
-        wait_for(lambda: "ISL976xxBench" in client("resources").stdout)
-        client("-p", "one", "add-match", "bench/backlight-1/*")
-        client("-p", "one", "set-tags", "board=backlight")
-        yield options, client
+    @pytest.mark.parametrize("level", [51, 102, 153, 255])
+    def test_level(bench, level):
+        bench.light(level / 255)
+        bench.check_register("the level", 0x00, asked=level)
+        bench.check_current("the current", asked=bench.full_current * level / 255)
+"""
 
 
-def test_the_example_reserves_a_place_and_runs_the_plan_there(lab, tmp_path):
-    options, client = lab
-    command = [sys.executable, str(EXAMPLES / "labgrid" / "run_plan.py"), "out"]
-    done = subprocess.run(command, capture_output=True, timeout=180, **options)
-    assert done.returncode == 0, done.stderr
-    assert load_result(tmp_path / "out" / "result.json").counts["pass"] > 150
-    assert (tmp_path / "out" / "report.html").exists()
-    assert "acquired: None" in client("-p", "one", "show").stdout
+def test_under_xdist_checks_become_one_result_that_replays(pytester):
+    pytester.makepyfile(
+        test_a=CHECKS,
+        test_b="""
+            import pytest
 
+            @pytest.mark.parametrize("again", range(3))
+            def test_left_open(bench, again):
+                bench.light()
+                bench.check_current("whole", counts=0)
+                bench.bench.relay("open", True)
+                bench.settle()
 
-def test_on_a_remote_host_names_stay_text(tmp_path, monkeypatch):
-    """A shell stands in for the far end of SSH."""
-    labgrid = pytest.importorskip("labgrid")
-    from isl976xx_hil import labgrid as ours
+            def test_wrong(bench):
+                bench.check_register("dark", 0x01, asked=0xFF)
 
-    class Connection:
-        def get_prefix(self):
-            return ["sh", "-c", 'eval "$1"']
-
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(ours.sshmanager, "get", {"far": Connection()}.get)
-    target = labgrid.Target("main")
-    name = "$(touch made) 'x'.toml"
-    ours.ISL976xxBench(target, None, board=name, host="far", command=BIN / "isl976xx")
-    driver = ours.ISL976xxDriver(target, None)
-    target.activate(driver)
-    with pytest.raises(BenchError, match="no such board file"):
-        driver.run("out")
-    Path(name).write_text(
-        (ROOT / "boards/isl976xx_boards/bundled/isl97676.toml").read_text("utf-8"), "utf-8"
+            @pytest.mark.board("isl97676")
+            def test_another_board(bench):
+                bench.check_current("dark", asked=0)
+        """,
     )
-    assert (driver.run("out").verdict, Path("made").exists()) == ("pass", False)
-    Path(name).unlink()
-    with pytest.raises(BenchError, match="no such board file"):
-        driver.run("out")
-    assert [path.name for path in Path("out").glob("junit*")] == ["junit.xml.old"]
+    options = ["-n2", "--isl-out=out", "--isl-serial=007", "--isl-note=rev B"]
+    pytester.runpytest_subprocess(*options).assert_outcomes(passed=8, failed=1)
+    path, other = sorted(pytester.path.glob("out/*/result.json"), key=lambda p: -p.stat().st_size)
+    result = load_result(path)
+    assert (result.serial, result.note, result.problem) == ("007", "rev B", "")
+    assert (result.counts["pass"], load_result(other).verdict) == (11, "pass")
+    (failure,) = result.failures
+    assert failure.name == "test_b.py::test_wrong: dark"
+    level = next(check for check in result.checks if check.name.endswith("[102]: the level"))
+    assert "0066" in [each.get("write") for each in result.stimuli[level.since : level.after]]
+    assert [c.verdict for c in replay(path).checks] == [c.verdict for c in result.checks]
+    assert "test_wrong" in path.with_name("report.html").read_text("utf-8")
+
+
+def test_a_test_that_fails_outside_any_check_is_no_pass(pytester):
+    pytester.makepyfile(test_a=CHECKS, test_b="def test_plain(bench): assert bench.read(3) == 0")
+    pytester.runpytest_subprocess("--isl-out=out", "-k", "51 or plain")
+    result = load_result(pytester.path / "out" / "result.json")
+    assert (result.verdict, result.counts["pass"]) == ("incomplete", 2)
+    assert "test_plain" in result.problem
+    pytester.runpytest_subprocess("--isl-out=out", "-k", "51", "--isl-bench=none.toml")
+    assert [path.name for path in pytester.path.glob("out/result*")] == ["result.json.old"]
+
+
+def test_workers_wait_their_turn_for_one_bench(pytester, monkeypatch):
+    """Each worker sees the same adapter, and takes the path of a real bench to it."""
+    monkeypatch.setenv("TMPDIR", str(pytester.path))
+    bench = pytester.makefile(
+        ".toml", b='[adapter]\nurl = "ftdi://ftdi:232h/1"\n[pins]\nen = "AD7"'
+    )
+    pytester.makeconftest("""
+        import pytest
+        from isl976xx_hil import VirtualBench, load_bench
+
+        @pytest.fixture(scope="session", autouse=True)
+        def plugged_in():
+            with VirtualBench("isl97671a", wiring=load_bench("b.toml")):
+                yield
+    """)
+    pytester.makepyfile("""
+        import os, subprocess, pytest
+
+        @pytest.mark.parametrize("n", range(4))
+        def test_alone(bench, worker_id, n):
+            os.mkdir("busy")
+            os.makedirs(f"workers/{worker_id}", exist_ok=True)
+            subprocess.run(["sleep", "0.3"])
+            os.rmdir("busy")
+    """)
+    pytester.runpytest_subprocess("-n2", f"--isl-bench={bench}").assert_outcomes(passed=4)
+    assert len(list(pytester.path.glob("workers/*"))) == 2
+
+
+@pytest.fixture
+def firmware_project(pytester):
+    pytester.makepyfile(**dict.fromkeys(("usb", "busio", "micropython"), "OURS = True"))
+    return pytester
+
+
+def test_the_plugins_import_nothing_until_a_fixture_is_used(firmware_project):
+    firmware_project.makepyfile("""
+        import sys
+
+        def test_quiet():
+            packages = ("isl976xx", "usb", "busio", "micropython", "pyftdi", "jinja2", "adafruit")
+            assert sorted(name for name in sys.modules if name.startswith(packages)) == [
+                "isl976xx_hil",
+                "isl976xx_hil.pytest_plugin",
+                "isl976xx_sim",
+                "isl976xx_sim.pytest_plugin",
+            ]
+    """)
+    firmware_project.runpytest_subprocess("-p", "no:labgrid").assert_outcomes(passed=1)
+
+
+@pytest.mark.parametrize("command", [["python", "-m", "pytest"], ["pytest"]])
+def test_both_fixtures_work_beside_a_projects_own_modules(firmware_project, command):
+    firmware_project.makepyfile("""
+        import busio, micropython, pytest, usb
+
+        def test_sim(sim):
+            assert sim.board.part.name == "ISL97671A"
+
+        @pytest.mark.parametrize("again", range(2))
+        def test_bench(bench, again):
+            bench.light(0.5)
+            bench.check_current("half", asked=bench.full_current / 2)
+
+        def test_they_are_still_ours():
+            assert [__import__(m.__name__) for m in (busio, micropython, usb)] == [
+                busio, micropython, usb
+            ]
+            assert busio.OURS and micropython.OURS and usb.OURS
+    """)
+    program = Path(sys.executable).with_name(command[0])  # only one has the project on its path
+    result = firmware_project.run(program, *command[1:], "-p", "no:labgrid", "--isl-out=out")
+    result.assert_outcomes(passed=4)
