@@ -57,13 +57,13 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     try:
         checks = [_check(item, f"checks[{n}]") for n, item in enumerate(data["checks"])]
         result: Result = _build(Result, data | {"checks": []}, "")
-        _check_object(result.board, "board")
-        _check_object(result.bench, "bench")
+        _check_any(result.board, "board")
+        _check_any(result.bench, "bench")
         for seconds in result.durations.values():
             if type(seconds) not in _NUMBERS or not 0 <= seconds <= _SECONDS[1]:
                 raise ValueError("durations: expected the seconds of each scenario")
         for n, stimulus in enumerate(result.stimuli):
-            _check_object(stimulus, f"stimuli[{n}]")
+            _check_stimulus(stimulus, f"stimuli[{n}]")
     except ValueError as error:
         raise FileError(f"{path}: {error}") from None
     result.checks = checks
@@ -151,22 +151,32 @@ def _build(kind: Any, data: dict[str, Any], where: str) -> Any:
     return kind(**values)
 
 
-def _check_object(data: dict[Any, Any], where: str, depth: int = 0) -> None:
-    """The numbers in an object that has no fixed keys: a stimulus, the board or the bench."""
+def _check_stimulus(data: dict[str, Any], where: str) -> None:
+    for key, value in data.items():
+        if key in _RANGES:
+            low, high = _RANGES[key]
+            if type(value) not in _NUMBERS or not low <= value <= high:
+                raise _impossible(f"{where}: ", key, value)
+        elif key in ("write", "read"):
+            try:
+                bytes.fromhex(value)
+            except (TypeError, ValueError):
+                raise ValueError(f"{where}: {key}: expected bytes in hexadecimal") from None
+        elif type(value) not in (str, bool):
+            _check_any(value, where)
+
+
+def _check_any(value: Any, where: str, depth: int = 0) -> None:
+    """The numbers within a value that has no fixed shape, such as the bench's description."""
     if depth > MAX_DEPTH:
         raise ValueError(f"{where}: is nested past the limit of {MAX_DEPTH} levels")
-    for key, value in data.items():
-        found = type(value)
-        if found in _NUMBERS:
-            low, high = _RANGES.get(key, _ANY)
-            if not low <= value <= high:
-                raise _impossible(f"{where}: ", key, value)
-        elif key in _RANGES and where.startswith("stimuli"):
-            raise ValueError(f"{where}: {key}: expected a number")
-        elif found in (list, dict):
-            _check_object(value if found is dict else dict(enumerate(value)), where, depth + 1)
+    if type(value) in _NUMBERS and not _ANY[0] <= value <= _ANY[1]:
+        raise _impossible("", where, value)
+    if type(value) in (list, dict):
+        for item in value.values() if type(value) is dict else value:
+            _check_any(item, where, depth + 1)
 
 
-def _impossible(where: str, key: str, value: float) -> ValueError:
+def _impossible(where: str, key: str, value: object) -> ValueError:
     low, high = _RANGES.get(key, _ANY)
-    return ValueError(f"{where}{key!s:.64}: {value!s:.24} is not from {low:g} to {high:g}")
+    return ValueError(f"{where}{key}: {value!s:.24} is not from {low:g} to {high:g}")

@@ -98,6 +98,7 @@ def test_no_number_of_a_check_may_be_endless(tmp_path, key, value):
         ("check", "shown", [1]),
         ("stimulus", "time", math.nan),
         ("stimulus", "time", "n/a"),
+        ("stimulus", "read", None),
         ("stimulus", "duty", 2),
         ("stimulus", "hertz", -250),
         ("bench", "seed", [[math.inf]]),
