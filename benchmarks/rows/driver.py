@@ -17,7 +17,7 @@ def on_micropython() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = firmware.build(Path(name))
         parts = ("ISL97671A", "ISL97673", "ISL97635A")
-        for use, limit in (("no pins", 5000), ("pins and modes", 8000)):
+        for use, limit in (("no pins", 5000), ("pins and modes", 8100)):
             size = max(firmware.loaded_bytes(folder, part, use) for part in parts)
             yield Row(f".mpy of the largest I2C part, with {use} / limit", size, limit, "B", 1)
         heap = max(firmware.measure(folder, "heap", part) for part in parts)

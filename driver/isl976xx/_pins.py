@@ -10,6 +10,14 @@ from isl976xx import _need
 if False:  # for the type checker
     from typing import Any
 
+# A board's sleep() is good to a millisecond only, and a chip that wakes leaves less room.
+_sleep_us: "Any" = getattr(time, "sleep_us", None)
+try:
+    __import__("supervisor")  # CircuitPython
+    _sleep_us = __import__("microcontroller").delay_us
+except ImportError:
+    pass
+
 
 def level(pin: "Any") -> "Any":
     """Whether a digital pin is high."""
@@ -61,22 +69,21 @@ def least_pulse(hertz: float) -> int:
     return int(hertz * 355e-9 * 0xFFFF) + 1
 
 
-def settle(pin: "Any", seconds: float = 0.001) -> None:
-    """Wait until a PWM pin, if there is one, has its new duty, and then for `seconds`."""
-    seconds += 0.00049  # CircuitPython's sleep() goes to the nearest millisecond
+def settle(pin: "Any", micros: int = 100) -> None:
+    """Wait until a PWM pin, if there is one, has its new duty, and then for `micros`."""
     if pin:
-        seconds += 1 / get_hertz(pin)
-    if hasattr(time, "sleep_us"):  # and MicroPython's to the one below
-        time.sleep_us(int(seconds * 1e6))
+        micros += int(1_010_000 / get_hertz(pin))  # a period, and 1% for a rounded frequency
+    if _sleep_us:
+        _sleep_us(micros)
     else:
-        time.sleep(seconds)
+        time.sleep(micros / 1e6)
 
 
-def pull_low(enable: "Any", pwm: "Any", seconds: float = 0.001) -> None:
-    """Take both pins low for `seconds`. A Pico's timer, stopped sooner, could freeze high."""
+def pull_low(enable: "Any", pwm: "Any") -> None:
+    """Take both pins low, and wait for that: a Pico's timer stops at whatever level it has."""
     set_duty(pwm, 0)
     gpio(enable, False)
-    settle(pwm, seconds)
+    settle(pwm)
 
 
 def free(*pins: "Any") -> None:

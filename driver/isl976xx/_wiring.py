@@ -1,5 +1,7 @@
 """The EN and PWM pins of an I²C part: dimming by pin, and waking a chip that is shut down."""
 
+import time
+
 from micropython import const
 
 from isl976xx import BusError, _need, _pins, _scale
@@ -87,13 +89,14 @@ class Pins:
         """Give the first pulse, and turn the chip off before it can light, 4 ms into that."""
         enable, pwm = self.enable, self.pwm
         # Shut it down for certain: a lit chip would take the long pulse as full brightness.
-        _pins.pull_low(enable, pwm, 0.035)
+        _pins.pull_low(enable, pwm)
+        time.sleep(0.035)
         try:
             _pins.set_duty(pwm, _HIGH)
             if enable:
                 _pins.settle(pwm)
                 _pins.gpio(enable, True)
-            _pins.settle(None if enable else pwm, 0.002)  # the bus needs that at least
+            _pins.settle(None if enable else pwm, 2100)  # the bus needs 2 ms at least
             try:
                 self.light._identify()
             except BusError:
@@ -101,7 +104,7 @@ class Pins:
 
                 _trouble.wait_for_chip(self.light, self.shared)
             self.light._transfer(bytes((_CONTROL, _PWM_MD)))
-            _pins.settle(None, 0.005)
+            time.sleep(0.005)
         except BaseException:
             _pins.pull_low(enable, pwm)
             raise

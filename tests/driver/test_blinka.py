@@ -1,7 +1,10 @@
 """The driver on unmodified Blinka: over a virtual FT232H, and on a virtual Raspberry Pi."""
 
+import re
+
 import pytest
 
+from firmware import ROOT
 from support.process import on_a_pi, python
 
 DUTIES = "\nsim.advance(0.1)\nprint([round(c.duty, 3) for c in sim.channels], sim.violations)"
@@ -10,7 +13,7 @@ RIG = """
     from isl976xx_sim.virtual.rig import Rig
     rig = Rig(load_board("{board}"))
     header = rig.{bus}_adapter().header
-    header.connect("", 4, rig.switch("en"))
+    header.connect("", 7, rig.switch("en"))
     sim = rig.__enter__().sim
 """
 I2C = """
@@ -31,12 +34,29 @@ CHAIN = """
 
 @pytest.mark.parametrize("name", ["isl97671a", "isl97673", "isl97635a"])
 def test_i2c_on_an_ft232h(name):
-    scripts = RIG.format(board=name, bus="i2c"), I2C.format(name, name.upper(), "D4"), DUTIES
+    scripts = RIG.format(board=name, bus="i2c"), I2C.format(name, name.upper(), "D7"), DUTIES
     assert python(*scripts, BLINKA_FT232H="1") == f"{[0.2, *[0.0] * 4, 0.2]} []\n"
 
 
+def test_an_unplugged_ft232h_says_so_and_the_manuals_recipe_goes_on_after_a_replug():
+    page = (ROOT / "docs" / "driver.md").read_text("utf-8")
+    recipe = re.search(r"```py\n(.*?flush_cache.*?)```", page, re.DOTALL)[1]
+    unplug = """
+        from isl976xx import BusError
+        rig.adapters[0].plugged = False
+        try:
+            light.pwm_level = 1
+        except BusError as error:
+            print("No such device" in str(error), end=" ")
+        rig.backend.devices = [rig.i2c_adapter()]
+        rig.adapters[1].header.connect("", 7, rig.switch("en"))
+    """
+    start = RIG.format(board="isl97671a", bus="i2c"), I2C.format("isl97671a", "ISL97671A", "D7")
+    assert python(*start, unplug, recipe, DUTIES, BLINKA_FT232H="1").startswith("True [0.2, ")
+
+
 def test_spi_on_an_ft232h():
-    scripts = RIG.format(board="isl97686", bus="spi"), CHAIN.format(None, "D4"), DUTIES
+    scripts = RIG.format(board="isl97686", bus="spi"), CHAIN.format(None, "D7"), DUTIES
     assert python(*scripts, BLINKA_FT232H="1") == f"{[1.0, *[0.0] * 10, 0.2]} []\n"
 
 

@@ -4,9 +4,18 @@ import itertools
 
 import pytest
 
+from firmware import ROOT
 from isl976xx_sim import Variation
 from support.boards import FULL, I2C, MODES, board, brightest, currents
-from support.hosts import EVERY_HOST, GAPS_IN_FULL_DUTY, load, on_host, set_frequency, wire
+from support.hosts import (
+    EVERY_HOST,
+    GAPS_IN_FULL_DUTY,
+    load,
+    on_host,
+    pull_low,
+    set_frequency,
+    wire,
+)
 
 every_host = pytest.mark.parametrize("host", EVERY_HOST)
 GAPS_IGNORED = {"gap_in_first_pulse": "ignored"}
@@ -107,6 +116,31 @@ def test_a_restart_by_the_pwm_pin_does_not_use_the_bus_too_early(hertz, host):
             sim.i2c.nack(0, 3)  # which the driver takes for a chip that is asleep
             assert light.restore()
         assert sim.violations == []
+
+
+@pytest.mark.parametrize("host", [name for name in EVERY_HOST if name not in GAPS_IN_FULL_DUTY])
+def test_a_chip_that_wakes_with_its_backlight_on_does_not_flash_at_1_khz(host):
+    with on_host("isl97673", host, readings={"shutdown_resets": "no"}) as sim:
+        light = lit(sim, "isl97673", pwm=sim.pins["pwm"])
+        light.mode = "pwm"
+        recording = sim.record()
+        for fifths in range(5):
+            pull_low(sim.pins["pwm"])
+            sim.advance(0.1 + fifths / 5000)
+            assert light.restore()
+        assert brightest(recording) <= FULL["isl97673"] * 0.201
+
+
+@pytest.mark.parametrize("host", GAPS_IN_FULL_DUTY)
+def test_the_manuals_way_to_dim_by_pin_in_spite_of_the_gaps(host):
+    page = (ROOT / "docs" / "driver.md").read_text("utf-8")
+    code = next(block for block in page.split("```") if "as first_pulse" in block)
+    with on_host("isl97673", host) as sim:
+        wire(sim, "en").value = False
+        sim.advance(0.1)
+        exec(code.removeprefix("python"), {})
+        sim.advance(0.1)
+        assert (sim.channels[0].duty, sim.violations) == (pytest.approx(0.4, abs=0.003), [])
 
 
 @pytest.mark.parametrize("host", GAPS_IN_FULL_DUTY)

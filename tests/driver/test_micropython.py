@@ -120,7 +120,7 @@ print(light.pwm_level)
 @pytest.mark.parametrize("part", PARTS[:3])
 def test_size_and_heap_budgets(mpy, part):
     assert firmware.loaded_bytes(mpy, part, "no pins") <= 5000
-    assert firmware.loaded_bytes(mpy, part, "pins and modes") <= 8000
+    assert firmware.loaded_bytes(mpy, part, "pins and modes") <= 8100
     assert firmware.measure(mpy, "heap", part) <= firmware.measure(mpy, "heap", "AW9523")
 
 

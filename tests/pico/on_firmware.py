@@ -222,4 +222,6 @@ def test_the_heap_of_a_feather_m0_would_do(pico, name, arguments, pins):
     pico.run(make(name, arguments) + "light.brightness = 0.5; light.enabled = True")
     used = int(pico.run("gc.collect(); print(gc.mem_alloc() - before)"))
     print(f"\n{name.upper()}({arguments}): {used:,} B of heap")
+    pico.run("from isl976xx.dimmer import Dimmer\ndimmer = Dimmer(light)")
+    print(f"and {int(pico.run('gc.collect(); print(gc.mem_alloc() - before)')):,} B with a Dimmer")
     assert used < 14_000 or not pico.compiled
