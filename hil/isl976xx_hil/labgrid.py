@@ -202,20 +202,24 @@ def _acquired(session: Any, name: str) -> Iterator[Any]:
 
     ask(session.stub.AcquirePlace, AcquirePlaceRequest)
     try:
-        resources = session.get_target_resources(session.places[name])
-        benches = [each for each in resources.values() if each.cls == "ISL976xxBench"]
-        if len(benches) != 1:
-            raise BenchError(f"It has {len(benches)} ISL976xxBench resources, and needs one.")
-        target = Target(name)
-        try:
-            target_factory.make_resource(target, "ISL976xxBench", None, benches[0].args)
-        except InvalidConfigError as error:
-            raise BenchError(f"Its resource is wrong ({error}): see its exporter.") from None
-        driver = target_factory.make_driver(target, "ISL976xxDriver", None, {})
-        target.activate(driver)
-        yield driver
+        yield _driver_at(session, name)
     finally:
         try:
             ask(session.stub.ReleasePlace, ReleasePlaceRequest)
         except BenchError as error:
             complain(f"warning: place {name} could not be released. {error}")
+
+
+def _driver_at(session: Any, place: str) -> Any:
+    target = Target(place)
+    try:
+        resources = session.get_target_resources(session.places[place])
+        benches = [each for each in resources.values() if each.cls == "ISL976xxBench"]
+        if len(benches) != 1:
+            raise BenchError(f"It has {len(benches)} ISL976xxBench resources: see its exporter.")
+        target_factory.make_resource(target, "ISL976xxBench", None, benches[0].args)
+    except (ServerError, InvalidConfigError) as error:
+        raise BenchError(f"Its resource is wrong ({briefly(error)}): see its exporter.") from None
+    driver = target_factory.make_driver(target, "ISL976xxDriver", None, {})
+    target.activate(driver)
+    return driver

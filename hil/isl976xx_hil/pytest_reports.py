@@ -50,6 +50,10 @@ class Reporter:
             del item.stash[RESULT]
         return report
 
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.failed:
+            self._troubles.append(f"{report.nodeid} could not be collected.")
+
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if self._is_worker:
             return

@@ -121,6 +121,7 @@ def lab(start, far):
     lines = (f"{name}: {{ISL976xxBench: {{{text}}}}}\n" for name, text in benches.items())
     (far / "exporter.yaml").write_text((EXAMPLES / "exporter.yaml").read_text() + "".join(lines))
     places = {name: (name, {"line": "a"}) for name in benches}
+    places["unplugged"] = ("nothing", {"line": "a"})
     places["one"] = ("backlight-1", {"board": "backlight"})
     (far / "places.yaml").write_text(
         "".join(
@@ -176,7 +177,8 @@ def test_one_call_runs_every_matching_place_at_once(lab, tmp_path):
         "far": "007",
         "near": "",
     }
-    broken, busy = summary.passed_over
+    broken, busy, unplugged = summary.passed_over
+    assert "has 0 ISL976xxBench" in unplugged
     assert ("no such board file" in broken, "already acquired" in busy) == (True, True)
     assert "place busy" in summary.page.read_text("utf-8")
     assert [line.split()[2] for line in lab("who").splitlines()[1:]] == ["busy"]

@@ -11,6 +11,11 @@ from isl976xx_hil import load_result, replay
 EXAMPLES = ROOT / "examples"
 
 
+@pytest.fixture(autouse=True)
+def without_slow_plugins(monkeypatch):
+    monkeypatch.setenv("PYTEST_ADDOPTS", "-p no:labgrid -p no:hypothesispytest")
+
+
 def test_the_example_tests_pass(pytester):
     tests = (str(EXAMPLES / name) for name in ("test_firmware.py", "test_my_board.py"))
     result = pytester.runpytest_subprocess(
@@ -92,11 +97,13 @@ def test_under_xdist_checks_become_one_result_that_replays(pytester):
 
 def test_a_test_that_fails_outside_any_check_is_no_pass(pytester):
     pytester.makepyfile(test_a=CHECKS, test_b="def test_plain(bench): assert bench.read(3) == 0")
-    pytester.runpytest_subprocess("--isl-out=out", "-k", "51 or plain")
+    pytester.makepyfile(test_c="import no_such_module")
+    options = ["--continue-on-collection-errors", "--isl-out=out"]
+    pytester.runpytest_subprocess(*options, "-k", "51 or plain")
     result = load_result(pytester.path / "out" / "result.json")
     assert (result.verdict, result.counts["pass"]) == ("incomplete", 2)
-    assert "test_plain" in result.problem
-    pytester.runpytest_subprocess("--isl-out=out", "-k", "51", "--isl-bench=none.toml")
+    assert ("test_plain" in result.problem, "test_c.py" in result.problem) == (True, True)
+    pytester.runpytest_subprocess(*options, "-k", "51", "--isl-bench=none.toml")
     assert [path.name for path in pytester.path.glob("out/result*")] == ["result.json.old"]
 
 
@@ -148,7 +155,7 @@ def test_the_plugins_import_nothing_until_a_fixture_is_used(firmware_project):
                 "isl976xx_sim.pytest_plugin",
             ]
     """)
-    firmware_project.runpytest_subprocess("-p", "no:labgrid").assert_outcomes(passed=1)
+    firmware_project.runpytest_subprocess().assert_outcomes(passed=1)
 
 
 @pytest.mark.parametrize("command", [["python", "-m", "pytest"], ["pytest"]])
@@ -171,5 +178,5 @@ def test_both_fixtures_work_beside_a_projects_own_modules(firmware_project, comm
             assert busio.OURS and micropython.OURS and usb.OURS
     """)
     program = Path(sys.executable).with_name(command[0])  # only one has the project on its path
-    result = firmware_project.run(program, *command[1:], "-p", "no:labgrid", "--isl-out=out")
+    result = firmware_project.run(program, *command[1:], "--isl-out=out")
     result.assert_outcomes(passed=4)

@@ -1,12 +1,18 @@
 """status, set and dump."""
 
+import argparse
 import bisect
 import json
+import os
+import subprocess
+import sys
+from unittest import mock
 
 import pytest
 
 from firmware import ROOT
 from isl976xx_hil.cli import main
+from released.interface import flags
 from support.boards import I2C, brightest, currents
 from support.process import on_a_pi
 
@@ -63,6 +69,13 @@ def test_two_changes_do_not_flash_and_a_bad_one_changes_nothing(plug_in):
 def test_on_the_virtual_chip(arguments, status, capsys):
     assert main(arguments.split()) == status
     assert status or "no hardware was measured" in capsys.readouterr().out
+
+
+def main_or_exit(arguments):
+    try:
+        return main(arguments)
+    except SystemExit as error:
+        return error.code
 
 
 def register(rig, number):
@@ -145,10 +158,7 @@ def test_what_is_refused_changes_nothing(plug_in, capsys, options, complaint):
     main(["set", *where, "--on", "--pwm-level", "9"])
     rig.sim.advance(1)
     recording = rig.sim.record()
-    try:
-        status = main(["set", *where, *options.split()])
-    except SystemExit as error:
-        status = error.code
+    status = main_or_exit(["set", *where, *options.split()])
     assert (status, len(recording.samples[0])) == (2, 1)
     assert complaint in capsys.readouterr().err
 
@@ -193,6 +203,39 @@ def test_the_environment_names_the_board_and_the_bench(plug_in, monkeypatch, cap
     main(["set", "--on", "--pwm-level", "7"])
     assert register(rig, 0x00) == 7
     assert main(["status", "--bench", "other.toml"]) == main(["dump", "--board", "other"]) == 2
+
+
+def test_every_command_takes_its_board_and_bench_from_the_environment(monkeypatch):
+    monkeypatch.setenv("ISL976XX_BOARD", "board")
+    monkeypatch.setenv("ISL976XX_BENCH", "bench")
+
+    def ignoring(*command):
+        options, below = flags(*command)
+        with mock.patch.object(argparse.ArgumentParser, "print_help", autospec=True) as shown:
+            main_or_exit([*command, "--help"])
+        default = shown.call_args.args[0].get_default
+        if any(f"--{name}" in options and default(name) != name for name in ("board", "bench")):
+            yield command
+        for name in below:
+            yield from ignoring(*command, name)
+
+    assert list(ignoring()) == [("hil", "replay")]  # a result holds its own board
+
+
+def test_a_command_waits_for_the_one_before(plug_in, tmp_path):
+    earlier = f"""if True:
+        import pathlib, time
+        from isl976xx_hil.bench.adapters.lock import turn
+        with turn("ftdi://ftdi:232h/1"):
+            print(flush=True)
+            time.sleep(0.3)
+            pathlib.Path({str(tmp_path)!r}, "done").touch()
+    """
+    options = {"env": os.environ | {"TMPDIR": str(tmp_path)}, "stdout": subprocess.PIPE}
+    _, where = plug_in()
+    with subprocess.Popen([sys.executable, "-c", earlier], **options) as process:
+        process.stdout.readline()
+        assert (main(["set", *where, "--on"]), (tmp_path / "done").exists()) == (0, True)
 
 
 def test_a_chain_steps_and_fades_from_its_saved_state(plug_in, tmp_path, capsys):
