@@ -12,7 +12,7 @@ EXAMPLES = ROOT / "examples"
 
 
 @pytest.fixture(autouse=True)
-def without_slow_plugins(monkeypatch):
+def without_slow_plugins(pytester, monkeypatch):
     monkeypatch.setenv("PYTEST_ADDOPTS", "-p no:labgrid -p no:hypothesispytest")
 
 
