@@ -226,7 +226,7 @@ def _conclude(result: Result) -> int:
             say(f"open  {check.question}: {text.finding(check)}")
     for need, checks in text.by_need(result).items():
         titles = dict.fromkeys(check.question or check.scenario for check in checks)
-        say(f"skip  {', '.join(titles)}: needs {need}")
+        say(f"skip  {'; '.join(titles)}: needs {need}")
     if sensitivity := text.sensitivity(result):
         say(f"\n{sensitivity}")
     say("\n" + " ".join(filter(None, (f"{text.summary(result)}.", result.problem, result.notice))))

@@ -94,7 +94,7 @@ def pin_sweep(s: Session) -> None:
 def dpst(s: Session) -> None:
     assert s.bench.pwm
     if (least := s.board.dpst_frequency) is None:
-        raise SkipError("a board that suits DPST: a capacitor on PWMO, and dimming up to 2 kHz")
+        raise SkipError("a board that suits DPST: dimming up to 2 kHz, with a capacitor on PWMO")
     s.bench.pwm.frequency = _DPST_HERTZ * math.ceil(1.1 * least / _DPST_HERTZ)
     light = s.backlight
     light.mode = "dpst"

@@ -54,7 +54,7 @@ FAULTS = Need(
     lambda bench: bench.file.allow_faults,
 )
 CLEARING = Need(
-    "a way to clear faults",
+    "en or the bus",
     Lack("a wire to EN, to clear what a fault latches", _FAULTS),
     lambda bench: bench.kind.clears_faults(bench),
 )

@@ -133,7 +133,7 @@ def _check_switching(s: Session, name: str, setting: Switching, *, asked: bool) 
     assert s.bench.analyser
     typical = setting.frequency.typical
     if _skips_pulses(s.board, setting):
-        why = "below its least duty the boost skips pulses, and a logic analyser sees those"
+        why = "a logic analyser cannot follow a boost that is below its least duty and skips pulses"
         s.skip(name, f"a heavier load: {why}")
         return
     if _rate(s) < 8 * typical:

@@ -1,0 +1,44 @@
+"""The time that a plan takes at a bench, on the virtual clock, beside the least that it could."""
+
+from collections.abc import Iterator
+
+from isl976xx_boards import load_board
+from isl976xx_hil import VirtualBench, load_bench, run
+from isl976xx_hil.judge.reference import Reference
+from isl976xx_hil.results import Result
+from isl976xx_sim.simulator import circuit_of
+
+from firmware import ROOT
+from rows import Row
+
+BUDGETS = {"isl97671a": 54.5, "isl97673": 64, "isl97635a": 56, "isl97676": 28.5, "isl97686": 39}
+
+
+def chip_delays(name: str, result: Result) -> float:
+    """Seconds in which a typical chip was still answering a stimulus: waking, starting, timing out."""
+    reference = Reference(load_board(name), result.stimuli)
+    chip, states = circuit_of(reference.sim).chips[0], []
+
+    def note() -> None:
+        state = (chip.supervisor.awake, chip.channels, chip.vout, chip.protection.failed)
+        if not states or states[-1][1] != state:
+            states.append((reference.sim.time, state))
+
+    chip.watchers.append(note)
+    total = 0.0
+    for count, (this, after) in enumerate(zip(result.stimuli, result.stimuli[1:], strict=False), 1):
+        reference.run_to(count, after["time"])
+        total += max(0.0, states[-1][0] - this["time"]) if states else 0.0
+    return total
+
+
+def rows() -> Iterator[Row]:
+    for name, budget in BUDGETS.items():
+        bench = VirtualBench(name)
+        result = run(name, bench)
+        yield Row(f"bench time of {name} / budget", result.bench_time, budget, "s", 1)
+        floor = sum(adapter.busy for adapter in bench.rig.adapters) + chip_delays(name, result)
+        yield Row("the same / USB and the chip's own delays", result.bench_time, floor, "s", None)
+    wiring = load_bench(ROOT / "examples" / "benches" / "ft232h.toml")
+    quick = run("isl97671a", VirtualBench("isl97671a", wiring=wiring), quick=True)
+    yield Row("bench time of isl97671a, --quick / budget", quick.bench_time, 6, "s", 1)
