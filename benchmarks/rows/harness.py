@@ -1,21 +1,21 @@
 """The time that a plan takes at a bench, on the virtual clock, beside the least that it could."""
 
+import itertools
 from collections.abc import Iterator
 
+from firmware import ROOT
 from isl976xx_boards import load_board
 from isl976xx_hil import VirtualBench, load_bench, run
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results import Result
 from isl976xx_sim.simulator import circuit_of
-
-from firmware import ROOT
 from rows import Row
 
 BUDGETS = {"isl97671a": 54.5, "isl97673": 64, "isl97635a": 56, "isl97676": 28.5, "isl97686": 39}
 
 
 def chip_delays(name: str, result: Result) -> float:
-    """Seconds in which a typical chip was still answering a stimulus: waking, starting, timing out."""
+    """Seconds in which a typical chip was still waking, starting or timing a fault out."""
     reference = Reference(load_board(name), result.stimuli)
     chip, states = circuit_of(reference.sim).chips[0], []
 
@@ -26,7 +26,7 @@ def chip_delays(name: str, result: Result) -> float:
 
     chip.watchers.append(note)
     total = 0.0
-    for count, (this, after) in enumerate(zip(result.stimuli, result.stimuli[1:], strict=False), 1):
+    for count, (this, after) in enumerate(itertools.pairwise(result.stimuli), 1):
         reference.run_to(count, after["time"])
         total += max(0.0, states[-1][0] - this["time"]) if states else 0.0
     return total

@@ -1,5 +1,7 @@
 """Good chips pass where the chip, the host and the instruments are awkward, and bad ones fail."""
 
+import itertools
+import random
 from dataclasses import replace
 
 import pytest
@@ -7,6 +9,8 @@ import pytest
 from isl976xx_boards import FileError
 from isl976xx_hil import BenchError, VirtualBench, open_session, run
 from isl976xx_hil.bench.file import AnalyserSetup
+from isl976xx_hil.bench.instruments.switch_node import fundamental
+from isl976xx_sim.chip.waveforms import SwitchNode
 from isl976xx_sim.virtual.ft232h import UsbHost
 from support.boards import board, quick_bench
 from support.drawn import HOSTS, drawn_bench
@@ -121,7 +125,7 @@ def test_a_board_file_replaces_an_assumed_limit(key, value, title, changes, sigr
     assert (failed({}), failed({key: value})) == (True, False)
 
 
-@pytest.mark.parametrize("threshold", [0.3, 0.5, 0.7])
+@pytest.mark.parametrize("threshold", [4, 10, 16, 22])
 def test_a_switch_node_that_rings(threshold, sigrok):
     quick = quick_bench("isl97676", analyser=AnalyserSetup("", (), 48e6, "LX"))
     with with_chip(
@@ -132,7 +136,7 @@ def test_a_switch_node_that_rings(threshold, sigrok):
             session.light()
             (every_edge,) = session.capture([bench.file.analyser.lx], 1e-3)
             hertz = session.bench.analyser.switching_frequency()
-    assert (every_edge.frequency > 1e6, hertz) == (True, pytest.approx(600e3, rel=0.003))
+    assert (every_edge.frequency > 1e6, hertz) == (True, pytest.approx(600e3, rel=0.005))
 
 
 def test_chatter_is_passed_over_and_a_probe_that_is_not_steady_is_a_skip(sigrok):
@@ -150,3 +154,17 @@ def test_chatter_is_passed_over_and_a_probe_that_is_not_steady_is_a_skip(sigrok)
         twin._channel = with_a_loose_wire
         result = run("isl97676", bench, only=["waveforms"])
     assert (result.counts["skip"], result.failures, result.unseen) == (1, [], ["some waveforms"])
+
+
+def test_an_alias_of_the_ringing_is_never_taken_for_the_frequency():
+    """Narrow pulses, a threshold above VIN, and only 12 MHz to sample them with."""
+    rng, read = random.Random(0), []
+    for _ in range(40):
+        hertz = rng.uniform(0.5e6, 1.3e6)
+        node = SwitchNode(1 / hertz, 0.2 / hertz, 0.68 / hertz, rng.uniform(2e6, 7e6), 9, 26)
+        threshold = rng.uniform(4, 18)
+        samples = [(n / 12e6, node.volts(n / 12e6) > threshold) for n in range(3000)]
+        changes = [next(same) for _, same in itertools.groupby(samples, lambda each: each[1])]
+        if found := fundamental(changes):
+            read.append(found / hertz)
+    assert (len(read) > 15, read) == (True, pytest.approx([1] * len(read), rel=0.005))

@@ -6,6 +6,7 @@ from isl976xx_boards import Board, boost
 from isl976xx_boards.part import Switching
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import PWM_HERTZ
+from isl976xx_hil.bench.instruments import switch_node
 from isl976xx_hil.bench.instruments.analyser import EDGE_ERROR
 from isl976xx_hil.bench.safety import suits
 from isl976xx_hil.captures import Signal
@@ -91,7 +92,9 @@ def _has_phase_register(board: Board) -> bool:
 @scenario("phase shift", PROBES, when=_has_phase_register)
 def phase_register(s: Session) -> None:
     s.light(0.25)
-    for setting, steps in (("none", 0), ("equal", 255 // len(s.board.fitted)), (20, 20)):
+    count = len(s.board.fitted)
+    spread = [(n, n) for n in (20, 43, 64) if n * (count - 1) <= 255]  # between them, every bit
+    for setting, steps in (("none", 0), ("equal", 255 // count), *spread):
         s.backlight.phase_shift = 0 if setting == "none" else setting
         _check_phases(s, setting, steps)
 
@@ -142,12 +145,20 @@ def _check_switching(s: Session, name: str, setting: Switching, *, asked: bool) 
         return
     s.meter.settle()
     if (hertz := s.bench.analyser.switching_frequency()) is None:
-        needs = f"{_ANALYSER} on the switch node, with a threshold below the ringing"
+        needs = f"{_ANALYSER} on the switch node, that samples faster or has a threshold below VIN"
         s.lacks(name, Lack(needs, _SWITCHING))
         return
     question = "fsw_strap" if s.board.question("fsw_strap") else ""
     wanted = typical / 1e3 if asked else None
-    s.check(name, "switching", hertz / 1e3, (), wanted, hertz / 1e3 * 3e-3, question=question)
+    s.check(
+        name,
+        "switching",
+        hertz / 1e3,
+        (),
+        wanted,
+        hertz / 1e3 * switch_node.ERROR,
+        question=question,
+    )
 
 
 @scenario("switching frequency", LX_PROBE, seconds=0.3)

@@ -21,7 +21,7 @@ class Analyser(Server):
     """The first seven probes are on CH pins, low while they conduct. The last is on LX.
 
     `chatter` is the share of the edges on a CH pin that bounce for one sample. `threshold` is the
-    share of VOUT above which LX reads high, so a node that rings can cross it many times.
+    volts above which LX reads high. A node that rings can cross it many times.
     """
 
     def __init__(self, sim: Simulator, rng: random.Random | None = None) -> None:
@@ -29,7 +29,7 @@ class Analyser(Server):
         self._random = rng or random.Random(0)
         self.driver = f"beaglelogic:conn=tcp-raw/{HOST}/{self.port}:logic_channels=8"
         self.chatter = self._random.uniform(0, 0.5)
-        self.threshold = self._random.uniform(0.3, 0.7)
+        self.threshold = self._random.uniform(0.3, 0.8) * sim.board.vin
         self._sim = sim
         self._settings = {"samplerate": 10**6, "sampleunit": 1, "memalloc": 1 << 28}
 
@@ -85,8 +85,8 @@ class Analyser(Server):
 
 @functools.lru_cache(maxsize=8)
 def _switch_node(node: SwitchNode, rate: int, threshold: float) -> bytes:
-    count, volts = _whole_periods(rate * node.period), threshold * node.vout
-    return _looped(bytes(_LX * (node.volts(n / rate) > volts) for n in range(count)))
+    count = _whole_periods(rate * node.period)
+    return _looped(bytes(_LX * (node.volts(n / rate) > threshold) for n in range(count)))
 
 
 def _whole_periods(period: float) -> int:

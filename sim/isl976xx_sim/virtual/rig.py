@@ -49,7 +49,7 @@ class Rig:
         self.sensors: list[INA228] = []
         self.supply: Supply | None = None
         self.analyser: Analyser | None = None
-        self._seed = seed
+        self._seed, self._corner = seed, corner
         self._host = host or UsbHost()
         self._stack = contextlib.ExitStack()
 
@@ -120,6 +120,8 @@ class Rig:
             sensor.diverted = [milliamps * (chip * count + n < probes) for n in range(count)]
         rng = random.Random(self.random.random())
         self.analyser = self._stack.enter_context(Analyser(self.sim, rng))
+        if self._corner:  # a comparator that nobody has set below VIN
+            self.analyser.threshold = rng.uniform(0.3, 0.7) * self.sim.board.vout.typical
         return self.analyser
 
     def trace(self) -> Trace:

@@ -1,9 +1,7 @@
 """A logic analyser, through sigrok-cli."""
 
 import contextlib
-import itertools
 import math
-import statistics
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +9,7 @@ from pathlib import Path
 
 from isl976xx_boards import FileError
 from isl976xx_hil.bench.file import AnalyserSetup
+from isl976xx_hil.bench.instruments import switch_node
 from isl976xx_hil.captures import Signal, measure_capture
 from isl976xx_hil.captures.files import open_trace
 from isl976xx_hil.captures.trace import Hints
@@ -43,27 +42,16 @@ class Analyser:
         return [capture.signals[probe] for probe in probes]
 
     def switching_frequency(self) -> float | None:
-        """Hertz on the switch node: 0 if it rests, and None if its pulses have no steady rate.
-
-        The node rings when the inductor runs dry. So only the longest low of each period counts,
-        which is the switch's.
-        """
-        with self._captured(1e-3, lambda: None) as path:
+        """Hertz on the switch node: 0 if it rests, and None if it cannot be told."""
+        with self._captured(switch_node.SECONDS, lambda: None) as path:
             trace = open_trace(path, Hints())
             if self.setup.lx not in trace.indexes:
                 raise self._failure(f"it lacks {[self.setup.lx]}")
             index = trace.indexes[self.setup.lx]
-            changes = [(time, level) for time, n, level in trace.changes([index]) if n == index]
-        edges = [next(same) for _, same in itertools.groupby(changes, lambda each: each[1])][1:]
-        lows = [
-            (end, end - start)
-            for (start, level), (end, _) in itertools.pairwise(edges)
-            if level == "0"
-        ]
-        if not lows:
-            return 0.0
-        longest = max(length for _, length in lows) - 1 / self.setup.samplerate
-        return _steady_rate([end for end, length in lows if length > 0.75 * longest])
+            changes = trace.changes([index])
+            return switch_node.fundamental(
+                [(time, level == "1") for time, n, level in changes if n == index]
+            )
 
     @contextlib.contextmanager
     def _captured(self, seconds: float, meanwhile: Callable[[], None]) -> Iterator[Path]:
@@ -114,13 +102,3 @@ class Analyser:
             f"sigrok-cli got no capture from {self.setup.driver} ({briefly(cause)}): "
             "check the analyser's cable, sample rate and probe names with sigrok-cli --show."
         )
-
-
-def _steady_rate(times: list[float]) -> float | None:
-    """Events a second, if nearly all of them come at the same interval."""
-    intervals = [later - earlier for earlier, later in itertools.pairwise(times)]
-    if len(intervals) < 20:
-        return None
-    usual = statistics.median(intervals)
-    regular = [each for each in intervals if abs(each / usual - 1) < 0.2]
-    return len(regular) / sum(regular) if len(regular) > 0.95 * len(intervals) else None
