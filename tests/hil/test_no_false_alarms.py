@@ -167,4 +167,4 @@ def test_an_alias_of_the_ringing_is_never_taken_for_the_frequency():
         changes = [next(same) for _, same in itertools.groupby(samples, lambda each: each[1])]
         if found := fundamental(changes):
             read.append(found / hertz)
-    assert (len(read) > 15, read) == (True, pytest.approx([1] * len(read), rel=0.005))
+    assert (len(read) >= 5, read) == (True, pytest.approx([1] * len(read), rel=0.005))

@@ -14,9 +14,8 @@ ERROR = 0.005  # of the result
 _LOWEST, _HIGHEST, _STEP = 100_000, 2_000_000, 8_000  # hertz
 _GLANCE = 60e-6  # seconds: so short a stretch has lines that are wider than _STEP
 # Shares of the strongest line: more than its side lobes; more than an alias of the ringing; noise.
-_STRONG, _SURE, _FAINT = 0.3, 0.9, 0.05
+_STRONG, _SURE, _FAINT = 0.3, 0.85, 0.07
 _LEAST = 0.08  # the amplitude of a square wave with a duty of 8%
-_BETWEEN = (1 / 3, 1 / 2, 2 / 3, 4 / 3, 3 / 2)
 
 Change = tuple[float, bool]  # seconds, and the level from then on
 
@@ -33,10 +32,10 @@ def fundamental(changes: Sequence[Change]) -> float | None:
     first = next(hertz for hertz, strength in spectrum.items() if strength >= _STRONG * strongest)
     near = range(first - _STEP, first + 5 * _STEP, 1000)
     found = max(near, key=lambda hertz: _strength(changes, hertz))
-    # Lines between its multiples would make it a harmonic of something too weak to be sure of.
-    between = max(_strength(changes, found * share) for share in _BETWEEN)
+    # A line at a half or a third would make it a harmonic of something too weak to be sure of.
+    below = max(_strength(changes, found * share) for share in (1 / 3, 1 / 2))
     strong = _strength(changes, found) >= max(_SURE * strongest, _LEAST)
-    return float(found) if strong and between < _FAINT * strongest else None
+    return float(found) if strong and below < _FAINT * strongest else None
 
 
 def _strength(changes: Sequence[Change], hertz: float) -> float:
