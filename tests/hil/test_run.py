@@ -137,8 +137,8 @@ def test_the_tolerance_is_the_limit_and_the_resistor_and_the_instrument():
     full = 6 * FULL["isl97635a"]
     assert (check.expected, check.unit) == (pytest.approx(full), "mA")
     instrument = check.measured * (0.001 + 0.0005)
-    assert check.high == pytest.approx(full * 1.03 / 0.99 + instrument, abs=0.005)
-    assert check.low == pytest.approx(full * 0.97 / 1.01 - instrument, abs=0.005)
+    assert check.high == pytest.approx(full * 1.05 / 0.99 + instrument, abs=0.005)
+    assert check.low == pytest.approx(full * 0.95 / 1.01 - instrument, abs=0.005)
 
 
 def test_a_limit_that_the_datasheet_does_not_give_is_called_assumed():

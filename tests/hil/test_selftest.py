@@ -62,6 +62,6 @@ def test_a_copy_of_your_own_bench_says_what_it_would_miss_and_what_would_help(mo
 
 
 def test_the_quick_plan_says_what_it_leaves_out(monkeypatch, capsys):
-    only(monkeypatch, "duty-bit-stuck-low", "dead-channel")
+    only(monkeypatch, "bit-errors-when-fast", "dead-channel")
     assert main(["hil", "selftest", "--board", "isl97686", "--quick", "--healthy", "0"]) == 0
-    assert "To catch duty-bit-stuck-low: the whole plan." in capsys.readouterr().out
+    assert "To catch bit-errors-when-fast: the whole plan." in capsys.readouterr().out

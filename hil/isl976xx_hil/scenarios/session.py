@@ -1,6 +1,5 @@
 """What a scenario works with: the driver, the instruments, and the checks that it makes."""
 
-import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -163,8 +162,8 @@ class Session:
         self, name: str, value: float, low: float, high: float, unit: str = ""
     ) -> Check:
         """A measurement of your own, such as a lux meter's, against limits of your own."""
-        if not (all(map(math.isfinite, (value, low, high))) and low <= high):
-            raise ValueError(f"{name}: value, low and high must be finite, and low at most high")
+        if not (abs(value) <= 1e30 and -1e30 <= low <= high <= 1e30):
+            raise ValueError(f"{name}: each number must be within ±1e30, and low at most high")
         limits = (float(low), float(high))
         return self.check(name, "range", float(value), limits, unit=unit, basis=OWN)
 

@@ -93,8 +93,9 @@ def _has_phase_register(board: Board) -> bool:
 def phase_register(s: Session) -> None:
     s.light(0.25)
     count = len(s.board.fitted)
-    spread = [(n, n) for n in (20, 43, 64) if n * (count - 1) <= 255]  # between them, every bit
-    for setting, steps in (("none", 0), ("equal", 255 // count), *spread):
+    settings: dict[int | str, int] = {"none": 0, "equal": 255 // count}
+    settings |= {n: n for n in (20, 43, 64) if n * (count - 1) <= 255}  # between them, every bit
+    for setting, steps in settings.items():
         s.backlight.phase_shift = 0 if setting == "none" else setting
         _check_phases(s, setting, steps)
 
