@@ -4,7 +4,6 @@ from micropython import const
 
 from isl976xx import _need
 from isl976xx._ticks import mark, wait
-from isl976xx._trouble import bus_error, wait_for_lock
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -58,13 +57,17 @@ class Port:
                 wait(self._latched, self._gap, self._micros)
             write(self.cs, True)
         except OSError as error:
+            from isl976xx._trouble import bus_error
+
             raise bus_error("SPI write failed", error)
         finally:
             self._latched = mark()
             self._unlock()
 
     def _lock(self) -> None:
-        if self._busio:
+        if self._busio and not self._spi.try_lock():
+            from isl976xx._trouble import wait_for_lock
+
             wait_for_lock(self._spi)
 
     def _unlock(self) -> None:
@@ -90,6 +93,8 @@ class Port:
                 step = self._baudrate // 100
                 self._baudrate += step if clock < _SLOWEST else -step
         except OSError as error:
+            from isl976xx._trouble import bus_error
+
             raise bus_error("SPI set-up failed", error)
         finally:
             self._unlock()

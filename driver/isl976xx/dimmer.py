@@ -36,13 +36,6 @@ def _position(fade: "Fade") -> float:
     return target if passed >= span else min(1.0, origin + (target - origin) * (passed / span))
 
 
-def _asyncio() -> "Any":
-    try:
-        return __import__("asyncio")
-    except ImportError:
-        return __import__("uasyncio")  # its name until MicroPython 1.21
-
-
 class Dimmer:
     """Sets a backlight by lightness. It starts from the level that the backlight has.
 
@@ -78,7 +71,7 @@ class Dimmer:
         # One tuple, so that a timer's callback sees all of a fade or none of it.
         self._fade: Fade | None = None
         self._finished: Fade | None = None
-        self._tasks: dict[int, Generator[Any, None, None]] = {}
+        self._places: dict[int, Generator[Any, None, None]] = {}  # of asyncio's tasks
         self._seen, self._last = -1.0, 1.0
         self._follow()
 
@@ -119,6 +112,7 @@ class Dimmer:
         """Fade to dark, and keep the last lightness for `on`."""
         return self.fade(0, seconds)
 
+    @_exclusive
     def on(self, seconds: float = 0) -> "Self":
         """Fade to the last lightness above 0, and enable the backlight if it is not."""
         _scale("seconds", seconds, 1, 1, 86_400)
@@ -145,31 +139,26 @@ class Dimmer:
             time.sleep(_STEP)
 
     def __await__(self) -> "Generator[Any, None, None]":
-        asyncio = _asyncio()
-        while self.update():
-            pause: Any = asyncio.sleep(_STEP)
-            yield from pause.__await__() if hasattr(pause, "__await__") else pause
+        from isl976xx._tasks import poll
+
+        return poll(self, _STEP)
 
     __iter__ = __await__  # what MicroPython awaits
 
     def send(self, value: None) -> "Any":
         """For asyncio: take a step of the task that runs this fade."""
-        return self._resume("send", value)
+        from isl976xx._tasks import resume
+
+        return resume(self, "send", value)
 
     def throw(self, *error: "Any") -> "Any":
         """For asyncio: cancel the task that runs this fade."""
-        return self._resume("throw", *error)
+        from isl976xx._tasks import resume
+
+        return resume(self, "throw", *error)
 
     def close(self) -> None:
         """For asyncio, which asks this of a coroutine. The fade is left as it is."""
-
-    def _resume(self, method: str, *arguments: "Any") -> "Any":
-        """Each task has its own place in the wait, since a new fade may come before it ends."""
-        task = id(_asyncio().current_task())
-        steps = self._tasks.pop(task, None) or self.__await__()
-        pause = getattr(steps, method)(*arguments)
-        self._tasks[task] = steps
-        return pause
 
     def _top(self) -> int:
         """How many steps the light has."""

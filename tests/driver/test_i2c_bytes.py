@@ -100,6 +100,13 @@ def test_current_by_equation_4(name, rset, milliamps):
     assert light.current == pytest.approx(milliamps, abs=0.01)
 
 
+def test_the_current_can_be_set_to_what_it_reads_as():
+    """For this RSET, full * 255 / 255 rounds to above full. With 30-bit floats many do."""
+    light, bus = make("isl97671a", rset=42_300)
+    light.current = light.current
+    assert bus.writes == [(7, 255)]
+
+
 @pytest.mark.parametrize(("brightness", "level"), [(0, 0), (1e-9, 1), (0.8, 204), (1, 255)])
 def test_brightness(brightness, level):
     light, bus = make("isl97671a")

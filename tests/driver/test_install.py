@@ -34,9 +34,12 @@ def kinds(drive):
     ("arguments", "modules"),
     [
         ("ISL97671AIRZ DRIVE", f"{I2C_CORE} isl97671a"),
-        ("isl97676 DRIVE --with dimmer", "__init__ _pins _pwm _ticks dimmer isl97676"),
-        ("--with dimmer isl97676 DRIVE", "__init__ _pins _pwm _ticks dimmer isl97676"),
-        ("isl97676 --with Pacer dimmer DRIVE", "__init__ _pins _pwm _ticks dimmer isl97676 pacer"),
+        ("isl97676 DRIVE --with dimmer", "__init__ _pins _pwm _tasks _ticks dimmer isl97676"),
+        ("--with dimmer isl97676 DRIVE", "__init__ _pins _pwm _tasks _ticks dimmer isl97676"),
+        (
+            "isl97676 --with Pacer dimmer DRIVE",
+            "__init__ _pins _pwm _tasks _ticks dimmer isl97676 pacer",
+        ),
         ("isl97686 DRIVE", "__init__ _frame _pins _spi _ticks _trouble isl97686"),
     ],
 )

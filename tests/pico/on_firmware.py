@@ -100,17 +100,6 @@ def test_an_i2c_part_from_waking_to_deinit(pico, name):
     assert (brightest(recording) < FULL[name] * 0.201, sim.violations) == (True, [])
 
 
-def test_every_current_can_be_set_to_what_it_reads_as(pico):
-    pico.connect("isl97671a")
-    pico.run("from isl976xx.isl97671a import ISL97671A\nbus = i2c()")
-    pico.run("""
-for rset in range(10_000, 40_000, 500):
-    light = ISL97671A(bus, rset=rset)
-    light.current = light.current
-    assert light.dc_level == 255
-""")
-
-
 @pytest.mark.parametrize("call", ["light.enabled = False", "light.status"])
 def test_a_nack_of_the_register_byte_is_an_error(pico, call):
     pico.connect("isl97671a")

@@ -23,7 +23,7 @@ _EXTRAS = ("dimmer", "pacer", "sequencer", "strapped")
 # This CircuitPython's .mpy files are those of MicroPython's mpy-cross, but for the first byte.
 _MATCHING_MAJOR = 10
 _THEIR_HEADER, _OUR_HEADER = b"M\x06", b"C\x06"
-_WITH_BUS_DEVICE = re.compile(r"with (rp2|esp32|samd51|same5|nrf52840)", re.IGNORECASE)
+_WITH_BUS_DEVICE = re.compile(r"with\s*(rp2|esp32|samd51|same5|nrf52840)", re.IGNORECASE)
 
 
 class _Words(argparse.Action):
@@ -125,7 +125,7 @@ def _has_bus_device(drive: Path, banner: str) -> bool:
 
 def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
     """Each module as .mpy. A LookupError says why there is none for this drive."""
-    version = re.search(r"CircuitPython ((\d+)\.\S+)", banner)
+    version = re.search(r"CircuitPython\s*((\d+)\.\S+)", banner)
     if not version:
         raise LookupError("the drive has no boot_out.txt that names its CircuitPython")
     if int(version[2]) != _MATCHING_MAJOR:
@@ -146,7 +146,7 @@ def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
             except (ImportError, OSError) as error:
                 raise LookupError(f"mpy-cross does not run here ({error})") from None
             if not data.startswith(_THEIR_HEADER):
-                raise LookupError("this mpy-cross does not write version 6 of the format")
+                raise LookupError(f"mpy-cross did not compile {name}.py to version 6 of the format")
             files[target.name] = _OUR_HEADER + data[len(_OUR_HEADER) :]
     return files
 
