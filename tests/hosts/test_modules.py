@@ -217,3 +217,92 @@ def test_a_programs_exception_comes_out_of_advance_and_nothing_is_left(tmp_path)
         with pytest.raises(KeyError, match="mine"):
             sim.advance(5)
     assert (sim.time, firmware.ended, "machine" in sys.modules) == (2, True, False)
+
+
+@pytest.mark.parametrize(("host", "module"), [("feather-rp2040", "os"), ("pico", "uos")])
+def test_a_boards_os_works_on_its_drive_and_nowhere_else(run, tmp_path, host, module):
+    code = f"""
+        import {module} as os
+        os.mkdir("/logs")
+        os.chdir("logs")
+        with open("new.txt", "w") as file:
+            file.write("12345")
+        os.rename("/logs/new.txt", "../../../last.txt")
+        os.remove("/old.txt")
+        print(os.getcwd(), os.listdir("/"), os.stat("/last.txt")[6], hex(os.stat("")[0]))
+    """
+    done = run(code, f"--host {host}", {"old.txt": ""})
+    assert done.said == ["/logs ['code.py', 'last.txt', 'logs'] 5 0x4000"]
+    assert (tmp_path / "last.txt").read_text() == "12345"
+
+
+def test_getenv_reads_settings_toml_and_not_this_computers_variables(run):
+    code = "import os\nprint([os.getenv('LEVEL'), os.getenv('NAME'), os.getenv('PATH', 0)])"
+    settings = b'\xef\xbb\xbfLEVEL = 40\r\nNAME = "hall"\r\n'
+    assert run(code, files={"settings.toml": settings}).said == ["[40, 'hall', 0]"]
+
+
+@pytest.mark.sim(host="pico")
+def test_a_tests_own_os_is_still_pythons(sim):
+    import os
+
+    assert os is sys.modules["os"]
+
+
+def test_a_boards_sys_path_has_folders_of_its_drive(run):
+    before = list(sys.path)
+    code = "import sys\nsys.path.append('/src')\nimport panel"
+    done = run(code, "--host pico", {"src/panel.py": "print('found')\nwhile True: pass"})
+    assert (done.said, sys.path) == (["found"], before)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("import busio; busio.UART", "the simulated module busio has no 'UART'; it has I2C, SPI"),
+        ("import board; board.GP4", "the simulated module board has no 'GP4'; it has SDA, SCL"),
+        ("from microcontroller import *; cpu.frequency", "the simulated microcontroller.cpu has"),
+    ],
+)
+def test_a_name_that_is_not_simulated_is_named_plainly(run, code, message):
+    assert message in run(code).out
+
+
+def test_a_picos_thermometer_text_as_a_buffer_and_mktime(run):
+    code = """
+        import machine, time
+        volts = machine.ADC(4).read_u16() * 3.3 / 65535
+        bus = machine.I2C(0)
+        bus.writeto_mem(0x2C, 0, "A")
+        print(round(27 - (volts - 0.706) / 0.001721), bus.readfrom_mem(0x2C, 0, 1))
+        print(time.mktime((2000, 1, 1, 0, 0, 1, 0, 0)))
+    """
+    assert run(code, "--host pico").said == ["25 b'A'", "946684801"]
+
+
+def test_a_pi_program_is_the_main_module_and_has_a_whole_console(run):
+    code = """
+        import pickle, select, sys
+        class Settings:
+            level = 3
+        sys.stdout.reconfigure(line_buffering=True)
+        for byte in "25 °C\\n".encode():
+            sys.stdout.buffer.write(bytes([byte]))
+        print(pickle.loads(pickle.dumps(Settings())).level, select.select([sys.stdin], [], [], 0))
+    """
+    before = sys.modules["__main__"]
+    assert run(code, "--host pi").said == ["25 °C", "3 ([], [], [])"]
+    assert sys.modules["__main__"] is before
+
+
+def test_os_exit_ends_the_program_and_not_the_command(tmp_path):
+    (tmp_path / "main.py").write_text(
+        "import os, smbus2, threading, time\n"
+        "smbus2.SMBus(1).write_byte_data(0x2C, 0x06, 0)\n"
+        "threading.Timer(1, os._exit, [0]).start()\n"
+        "try: time.sleep(2)\nfinally: print('cleaned up')"
+    )
+    arguments = ["sim", "run", str(tmp_path / "main.py"), "--host", "pi"]
+    out = python(f"from isl976xx_hil.cli import main; print(main({arguments}))")
+    assert ("1.000 s  -- main.py has ended" in out, "cleaned up" in out) == (True, False)
+    assert out.endswith("Found 1 violation.\n1\n")

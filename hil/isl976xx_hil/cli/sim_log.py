@@ -1,15 +1,14 @@
 """What `sim run` prints: the program's output, and all that goes wrong, with virtual times."""
 
 import contextlib
-import io
 import linecache
-import math
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Self
 
 from isl976xx_hil.cli.common import say
+from isl976xx_hil.cli.sim_console import console
 from isl976xx_sim import Simulator, Violation
 from isl976xx_sim.flashes import Flash, watch_for_flashes
 from isl976xx_sim.hosts import Firmware
@@ -21,45 +20,7 @@ if TYPE_CHECKING:
     from isl976xx_sim.timeline.page import Kind
 
 _MOST_ALIKE = 5  # reports of one rule on one line, or of flashes; the rest are counted
-_LONGEST_LINE = 4096
 _PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the new duty
-
-
-class _Output(io.TextIOBase):
-    """Hands on what the program prints, a line at a time."""
-
-    encoding = "utf-8"
-
-    def __init__(self, sim: Simulator, take: Callable[[str], None]) -> None:
-        self._clock, self._take, self._rest = sim.host.clock, take, ""
-
-    def write(self, text: str) -> int:
-        if not (self._clock.scheduler and self._clock.scheduler.is_halted()):
-            *lines, self._rest = (self._rest + text).split("\n")
-            for line in lines:
-                self._take(line.rstrip("\r"))
-            if len(self._rest) > _LONGEST_LINE or "\r" in self._rest:
-                self.finish()
-        return len(text)
-
-    def finish(self) -> None:
-        rest, self._rest = self._rest.strip("\r"), ""
-        if rest:
-            self._take(rest)
-
-
-class _Input(io.TextIOBase):
-    """Nobody types on the program's console, so a read waits for ever."""
-
-    def __init__(self, sim: Simulator) -> None:
-        self._clock = sim.host.clock
-
-    def read(self, size: int | None = -1) -> str:
-        if self._clock.scheduler:
-            self._clock.scheduler.wait(math.inf)
-        return ""
-
-    readline = read  # type: ignore[assignment]
 
 
 class Log:
@@ -72,16 +33,10 @@ class Log:
         self._counts: Counter[str] = Counter()
         self._alike: Counter[object] = Counter()
         self._lost: Exception | None = None
+        self._stack = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
-        with contextlib.ExitStack() as stack:
-            stack.callback(setattr, sys, "stdin", sys.stdin)
-            sys.stdin = _Input(self._sim)
-            for redirect in (contextlib.redirect_stdout, contextlib.redirect_stderr):
-                output = _Output(self._sim, self._printed)
-                stack.enter_context(redirect(output))
-                stack.callback(output.finish)
-            self._stack = stack.pop_all()
+        self._stack.enter_context(console(self._sim.host.clock, self._printed))
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -8,10 +8,11 @@ import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import IO, TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from isl976xx_sim import virtual_threads
-from isl976xx_sim.hosts.signals import no_signals
+from isl976xx_sim.hosts.drive import Drive
+from isl976xx_sim.hosts.process import as_a_process
 from isl976xx_sim.hosts.sources import IDLE, LOOP, compile_source, read_source
 from isl976xx_sim.scheduler import Halt, Scheduler
 
@@ -44,7 +45,8 @@ class Firmware:
             stack.callback(setattr, sys, "argv", sys.argv)
             stack.callback(setattr, threading, "excepthook", threading.excepthook)
             sys.argv, threading.excepthook = [str(self.path)], self._thread_failed
-            stack.enter_context(no_signals(self._scheduler))
+            stack.callback(sys.modules.update, __main__=sys.modules["__main__"])
+            stack.enter_context(as_a_process(self._scheduler, self._leave))
             stack.callback(self._stop)
             self._boot(lambda: None)
             yield
@@ -70,7 +72,9 @@ class Firmware:
         names.update({LOOP: self._loop, IDLE: lambda: self._host.clock.sleep(1)})
         if self._on_a_board:  # the compiler knows these two with no import
             micropython = self._host.imports.stand_in("micropython")
-            names.update(open=self._open, const=micropython.const, micropython=micropython)
+            names.update(
+                open=self._host.drive.open, const=micropython.const, micropython=micropython
+            )
         source = read_source(path) if source is None else source
         exec(compile_source(source, path, annotations=not self._on_a_board), names)
 
@@ -87,6 +91,7 @@ class Firmware:
         prepare()
         try:
             host.kept["main thread"] = thread
+            host.drive = Drive(self.path.parent)
             host.imports.begin_program(self)
             self._run_script()
             self._after_the_end(family)
@@ -95,7 +100,7 @@ class Firmware:
             host.stop_background()
 
     def _run_script(self) -> None:
-        module = ModuleType("__main__")
+        module = sys.modules["__main__"] = ModuleType("__main__")
         module.__file__ = str(self.path)
         self.ended = False
         try:
@@ -124,6 +129,16 @@ class Firmware:
                 function()
             self._tell(f"{name} has ended")
 
+    def _leave(self, status: int) -> NoReturn:
+        """End every thread of the program at once, with no clean-up, as `os._exit` does."""
+        self._host.check_running()
+        if status:
+            self._host.on_error(SystemExit(status))
+        self.ended = True
+        self._tell(f"{self.path.name} has ended")
+        self._scheduler.halt(self._family)
+        raise Halt
+
     def _stop(self) -> None:
         self._scheduler.halt(self._family)
         self._scheduler.outlast(self._family)
@@ -143,8 +158,3 @@ class Firmware:
             if clock.now == self._counted_at:
                 clock.sleep(_PASSES * self._host.profile.loop_time)
             self._passes, self._counted_at = 0, clock.now
-
-    def _open(self, file: str, *arguments: Any, **options: Any) -> IO[Any]:
-        """The program's folder is the root of the board's drive."""
-        opened: IO[Any] = open(self.path.parent / str(file).lstrip("/"), *arguments, **options)  # noqa: SIM115
-        return opened

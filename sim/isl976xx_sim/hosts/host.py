@@ -6,10 +6,12 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from types import ModuleType
 from typing import Any, NoReturn
 
 from isl976xx_sim.circuit import Circuit
+from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.firmware import Firmware
 from isl976xx_sim.hosts.imports import Imports
 from isl976xx_sim.hosts.interruption import Interruption, Kind, call_with_heap_locked
@@ -56,6 +58,7 @@ class Host:
         self.clock = circuit.clock
         self.i2c_port = i2c_port
         self.spi_port = spi_port
+        self.drive = Drive(Path())
         self.imports = Imports(self)
         self.on_error: Callable[[BaseException], None] = self._raise_in_block
         self.on_reset: list[Callable[[], None]] = []

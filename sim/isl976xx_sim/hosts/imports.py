@@ -16,7 +16,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from isl976xx_sim.hosts.modules import STAND_INS
+from isl976xx_sim.hosts.names import refuse_name
 from isl976xx_sim.hosts.profiles import HOSTS
+from isl976xx_sim.hosts.sources import LOOP
 
 if TYPE_CHECKING:
     from isl976xx_sim.hosts.firmware import Firmware
@@ -76,7 +78,7 @@ class Imports:
         names = STAND_INS[profile.runtime]
         self._supplied = {name: names[name] for name in names if name not in profile.lacks}
         self._program: Firmware | None = None
-        self._folders: list[Path] = []
+        self.path: list[str] = []  # the folders of the drive in which a program's modules are
         self._private: dict[str, ModuleType] = {}
         self._before: set[str] = set()
         self._set_aside: dict[str, ModuleType] = {}
@@ -97,11 +99,11 @@ class Imports:
             builtins.__import__ = self._real
             self._drop_firmware()
             sys.modules.update(self._set_aside)
-            self._program, self._folders, self._set_aside, self._forgotten = None, [], {}, set()
+            self._program, self.path, self._set_aside, self._forgotten = None, [], {}, set()
 
     def begin_program(self, program: "Firmware") -> None:
         """Look in a program's folder and its ``lib`` first, with nothing imported yet."""
-        self._program, self._folders = program, [program.path.parent, program.path.parent / "lib"]
+        self._program, self.path = program, ["/", "/lib"]
         self._drop_firmware()
         importlib.invalidate_caches()
         own = {path.stem for folder in self._folders for path in folder.glob("*")}
@@ -148,7 +150,9 @@ class Imports:
         fromlist: Sequence[str] | None = (),
         level: int = 0,
     ) -> ModuleType:
-        if level or not _is_firmware(globals or sys._getframe(1).f_globals):
+        names = globals or sys._getframe(1).f_globals
+        # Only a program's own files have the drive for their `open`, and so for their `os`.
+        if level or not _is_firmware(names) or (name == "os" and LOOP not in names):
             return self._real(name, globals, locals, fromlist, level)
         if name in _PYTHONS:
             if name in self._supplied or name in self._private:
@@ -166,14 +170,19 @@ class Imports:
                 raise
         raise self._lacks(name.partition(".")[0])
 
+    @property
+    def _folders(self) -> list[Path]:
+        return [self._host.drive.find(each) for each in self.path]
+
     def _own(self, name: str, path: Sequence[str] | None = None) -> ModuleSpec | None:
         """A module of the program's. A bare folder must hold source, and hide no installed one."""
-        program, folders = self._program, [str(folder.absolute()) for folder in self._folders]
-        if not program or (path is not None and not str([*path, ""][0]).startswith(folders[0])):
+        program, root = self._program, self._host.drive.folder.absolute()
+        if not program or (path is not None and not Path([*path, ""][0]).is_relative_to(root)):
             return None
+        folders = [str(folder.absolute()) for folder in self._folders]
         spec = PathFinder.find_spec(name, folders if path is None else path)
         if spec and spec.origin and spec.origin.endswith(".py"):
-            file = program.path.parent / Path(spec.origin).relative_to(folders[0])
+            file = program.path.parent / Path(spec.origin).relative_to(root)
             spec.loader = _Loader(lambda module: program.execute(module, file))
         elif spec and not spec.origin:
             places = list(spec.submodule_search_locations or ())
@@ -205,10 +214,12 @@ class Imports:
     def _fill(self, module: ModuleType) -> None:
         ours = importlib.import_module(self._supplied[module.__name__])
         module.__file__ = f"as simulated for the {self._host.profile.name}"
+        names = vars(module)
+        names["__getattr__"] = lambda name: refuse_name(f"module {module.__name__}", name, names)
         public = getattr(ours, "__all__", [name for name in vars(ours) if name[0] != "_"])
-        vars(module).update({name: getattr(ours, name) for name in public})
+        names.update({name: getattr(ours, name) for name in public})
         if hasattr(ours, "members"):
-            vars(module).update(ours.members(self._host))
+            names.update(ours.members(self._host))
 
     def _drop_firmware(self) -> None:
         self._private.clear()

@@ -49,6 +49,11 @@ class Profile:
     lacks: tuple[str, ...] = ()
     """Modules that its runtime has on other boards."""
 
+    @property
+    def version(self) -> str:
+        """The version of CircuitPython or MicroPython that firmware is told it runs on."""
+        return "10.0.0" if self.runtime == "CircuitPython" else "1.27.0"
+
 
 def _named(prefix: str, *numbers: int) -> tuple[str, ...]:
     return tuple(f"{prefix}{n}" for n in numbers)

@@ -7,14 +7,16 @@ def _ours(*names: str, **renamed: str) -> dict[str, str]:
 
 
 _BLINKA = _ours("board", "busio", "digitalio", "pwmio", "analogio", "keypad", "microcontroller")
-_ON_A_BOARD = _ours("micropython", asyncio="board_asyncio", gc="board_gc", sys="board_sys")
-_OLD_NAMES = "array binascii collections errno hashlib heapq io json os random re struct"
+_ON_A_BOARD = _ours(
+    "micropython", asyncio="board_asyncio", gc="board_gc", os="board_os", sys="board_sys"
+)
+_OLD_NAMES = "array binascii collections errno hashlib heapq io json random re select struct"
 
 STAND_INS: dict[str, dict[str, str]] = {
     "CircuitPython": _BLINKA | _ON_A_BOARD | _ours("supervisor", time="circuitpython_time"),
     "MicroPython": _ON_A_BOARD
     | _ours("machine", "utime", time="utime", uasyncio="board_asyncio", _thread="board_thread")
-    | _ours(usys="board_sys")
+    | _ours(uos="board_os", usys="board_sys")
     | {f"u{name}": name for name in _OLD_NAMES.split()},
     "Blinka": _BLINKA
     | _ours("micropython", "smbus2", smbus="smbus2", atexit="pi_atexit")

@@ -14,9 +14,9 @@ def need_adc(line: Line) -> None:
         raise ValueError(f"{line.name} has no ADC; on the {profile.name}, {those} can be read so")
 
 
-def convert(line: Line) -> int:
+def convert(volts: float) -> int:
     """A reading of 12 bits, stretched to 0 to 65535."""
-    code = min(4095, int(line.read() / LOGIC_VOLTS * 4096))
+    code = min(4095, int(volts / LOGIC_VOLTS * 4096))
     return code << 4 | code >> 8
 
 
@@ -32,4 +32,4 @@ class AnalogIn(Claim):
     @property
     def value(self) -> int:
         """0 to 65535, for 0 to 3.3 V."""
-        return convert(self._line)
+        return convert(self._line.read())

@@ -1,10 +1,10 @@
 """A board's `sys`: Python's own, but for what firmware tells the runtimes apart by."""
 
 import sys
-from types import SimpleNamespace
 from typing import Any, TextIO
 
 from isl976xx_sim.hosts.host import Host
+from isl976xx_sim.hosts.names import Names
 from isl976xx_sim.hosts.tracebacks import format_error
 
 __all__ = ["print_exception"]
@@ -16,11 +16,14 @@ def print_exception(error: BaseException, file: TextIO | None = None) -> None:
 
 
 def members(host: Host) -> dict[str, Any]:
-    """`implementation` names the runtime."""
-    runtime = host.profile.runtime
-    version = (10, 0, 0, "") if runtime == "CircuitPython" else (1, 27, 0, "")
+    """`implementation` names the runtime. A program's `path` has folders of its drive."""
+    profile = host.profile
+    version = (*map(int, profile.version.split(".")), "")
     return {
-        "implementation": SimpleNamespace(name=runtime.lower(), version=version),
-        "platform": host.profile.platform,
+        "implementation": Names(
+            "sys.implementation", name=profile.runtime.lower(), version=version
+        ),
+        "platform": profile.platform,
+        "path": host.imports.path if host.firmware else sys.path,
         "__getattr__": lambda name: getattr(sys, name),
     }

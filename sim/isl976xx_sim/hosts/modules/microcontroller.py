@@ -1,10 +1,10 @@
 """The processor, as CircuitPython has it."""
 
-from types import SimpleNamespace
 from typing import Any, NoReturn
 
 from isl976xx_sim.hosts.host import Host, running
 from isl976xx_sim.hosts.lines import Line as Pin
+from isl976xx_sim.hosts.names import Names
 
 __all__ = ["Pin", "delay_us", "reset"]
 
@@ -23,9 +23,12 @@ def members(host: Host) -> dict[str, Any]:
     """`pin` has the pins under the processor's names. `nvm` outlasts a reset."""
     profile = host.profile
     names = profile.processor_pins or {name: name for name in profile.pins}
-    cpu = SimpleNamespace(temperature=host.circuit.board.ambient, voltage=3.3, uid=bytearray(8))
+    ambient = host.circuit.board.ambient
+    cpu = Names("microcontroller.cpu", temperature=ambient, voltage=3.3, uid=bytearray(8))
     return {
-        "pin": SimpleNamespace(**{name: host.line(pin) for name, pin in names.items()}),
+        "pin": Names(
+            "microcontroller.pin", **{name: host.line(pin) for name, pin in names.items()}
+        ),
         "cpu": cpu,
         "cpus": [cpu],
         "nvm": host.nvm,

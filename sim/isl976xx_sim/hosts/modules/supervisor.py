@@ -1,9 +1,9 @@
 """CircuitPython's supervisor."""
 
-from types import SimpleNamespace
 from typing import Any, NoReturn
 
 from isl976xx_sim.hosts.host import Host, running
+from isl976xx_sim.hosts.names import Names
 
 __all__ = ["reload", "ticks_ms"]
 
@@ -26,7 +26,11 @@ def reload() -> NoReturn:
 def members(host: Host) -> dict[str, Any]:
     """A board with nothing on its USB port."""
     return {
-        "runtime": SimpleNamespace(
-            usb_connected=False, serial_connected=False, serial_bytes_available=0, autoreload=True
+        "runtime": Names(
+            "supervisor.runtime",
+            usb_connected=False,
+            serial_connected=False,
+            serial_bytes_available=0,
+            autoreload=True,
         )
     }

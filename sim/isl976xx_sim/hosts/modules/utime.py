@@ -1,5 +1,6 @@
 """MicroPython's `time`."""
 
+import calendar
 import operator
 import time as _time
 
@@ -8,6 +9,7 @@ from isl976xx_sim.hosts.host import running
 __all__ = [
     "gmtime",
     "localtime",
+    "mktime",
     "sleep",
     "sleep_ms",
     "sleep_us",
@@ -78,6 +80,11 @@ def gmtime(seconds: int | None = None) -> tuple[int, ...]:
 
 
 localtime = gmtime
+
+
+def mktime(when: tuple[int, ...]) -> int:
+    """The reverse of `localtime`."""
+    return calendar.timegm(when)
 
 
 def _uptime_ns() -> int:

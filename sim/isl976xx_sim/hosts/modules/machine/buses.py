@@ -11,6 +11,11 @@ from isl976xx_sim.ports.port import Buffer
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
+def _bytes(data: Buffer | str) -> bytes:
+    """To MicroPython, text is a buffer too."""
+    return data.encode() if isinstance(data, str) else bytes(data)
+
+
 class I2C(I2CController):
     """A ``machine.I2C``. With no pins given, it is on those of the chip."""
 
@@ -32,11 +37,11 @@ class I2C(I2CController):
 
     def writeto(self, addr: int, buf: Buffer, stop: bool = True, /) -> int:
         """Write, and return how many bytes were acknowledged."""
-        return self._exchange(addr, bytes(buf), 0).acknowledged - 1
+        return self._exchange(addr, _bytes(buf), 0).acknowledged - 1
 
     def writevto(self, addr: int, vector: Iterable[Buffer], stop: bool = True, /) -> int:
         """Write several buffers as one."""
-        return self.writeto(addr, b"".join(vector))
+        return self.writeto(addr, b"".join(map(_bytes, vector)))
 
     def readfrom(self, addr: int, nbytes: int, stop: bool = True, /) -> bytes:
         """Read."""
@@ -48,7 +53,7 @@ class I2C(I2CController):
 
     def writeto_mem(self, addr: int, memaddr: int, buf: Buffer, *, addrsize: int = 8) -> None:
         """Write from a register on. Where `writeto` would give a short count, this is silent."""
-        self.writeto(addr, memaddr.to_bytes(addrsize // 8) + bytes(buf))
+        self.writeto(addr, memaddr.to_bytes(addrsize // 8) + _bytes(buf))
 
     def readfrom_mem(self, addr: int, memaddr: int, nbytes: int, *, addrsize: int = 8) -> bytes:
         """Read from a register on. A NACK of the register that the port hides gives zeros."""
@@ -130,8 +135,8 @@ class SPI(SPIController):
 
     def _transfer(self, data: Buffer) -> bytes:
         if self._settings["firstbit"] == self.LSB:
-            return self._exchange(bytes(data).translate(_MIRRORED)).translate(_MIRRORED)
-        return self._exchange(bytes(data))
+            return self._exchange(_bytes(data).translate(_MIRRORED)).translate(_MIRRORED)
+        return self._exchange(_bytes(data))
 
 
 class SoftSPI(SPI):

@@ -10,6 +10,7 @@ from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
 from isl976xx_sim.hosts.modules.analogio import convert, need_adc
 
 _SLOWEST, _FASTEST = 8, 5_000_000  # Hz that every port's PWM can make
+_VBE, _VBE_SLOPE = 0.706, -1.721e-3  # of an RP2040's thermometer: volts at 27 °C, and per °C
 
 
 def line_of(pin: object) -> Line:
@@ -173,14 +174,20 @@ class PWM:
 
 
 class ADC:
-    """A ``machine.ADC``, on a pin or on one of the first four channels."""
+    """A ``machine.ADC``, on a pin, one of the first four channels, or a Pico's own thermometer."""
+
+    CORE_TEMP = 4
 
     def __init__(self, id: object) -> None:
-        if isinstance(id, int) and id in range(4):
-            id = running().profile.analog[id]
-        self._line = line_of(id)
-        need_adc(self._line)
+        host = id._line.host if isinstance(id, Pin) else running()
+        self._volts: Callable[[], float]
+        if id == self.CORE_TEMP and host.profile.platform == "rp2":
+            self._volts = lambda: _VBE + _VBE_SLOPE * (host.circuit.board.ambient - 27)
+            return
+        line = line_of(host.profile.analog[id] if isinstance(id, int) and id in range(4) else id)
+        need_adc(line)
+        self._volts = line.read
 
     def read_u16(self) -> int:
         """0 to 65535, for 0 to 3.3 V."""
-        return convert(self._line)
+        return convert(self._volts())

@@ -1,0 +1,73 @@
+"""The console of a program in `sim run`: its stdin, stdout and stderr."""
+
+import codecs
+import contextlib
+import io
+import math
+import os
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from isl976xx_sim.clock import Clock
+
+_LONGEST_LINE = 4096
+
+
+class _Output(io.RawIOBase):
+    """Hands on what the program prints, a line at a time."""
+
+    def __init__(self, clock: Clock, take: Callable[[str], None]) -> None:
+        self._clock, self._take, self._rest = clock, take, ""
+        self._decode = codecs.getincrementaldecoder("utf-8")("replace").decode
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        if not (self._clock.scheduler and self._clock.scheduler.is_halted()):
+            *lines, self._rest = (self._rest + self._decode(data)).split("\n")
+            for line in lines:
+                self._take(line.rstrip("\r"))
+            if len(self._rest) > _LONGEST_LINE or "\r" in self._rest:
+                self.finish()
+        return len(data)
+
+    def finish(self) -> None:
+        rest, self._rest = self._rest.strip("\r"), ""
+        if rest:
+            self._take(rest)
+
+
+class _Input(io.RawIOBase):
+    """Nobody types, so a read waits for ever. For `select`, it has a pipe that stays empty."""
+
+    def __init__(self, clock: Clock, pipe: int) -> None:
+        self._clock, self._pipe = clock, pipe
+
+    def readable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._pipe
+
+    def readinto(self, buffer: Any) -> int:
+        if self._clock.scheduler:
+            self._clock.scheduler.wait(math.inf)
+        return 0
+
+
+@contextlib.contextmanager
+def console(clock: Clock, take: Callable[[str], None]) -> Iterator[None]:
+    """Within this block, each line that is printed goes to `take`, and nothing can be read."""
+    with contextlib.ExitStack() as stack:
+        pipe, outputs = os.pipe(), (_Output(clock, take), _Output(clock, take))
+        for end in pipe:
+            stack.callback(os.close, end)
+        for output in outputs:
+            stack.callback(output.finish)
+        streams: tuple[Any, ...] = (_Input(clock, pipe[0]), *outputs)
+        for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
+            stack.callback(setattr, sys, name, getattr(sys, name))
+            setattr(sys, name, io.TextIOWrapper(stream, "utf-8", "replace", write_through=True))
+        yield

@@ -1,0 +1,20 @@
+"""Says plainly what a simulated module lacks, so that it does not look like the user's slip."""
+
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+
+def refuse_name(owner: str, name: str, names: Iterable[str]) -> NoReturn:
+    """Raise AttributeError for a name that is not one of `owner`'s."""
+    listed = ", ".join(each for each in names if not each.startswith("_"))
+    raise AttributeError(f"the simulated {owner} has no {name!r}; it has {listed}")
+
+
+class Names:
+    """An object that only holds values, such as ``microcontroller.cpu``."""
+
+    def __init__(self, title: str, /, **values: object) -> None:
+        vars(self).update(values, _title=title)
+
+    def __getattr__(self, name: str) -> Any:
+        refuse_name(vars(self).get("_title", "object"), name, vars(self))
