@@ -8,7 +8,7 @@ from isl976xx_boards import format_quantity
 from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.adapters.ft232h import check_libusb, check_permission
 from isl976xx_hil.bench.controls import ADDRESS, SHUTDOWN
-from isl976xx_hil.bench.file import FULL_SCALE, HOST
+from isl976xx_hil.bench.file import HOST
 from isl976xx_hil.bench.instruments.sensor import Reading
 from isl976xx_hil.bench.kinds.base import Step
 from isl976xx_hil.errors import BenchError, NackError, SkipError, demand
@@ -30,6 +30,8 @@ def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], Non
                 report(name, False)
                 if isinstance(error, BenchError):
                     raise
+                if isinstance(error, SkipError):
+                    raise BenchError(f"This step needs {error}.") from None
                 raise BenchError(
                     f"The step broke off ({error}): shorten the wires, and check the ground."
                 ) from None
@@ -114,7 +116,7 @@ def _shunt_advice(s: Session, reading: Reading) -> str:
     """What to do if another shunt than the bench file's would explain the reading."""
     assert s.bench.file.sensor
     said = s.bench.file.sensor.shunt
-    if reading.value / 1000 * said > 0.999 * FULL_SCALE:
+    if s.bench.sensors[0].clips(reading):
         return "that is its full scale, so check shunt in the bench file against the resistor"
     implied = said * reading.value / s.full_current
     likely = [said * factor**power for factor in _ROUND_FACTORS for power in (1, -1)]
@@ -148,7 +150,7 @@ def _analyser(s: Session) -> None:
         demand(abs(signal.duty - duty) < 0.1, f"{seen}: check its wire to channel {n}.")
     if setup.lx:
         s.light()
-        advice = f"Probe {setup.lx} sees no switching: check its divider on the switch node."
+        advice = f"Probe {setup.lx} sees no switching: check its divider, and analyser.samplerate."
         s.meter.settle()
         demand(s.bench.analyser.switching_frequency() != 0, advice)
 

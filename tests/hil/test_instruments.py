@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import pytest
 
-from isl976xx_hil import BenchError, VirtualBench, open_session
-from isl976xx_hil.bench.file import AnalyserSetup
+from isl976xx_hil import BenchError, VirtualBench, open_session, run
+from isl976xx_hil.bench.file import AnalyserSetup, SensorSetup
 from isl976xx_hil.bench.instruments.analyser import Analyser
+from isl976xx_hil.bench.virtual_bench import full_bench
 from isl976xx_hil.doctor import doctor
 from isl976xx_sim.virtual.ina228 import INA228, INA238
 from isl976xx_sim.virtual.older_sensors import OlderSensor
-from support.boards import brightest, quick_bench
+from support.boards import board, brightest, quick_bench
 
 
 @contextlib.contextmanager
@@ -66,3 +67,28 @@ def test_the_doctor_suggests_the_shunt_that_would_fit(fitted, said, advice):
 def test_an_analyser_with_analog_inputs(sigrok):
     signals = Analyser(AnalyserSetup("demo", ("D0", "D1"), 1e6)).capture(["D0", "D1"], 0.02)
     assert all(signal.periods > 100 for signal in signals)
+
+
+def run_with_half_of_rset(shunt):
+    """One string that should take 20 mA, and takes 40."""
+    said = board("isl97671a", leds={"strings": 1})
+    fitted = board("isl97671a", leds={"strings": 1}, components={"rset": "10k2"})
+    bench = VirtualBench(fitted, wiring=quick_bench("isl97671a", sensor=None, relays={}, supply=""))
+    bench.file = replace(bench.file, sensor=SensorSetup(shunt))
+    return run(said, bench, only=["full current"])
+
+
+def test_a_sensor_at_its_full_scale_gives_no_pass():
+    with pytest.raises(BenchError, match=r"full scale of 20\.7.* smaller shunt"):
+        run_with_half_of_rset(7.9)  # SLYS022: 163.84 mV, which is 20.7 mA here
+    assert run_with_half_of_rset(5).verdict == "fail"  # 32.8 mA or more is evidence enough
+
+
+def test_an_analyser_that_is_too_slow_for_the_dimming_blames_no_chip(sigrok):
+    quick = board("isl97671a", components={"rfpwm": "3k32"})  # FN7709: 20 kHz
+    wiring = replace(full_bench(quick), supply="")
+    wiring = replace(wiring, analyser=replace(wiring.analyser, samplerate=50e3))
+    result = run(quick, VirtualBench(quick, wiring=wiring), only=["waveforms", "phase shift"])
+    assert (result.verdict, result.unseen) == ("incomplete", ["waveforms"])
+    with pytest.raises(BenchError, match=r"needs a logic analyser .* samples at 7\d0 kHz or more"):
+        doctor(quick, VirtualBench(quick, wiring=wiring), lambda *step: None)

@@ -1,5 +1,8 @@
 """What a bench may lack, and what then goes unseen."""
 
+import math
+
+from isl976xx_boards import format_quantity
 from isl976xx_hil.errors import Lack
 
 SENSOR = Lack("a current sensor (INA228 or INA238)", "LED current")
@@ -12,6 +15,12 @@ STEADY_PROBES = Lack(
     "a logic analyser's probes that read steadily: check their ground and their threshold",
     "some waveforms",
 )
+
+
+def faster_analyser(hertz: float) -> Lack:
+    """The analyser samples more slowly than this."""
+    rate = format_quantity(1e4 * math.ceil(hertz / 1e4), "Hz")
+    return Lack(f"{ANALYSER.needs} that samples at {rate} or more", ANALYSER.unseen)
 
 
 def sensors_from(chip: int, chips: int) -> Lack:

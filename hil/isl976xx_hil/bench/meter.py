@@ -9,13 +9,14 @@ from isl976xx_hil.bench.controls import Controls
 from isl976xx_hil.bench.instruments.sensor import Reading, Sensor, Window
 from isl976xx_hil.bench.waits import waits_for
 from isl976xx_hil.captures import Signal
-from isl976xx_hil.errors import SkipError
+from isl976xx_hil.errors import SkipError, demand
 from isl976xx_hil.judge.limits import limit
 
 _T = TypeVar("_T")
 _TRIES = 4  # at a measurement that the bench itself has spoilt
 _SHORTEST, _LONGEST = 15e-3, 1.0  # seconds for a reading of current
 _PIN_PERIODS = 3  # for a chip to take in a new duty
+_SAMPLES = 32  # in a period of the dimming, so that an edge's error is under a tenth of it
 _CAPTURE_LEAD = 0.3  # seconds of PWM that are kept queued while sigrok-cli runs
 
 
@@ -64,7 +65,7 @@ class Meter:
         window = Window.of_at_least(min(seconds, _LONGEST))
         self._with_pwm(lambda: self._average(window), stepped)
         readings = []
-        for value, error, gain_error in (sensor.current() for sensor in sensors):
+        for value, error, gain_error in map(self._current, sensors):
             leftover = abs(value) * max(0.1, 1 - 0.9 * value / full) * period / window.seconds
             readings.append(Reading(value, error + leftover, gain_error))
         return readings
@@ -106,7 +107,11 @@ class Meter:
         )
 
     def steady_capture(self, probes: Sequence[str]) -> list[Signal]:
-        """The same, of signals that should not change. Nothing is read from one that does."""
+        """The same, of channels that should not change. Nothing is read from one that does."""
+        analyser, own, pin = self._bench.analyser, self._bench.board.dimming, self._pin_period()
+        least = _SAMPLES * max(own.high if own else 0, 1 / pin if pin else 0)
+        if analyser and analyser.setup.samplerate < least:
+            raise SkipError(*lacks.faster_analyser(least))
         for _ in range(_TRIES):
             signals = self.capture(probes)
             if all(signal.steady for signal in signals):
@@ -117,6 +122,20 @@ class Meter:
         if not self._bench.sensors:
             raise SkipError(*lacks.SENSOR)
         return self._bench.sensors
+
+    def _current(self, sensor: Sensor) -> Reading:
+        """A reading at full scale is evidence only if it is already more than a good chip gives."""
+        reading, board = sensor.current(), self._bench.board
+        if sensor.clips(reading):
+            channel = max(each.highest_current for each in board.under_each_reading("full_current"))
+            leakage = limit(board, "dark_current").value * board.part.channels
+            most = 1000 * (channel * len(board.fitted) + leakage)
+            demand(
+                reading.value - reading.error - reading.gain_error > most,
+                f"The current sensor is at its full scale of {reading.value:.4g} mA, which hides "
+                "any more: fit a smaller shunt, and check rset.",
+            )
+        return reading
 
     def _pin_period(self) -> float:
         pwm = self._bench.pwm

@@ -101,6 +101,10 @@ class Sensor:
         """Seconds of averaging that bring the noise below this."""
         return 50e-6 * (_NOISE / (milliamps / 1000 * self._setup.shunt)) ** 2
 
+    def clips(self, reading: Reading) -> bool:
+        """Whether a reading of current is at full scale, so that the truth may be any higher."""
+        return reading.value / 1000 * self._setup.shunt > 0.999 * FULL_SCALE
+
     def start_current(self, window: Window) -> None:
         """Begin a reading, with one transfer."""
         self._start(_SHUNT_ONCE, window)
