@@ -2,9 +2,10 @@
 
 import pytest
 
-from isl976xx_boards import FileError, bundled_boards
+from isl976xx_boards import FileError, bundled_boards, load_board
 from isl976xx_hil import VirtualBench, open_session, run
 from isl976xx_hil.bench.file import Relay
+from isl976xx_hil.bench.instruments.supply_setup import SupplySetup
 from isl976xx_hil.cli import main
 from isl976xx_hil.doctor import doctor
 from isl976xx_sim.chip.stress import RatingWatch
@@ -72,3 +73,25 @@ def test_set_refuses_a_frequency_that_would_saturate_the_inductor(plug_in, tmp_p
     assert main(["set", *where, "--on", "--switching-frequency", "600k"]) == 2
     rig.sim.advance(1)
     assert ("saturation" in capsys.readouterr().err, any(currents(rig.sim))) == (True, False)
+
+
+def test_a_chip_that_starts_lit_is_kept_dark_until_its_supply_is_up(tmp_path):
+    (tmp_path / "small.toml").write_text(SMALL, "utf-8")
+    small = load_board(tmp_path / "small.toml")
+    wiring = quick_bench("isl97671a", relays={}, supply_setup=SupplySetup(1, dialect="korad"))
+    bench = VirtualBench(small, wiring=wiring, readings={"control_default": "0x01"})
+    with open_session(small, bench) as s:
+        chip, lit = bench.rig.circuit.chips[0], []
+        chip.watchers.append(lambda: any(currents(bench.rig.sim)) and lit.append(chip.clock.now))
+        s.bench.power_cycle(0.3)
+        assert s.bench.answers()
+        assert chip.clock.now - min(lit, default=chip.clock.now) < 0.03  # and not a Korad's lag
+
+
+def test_an_isl97676_whose_en_the_bench_cannot_lower_gets_a_warning():
+    def warnings(**changes):
+        bench = VirtualBench("isl97676", wiring=quick_bench("isl97676", **changes))
+        return " ".join(run("isl97676", bench, only=["full current"]).warnings)
+
+    assert "tie EN to VIN" in warnings(pins={})  # FN7600: VIN + 0.3 V
+    assert warnings() == warnings(pins={}, supply="") == ""

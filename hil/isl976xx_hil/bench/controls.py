@@ -13,7 +13,7 @@ from isl976xx_hil.bench.instruments.analyser import Analyser
 from isl976xx_hil.bench.instruments.sensor import Sensor
 from isl976xx_hil.bench.instruments.supply import Supply
 from isl976xx_hil.bench.links import PinLink, PwmLink
-from isl976xx_hil.bench.safety import lowest_vin_with_pins_high
+from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
 from isl976xx_hil.errors import NackError
 from isl976xx_hil.judge.limits import limit
 
@@ -156,14 +156,20 @@ class Controls:
 
     def power_cycle(self, seconds: float = 2) -> None:
         """Switch the supply off for a time, and on again."""
-        if self.supply:
-            if lowest_vin_with_pins_high(self.board):
-                self.lower_pins()
-            self.supply.off()
-            self.log("vin", volts=0)
-            time.sleep(seconds)
-            self.set_vin(self.board.vin)
-            self.wait_to_wake()
+        if not self.supply:
+            return
+        board, enabled = self.board, self.levels.get("en")
+        if lowest_vin_with_pins_high(board):
+            self.lower_pins()
+        elif enabled and not suits(board, board.switching[0]):
+            self.set_enable(False)  # or it may light at that frequency while the reading lags
+        self.supply.off()
+        self.log("vin", volts=0)
+        time.sleep(seconds)
+        self.set_vin(board.vin)
+        if enabled and not self.levels["en"]:
+            self.set_enable(True)
+        self.wait_to_wake()
 
     def wait_to_wake(self) -> None:
         """Let the time pass that a chip may need after power or EN."""

@@ -61,6 +61,11 @@ def lowest_vin_with_pins_high(board: Board) -> float:
 
 def cautions(board: Board, file: BenchFile) -> Iterator[str]:
     """What works, but should be wired otherwise."""
+    if file.supply and "en" not in file.pins and lowest_vin_with_pins_high(board):
+        yield (
+            f"{file.origin}: pins.en: is missing, so tie EN to VIN. On {LOGIC:g} V it is over its "
+            "rating whenever the supply is off."
+        )
     if file.url == HOST:
         return
     for name, pin in file.pins.items():
@@ -100,7 +105,8 @@ def _relay_hazards(board: Board, file: BenchFile) -> Iterator[str]:
         key = f"{file.origin}: fixture.{name}"
         if relay.pin == _UART_OUTPUT:
             yield f"{key}.pin: {_AS_A_UART}, which would work the relay; use one of AC0 to AC7"
-        if file.allow_faults and (volts := _bridged_pin(board, relay.leds)) > rating.volts:
+        volts = _bridged_pin(board, relay.leds)
+        if file.allow_faults and relay.leds and volts > rating.volts:
             yield (
                 f"{key}.leds: bridging {relay.leds} puts {volts:.1f} V on a pin that is rated for "
                 f"{rating.volts:g} V ({rating.source}); bridge {most_leds_to_bridge(board)} at most"
