@@ -4,12 +4,14 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
 from junitparser import JUnitXml
 
 from isl976xx_hil import VirtualBench, run
+from isl976xx_hil.reports.text import sensitivity
 from support.boards import board, quick_bench
 
 NAME = '<script>document.title="x"</script><img src=x> & "Ω" \x1b'
@@ -94,3 +96,16 @@ def test_it_prints(folder):
 def test_names_stay_text_in_junit(folder):
     (suite,) = JUnitXml.fromfile(str(folder / "junit.xml"))
     assert suite.name.startswith(NAME[:-1])
+
+
+def test_a_current_that_the_bench_is_sure_to_fail_does_fail():
+    def full_current(gain):
+        bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a", supply=""), shunt=0)
+        power = bench.rig.circuit.chips[0].power
+        power.variation = replace(power.variation, gain=gain)
+        return run("isl97671a", bench, only=["full current"])
+
+    high = full_current(1.02)  # of FN7709's two constants, only the equation's fits this chip
+    assert high.checks[0].shown == ("equation",)
+    sure = float(re.search(r"that is ([\d.]+)% off", sensitivity(high))[1]) / 100
+    assert [full_current(1 + side * sure).verdict for side in (-1, 1)] == ["fail", "fail"]

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from isl976xx_boards import Board
+from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.results import Check, Result
 from isl976xx_sim.words import i2c_words, spi_words
 
@@ -89,7 +90,7 @@ def sensitivity(result: Result) -> str:
             and check.low
         ):
             beyond = max(check.high - check.expected, check.expected - check.low) + check.error
-            sure, own = beyond / check.expected, check.error / check.expected
+            sure, own = beyond / check.expected + _narrowing(result), check.error / check.expected
             return (
                 f"This bench is sure to fail a full current that is {sure:.1%} off: the limits "
                 f"allow {sure - 2 * own:.1%}, and its own error of ±{own:.2%} counts twice."
@@ -105,6 +106,18 @@ def by_need(result: Result) -> dict[str, list[Check]]:
             for need in [check.needs] if check.question else check.needs.split(", and "):
                 groups.setdefault(need, []).append(check)
     return groups
+
+
+def _narrowing(result: Result) -> float:
+    """The share by which this chip's own current narrowed its band, by settling the constant.
+
+    A chip that is off the other way would be taken for one with the other constant, and pass.
+    """
+    if not any(c.question == "full_current" and len(c.shown) == 1 for c in result.checks):
+        return 0.0
+    each = stored_board(result).under_each_reading("full_current")
+    currents = [board.full_current().typical for board in each]
+    return max(currents) / min(currents) - 1
 
 
 def _digits(value: float, error: float) -> str:
