@@ -72,3 +72,9 @@ def test_a_new_file_can_be_rehearsed_as_it_is(name, tmp_path, capsys):
 def test_the_examples_are_what_the_command_writes(name, file, capsys):
     assert main(["bench", "new", "--board", name]) == 0
     assert capsys.readouterr().out == (ROOT / "examples" / "benches" / f"{file}.toml").read_text()
+
+
+def test_a_copy_of_a_hosts_bench_cannot_reach_its_bus_lines_either():
+    host = load_bench(ROOT / "examples" / "benches" / "raspberry-pi.toml")
+    assert VirtualBench("isl97671a", wiring=host).file.kernel_owns_bus
+    assert not VirtualBench("isl97671a").file.kernel_owns_bus

@@ -64,6 +64,7 @@ class BenchFile:
     relays: dict[str, Relay] = field(default_factory=dict)  # open, short
     allow_faults: bool = False
     allow_brownout: bool = False
+    copies_a_host: bool = False  # FT232Hs stand in for a host's pins, on a virtual bench
 
     def check_against(self, board: Board) -> None:
         """Refuse a bench that cannot serve this board."""
@@ -91,6 +92,11 @@ class BenchFile:
             fitted = chip < board.chips and channel in board.fitted
             need(fitted, f"fixture.{name}.channel", "has no string on this board")
             need(relay.leds <= board.series, f"fixture.{name}.leds", "is more than a string has")
+
+    @property
+    def kernel_owns_bus(self) -> bool:
+        """Whether the I²C lines are out of the harness's reach, as on a host or a copy of one."""
+        return self.url == HOST or self.copies_a_host
 
     @property
     def gpio_pins(self) -> list[str]:

@@ -184,6 +184,7 @@ def _on_ft232hs(file: BenchFile) -> BenchFile:
         relays={name: replace(relay, pin=next(spare)) for name, relay in file.relays.items()},
         sensor=file.sensor and replace(file.sensor, url="ftdi://sensor/1"),
         url="ftdi://main/1",
+        copies_a_host=True,
     )
 
 
