@@ -308,12 +308,14 @@ def test_help_and_the_plugin_load_nothing_else():
 
 def test_a_project_with_its_own_usb_busio_and_micropython(pytester):
     pytester.makepyfile(
-        **dict.fromkeys(("usb", "busio", "micropython"), "OWN = True"),
+        **dict.fromkeys(("usb", "busio", "micropython"), "OWN = True; const = int"),
         test_theirs="""
             import busio, micropython, usb, pytest
+            from isl976xx.isl97671a import ISL97671A
 
             def test_plain(sim):
                 assert busio.OWN and micropython.OWN and usb.OWN and sim.i2c.scan() == [0x2C]
+                assert ISL97671A(sim.i2c).pwm_level == 255
 
             @pytest.mark.sim(host="feather-m0")
             def test_on_a_host(sim):
