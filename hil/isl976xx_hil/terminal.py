@@ -8,12 +8,22 @@ from typing import TextIO
 from isl976xx_boards import FileError
 
 # Control characters, Unicode's line breaks and changes of direction, and undecodable bytes
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """The text, with a replacement character for whatever would steer a line or break XML.
+
+    Newlines and tabs stay.
+    """
+    return _UNPRINTABLE.sub("\ufffd", text)
 
 
 def one_line(text: str) -> str:
-    """The text, with a replacement character for whatever would start a line or steer one."""
-    return _UNPRINTABLE.sub("\ufffd", text)
+    """As `printable`, with newlines and tabs replaced too."""
+    return re.sub("[\n\t]", "\ufffd", printable(text))
 
 
 def say_text(text: str) -> None:
@@ -21,7 +31,7 @@ def say_text(text: str) -> None:
 
     A reader that has gone away must not end a run. Output that cannot be saved does.
     """
-    error = _print("\n".join(map(one_line, text.split("\n"))), sys.stdout)
+    error = _print(printable(text), sys.stdout)
     if error and not isinstance(error, BrokenPipeError):
         raise FileError(f"standard output cannot be written: {error.strerror}")
 

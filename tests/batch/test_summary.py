@@ -175,6 +175,12 @@ def test_serials_and_names_stay_text(store, text, cell):
     assert (text in Page().texts, "script" in Page().tags) == (True, False)
 
 
+def test_no_serial_can_reverse_a_line_of_the_page(store):
+    store("A\u202e21", current(100))
+    batch()
+    assert "A\ufffd21" in Page().texts
+
+
 def test_the_page_links_to_the_reports_and_to_nothing_else(store, tmp_path):
     store("B", current(100))
     folder = store("A", current(100)).parent.rename(tmp_path / "results" / "a #1")

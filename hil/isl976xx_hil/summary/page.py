@@ -9,11 +9,11 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from isl976xx_hil.errors import printable
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.summary.batch import Batch
 from isl976xx_hil.summary.runs import Run
 from isl976xx_hil.summary.spread import BINS, OUTSIDE, Spread
+from isl976xx_hil.terminal import printable
 
 _HEIGHT = 20  # of a histogram, in the units of its SVG. A bin is 1 wide.
 
