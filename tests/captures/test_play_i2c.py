@@ -79,7 +79,9 @@ def test_the_bus_is_used_too_soon_after_en(wires, ack):
     bus.i2c(CHIP, 0x07, read=0x40 if ack else 0xFF)
     status, printed = bus.play()
     assert status == 1
-    assert re.search(r"0\.0110\d+ s: bus used 1\.0\d+ ms after the chip woke", printed)
+    assert re.search(
+        r"0\.0110\d+ s: bus_too_early: bus used 1\.0\d+ ms after the chip woke", printed
+    )
     assert "differ" not in printed
 
 
@@ -183,7 +185,7 @@ def test_nothing_for_the_chip_is_no_pass(bus, address, ack):
         ({"SDA": "D0", "SCL": "D1"}, "", 2, "--pin sda=NAME --pin scl=NAME"),
         ({"SDA": "D0", "SCL": "D1"}, "--pin sda=d0 --pin scl=D1", 0, "SDA is 'D0'"),
         ({"SDA": "SDA1", "EN": "SDA2"}, "", 2, "'SDA1', 'SDA2' could each be SDA"),
-        ({}, "--pin en=none", 0, "SCL is 'SCL'."),
+        ({}, "--pin EN=None", 0, "SCL is 'SCL'."),
         ({}, "--pin sda=D7", 2, "no signal 'D7'"),
         ({}, "--pin cs=EN", 2, "has no pin cs"),
         ({}, "--pin sda=SDA --pin scl=SDA", 2, "same signal"),

@@ -85,7 +85,7 @@ def _report(playback: Playback) -> int:
     if playback.nothing and not violations:
         complain(f"nothing to judge: {playback.nothing}")
         return BENCH_FAILED
-    _list("Violations", ((each.time, each.message) for each in violations))
+    _list("Violations", ((each.time, f"{each.rule}: {each.message}") for each in violations))
     _list("Flashes", playback.flashes)
     _list("Answers that differ from the model's", replay.mismatches)
     if replay.mismatches:
@@ -104,7 +104,7 @@ def _report(playback: Playback) -> int:
     summary = f"{counted(len(violations), 'violation')}."
     if replay.answers:
         agreed = replay.answers - len(replay.mismatches) - len(replay.adopted)
-        summary += f" {agreed:,} of the chip's {counted(replay.answers, 'answer')} as the model's."
+        summary += f" The model fits {agreed:,} of the chip's {counted(replay.answers, 'answer')}."
         summary += "" if playback.settled else " No open question is settled."
     say(summary)
     return FAILED if violations or replay.mismatches else FINE

@@ -49,7 +49,7 @@ def find_pins(board: Board, names: list[str], given: Mapping[str, str]) -> dict[
     for pin in given.keys() - words.keys():
         raise ValueError(f"the board {board.name!r} has no pin {pin}; it has {', '.join(words)}")
 
-    found = {pin: _signal(name, names) for pin, name in given.items() if name != _NO_PROBE}
+    found = {pin: _signal(name, names) for pin, name in given.items() if name.lower() != _NO_PROBE}
     apart = [name for pin, name in found.items() if pin != "en"]  # EN may be tied to another
     if len(set(apart)) < len(apart):
         raise ValueError("--pin gives the same signal to two pins")

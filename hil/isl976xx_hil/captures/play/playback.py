@@ -45,7 +45,8 @@ def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
             for flash in flashes:
                 timeline.note("flash", str(flash), flash.time)
             for violation in replay.violations:
-                timeline.note("violation", violation.message, violation.time - replay.offset)
+                text = f"{violation.rule}: {violation.message}"
+                timeline.note("violation", text, violation.time - replay.offset)
             for mismatch in replay.mismatches:
                 timeline.note("mismatch", mismatch.text, mismatch.time - replay.offset)
     return playback
