@@ -13,7 +13,7 @@ import pytest
 from firmware import ROOT
 from isl976xx_hil.cli import main
 from released.interface import flags
-from support.boards import I2C, brightest, currents
+from support.boards import I2C, board_text, brightest, currents
 from support.process import on_a_pi
 
 
@@ -40,6 +40,19 @@ def test_status_names_a_failed_channel(plug_in, capsys):
     rig.sim.advance(1)
     assert main(["status", *where]) == 1
     assert capsys.readouterr().out.split()[-2:] == ["failed_channels", "(4,)"]
+
+
+@pytest.mark.parametrize("command", ["status", "dump"])
+@pytest.mark.parametrize(("default", "warns"), [("0x00", False), ("0x01", True)])
+def test_reading_warns_of_a_chip_that_wakes_lit_past_a_rating(
+    plug_in, tmp_path, capsys, command, default, warns
+):
+    small = {"inductor": "3.3uH", "inductor_isat": "1.6A"}  # too small for 600 kHz
+    text = board_text("isl97671a", components=small, firmware={"switching_frequency": "1.2MHz"})
+    (tmp_path / "small.toml").write_text(text, "utf-8")
+    _, where = plug_in("small.toml", readings={"control_default": default})
+    main([command, *where])
+    assert ("saturation" in capsys.readouterr().err) == warns
 
 
 def test_two_changes_do_not_flash_and_a_bad_one_changes_nothing(plug_in):
@@ -151,6 +164,9 @@ def test_a_step_down_undoes_a_step_up(plug_in):
         ("--current 25mA", "current"),
         ("--channels 0-6", "0 to 5"),
         ("--on --fade -1", "expected 0 s"),
+        ("--off --fade 2m", "minutes or milliseconds"),
+        ("--brightness 0.1.2", "not a number"),
+        ("--levels 512", "--levels is not for the ISL97671A"),
     ],
 )
 def test_what_is_refused_changes_nothing(plug_in, capsys, options, complaint):

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import Range
 from isl976xx_hil.terminal import complain as complain
-from isl976xx_hil.terminal import one_line as one_line
+from isl976xx_hil.terminal import one_line
 from isl976xx_hil.terminal import say_text as say_text
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
@@ -77,6 +78,13 @@ def print_or_create(text: str, path: Path | None) -> None:
             raise
     except OSError as error:
         raise FileError(f"{path}: cannot be created: {error.strerror}") from None
+
+
+def parse_time(text: str, most: float) -> float:
+    """Seconds, from 0 to `most`. "2m" is refused, since it may be meant as minutes."""
+    if re.search(r"m\s*$", text, re.IGNORECASE):
+        raise ValueError(f"{text!r} could be minutes or milliseconds; write it in s or ms")
+    return Range("s", 0, most).parse(text)
 
 
 def quantity(allowed: Range) -> Callable[[str], float]:

@@ -18,7 +18,7 @@ from isl976xx_hil.bench.safety import lost_on_close
 from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.cli.common import FAILED, FINE, command, complain, say, say_table, say_text
 from isl976xx_hil.cli.live_options import LEVELS, Settings, add_settings, wanted_by
-from isl976xx_hil.cli.live_parts import Live, live_part
+from isl976xx_hil.cli.live_parts import Live, broken_ratings, live_part
 from isl976xx_hil.cli.live_state import recall, remember
 from isl976xx_hil.cli.where import add_board_and_bench, board_of
 from isl976xx_hil.errors import BenchError, NackError
@@ -67,16 +67,20 @@ def _status(arguments: argparse.Namespace) -> int:
         _wiring(arguments, part.board) as where,
         _live(part.board, where, lights=False) as bench,
     ):
-        values = part.read(bench.kind.driver(bench, pins=False))
+        light = bench.kind.driver(bench, pins=False)
+        values = part.read(light)
+        _warn_of_ratings(bench, light)
     return _show(bench, values, as_json=arguments.json)
 
 
 def _dump(arguments: argparse.Namespace) -> int:
     """Read every register of a chip on I2C, and write none."""
-    board = _part(arguments, reads=True).board
+    part = _part(arguments, reads=True)
+    board = part.board
     with _wiring(arguments, board) as where, _live(board, where, lights=False) as bench:
         registers = sorted({*behaviour_of(board).registers, 0x02, 0x03})
         values = {register: bench.read(register) for register in registers}
+        _warn_of_ratings(bench, part.twin(bench))  # a driver on the chip itself might write
     if not bench.hardware:
         say(NOTICE)
     say_table([[f"0x{n:02X}", f"0x{v:02X}", f"{v:08b}", _REGISTERS[n]] for n, v in values.items()])
@@ -144,6 +148,15 @@ def _live(board: Board, where: BenchFile | VirtualBench, *, lights: bool) -> Ite
             raise BenchError(
                 f"The chip does not answer as it should ({error}): run hil doctor."
             ) from None
+
+
+def _warn_of_ratings(bench: Bench, light: Any) -> None:
+    """A chip may wake lit when EN is raised, and a command that only reads leaves it so."""
+    if light.enabled and (broken := broken_ratings(bench.board, light)):
+        bench.warn(
+            f"the board is lit past a rating: {'; '.join(broken)}. "
+            "Run isl976xx set --off, or set --on to apply the board file."
+        )
 
 
 def _show(bench: Bench, values: Settings, *, as_json: bool) -> int:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from isl976xx_boards.toml_file import Range
 from isl976xx_boards.units import parse_integer
+from isl976xx_hil.cli.common import parse_time
 
 Settings = dict[str, Any]  # by the names of the driver's properties
-FADE = Range("s", 0, 3600)
 LEVELS = ("brightness", "lightness", "pwm_level")  # three ways to say one thing
 PEAKS = ("current", "dc_level")  # and two ways to say another
 
@@ -32,7 +32,7 @@ def _stepping(read: Callable[[str], float]) -> Callable[[str], float | Step]:
 
 
 def _is_bare(text: str) -> bool:
-    return bool(re.fullmatch(r"[\d.,\s]+([eE][+-]?\d+)?", text))
+    return bool(re.fullmatch(r"\s*(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", text))
 
 
 def _share(text: str) -> float:
@@ -80,6 +80,10 @@ def _slew(text: str) -> int:
     return parse_integer(text.removesuffix("%"), 25, 100)
 
 
+def _fade(text: str) -> float:
+    return parse_time(text, 3600)
+
+
 def _phase(text: str) -> int | str:
     return "equal" if text.lower() == "equal" else parse_integer(text, 0, 127)
 
@@ -113,7 +117,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     for option, on in (("--on", True), ("--off", False)):
         given = ("enabled", option, on)
         parser.add_argument(option, dest="given", action="append_const", const=given)
-    fade = (FADE.parse, "TIME", "take this long to get there: 500ms or 2s")
+    fade = (_fade, "TIME", "take this long to get there: 500ms or 2s")
     for name, (read, metavar, text) in (READERS | {"fade": fade}).items():
         note = functools.partial(_given, name, read)
         parser.add_argument(

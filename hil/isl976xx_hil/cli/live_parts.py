@@ -50,8 +50,12 @@ class Live(ABC):
 
     def check(self, wanted: Settings, saved: Settings, *, fades: bool) -> None:
         """Refuse what this kind of part cannot do."""
-        if not (wanted or saved) or wanted.keys() - self.options:
-            raise ValueError(f"give one or more of {', '.join(map(flag, self.options))}")
+        options = ", ".join(map(flag, self.options))
+        if foreign := wanted.keys() - self.options:
+            part = self.board.part.name
+            raise ValueError(f"{flag(min(foreign))} is not for the {part}, which takes {options}")
+        if not (wanted or saved):
+            raise ValueError(f"give one or more of {options}")
 
     def plan(self, twin: Any, saved: Settings, wanted: Settings, *, fades: bool) -> Settings:
         """Try it all on the twin, and return the settings with each step and share worked out."""
@@ -160,8 +164,7 @@ class LiveChip(Live):
         """The settings that must change for the chip to suit its board file."""
         board = self.board
         needs: Settings = {"channels": tuple(n for n in light.channels if n in board.fitted)}
-        as_it_is = replace(board, switching_frequency=light.switching_frequency)
-        if board.switching_frequency or over_rating(as_it_is):
+        if board.switching_frequency or broken_ratings(board, light):
             needs["switching_frequency"] = board.switching_in_use.nominal
         return {name: value for name, value in needs.items() if getattr(light, name) != value}
 
@@ -198,6 +201,11 @@ class LiveChain(Live):
 
     def read(self, light: Any) -> Settings:
         return {"enabled": light.enabled, "brightness": light.brightness, "levels": light[:]}
+
+
+def broken_ratings(board: Board, light: Any) -> list[str]:
+    """The ratings that a board breaks when it is lit at the chip's present switching frequency."""
+    return over_rating(replace(board, switching_frequency=light.switching_frequency))
 
 
 _LIVE: dict[type[Kind], type[Live]] = {I2CKind: LiveChip, ChainKind: LiveChain}

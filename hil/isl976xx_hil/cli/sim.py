@@ -4,15 +4,14 @@ import argparse
 import contextlib
 import functools
 import math
-import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from isl976xx_boards import Board, load_board, parse_quantity
+from isl976xx_boards import Board, load_board
 from isl976xx_hil.cli import sim_play
-from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, say
+from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, parse_time, say
 from isl976xx_hil.cli.sim_log import Log
 from isl976xx_hil.cli.sim_watch import watch
 from isl976xx_sim import Simulator
@@ -96,12 +95,10 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _seconds(text: str) -> float:
     try:
-        seconds = parse_quantity(text, "s")
+        return parse_time(text, _MOST_SECONDS)
     except ValueError:
-        seconds = math.nan
-    if not 0 <= seconds <= _MOST_SECONDS or re.search(r"m\s*$", text, re.IGNORECASE):  # minutes?
-        raise ValueError(f"{text!r} is not a time such as 2s or 150ms, from 0 up to a year")
-    return seconds
+        message = f"{text!r} is not a time such as 2s or 150ms, from 0 up to a year"
+        raise ValueError(message) from None
 
 
 def _duration(arguments: argparse.Namespace, last_event: float) -> float:
