@@ -308,7 +308,7 @@ def test_help_and_the_plugin_load_nothing_else():
 
 def test_a_project_with_its_own_usb_busio_and_micropython(pytester):
     pytester.makepyfile(
-        **dict.fromkeys(("usb", "busio", "micropython"), "OWN = True; const = int"),
+        **dict.fromkeys(("usb", "busio", "micropython"), "OWN = True; const = lambda n: n"),
         test_theirs="""
             import busio, micropython, usb, pytest
             from isl976xx.isl97671a import ISL97671A
