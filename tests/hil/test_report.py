@@ -11,6 +11,7 @@ import pytest
 from junitparser import JUnitXml
 
 from isl976xx_hil import VirtualBench, run
+from isl976xx_hil.reports import FILES
 from isl976xx_hil.reports.text import sensitivity
 from support.boards import board, quick_bench
 
@@ -109,3 +110,8 @@ def test_a_current_that_the_bench_is_sure_to_fail_does_fail():
     assert high.checks[0].shown == ("equation",)
     sure = float(re.search(r"that is ([\d.]+)% off", sensitivity(high))[1]) / 100
     assert [full_current(1 + side * sure).verdict for side in (-1, 1)] == ["fail", "fail"]
+
+
+def test_no_name_can_reverse_a_line(tmp_path):
+    run("isl97671a", VirtualBench("isl97671a"), only=["identity"], serial="\u202e7", out=tmp_path)
+    assert all("\u202e" not in (tmp_path / n).read_text("utf-8") for n in FILES)
