@@ -37,6 +37,11 @@ def test_a_drawn_board_on_a_drawn_bench(seed):
     assert failures(run(bench.board, bench)) == []
 
 
+def test_a_dip_that_starves_a_weak_chip_and_not_a_typical_one_blames_nothing():
+    bench = drawn_bench(240)  # 19 mA in all, so the boost is discontinuous and needs less duty
+    assert failures(run(bench.board, bench, only=["starved strings"])) == []
+
+
 @pytest.mark.parametrize("host", ["8 ms", "16 ms"])
 def test_a_slow_host_skips_no_dimming_and_still_finds_a_bowed_duty(host):
     def on(defect):

@@ -4,10 +4,13 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 from isl976xx_boards import Board
+from isl976xx_boards.part import Switching
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CLEARING, CURRENT, SUPPLY, scenario
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_sim.chip.power import PowerStage
+from isl976xx_sim.chip.variation import Variation
 
 _DEAD, _ALIVE = 1.6, 4.0  # volts: below and above the undervoltage level of every part
 _DIM = 1 / 8  # through a dip, so that the board stays within the supply's current limit
@@ -60,21 +63,28 @@ def starved_strings(s: Session) -> None:
     volts = round(max(board.part.uvlo.high + 0.3, pins_safe), 2)
     usable = [each for each in board.switching if suits(board, each)]
     setting = min(usable, key=lambda each: each.duty.high, default=board.switching_in_use)
-    if volts >= board.vin or volts / (1 - setting.duty.high) > 0.9 * board.vout.low:
+    if volts >= board.vin or not _starves(board, volts, setting, s.model.starved_below):
         return
     if setting != board.switching_in_use:
         s.backlight.switching_frequency = setting.nominal
     s.light(_DIM)
     s.meter.settle()
     with _at(s, volts):
-        starved = not _lit(s)
+        starved = _share(s) < s.model.starved_below / board.strings  # so every string is
     if starved:
         s.check_current(f"after a dip to {volts:g} V", counts=1, question="starved_string")
 
 
-def _lit(s: Session) -> bool:
-    reading = s.meter.currents(steady=False, share=_DIM, within=_DIM / 8)[0]
-    return reading.value > s.full_current * _DIM / 2
+def _starves(board: Board, volts: float, setting: Switching, share: float) -> bool:
+    """Whether every string of the reference falls below that share of its current."""
+    stage, fitted = PowerStage(board, Variation()), sum(1 << n for n in board.fitted)
+    return not stage.solve(board.full_current().typical, fitted, volts, setting, 1).reaching(share)
+
+
+def _share(s: Session) -> float:
+    """The current of a dimmed board, as a share of what it should be."""
+    reading = s.meter.currents(steady=False, share=_DIM, within=_DIM / 32)[0]
+    return reading.value / (s.full_current * _DIM)
 
 
 def _basis(s: Session) -> str:
@@ -127,10 +137,10 @@ def undervoltage_by_register(s: Session) -> None:
 def undervoltage_by_light(s: Session) -> None:
     def kept() -> bool:
         """A dip can also starve the strings. Only after a reset does a frame light them again."""
-        if _lit(s):
+        if _share(s) > 0.5:
             return True
         s.backlight.show()
-        return not _lit(s)
+        return _share(s) <= 0.5
 
     _find_undervoltage(s, lambda: s.light(_DIM), kept)
 
