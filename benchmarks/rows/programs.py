@@ -40,8 +40,6 @@ def rows() -> Iterator[Row]:
                 return peak_memory(lambda: main([*run, str(seconds)]))
 
         minute = race(as_a_command, rounds=3)[0] / 1e6
-        yield Row(
-            "sim run of a minute at 50 Hz, start-up included / a minute", minute, 60, "s", 1 / 60
-        )
+        yield Row("sim run of a minute at 50 Hz, start-up included / goal", minute, 1, "s", 1)
         memory(1)  # loads the modules
         yield Row("sim run's memory over 1,000 s / 100 s", memory(1000), memory(100), "kB", 1.2)
