@@ -13,8 +13,8 @@ if False:  # for the type checker
 # A board's sleep() is good to a millisecond only, and a chip that wakes leaves less room.
 _sleep_us: "Any" = getattr(time, "sleep_us", None)
 try:
-    __import__("supervisor")  # CircuitPython
-    _sleep_us = __import__("microcontroller").delay_us
+    if hasattr(__import__("supervisor"), "ticks_ms"):  # CircuitPython's, and no namesake on a Pi
+        _sleep_us = __import__("microcontroller").delay_us
 except ImportError:
     pass
 

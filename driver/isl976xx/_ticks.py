@@ -18,7 +18,7 @@ if not _ticks_ms:
     try:  # CircuitPython
         _ticks_ms = __import__("supervisor").ticks_ms
         _sleep_us = __import__("microcontroller").delay_us
-    except ImportError:
+    except (ImportError, AttributeError):  # a Pi can have another package of that name
         pass
 
 

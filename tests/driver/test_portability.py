@@ -2,7 +2,9 @@
 
 import ast
 import json
+import os
 import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -47,6 +49,17 @@ def test_a_feather_m0_has_all_that_it_uses(name):
             assert node.value < 2**30
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert getattr(node, "module", node.names[0].name).split(".")[0] in IMPORTS
+
+
+def test_a_pis_process_manager_is_not_taken_for_circuitpython(tmp_path):
+    """supervisord's package has the name of CircuitPython's module."""
+    (tmp_path / "supervisor.py").touch()
+    (tmp_path / "microcontroller.py").write_text("raise NotImplementedError('no such board')")
+    script = "import isl976xx.isl97686, isl976xx.pacer as p; print(p.Pacer(1).due())"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment).split() == [
+        b"True"
+    ]
 
 
 def test_package_json_is_complete():
