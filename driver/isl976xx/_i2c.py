@@ -294,6 +294,7 @@ class Backlight:
 
         return _faults.status(self)
 
+    @_exclusive
     def read_register(self, register: int) -> int:
         """Ask the chip for one register, 0 to 255."""
         from isl976xx import _raw

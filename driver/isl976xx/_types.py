@@ -57,7 +57,6 @@ class Core(Protocol):
     enabled: bool
     brightness: float
     pwm_level: int
-    pwm_duty: float
     mode: str
 
     def _identify(self) -> None: ...

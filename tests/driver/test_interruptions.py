@@ -1,6 +1,7 @@
 """A timer's callback or another thread, at every point of a call."""
 
 import itertools
+import threading
 
 import pytest
 
@@ -56,6 +57,26 @@ def test_both_calls_take_effect(host, kind, call, other, outcomes):
             assert chip in [START | outcome for outcome in outcomes], after
             assert not light.restore(), after
         assert after > 40
+
+
+def test_a_raw_read_waits_its_turn_behind_a_thread_that_is_always_on_the_bus():
+    """Threads change places during a transfer, so the reader would always find the bus locked."""
+    with on_host("isl97671a", "pi") as sim:
+        light = load("isl97671a")(sim.i2c, retries=0)
+        done = threading.Event()
+
+        def dim():
+            while not done.is_set() and sim.time < 1.5:  # the driver gives a locked bus 1 s
+                light.pwm_level = 10
+
+        thread = threading.Thread(target=dim)
+        thread.start()
+        try:
+            sim.advance(0.01)
+            assert light.read_register(0x03) == 0xC8
+        finally:
+            done.set()
+            thread.join()
 
 
 def test_a_level_from_a_timer_survives_the_rewriting_after_a_reset():
