@@ -103,8 +103,9 @@ class Dimmer:
         elif running and (running[1], running[3]) == (target, span):
             self._fade = running
         else:
-            # A fade that nobody updated has not been seen, and must not show now as a flash.
-            origin = min(_position(running), max(self._now, target)) if running else self._now
+            # What nobody updated has not been seen, and must not show now as a flash or a blink.
+            reached = _position(running) if running else self._now
+            origin = sorted((self._now, reached, target))[1]
             self._fade = (origin, target, millis(), span)
         return self
 

@@ -170,6 +170,16 @@ def test_a_fade_that_was_never_updated_does_not_flash_in_the_next(sim):
     assert brightest(recording) == pytest.approx(FULL["isl97671a"] * 0.2)
 
 
+def test_a_fade_to_dark_that_was_given_up_does_not_blink_in_the_next(sim):
+    dimmer = Dimmer(lit(sim))
+    dimmer.off(1)
+    sim.advance(0.5)
+    dimmer.update()
+    sim.advance(5)
+    dimmer.on(2).update()
+    assert sim.channels[0].duty == pytest.approx(cie(0.5), abs=0.004)
+
+
 @pytest.mark.sim("isl97686")
 def test_fades_as_tasks(sim):
     chain = driver(sim)
