@@ -186,12 +186,18 @@ def _refusal(board: Board, as_asked: list[Rule], at_best: list[Rule]) -> str:
     """The rules that no choice of the designer's can mend, with the values of the request."""
     part, names = board.part, {rule.name for rule in at_best}
     lines = [str(rule) for rule in [r for r in as_asked if r.name in names] or at_best]
-    if part.biased_vin and not board.bias and board.vin_min < part.vin.low:
+    if part.biased_vin and not board.bias and board.vin_min < part.vin.low and _bias_helps(board):
         lines.append(
             f"With a separate 5 V bias for the chip, the boost can run from "
             f"{part.biased_vin.low:g} V: give it as --bias."
         )
     return f"no {part.name} board can do that:\n  " + "\n  ".join(lines)
+
+
+def _bias_helps(board: Board) -> bool:
+    biased = replace(board, bias=5.0, bootstrap=False)
+    biased = replace(biased, components=_choose(biased, True, E192))
+    return all(rule.ok for rule in check_board(biased))
 
 
 def _written(unit: str, **values: float) -> dict[str, Any]:

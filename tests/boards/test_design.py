@@ -160,3 +160,18 @@ def test_a_low_supply_is_refused_with_the_way_out(capsys):
     assert ("lowest supply is 3.3 V" in rule, "--bias" in way_out) == (True, True)
     assert main([*request.split(), "--bias", "5V"]) == 0
     assert 'bias = "5 V"' in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("part", "vin", "series", "helps"),
+    [
+        ("isl97671a", 3.3, 9, True),  # 29 V is too much for the VIN pin, and within 90% duty
+        ("isl97671a", 3, 10, False),  # 90% duty gives 30 V
+        ("isl97635a", 3.3, 7, False),  # 82% gives 18 V
+        ("isl97673", 2.5, 5, False),  # even with a bias, the boost needs 2.7 V
+    ],
+)
+def test_a_bias_is_offered_only_where_it_helps(part, vin, series, helps):
+    with pytest.raises(DesignError) as refusal:
+        design_board(part, vin=vin, series=series, vf=3.2, current=0.01)
+    assert ("--bias" in str(refusal.value)) == helps
