@@ -195,9 +195,13 @@ def _analog(board: Board) -> Iterator[Rule]:
         rule = Rule("lowest dimming voltage", board.vdim_min, "max", 0.21, "V", source)
         yield as_note(rule, "the light never reaches full brightness")
     elif board.vdim_max and part.iset_voltage:
-        push = (1 - board.vdim_max / part.iset_voltage.typical) / parts["rdim"]
-        least = part.current_constant.typical * (1 / parts["rset"] + push)
-        share = max(0.0, least / board.greatest_current.typical)
+        # Figure 17, with the larger resistor selected: VDIM takes the greater share of its current.
+        own = 1 / max(parts["rset"], parts.get("rset2", 0))
+        bright, dim = (
+            (1 - volts / part.iset_voltage.typical) / parts["rdim"]
+            for volts in (board.vdim_min, board.vdim_max)
+        )
+        share = max(0.0, own + dim) / (own + max(0.0, bright))
         yield Rule("least analog brightness", share, "min", 0.1, "%", "FN7953, LED DC Dimming")
 
 

@@ -232,3 +232,10 @@ _CELL = {"vin": 3, "vin_min": 2.7, "vin_max": 3}
 def test_what_is_only_worth_knowing_fails_no_board(name, changes, note):
     rule = rule_of(board(name, **changes), note)
     assert (rule.kind, rule.within, rule.ok, rule.rating) == ("note", False, True, False)
+
+
+def test_analog_dimming_is_checked_on_the_lower_current_too():
+    """FN7953, Figure 17: 3.3 V feeds 20.9 µA through 100 kΩ, and 57.6 kΩ draws only 21.0 µA."""
+    made = board("isl97686", components={"rdim": "100k"}, supply={"vdim_min": 1.3, "vdim_max": 3.3})
+    rule = rule_of(made, "least analog brightness")
+    assert (rule.value, rule.ok) == (pytest.approx(1 - 20.9 / 21.007, abs=1e-4), False)
