@@ -28,13 +28,13 @@ class Lock:
     def __init__(self) -> None:
         self._real = _thread.allocate_lock()
         self.release, self.locked = self._real.release, self._real.locked
+        self._waiters = 0
 
     def acquire(self, blocking: bool = True, timeout: float = -1) -> bool:
         """As `threading.Lock.acquire`."""
         scheduler = current()
         if scheduler and blocking and timeout and (timeout > 0 or timeout == -1):
-            seconds = math.inf if timeout < 0 else timeout
-            if self._take() or scheduler.wait(seconds, self._take, outside=_outsider(scheduler)):
+            if self._take_in_turn(scheduler, math.inf if timeout < 0 else timeout):
                 return True
             if not scheduler.closed:
                 return False
@@ -44,6 +44,16 @@ class Lock:
 
     def __exit__(self, *_: object) -> None:
         self.release()
+
+    def _take_in_turn(self, scheduler: Scheduler, seconds: float) -> bool:
+        """A thread that has just released it queues behind the others, or it would starve them."""
+        if not self._waiters and self._take():
+            return True
+        self._waiters += 1
+        try:
+            return scheduler.wait(seconds, self._take, outside=_outsider(scheduler))
+        finally:
+            self._waiters -= 1
 
     def _take(self) -> bool:
         return self._real.acquire(False)

@@ -167,3 +167,23 @@ def test_a_thread_that_outlives_the_block_goes_on_in_real_time():
         time.sleep(1)
     go.set()
     assert done.get(timeout=30) is True
+
+
+def test_a_busy_thread_does_not_keep_a_lock_from_one_that_waits():
+    with Simulator() as sim:
+        lock, done = threading.Lock(), threading.Event()
+
+        def busy():
+            while not done.is_set():
+                with lock:
+                    time.sleep(0.001)
+
+        thread = threading.Thread(target=busy)
+        thread.start()
+        sim.advance(0.0105)
+        taken = lock.acquire(timeout=1) and sim.time
+        done.set()
+        if taken:
+            lock.release()
+        thread.join()
+    assert taken == pytest.approx(0.011)
