@@ -1,6 +1,5 @@
 """What can stop a run, apart from a bad file."""
 
-import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -52,8 +51,3 @@ def succeeds(step: Callable[..., object], *arguments: object) -> bool:
 def briefly(cause: object) -> str:
     """Another program's message, fit to go inside a sentence of ours."""
     return " ".join(str(cause).split())[:160]
-
-
-def printable(text: str) -> str:
-    """Text with no control characters, which would steer a terminal or break an XML file."""
-    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", "\ufffd", text)

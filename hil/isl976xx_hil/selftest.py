@@ -65,14 +65,18 @@ def _try(board: Board, defect: Defect, seed: int, wiring: BenchFile | None, quic
     if quick:
         whole = _try(board, defect, seed, wiring, quick=False)
         return Trial(defect.name, needs="the whole plan" if whole.caught_by else whole.needs)
-    skips = [check.needs for check in result.checks if check.needs and not check.question]
-    if needs := next((each for each in skips if defect.instrument in each), ""):
-        return Trial(defect.name, needs=defect.instrument if wiring is None else needs)
+    skips = [check for check in result.checks if check.needs and not check.question]
+    on_a_full_bench = worst(None, quick).failures if wiring else []
+    for failure in on_a_full_bench:
+        if skip := next((each for each in skips if each.scenario == failure.scenario), None):
+            return Trial(defect.name, needs=skip.needs)
+    if not on_a_full_bench and any(defect.instrument in each.needs for each in skips):
+        return Trial(defect.name, needs=defect.instrument)
     if wiring and wiring.sensor:
         ohms = shunt_for(board)
         better = replace(wiring, sensor=replace(wiring.sensor, shunt=ohms, tolerance=_FINE_SHUNT))
         if worst(better, quick).failures:
             return Trial(defect.name, needs=f"a 0.1% shunt of {format_quantity(ohms, 'Ω')}")
-    if wiring and worst(None, quick).failures:
+    if on_a_full_bench:
         return Trial(defect.name, needs=f"more instruments, to see {', '.join(result.unseen)}")
     return Trial(defect.name)

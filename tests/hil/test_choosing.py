@@ -171,3 +171,15 @@ def test_a_terminal_gets_a_bar_whose_time_is_about_right(capsys, monkeypatch):
     assert hil("run --board isl97676 --quick") == 0
     drawn = capsys.readouterr().err
     assert (" s left" in drawn, drawn.endswith("\r\x1b[K")) == (True, True)
+
+
+def test_a_register_of_a_part_with_none_is_the_files_mistake_and_not_the_chips(tmp_path, capsys):
+    (tmp_path / "own.py").write_text(OWN)
+    assert hil("run --board isl97676 --scenarios own.py --only assert") == 2
+    assert "line 16: ValueError: the ISL97676 of this board has no reg" in capsys.readouterr().err
+
+
+def test_a_part_with_no_bus_says_that_no_string_was_measured_alone():
+    result = run("isl97676", only=["each channel", "full current"])
+    skips = [check.name for check in result.checks if check.verdict == "skip"]
+    assert skips == ["each channel alone"]

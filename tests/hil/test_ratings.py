@@ -95,3 +95,14 @@ def test_an_isl97676_whose_en_the_bench_cannot_lower_gets_a_warning():
 
     assert "tie EN to VIN" in warnings(pins={})  # FN7600: VIN + 0.3 V
     assert warnings() == warnings(pins={}, supply="") == ""
+
+
+@pytest.mark.parametrize(("default", "verdict"), [("0x01", "skip"), ("0x00", "pass")])
+def test_no_dip_resets_a_chip_that_would_then_light_and_saturate(default, verdict, tmp_path):
+    (tmp_path / "small.toml").write_text(SMALL, "utf-8")
+    small = load_board(tmp_path / "small.toml")
+    wiring = quick_bench("isl97671a", relays={})
+    bench = VirtualBench(small, wiring=wiring, readings={"control_default": default})
+    result = run(small, bench, only=["power-on defaults", "brown-out", "undervoltage"])
+    dips = [check for check in result.checks if check.scenario != "power-on defaults"]
+    assert {check.verdict.replace("open", "pass") for check in dips} == {verdict}

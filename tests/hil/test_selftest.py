@@ -4,7 +4,7 @@ import pytest
 
 from firmware import ROOT
 from isl976xx_boards import load_board
-from isl976xx_hil import runner, selftest
+from isl976xx_hil import VirtualBench, load_bench, runner, selftest
 from isl976xx_hil.cli import main
 from isl976xx_sim.virtual.defects import DEFECTS
 from support.boards import ALL
@@ -65,3 +65,22 @@ def test_the_quick_plan_says_what_it_leaves_out(monkeypatch, capsys):
     only(monkeypatch, "bit-errors-when-fast", "dead-channel")
     assert main(["hil", "selftest", "--board", "isl97686", "--quick", "--healthy", "0"]) == 0
     assert "To catch bit-errors-when-fast: the whole plan." in capsys.readouterr().out
+
+
+def test_the_advice_names_the_very_probe_relay_or_permission(monkeypatch, sigrok):
+    advice = {
+        "boost-too-slow": "on the switch node",
+        "no-short-detection": "that bridges LEDs",
+        "uvlo-high": "allow.brownout = true",
+    }
+    only(monkeypatch, *advice)
+    wiring = load_bench(ROOT / "examples" / "benches" / "ft232h.toml")
+    for trial in selftest.try_defects(load_board("isl97671a"), wiring=wiring):
+        assert advice.pop(trial.defect) in trial.needs
+    assert advice == {}
+
+
+def test_a_copy_of_a_pi_bench_cannot_hold_the_bus_low_either():
+    wiring = load_bench(ROOT / "examples" / "benches" / "raspberry-pi.toml")
+    bench = VirtualBench("isl97671a", wiring=wiring, defect="low-bus-ignored")
+    assert runner.run("isl97671a", bench, only=["bus held"]).unseen == ["a bus that is held low"]

@@ -62,6 +62,7 @@ _PLANS = {
         pin_modes.half_by_pin,
         dimming.on_and_off,
         pin_modes.pin_sweep,
+        dimming.no_channel_alone,
         pin_modes.dark_and_back,
         dimming.enable_pin,
         waveforms.channels,

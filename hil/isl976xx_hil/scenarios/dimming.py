@@ -8,6 +8,7 @@ import statistics
 from isl976xx_boards import Board
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.instruments.sensor import Reading
+from isl976xx_hil.errors import SkipError
 from isl976xx_hil.judge.currents import PROBE_SPREAD
 from isl976xx_hil.judge.limits import limit
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, scenario
@@ -112,6 +113,11 @@ def each_channel(s: Session) -> None:
     check_string_order(s, vouts)
     s.backlight.channels = ()
     s.check_current("no channel", 0)
+
+
+@scenario("each channel alone", when=lambda board: board.strings > 1, quick=True, seconds=0.1)
+def no_channel_alone(s: Session) -> None:
+    raise SkipError("a chip on a bus: this one lights all its strings together")
 
 
 def check_matching(s: Session, alone: dict[int, Reading]) -> None:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from isl976xx_boards import Board
 from isl976xx_hil.bench import Bench, lacks
-from isl976xx_hil.bench.file import HOST
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.scenarios.session import Session
 
@@ -71,7 +70,7 @@ SHORT_RELAY = Need(
 FT232H = Need(
     "ft232h",
     Lack("an FT232H, since the host's kernel owns its bus lines", "a bus that is held low"),
-    lambda bench: bench.file.url != HOST,
+    lambda bench: not bench.file.kernel_owns_bus,
 )
 _BY_NAME = {
     need.name: need

@@ -71,10 +71,12 @@ class Session:
 
     def read(self, register: int) -> int:
         """Read a register, past the driver."""
+        self._require_registers()
         return self.bench.read(register)
 
     def write(self, register: int, value: int) -> None:
         """Write a register, past the driver."""
+        self._require_registers()
         self.bench.write(register, value)
 
     def measure_currents(
@@ -214,6 +216,10 @@ class Session:
             question=question,
         )
         return self._ledger.add(check)
+
+    def _require_registers(self) -> None:
+        if self.bench.kind.bus != "i2c":
+            raise ValueError(f"the {self.board.part.name} of this board has no registers to reach")
 
     def _titled(self, name: str) -> str:
         return f"{self.scenario}: {name}" if self.scenario and name else self.scenario or name

@@ -91,8 +91,16 @@ def _basis(s: Session) -> str:
     return f"{s.board.part.datasheet}, Undervoltage Lockout"
 
 
+def _require_a_safe_reset(board: Board) -> None:
+    """A chip that a reset lights does so at its default frequency, before the bus can stop it."""
+    may_light = board.question("control_default") and board.pinned.get("control_default") != "0x00"
+    if may_light and not suits(board, board.switching[0]):
+        raise SkipError("an inductor that suits 600 kHz, at which a reset may light this chip")
+
+
 def _dip(s: Session) -> None:
     """Take a lit board below its undervoltage level, and back."""
+    _require_a_safe_reset(s.board)
     if lowest_vin_with_pins_high(s.board) > _DEAD:
         raise SkipError(
             "logic that falls with VIN: at 3.3 V, EN and PWM would be over their ratings"
@@ -148,6 +156,7 @@ def undervoltage_by_light(s: Session) -> None:
 def _find_undervoltage(s: Session, mark: Callable[[], None], kept: Callable[[], bool]) -> None:
     """Halves its way to the dip that makes the chip forget a setting."""
     assert s.bench.supply
+    _require_a_safe_reset(s.board)
     low, high = _DEAD, min(_ALIVE, s.board.vin)
     for _ in range(5):
         middle = round((low + high) / 2, 3)
