@@ -132,13 +132,15 @@ def test_nothing_stresses_a_board_unless_the_bench_file_allows_it():
 
 
 def test_the_tolerance_is_the_limit_and_the_resistor_and_the_instrument():
-    result = run("isl97635a", VirtualBench("isl97635a", wiring=quick_bench("isl97635a")))
+    wiring = quick_bench("isl97635a")
+    result = run("isl97635a", VirtualBench("isl97635a", wiring=wiring), only=["full current"])
     check = next(check for check in result.checks if check.name == "full current: LED current")
     full = 6 * FULL["isl97635a"]
     assert (check.expected, check.unit) == (pytest.approx(full), "mA")
     instrument = check.measured * (0.001 + 0.0005)
-    assert check.high == pytest.approx(full * 1.05 / 0.99 + instrument, abs=0.005)
-    assert check.low == pytest.approx(full * 0.95 / 1.01 - instrument, abs=0.005)
+    noise = 5e-3 / wiring.sensor.shunt  # mA for 5 µV, with the offset
+    assert check.high == pytest.approx(full * 1.05 / 0.99 + instrument, abs=noise)
+    assert check.low == pytest.approx(full * 0.95 / 1.01 - instrument, abs=noise)
 
 
 def test_a_limit_that_the_datasheet_does_not_give_is_called_assumed():
