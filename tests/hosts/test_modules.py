@@ -268,6 +268,11 @@ def test_a_name_that_is_not_simulated_is_named_plainly(run, code, message):
     assert message in run(code).out
 
 
+def test_a_board_prints_its_implementation(run):
+    (line,) = run("import sys; print(sys.implementation)", "--host pico").said
+    assert line.startswith("(name='micropython', version=(1, ")
+
+
 def test_a_picos_thermometer_text_as_a_buffer_and_mktime(run):
     code = """
         import machine, time
@@ -282,12 +287,13 @@ def test_a_picos_thermometer_text_as_a_buffer_and_mktime(run):
 
 def test_a_pi_program_is_the_main_module_and_has_a_whole_console(run):
     code = """
-        import pickle, select, sys
+        import io, pickle, select, sys
         class Settings:
             level = 3
         sys.stdout.reconfigure(line_buffering=True)
         for byte in "25 °C\\n".encode():
             sys.stdout.buffer.write(bytes([byte]))
+        sys.stdout = io.TextIOWrapper(sys.stdout.buffer, "utf-8", line_buffering=True)
         print(pickle.loads(pickle.dumps(Settings())).level, select.select([sys.stdin], [], [], 0))
     """
     before = sys.modules["__main__"]

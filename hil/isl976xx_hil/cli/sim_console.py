@@ -66,8 +66,10 @@ def console(clock: Clock, take: Callable[[str], None]) -> Iterator[None]:
             stack.callback(os.close, end)
         for output in outputs:
             stack.callback(output.finish)
-        streams: tuple[Any, ...] = (_Input(clock, pipe[0]), *outputs)
+        raws: tuple[Any, ...] = (_Input(clock, pipe[0]), *outputs)
+        # The list keeps each one open, though a program may put its own wrapper in its place.
+        streams = [io.TextIOWrapper(raw, "utf-8", "replace", write_through=True) for raw in raws]
         for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
             stack.callback(setattr, sys, name, getattr(sys, name))
-            setattr(sys, name, io.TextIOWrapper(stream, "utf-8", "replace", write_through=True))
+            setattr(sys, name, stream)
         yield

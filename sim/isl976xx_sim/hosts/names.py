@@ -16,5 +16,9 @@ class Names:
     def __init__(self, title: str, /, **values: object) -> None:
         vars(self).update(values, _title=title)
 
+    def __repr__(self) -> str:
+        values = (f"{name}={value!r}" for name, value in vars(self).items() if name != "_title")
+        return f"({', '.join(values)})"
+
     def __getattr__(self, name: str) -> Any:
         refuse_name(vars(self).get("_title", "object"), name, vars(self))
