@@ -312,3 +312,14 @@ def test_os_exit_ends_the_program_and_not_the_command(tmp_path):
     out = python(f"from isl976xx_hil.cli import main; print(main({arguments}))")
     assert ("1.000 s  -- main.py has ended" in out, "cleaned up" in out) == (True, False)
     assert out.endswith("Found 1 violation.\n1\n")
+
+
+def test_a_pi_program_can_change_its_directory(run, tmp_path):
+    code = """
+        import os
+        os.chdir("pictures")
+        import late
+        print(late.NAME, os.path.exists(__file__))
+    """
+    done = run(code, "--host pi", {"late.py": "NAME = 'late'", "pictures/one.txt": ""})
+    assert (done.said, tmp_path.samefile(".")) == (["late True"], True)

@@ -33,6 +33,7 @@ class Firmware:
         self.path = Path(path)
         self.watchers: list[Callable[[str], None]] = []
         self._source = read_source(self.path)
+        self._file = self.path.absolute()  # a Pi's program may change the working directory
         self._host, self._scheduler = host, scheduler
         self._on_a_board = host.profile.runtime != "Blinka"
         self._family = object()
@@ -45,6 +46,7 @@ class Firmware:
             stack.callback(setattr, sys, "argv", sys.argv)
             stack.callback(setattr, threading, "excepthook", threading.excepthook)
             sys.argv, threading.excepthook = [str(self.path)], self._thread_failed
+            stack.callback(os.chdir, os.getcwd())
             stack.callback(sys.modules.update, __main__=sys.modules["__main__"])
             stack.enter_context(as_a_process(self._scheduler, self._leave))
             stack.callback(self._stop)
@@ -66,8 +68,8 @@ class Firmware:
         self._scheduler.halt(old)
         raise Halt
 
-    def execute(self, module: ModuleType, path: Path, source: str | None = None) -> None:
-        """Run one of the program's files as a module."""
+    def execute(self, module: ModuleType, path: Path, source: str) -> None:
+        """Run one of the program's files as a module. `path` is its name in reports."""
         names = vars(module)
         names.update({LOOP: self._loop, IDLE: lambda: self._host.clock.sleep(1)})
         if self._on_a_board:  # the compiler knows these two with no import
@@ -75,7 +77,6 @@ class Firmware:
             names.update(
                 open=self._host.drive.open, const=micropython.const, micropython=micropython
             )
-        source = read_source(path) if source is None else source
         exec(compile_source(source, path, annotations=not self._on_a_board), names)
 
     def _boot(self, prepare: Callable[[], None]) -> None:
@@ -91,7 +92,7 @@ class Firmware:
         prepare()
         try:
             host.kept["main thread"] = thread
-            host.drive = Drive(self.path.parent)
+            host.drive = Drive(self._file.parent)
             host.imports.begin_program(self)
             self._run_script()
             self._after_the_end(family)
@@ -101,7 +102,7 @@ class Firmware:
 
     def _run_script(self) -> None:
         module = sys.modules["__main__"] = ModuleType("__main__")
-        module.__file__ = str(self.path)
+        module.__file__ = str(self._file)
         self.ended = False
         try:
             self.execute(module, self.path, self._source)

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 from isl976xx_sim.hosts.modules import STAND_INS
 from isl976xx_sim.hosts.names import refuse_name
 from isl976xx_sim.hosts.profiles import HOSTS
-from isl976xx_sim.hosts.sources import LOOP
+from isl976xx_sim.hosts.sources import LOOP, read_source
 
 if TYPE_CHECKING:
     from isl976xx_sim.hosts.firmware import Firmware
@@ -176,14 +176,15 @@ class Imports:
 
     def _own(self, name: str, path: Sequence[str] | None = None) -> ModuleSpec | None:
         """A module of the program's. A bare folder must hold source, and hide no installed one."""
-        program, root = self._program, self._host.drive.folder.absolute()
+        program, root = self._program, self._host.drive.folder
         if not program or (path is not None and not Path([*path, ""][0]).is_relative_to(root)):
             return None
-        folders = [str(folder.absolute()) for folder in self._folders]
+        folders = [str(folder) for folder in self._folders]
         spec = PathFinder.find_spec(name, folders if path is None else path)
         if spec and spec.origin and spec.origin.endswith(".py"):
-            file = program.path.parent / Path(spec.origin).relative_to(root)
-            spec.loader = _Loader(lambda module: program.execute(module, file))
+            file = Path(spec.origin)
+            shown = program.path.parent / file.relative_to(root)
+            spec.loader = _Loader(lambda module: program.execute(module, shown, read_source(file)))
         elif spec and not spec.origin:
             places = list(spec.submodule_search_locations or ())
             others = (each.find_spec(name, path) for each in sys.meta_path if each is not self)
