@@ -28,7 +28,7 @@ def select(light: "Core", channels: "Iterable[int]") -> None:
 
 def shift(light: "Core", steps: "Any") -> None:
     """Set `Backlight.phase_shift`."""
-    _need(_PHASE in light._REGISTERS, "phase_shift", "left unset")
+    _need(_PHASE in light._REGISTERS, "phase_shift", "left unset: this part has none")
     phase = _EQUAL_PHASE if steps == "equal" else _whole("phase_shift, unless 'equal',", steps, 127)
     check_span(light, light._mask, phase, light.mode)
     light._phase = phase

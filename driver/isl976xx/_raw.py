@@ -35,7 +35,7 @@ def write(light: "Core", register: int, value: int) -> None:
 @_exclusive
 def set_field(light: "Core", field: "Any", value: object) -> None:
     """Give a `Field` one of its values."""
-    _need(value in field.values, field.name, field.values or "left unset")
+    _need(value in field.values, field.name, field.values or "left unset: this part has none")
     mask = len(field.values) - 1 << field.shift
     light._config = light._config & ~mask | field.values.index(value) << field.shift
 

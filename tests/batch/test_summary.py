@@ -208,7 +208,7 @@ def test_a_bad_file_is_named_and_each_good_one_counts_once(store, tmp_path, caps
 def test_nothing_to_summarise(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert (main(["hil", "summary", "missing"]), os.listdir()) == (2, [])
-    assert main(["hil", "summary", "."]) == 3
+    assert (main(["hil", "summary", "."]), os.listdir()) == (3, [])
     (tmp_path / "bad.json").touch()
     assert main(["hil", "summary", "."]) == 2
 

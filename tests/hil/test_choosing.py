@@ -183,3 +183,10 @@ def test_a_part_with_no_bus_says_that_no_string_was_measured_alone():
     result = run("isl97676", only=["each channel", "full current"])
     skips = [check.name for check in result.checks if check.verdict == "skip"]
     assert skips == ["each channel alone"]
+
+
+def test_a_range_of_your_own_is_not_called_a_prediction(tmp_path, capsys):
+    (tmp_path / "own.py").write_text(OWN.replace("-3.5", "-35"))
+    assert hil("run --scenarios own.py --only night") == 1
+    printed = capsys.readouterr().out
+    assert ("the scenario's own limits" in printed, "predicts" in printed) == (True, False)

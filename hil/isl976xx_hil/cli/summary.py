@@ -7,6 +7,7 @@ from typing import Any
 from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, FINE, command, complain, say
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.summary import Batch, summarise
+from isl976xx_hil.summary.runs import find_results
 
 _MOST_FAILURES = 5
 
@@ -24,12 +25,17 @@ def add_commands(commands: Any) -> None:
 
 def _summary(arguments: argparse.Namespace) -> int:
     """Give the yield, failures and spreads of many results, in summary.html and summary.csv."""
-    summary = summarise(arguments.folders, arguments.out)
+    paths = [Path(folder) for folder in arguments.folders]
+    nothing = f"there is no result to summarise in {', '.join(arguments.folders)}"
+    if all(path.is_dir() for path in paths) and not any(find_results(paths, complain)):
+        complain(nothing)  # and an earlier summary is kept
+        return BENCH_FAILED
+    summary = summarise(paths, arguments.out)
     for problem in summary.passed_over:
         complain(f"passed over {problem}")
     if not summary.batches:
-        complain(f"there is no result to summarise in {', '.join(arguments.folders)}")
-        return BAD_INPUT if summary.passed_over else BENCH_FAILED
+        complain(nothing)
+        return BAD_INPUT
     for batch in summary.batches:
         _show(batch)
     say(f"Summary: {summary.page}")

@@ -41,6 +41,7 @@ def explain(check: Check) -> dict[str, str]:
     if check.asked is not None:
         why += f", and the scenario asked for {quantity(check.asked, check.unit, check.error)}"
     why += f" ({check.source})" if check.source else ""
+    why = check.source if check.probe == "range" else why  # the reference knows nothing of it
     if check.error:
         why += f"; the instrument adds ±{check.error:.2g} {check.unit}"
     return {
