@@ -173,3 +173,10 @@ def test_an_alias_of_the_ringing_is_never_taken_for_the_frequency():
         if found := fundamental(changes):
             read.append(found / hertz)
     assert (len(read) >= 5, read) == (True, pytest.approx([1] * len(read), rel=0.005))
+
+
+def test_a_dead_channel_has_no_good_one_blamed():
+    bench = with_chip(VirtualBench("isl97671a"), channel_gains=(1, 1, 1, 0, 1, 1))
+    assert failures(run("isl97671a", bench, only=["each channel"])) == [
+        "each channel alone: channel 3"
+    ]

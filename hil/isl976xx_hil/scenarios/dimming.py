@@ -123,17 +123,18 @@ def no_channel_alone(s: Session) -> None:
 def check_matching(s: Session, alone: dict[int, Reading]) -> None:
     """Each channel of a chip against their mean, in which RSET and the shunt cancel."""
     count = s.board.part.channels
+    # A dead channel has failed already. In the mean, it would have the good ones blamed too.
+    alone = {n: each for n, each in alone.items() if each.value > s.channel_current / 2}
+    if len(alone) < 2:
+        return
     probe, probed = s.meter.probes_on(min(alone) // count)
     diverted = {channel: probe * (channel % count < probed) for channel in alone}
     values = {channel: alone[channel].value + diverted[channel] for channel in alone}
     doubt = PROBE_SPREAD * (max(diverted.values()) - min(diverted.values()))
     mean = statistics.mean(values.values())
-    if mean > 0 and len(alone) > 1:
-        for channel, value in values.items():
-            error = (2 * alone[channel].error + doubt) / mean
-            s.check(
-                f"channel {channel} matches", "matching", value / mean, error=error, combined=True
-            )
+    for channel, value in values.items():
+        error = (2 * alone[channel].error + doubt) / mean
+        s.check(f"channel {channel} matches", "matching", value / mean, error=error, combined=True)
 
 
 def check_string_order(s: Session, vouts: dict[int, float]) -> None:
