@@ -235,8 +235,11 @@ class Recovery(RuleBasedStateMachine):
         sim.repair()
         light.clear_faults()
         sim.advance(0.05)
-        for n, channel in enumerate(sim.channels):  # an ISL97635A may give 1% for 1/255
-            assert abs(channel.current - self.asked() * (n in light.channels)) <= self.full * 0.0065
+        room = self.full * 0.0065
+        for n, channel in enumerate(sim.channels):
+            asked = self.asked() * (n in light.channels)
+            least = self.full * 0.0101 if asked else 0  # an ISL97635A may give 1% for any less
+            assert asked - room <= channel.current <= max(asked + room, least)
         assert not light.status.fault
 
     def teardown(self):
