@@ -8,7 +8,7 @@ demo: $(DEMO)/ready  ## an ISL97671A through its test plan, on the virtual bench
 	$(DEMO)/bin/isl976xx hil run --board isl97671a
 
 test: $(DEV)/ready
-	$(DEV)/bin/pytest -q -n auto
+	$(DEV)/bin/pytest -q -n auto --dist worksteal
 
 test-pico: $(DEV)/ready  ## the driver on real firmware, in an emulated RP2040: UF2=FILE
 	@test -f "$(UF2)" || { echo "Give UF2=FILE: MicroPython or CircuitPython for an RP2040." >&2; exit 2; }
