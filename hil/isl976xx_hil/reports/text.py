@@ -37,16 +37,9 @@ def margin(check: Check) -> str:
 
 def explain(check: Check) -> dict[str, str]:
     """What was expected and why, and what was measured."""
-    why = f"the reference predicts {quantity(check.expected, check.unit, check.error)}"
-    if check.asked is not None:
-        why += f", and the scenario asked for {quantity(check.asked, check.unit, check.error)}"
-    why += f" ({check.source})" if check.source else ""
-    why = check.source if check.probe == "range" else why  # the reference knows nothing of it
-    if check.error:
-        why += f"; the instrument adds ±{check.error:.2g} {check.unit}"
     return {
         "expected": allowed(check) + (f" ({check.limit})" if check.limit else ""),
-        "why": why,
+        "why": _why(check),
         "measured": measured(check),
     }
 
@@ -107,6 +100,18 @@ def by_need(result: Result) -> dict[str, list[Check]]:
             for need in [check.needs] if check.question else check.needs.split(", and "):
                 groups.setdefault(need, []).append(check)
     return groups
+
+
+def _why(check: Check) -> str:
+    if check.probe == "range":  # a scenario's own measurement, of which the reference knows nothing
+        return check.source
+    why = f"the reference predicts {quantity(check.expected, check.unit, check.error)}"
+    if check.asked is not None:
+        why += f", and the scenario asked for {quantity(check.asked, check.unit, check.error)}"
+    why += f" ({check.source})" if check.source else ""
+    if check.error:
+        why += f"; the instrument adds ±{check.error:.2g} {check.unit}"
+    return why
 
 
 def _narrowing(result: Result) -> float:
