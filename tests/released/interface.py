@@ -1,18 +1,28 @@
 """Describes what a program can use of the installed release.
 
 `python interface.py > COMMIT/interface.json`, run at a release, records its promise. The imports
-of that release's docs, examples and tests are read from the checkout that it is run in.
+of that release's docs and examples are read from the checkout that it is run in.
 """
 
 import argparse
 import inspect
 import json
+import pkgutil
 import re
 from importlib import import_module
 from pathlib import Path
 from unittest import mock
 
-PACKAGES = ("isl976xx_boards", "isl976xx_sim", "isl976xx_hil")
+PACKAGES = (  # those of the manual's reference
+    *("isl976xx_boards", "isl976xx_sim", "isl976xx_sim.hosts", "isl976xx_sim.timeline"),
+    *("isl976xx_hil", "isl976xx_hil.labgrid", "isl976xx_hil.summary"),
+)
+DOCUMENTED = (  # named in the manual's text, where no import shows them
+    "isl976xx.BusError",
+    "isl976xx_boards.wiring.HOSTS",
+    "isl976xx_hil.pytest_plugin.bench",
+    "isl976xx_sim.pytest_plugin.sim",
+)
 ARGUMENT_TYPES = {
     "isl976xx_boards.part": ("Strapping", "Switching"),
     "isl976xx_sim.chip": ("Chip",),
@@ -71,11 +81,20 @@ def _commands(*command):
     return found
 
 
+def _driver_names():
+    """The classes and functions that the driver's public modules define."""
+    for found in pkgutil.iter_modules(import_module("isl976xx").__path__, "isl976xx."):
+        if "._" not in found.name:
+            for name, thing in vars(import_module(found.name)).items():
+                if name[0] != "_" and getattr(thing, "__module__", None) == found.name:
+                    yield f"{found.name}.{name}"
+
+
 def _names():
     names = {f"{module}.{n}" for module in PACKAGES for n in import_module(module).__all__}
     names |= {f"{module}.{n}" for module, types in ARGUMENT_TYPES.items() for n in types}
-    names |= {"isl976xx_boards.wiring.HOSTS", "isl976xx_hil.labgrid.ISL976xxDriver"}
-    for folder in ("docs", "examples", "tests"):
+    names |= {*DOCUMENTED, *_driver_names()}
+    for folder in ("docs", "examples"):
         for path in Path(folder).rglob("*.[pm][yd]"):
             for module, listed in re.findall(
                 r"from (isl976xx[\w.]*) import (\([^)]*\)|[\w, ]+)", path.read_text("utf-8")

@@ -3,12 +3,14 @@
 import dataclasses
 import gzip
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
-from isl976xx_boards import load_board
-from isl976xx_hil import load_bench, load_result, replay
+from isl976xx_boards import check_board, load_board
+from isl976xx_hil import load_bench, load_result, replay, run
+from isl976xx_hil.cli import main
 from released.interface import describe, find, flags
 
 RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("*/interface.json"))]
@@ -71,3 +73,50 @@ class TestARelease:
             assert all(holds(*pair) for pair in zip(result.checks, then["checks"], strict=True))
             verdicts = [(check.name, check.verdict) for check in replay(tmp_path / "r.json").checks]
             assert verdicts == [(check["name"], check["verdict"]) for check in then["checks"]]
+
+
+def cases(name):
+    """Each entry of one file, from every release that gave that file."""
+    return [
+        pytest.param(release, key, value, id=f"{release.name}-{key}")
+        for release in RELEASES
+        if (release / name).exists()
+        for key, value in stored(release, name).items()
+    ]
+
+
+@pytest.mark.parametrize(("release", "board", "shown"), cases("restored.json"))
+def test_a_state_file_brings_back_the_same_light(release, board, shown, tmp_path, capsys):
+    state = shutil.copy(release / "states" / f"{board}.toml", tmp_path)
+    assert main(["set", "--board", board, "--state", state, "--json"]) == 0
+    output = capsys.readouterr()
+    assert holds(json.loads(output.out), shown)
+    assert output.err == ""
+
+
+@pytest.mark.parametrize(("release", "board", "names"), cases("stored_names.json"))
+def test_rules_scenarios_and_checks_keep_their_stored_names(release, board, names):
+    assert set(names["rules"]) <= {rule.name for rule in check_board(load_board(board))}
+    then = {(scenario, name) for scenario, checks in names["checks"].items() for name in checks}
+    assert then - {(check.scenario, check.name) for check in run(board).checks} == set()
+
+
+def test_the_pytest_fixtures_markers_and_options(pytester):
+    pytester.makepyfile(
+        """
+        import pytest
+
+        @pytest.mark.sim("isl97673")
+        def test_firmware(sim):
+            assert sim.board.part.name == "ISL97673"
+
+        @pytest.mark.board("isl97671a")
+        def test_board(bench):
+            bench.check_register("ID", 0x03, asked=0xC8)
+        """
+    )
+    options = "--isl-board isl97671a --isl-bench virtual --isl-out o --isl-serial 7 --isl-note hi"
+    outcome = pytester.runpytest_subprocess("--strict-markers", "-pno:labgrid", *options.split())
+    outcome.assert_outcomes(passed=2)
+    result = load_result(pytester.path / "o" / "result.json")
+    assert (result.serial, result.note) == ("7", "hi")
