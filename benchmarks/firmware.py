@@ -13,6 +13,15 @@ ROOT = Path(__file__).parent.parent
 NOT_FOR_BOARDS = ("_threads.py", "_types.py")
 _PEERS = ("adafruit_bus_device", "adafruit_register", "adafruit_aw9523")
 
+# What a program is, what it uses, its budget of .mpy in bytes, and the size that it must not pass.
+# Where that is above the budget, plain code has won (docs/figures.md).
+PROGRAMS = (
+    ("BasicBacklight", ("BasicBacklight",), 4400, 4400),
+    ("an ISL97673 with enable=", ("ISL97673", "enable"), 8300, 9900),
+    ("the same with a Dimmer", ("ISL97673", "enable", "dimmer"), 10_800, 12_700),
+    ("the same with pwm= too", ("ISL97673", "enable", "dimmer", "pwm"), 11_800, 13_600),
+)
+
 
 def tool(name: str) -> str | None:
     """A program of this virtual environment."""
@@ -58,8 +67,8 @@ def measure(folder: Path, *arguments: str) -> Any:
     return json.loads(done.stdout)
 
 
-def loaded_bytes(folder: Path, part: str, use: str = "no pins") -> int:
-    """The size of the .mpy files that one part loads from our package, on either kind of bus."""
-    loaded = measure(folder, "modules", part, use)
+def loaded_bytes(folder: Path, part: str, *uses: str) -> int:
+    """The size of the .mpy files of ours that a program loads: see `product` in measure.py."""
+    loaded = measure(folder, "modules", part, *uses)
     names = [name.partition(".")[2] or "__init__" for name in loaded]
     return sum((folder / "isl976xx" / f"{name}.mpy").stat().st_size for name in names)

@@ -12,25 +12,38 @@ sys.modules["digitalio"] = null_bus  # the AW9523 driver imports it, and a board
 
 
 def part(name, bus, **options):
-    return getattr(__import__("isl976xx." + name.lower(), None, None, (name,)), name)(
-        bus, **options
-    )
+    module = "basic" if name == "BasicBacklight" else name.lower()
+    return getattr(__import__("isl976xx." + module, None, None, (name,)), name)(bus, **options)
 
 
 def peer(bus):
     return __import__("adafruit_aw9523").AW9523(bus)
 
 
-def modules(name, use):
-    """What is loaded by a program that uses "no pins", or "pins and modes"."""
-    pins = {} if use == "no pins" else {"enable": null_bus.Pin(), "pwm": null_bus.Pin()}
+def product(name, bus, uses):
+    """A program that lights the chip, polls its status and meets one bus error.
+
+    It `uses` any of "enable", "pwm" (with a change of mode) and "dimmer".
+    """
+    light = part(name, bus, **{pin: null_bus.Pin() for pin in ("enable", "pwm") if pin in uses})
+    light.brightness, light.enabled = 0.5, True
+    kept = [light, light.status]
+    if "dimmer" in uses:
+        kept.append(__import__("isl976xx.dimmer", None, None, ("Dimmer",)).Dimmer(light).on())
+    if "pwm" in uses:
+        light.mode = "pwm"
+    bus.writeto = null_bus.fail
+    try:
+        light.dc_level = 1
+    except sys.modules["isl976xx"].BusError:
+        return kept
+    raise AssertionError("no bus error")
+
+
+def modules(name, *uses):
+    """What that program loads, on either kind of bus."""
     for bus in (null_bus.BusioI2C(), null_bus.MachineI2C()):
-        with part(name, bus, rset=20_500, **pins) as light:
-            light.current, light.brightness, light.enabled = 10, 0.5, True
-            light.restore()
-            for mode in light._MODES if pins else ():
-                light.mode = mode
-                light.brightness = 0.25
+        product(name, bus, uses)
     return [module for module in sys.modules if module.startswith("isl976xx")]
 
 
@@ -38,9 +51,9 @@ def heap(name):
     bus = null_bus.BusioI2C()
     gc.collect()
     before = gc.mem_alloc()
-    driver = peer(bus) if name == "AW9523" else part(name, bus)
+    kept = peer(bus) if name == "AW9523" else product(name, bus, ())
     gc.collect()
-    return driver and gc.mem_alloc() - before
+    return kept and gc.mem_alloc() - before
 
 
 def _allocates(action):

@@ -1,6 +1,11 @@
 """Buses and pins that do nothing, and allocate nothing."""
 
 
+def fail(*arguments):
+    """In place of a transfer, a NACK."""
+    raise OSError(19)
+
+
 class BusioI2C:
     """Register reads give 0, apart from the two chips' IDs."""
 

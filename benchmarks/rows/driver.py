@@ -16,12 +16,11 @@ from rows import Row, race
 def on_micropython() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = firmware.build(Path(name))
-        parts = ("ISL97671A", "ISL97673", "ISL97635A")
-        for use, limit in (("no pins", 5000), ("pins and modes", 8100)):
-            size = max(firmware.loaded_bytes(folder, part, use) for part in parts)
-            yield Row(f".mpy of the largest I2C part, with {use} / limit", size, limit, "B", 1)
-        heap = max(firmware.measure(folder, "heap", part) for part in parts)
-        yield Row("heap / AW9523", heap, firmware.measure(folder, "heap", "AW9523"), "B", 1)
+        for what, program, budget, reached in firmware.PROGRAMS:
+            size = firmware.loaded_bytes(folder, *program)
+            yield Row(f".mpy of {what} / budget", size, budget, "B", 1, reached / budget)
+        heaps = (firmware.measure(folder, "heap", name) for name in ("BasicBacklight", "AW9523"))
+        yield Row("heap of BasicBacklight / AW9523", *heaps, "B", 1)
         found = firmware.measure(folder, "allocations")
         yield Row(
             "hot paths that allocate / a control", sum(found.values()) - 1, found["control"], "", 0

@@ -4,9 +4,9 @@ import sys
 
 from micropython import const
 
-from isl976xx import _need, _whole
+from isl976xx._common import need, whole
 
-_TYPE_CHECKING = const(False)
+_TYPE_CHECKING = const(0)
 if _TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence
@@ -34,12 +34,12 @@ class Layout:
         extra_bits: int = 0,
         extra_first: bool = True,
     ) -> None:
-        _need(sorted(channel_order) == [0, 1, 2, 3], "channel_order", "an order of 0, 1, 2, 3")
-        _need(spi_mode in (0, 1, 2, 3), "spi_mode", "0 to 3")
+        need(sorted(channel_order) == [0, 1, 2, 3], "channel_order", "an order of 0, 1, 2, 3")
+        need(spi_mode in (0, 1, 2, 3), "spi_mode", "0 to 3")
         self.msb_first = msb_first
         self.channel_order = tuple(int(n) for n in channel_order)
         self.spi_mode = int(spi_mode)
-        self.extra_bits = _whole("extra_bits", extra_bits, 64)
+        self.extra_bits = whole("extra_bits", extra_bits, 64)
         self.extra_first = extra_first
 
 
@@ -67,13 +67,13 @@ def _by_column(frame: bytearray, levels: "array[int]", order: "tuple[int, ...]",
     stride = len(halves) * 5 // len(frame)
     column = bytearray(len(frame))
     tops = int.from_bytes(b"\xff\x03\0\0\0" * (len(frame) // 5), "little")  # 1023 for every chip
-    whole = 0
+    packed = 0
     for index in order:
         column[0::5] = halves[2 * index :: stride]
         column[1::5] = halves[2 * index + 1 :: stride]
         scaled = (int.from_bytes(column, "little") * gain + tops) >> 10 & tops
-        whole = whole << 10 | scaled
-    frame[:] = whole.to_bytes(len(frame), "big")
+        packed = packed << 10 | scaled
+    frame[:] = packed.to_bytes(len(frame), "big")
 
 
 def _by_chip(frame: bytearray, levels: "array[int]", order: "tuple[int, ...]", gain: int) -> None:

@@ -1,106 +1,63 @@
-"""The core of the three I²C drivers: the bus, on and off, the levels, and recovery from a reset.
+"""What the three I²C parts' classes add to the basic driver: pins, modes, phase and register 0x08.
 
-Each part's module supplies its registers. The rest is loaded when it is first used: `_wiring`
-for the pins, `_modes`, `_channels`, `_faults`, and `_raw` for access by address.
+Each part's own module has its registers and limits.
 """
 
 import time
 
 from micropython import const
 
-from isl976xx import _exclusive, _need, _scale, _whole
+from isl976xx import BusError
+from isl976xx._common import bus_error, exclusive, need, scale, whole
+from isl976xx._pins import check_pin, is_high, make_output, release, sleep_us
+from isl976xx.basic import BL_CTL, CHANNELS, CONTROL, LEVEL, PWM_MD, STATUS, BasicBacklight, setting
 
-_TYPE_CHECKING = const(False)
+_TYPE_CHECKING = const(0)
 if _TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import Any, Self
+    from typing import Any
 
-    from isl976xx._faults import Status
     from isl976xx._types import I2C, PWM, Pin
 
-# FN7709, Table 3A. The other two parts use the same addresses.
-_LEVEL = const(0x00)
-_CONTROL = const(0x01)
-_STATUS = const(0x02)
-_ID = const(0x03)
-_DC = const(0x07)
-_CONFIG = const(0x08)
-_MASK = const(0x09)
-_PHASE = const(0x0A)
-_SETTINGS = const((_LEVEL, _DC, _CONFIG, _MASK, _PHASE, _CONTROL))  # "on" is written last
-
-_BL_CTL = const(0x01)  # in _CONTROL
-_PWM_SEL = const(0x02)
-_PWM_MD = const(0x04)
-_BL_STAT = const(0x08)  # in _STATUS
-_PWM_TO_DC = const(0x20)  # in _CONFIG
+_PWM_SEL = const(0x02)  # in CONTROL (FN7633, Figure 30)
+_MODE_BITS = const(0x06)  # PWM_MD and PWM_SEL
+_CONFIG = const(0x08)  # FN7633, Figure 34
+_PWM_TO_DC = const(0x20)
 _DIRECT_PWM = const(0x40)
-_ALL_CHANNELS = const(0x3F)  # in _MASK
-_EQUAL_PHASE = const(0x80)  # in _PHASE
+_PHASE = const(0x0A)
+_EQUAL_PHASE = const(0x80)
+_DIRECT_CLOCK = const(12_800_000)  # counts the phase steps in direct PWM (FN7633, Table 3B)
 
-_EIO = const(5)
+_HIGH = const(0xFFFF)  # a pin's full duty
+_ONE_COUNT = const(257)  # the duty of one count in 8 bits
+_EAGAIN = const(11)
+
+_BY_LEVEL = ("bus", "dpst")  # the modes in which the light follows register 0x00
 
 
-def _register(address: int) -> "Any":
-    """Make the property of a register that holds a setting.
+class ConfigField:
+    """Bits of register 0x08, from bit `shift` up. `values` has the meaning of each code.
 
-    The driver's copy of a setting is the very message that writes it. So a write allocates
-    nothing, and a timer's callback can come at any point without parting the copy from the chip.
+    A field with no values is one that the part lacks. It reads None.
     """
 
-    def read(self: "Backlight") -> int:
-        """A register, 0 to 255. Setting it is one transfer, and getting it none."""
-        return self._copy[address][1]
-
-    @_exclusive
-    def write(self: "Backlight", value: int) -> None:
-        try:
-            suspect = value >> 8  # a quick look, since `_whole` takes time and memory
-        except TypeError:
-            suspect = True
-        if suspect:
-            value = _whole("value", value, 255)
-        message = self._copy[address]
-        old = message[1]
-        message[1] = value
-        try:
-            self._transfer(message)
-        except BaseException:
-            message[1] = old
-            raise
-
-    return property(read, write)
-
-
-def _bits(mask: int) -> "tuple[int, ...]":
-    found: tuple[int, ...] = ()
-    for n in range(6):
-        if mask >> n & 1:
-            found += (n,)
-    return found
-
-
-class Field:
-    """Bits of register 0x08, from bit `shift` up. `values` has the meaning of each code."""
-
     def __init__(self, name: str, shift: int = 0, values: "tuple[Any, ...]" = ()) -> None:
-        self.name = name
-        self.shift = shift
-        self.values = values
+        self._name = name
+        self._shift = shift
+        self._values = values
 
     def __get__(self, light: "Backlight | None", owner: object) -> "Any":
         if light is None:
             return self
-        values = self.values
-        return values[(light._config >> self.shift) % len(values)] if values else None
+        values = self._values
+        return values[(light._config >> self._shift) % len(values)] if values else None
 
     def __set__(self, light: "Backlight", value: "Any") -> None:
-        from isl976xx import _raw
+        values = self._values
+        need(value in values, self._name, values or "left unset: this part has none")
+        light._configure((len(values) - 1) << self._shift, values.index(value) << self._shift)
 
-        _raw.set_field(light, self, value)
 
-
-class Backlight:
+class Backlight(BasicBacklight):
     """A backlight chip on I²C. Constructing one never changes the light.
 
     :param i2c: a ``busio.I2C`` or a ``machine.I2C``
@@ -111,25 +68,18 @@ class Backlight:
     :param retries: how often a failed transfer is repeated, 1 ms apart
     """
 
-    pwm_level: int = _register(_LEVEL)
-    """Register 0x00, 0 to 255. Setting it is one transfer and allocates nothing."""
+    _config: int = setting(_CONFIG)
+    _phase: int = setting(_PHASE)
 
-    dc_level: int = _register(_DC)
-    """Register 0x07, 0 to 255: the peak current, as a share of what RSET gives."""
+    # What a part's own class may replace
+    switching_frequency = ConfigField("switching_frequency")
+    short_threshold = ConfigField("short_threshold")
+    slew_rate = ConfigField("slew_rate")
+    _LEAST_DUTY = (_ONE_COUNT, _ONE_COUNT)  # below 5 kHz, and from there up
+    _FILTERS_DPST = False
+    _BOTH_BITS_KEEP_MODE = False
 
-    revision = 0
-    """The silicon revision, 0 to 7."""
-
-    _control: int = _register(_CONTROL)
-    _config: int = _register(_CONFIG)
-    _mask: int = _register(_MASK)
-    _phase: int = _register(_PHASE)
-
-    # Each part's module has the fields of its register 0x08. One that it lacks reads None.
-    switching_frequency = short_threshold = slew_rate = Field("slew_rate")
-
-    if _TYPE_CHECKING:  # from the part's module
-        _REGISTERS: dict[int, int]
+    if _TYPE_CHECKING:  # and what it must have
         _FULL_CURRENT: int
         _MODES: tuple[str, ...]
         _PWM_HERTZ: tuple[int, int]
@@ -145,99 +95,70 @@ class Backlight:
         pwm: "PWM | None" = None,
         retries: int = 2,
     ) -> None:
-        _need(rset is None or rset > 0, "rset", "above 0")
-        self._full = self._FULL_CURRENT / float(rset) if rset else 0
-        self._i2c: Any = i2c
-        self._address = _whole("address", address, 127)
-        self._retries = _whole("retries", retries, 255)
-        self._device: Any = None
-        self._pins: Any = None
-        if hasattr(i2c, "try_lock"):
-            from adafruit_bus_device.i2c_device import I2CDevice
-
-            self._device = I2CDevice(i2c, self._address, False)  # type: ignore[arg-type]
-        woke = False
-        if enable or pwm:
-            from isl976xx._wiring import Pins
-
-            self._pins = Pins(self, enable, pwm)
-            woke = self._pins.reach()
-        else:
-            self._identify()
-
-        self._copy: dict[int, bytearray] = {}
-        for register in _SETTINGS:
-            value = self._read(register) if register in self._REGISTERS else 0
-            self._copy[register] = bytearray((register, value))
-        # 0x09 may read 0 in the dark, and shows a failed channel as a disabled one. If 0x02
-        # counts as many failed as 0x09 hides, all six are enabled.
-        status = self._read(_STATUS)
-        failed = len(_bits(status >> 4)) if status & _BL_STAT else 6
-        if len(_bits(~self._mask)) == failed:
-            self._copy[_MASK][1] = _ALL_CHANNELS
-        lit = self.enabled and (self.mode == "bus" or self.pwm_duty)
-        if woke or not lit:
-            self._control = _PWM_MD
-            self._config &= ~(self._REGISTERS[_CONFIG] & (_DIRECT_PWM | _PWM_TO_DC))
-            if 255 // 5 < self._phase < _EQUAL_PHASE:  # too long a step for six channels
-                self._phase = 0
-            self._transfer(self._copy[_MASK])
+        need(rset is None or rset > 0, "rset", "above 0")
+        check_pin("enable", enable)
+        self._full_current = self._FULL_CURRENT / float(rset) if rset else 0
+        self._enable = enable
+        self._pwm: Any = None
+        self._duty = _HIGH
+        # A pin that stays low shuts the chip down. So at duty 0 the pin runs on, and BL_CTL is
+        # cleared instead, although the backlight is wanted on.
+        self._wanted_on = False
         if pwm:
-            self.pwm_duty = 1 if self.mode == "bus" else self.pwm_duty
+            from isl976xx._pwm_pin import PwmPin
+
+            self._pwm = PwmPin(pwm, self._PWM_HERTZ)
+            self._duty = self._pwm.duty()
+        super().__init__(i2c, address=address, retries=retries)
+        self._wanted_on = self._may_be_on
+        if pwm:
+            self._drive(_HIGH if self.mode == "bus" else self._duty)
 
     @property
     def enabled(self) -> bool:
         """Whether the backlight is on."""
-        return bool(self._control & _BL_CTL or (self._pins and self._pins.paused))
+        return bool(self._wanted_on or self._control & BL_CTL)
 
     @enabled.setter
-    @_exclusive
     def enabled(self, value: bool) -> None:
-        _need(value in (False, True), "enabled", (False, True))
-        if value:
-            self._sync()  # after an unnoticed reset, "on" would mean full brightness
-        control = self._control & ~_BL_CTL | int(value)
-        if self._pins:
-            self._pins.control(control)
-        else:
-            self._control = control
+        self._switch(value)
 
     @property
     def brightness(self) -> float:
         """0.0 to 1.0, linear in LED current. The modes that dim by pin need ``pwm=``."""
-        return self.pwm_level / 255 if self.mode in ("bus", "dpst") else self.pwm_duty
+        return self.pwm_level / 255 if self.mode in _BY_LEVEL else self.pwm_duty
 
     @brightness.setter
-    @_exclusive
+    @exclusive
     def brightness(self, value: float) -> None:
-        if self.mode in ("bus", "dpst"):
+        mode = self.mode
+        if mode in _BY_LEVEL:
             # DPST keeps the top 8 bits of a product, which can round level 1 down to dark.
-            self.pwm_level = _scale("brightness", value, 255, 1 if self.mode == "bus" else 2)
+            self.pwm_level = scale("brightness", value, 255, 1 if mode == "bus" else 2)
         else:
-            _need(self._pins, "pwm", "given")
-            self._pins.dim(value, self.mode)
+            self._dim_by_pin(value, mode)
 
     @property
     def pwm_duty(self) -> float:
         """Duty of the PWM pin, 0.0 to 1.0. In ``"dpst"`` mode it multiplies `brightness`."""
-        return self._pins.duty / 0xFFFF if self._pins else 1.0
+        return self._duty / _HIGH
 
     @pwm_duty.setter
-    @_exclusive
+    @exclusive
     def pwm_duty(self, value: float) -> None:
-        _need(self._pins, "pwm", "given")
-        self._pins.drive(_scale("pwm_duty", value, 0xFFFF))
+        need(self._pwm, "pwm", "given")
+        self._drive(scale("pwm_duty", value, _HIGH))
 
     @property
     def current(self) -> float:
         """Peak current of a channel in mA, set through `dc_level`. Needs ``rset=``."""
-        _need(self._full, "rset", "given")
-        return self._full * (self.dc_level / 255)  # in this order it cannot round up past _full
+        need(self._full_current, "rset", "given")
+        return self._full_current * (self.dc_level / 255)  # in this order it cannot round up
 
     @current.setter
     def current(self, value: float) -> None:
-        _need(self._full, "rset", "given")
-        self.dc_level = _scale("current", value, 255, 1, self._full)
+        need(self._full_current, "rset", "given")
+        self.dc_level = scale("current", value, 255, 1, self._full_current)
 
     @property
     def mode(self) -> str:
@@ -250,26 +171,34 @@ class Backlight:
             return "direct"
         if self._control & _PWM_SEL:
             return "dc" if config & _PWM_TO_DC else "pwm"
-        return "bus" if self._control & _PWM_MD else "dpst"
+        return "bus" if self._control & PWM_MD else "dpst"
 
     @mode.setter
-    @_exclusive
-    def mode(self, value: str) -> None:
-        from isl976xx import _modes
-
-        _modes.change(self, value)
-
-    @property
-    def channels(self) -> "tuple[int, ...]":
-        """The enabled channels, 0 to 5."""
-        return _bits(self._mask)
-
-    @channels.setter
-    @_exclusive
-    def channels(self, value: "Iterable[int]") -> None:
-        from isl976xx import _channels
-
-        _channels.select(self, value)
+    @exclusive
+    def mode(self, mode: str) -> None:
+        need(mode in self._MODES, "mode", self._MODES)
+        if mode == self.mode:
+            return
+        if self.mode == "direct":  # its phase steps are shorter than the others'
+            self._check_phase(self._mask, self._phase, mode)
+        self._sync()
+        # In either order of writes below, the light never gets brighter.
+        if mode in _BY_LEVEL:
+            self._select_pin_dimming(0)
+            # The chip may have dropped the level. DPST takes it, and is never the brighter mode.
+            # Where DPST needs parts that the board may lack, it is passed through in the dark.
+            self._bus.write(CONTROL, 0 if self._FILTERS_DPST else self._control & BL_CTL)
+            self._bus.transfer(self._copy[LEVEL])
+            if mode == "dpst" and self.pwm_level == 1:
+                self.pwm_level = 2  # as for `brightness`
+            self._set_control(PWM_MD if mode == "bus" else 0, self._duty)
+            if self._pwm:
+                self._drive(_HIGH)
+        else:
+            if self._pwm:
+                self._dim_by_pin(self.brightness, mode)
+            self._set_control(_PWM_SEL, self._duty)
+            self._select_pin_dimming({"pwm": 0, "direct": _DIRECT_PWM, "dc": _PWM_TO_DC}[mode])
 
     @property
     def phase_shift(self) -> "int | str":
@@ -280,140 +209,197 @@ class Backlight:
         return "equal" if self._phase & _EQUAL_PHASE else self._phase
 
     @phase_shift.setter
-    @_exclusive
-    def phase_shift(self, value: "int | str") -> None:
-        from isl976xx import _channels
+    @exclusive
+    def phase_shift(self, value: "Any") -> None:
+        need(_PHASE in self._REGISTERS, "phase_shift", "left unset: this part has none")
+        phase = _EQUAL_PHASE if value == "equal" else whole("phase_shift", value, 127)
+        self._check_phase(self._mask, phase, self.mode)
+        self._phase = phase
 
-        _channels.shift(self, value)
-
-    @property
-    @_exclusive
-    def status(self) -> "Status":
-        """Read from the chip: on, fault, overheated, overcurrent and failed_channels."""
-        from isl976xx import _faults
-
-        return _faults.status(self)
-
-    @_exclusive
+    @exclusive
     def read_register(self, register: int) -> int:
         """Ask the chip for one register, 0 to 255."""
-        from isl976xx import _raw
+        return self._bus.read(self._known(register))
 
-        return _raw.read(self, register)
-
-    @_exclusive
+    @exclusive
     def write_register(self, register: int, value: int) -> None:
         """Write one register as given. The getters follow; the datasheet's rules are yours."""
-        from isl976xx import _raw
+        register = self._known(register)
+        value = whole("value", value, 255)
+        if register != CONTROL:
+            self._bus.write(register, value)
+            if register in self._copy:
+                self._copy[register][1] = value
+            return
+        previous = self._control & _MODE_BITS
+        self._may_be_on = True
+        self._write_control(bool(value & BL_CTL), value & ~BL_CTL)
+        if value & _MODE_BITS == _MODE_BITS and self._BOTH_BITS_KEEP_MODE:
+            self._copy[CONTROL][1] = self._control & ~_MODE_BITS | previous
+        if self.mode in _BY_LEVEL:  # the chip may have dropped a level in its last mode
+            self._copy[LEVEL][1] = self._bus.read(LEVEL)
 
-        _raw.write(self, register, value)
-
-    @_exclusive
+    @exclusive
     def clear_faults(self) -> None:
         """Retry the failed channels, while the good ones stay lit, and clear the FAULT latch.
 
         After a BusError, call it again: a failed channel may be left disabled.
         """
-        from isl976xx import _faults
+        self._bus.write(CHANNELS, self._mask & self._bus.read(CHANNELS))
+        self._bus.transfer(self._copy[CHANNELS])
+        self._bus.write(STATUS, 0)
 
-        _faults.clear(self)
-
-    @_exclusive
-    def restore(self) -> bool:
-        """Write the settings back if the chip lost them, and return whether it had.
-
-        A chip that has been shut down is restarted, if the driver has the pin for that.
-        """
-        if self._pins:
-            woke: bool = self._pins.reach()
-            return self._sync() or woke
-        self._identify()
-        return self._sync()
-
-    @_exclusive
+    @exclusive
     def deinit(self) -> None:
         """Turn the light off, pull the pins low and let go of them. Safe to repeat."""
+        enable, pwm = self._enable, self._pwm
+        pins_will_do = enable or (pwm and (self._SHARED_ENABLE or self.mode != "bus"))
         try:
-            if self.enabled:
-                self.enabled = False
+            super().deinit()
+        except BusError:
+            if not pins_will_do:
+                raise
         finally:
-            if self._pins:
-                self._pins.deinit()
+            self._pull_pins_low()
+            if pins_will_do:
+                self._copy[CONTROL][1] = PWM_MD
+                self._wanted_on = self._may_be_on = False
+            self._enable = self._pwm = None
+            self._duty = _HIGH
+            release(enable, pwm)
 
-    def __enter__(self) -> "Self":
-        return self
+    def _is_lit(self) -> bool:
+        return bool(self.enabled and (self.mode == "bus" or self._duty))
 
-    def __exit__(self, *args: object) -> None:
-        self.deinit()
+    def _start_dark(self) -> None:
+        self._control = PWM_MD
+        self._select_pin_dimming(0)
+        if 255 // 5 < self._phase < _EQUAL_PHASE:  # too long a step for six channels
+            self._phase = 0
+        self._bus.transfer(self._copy[CHANNELS])
 
-    def _identify(self) -> None:
-        value = self._read(_ID)
-        if value & 0xF8 != 0xC8:
-            raise RuntimeError("not an ISL976xx: ID 0x%02X" % value)
-        self.revision = value & 7
+    def _has_lost(self, register: int) -> bool:
+        unused = register == LEVEL and self.mode not in _BY_LEVEL
+        return not unused and super()._has_lost(register)
 
-    def _sync(self) -> bool:
-        """Write all the settings back if the chip has lost one, and return whether it had."""
-        lost = any(map(self._lost, _SETTINGS))
-        if lost:
-            # It may have just started: turn it off, and wait out the 4.5 ms it may still need.
-            self._transfer(bytes((_CONTROL, _PWM_MD)))
+    def _known(self, register: int) -> int:
+        need(register in self._REGISTERS, "register", sorted(self._REGISTERS))
+        return int(register)
+
+    def _write_mask(self, mask: int) -> None:
+        self._check_phase(mask, self._phase, self.mode)
+        self._mask = mask
+
+    def _check_phase(self, mask: int, phase: int, mode: str) -> None:
+        """The last channel must start within a period of the first (FN7709, register 0x0A)."""
+        period = 255
+        if mode == "direct":  # with no pin to ask, take the worst case
+            period = int(_DIRECT_CLOCK // (self._pwm.hertz() if self._pwm else self._PWM_HERTZ[1]))
+        span = (bin(mask & self._REGISTERS[CHANNELS]).count("1") - 1) * phase
+        need(phase & _EQUAL_PHASE or span <= period, "phase span", "0 to %s" % period)
+
+    @exclusive
+    def _configure(self, mask: int, bits: int) -> None:
+        """Write register 0x08, with `bits` in place of those in `mask`."""
+        self._config = self._config & ~mask | bits
+
+    def _select_pin_dimming(self, bits: int) -> None:
+        self._configure(self._REGISTERS[_CONFIG] & (_DIRECT_PWM | _PWM_TO_DC), bits)
+
+    def _write_control(self, on: bool, bits: "int | None" = None) -> None:
+        before, self._wanted_on = self._wanted_on, on
+        try:
+            self._set_control(self._control & ~BL_CTL if bits is None else bits, self._duty)
+        except BaseException:
+            self._wanted_on = before
+            raise
+
+    def _set_control(self, bits: int, duty: int) -> None:
+        """Write register 0x01 with these mode bits, and BL_CTL as it must be at this duty."""
+        pin_counts = bits & _MODE_BITS != PWM_MD
+        if self._wanted_on and pin_counts and self._pwm:
+            self._pwm.settle()  # or the pin's last duty would show
+        self._control = bits | (BL_CTL if self._wanted_on and (duty or not pin_counts) else 0)
+
+    def _dim_by_pin(self, brightness: float, mode: str) -> None:
+        """Give the pin a brightness, and no less than the shortest pulse that `mode` shows."""
+        need(self._pwm, "pwm", "given")
+        slow, fast = self._LEAST_DUTY
+        least = slow if self._pwm.hertz() < 5000 else fast
+        if mode == "direct":
+            least = self._pwm.least_direct_duty()
+        self._drive(scale("brightness", brightness, _HIGH, least), least)
+
+    def _drive(self, duty: int, least: int = 0) -> None:
+        """Give the PWM pin a duty. To or from 0, that also switches the backlight."""
+        if duty:
+            if not self._duty:
+                self._sync()
+            self._pwm.set_duty(duty, least)
+        steady = duty and self._duty
+        if self._control & _MODE_BITS != PWM_MD and not steady:
+            self._set_control(self._control & ~BL_CTL, duty)
+        self._duty = duty
+        if self.mode not in _BY_LEVEL:  # keep the level for the next change of mode
+            self._copy[LEVEL][1] = scale("duty", duty, 255, 1, _HIGH)
+
+    def _find(self) -> bool:
+        """Restart a chip that is shut down, if there is a pin for that. It is then dark."""
+        enable, pwm = self._enable, self._pwm
+        pwm_is_enable = pwm and self._SHARED_ENABLE
+        en_is_low = (enable and not is_high(enable)) or (pwm_is_enable and not pwm.duty())
+        if not en_is_low:
+            make_output(enable, True)
+            if pwm and self._duty:
+                pwm.set_duty(self._duty)
+            try:
+                return super()._find()
+            except BusError:
+                # It can be asleep only if its pulses are too short, or its PWM pin is low.
+                if self._duty and not pwm_is_enable:
+                    raise
+        self._restart()
+        return True
+
+    def _restart(self) -> None:
+        """Give the first pulse, and turn the chip off before it can light, 4 ms into that."""
+        pwm = self._pwm
+        # Shut it down for certain: a lit chip would take the long pulse as full brightness.
+        self._pull_pins_low()
+        time.sleep(0.035)
+        try:
+            if pwm:
+                pwm.set_duty(_HIGH)
+                pwm.settle(0)
+            make_output(self._enable, True)
+            sleep_us(2100)  # the bus needs 2 ms at least
+            self._wait_for_chip()
+            self._bus.write(CONTROL, PWM_MD)
             time.sleep(0.005)
-            for register in _SETTINGS:
-                if register in self._REGISTERS:
-                    self._transfer(self._copy[register])
-        return lost
+        except BaseException:
+            self._pull_pins_low()
+            raise
+        if pwm:
+            pwm.set_duty(self._duty or _HIGH)
 
-    def _lost(self, register: int) -> bool:
-        unused = register == _LEVEL and self.mode not in ("bus", "dpst")
-        if unused or register not in self._REGISTERS:
-            return False
-        message = self._copy[register]
-        wanted = message[1]
-        wrong = (self._read(register) ^ wanted) & self._REGISTERS[register]
-        if register == _MASK and wrong & wanted:
-            # The dark and a fault both hide a channel. Writing it again retries no failed one.
-            self._transfer(message)
-            wrong &= ~wanted
-        return wrong != 0 and wanted == message[1]  # unless a callback has just changed it
-
-    def _read(self, register: int) -> int:
-        reply = bytearray(1)
-        self._transfer(bytes((register,)), reply)
-        return reply[0]
-
-    def _transfer(self, message: "bytes | bytearray", reply: "bytearray | None" = None) -> None:
-        """Write Byte, or with `reply` Read Byte, repeated if it fails."""
-        bus = self._i2c
-        device = self._device
-        failures = 0
+    def _wait_for_chip(self) -> None:
+        """Keep asking for 0.1 s. A larger capacitor on VDC makes a chip slower to wake."""
+        tries = 0
         while True:
             try:
-                if device is not None:
-                    if not bus.try_lock():
-                        from isl976xx import _trouble
-
-                        _trouble.wait_for_lock(bus)
-                    try:
-                        if reply:
-                            device.write_then_readinto(message, reply)
-                        else:
-                            device.write(message)
-                    finally:
-                        bus.unlock()
-                elif reply:
-                    from isl976xx import _machine
-
-                    reply[0] = _machine.read(bus, self._address, message[0])
-                else:
-                    acks = bus.writeto(self._address, message)  # only the count shows a late NACK
-                    if acks == 0 or acks == 1:
-                        raise OSError(_EIO)
+                super()._find()
                 return
-            except OSError as error:
-                if failures == self._retries:
-                    from isl976xx import _trouble
-
-                    raise _trouble.bus_error("I2C address 0x%02X" % self._address, error)
-            failures += 1
+            except BusError as error:
+                tries += self._bus.retries + 1
+                if tries >= 100 or error.args[0] == _EAGAIN:
+                    message = "the chip did not wake"
+                    if self._pwm and self._SHARED_ENABLE:
+                        message += " (a timer's full duty may have gaps: use enable=, not pwm=)"
+                    raise bus_error(message, error)
             time.sleep(0.001)
+
+    def _pull_pins_low(self) -> None:
+        make_output(self._enable, False)
+        if self._pwm:
+            self._pwm.set_duty(0)
+            self._pwm.settle()

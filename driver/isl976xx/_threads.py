@@ -9,7 +9,7 @@ _Method = TypeVar("_Method", bound=Callable[..., Any])
 _making_a_lock = threading.RLock()
 
 
-def _exclusive(method: _Method) -> _Method:
+def exclusive(method: _Method) -> _Method:
     """Let one thread at a time into an object's marked methods. Each of them ends by itself."""
 
     @functools.wraps(method)

@@ -1,6 +1,6 @@
 """ISL97635A: six channels on SMBus. Written from Intersil's ISL97635A datasheet."""
 
-from isl976xx._i2c import Backlight, Field
+from isl976xx._i2c import Backlight, ConfigField
 
 
 class ISL97635A(Backlight):
@@ -21,9 +21,9 @@ class ISL97635A(Backlight):
     }
 
     # Table 2B: the fields of register 0x08. FSW is the reverse of the other parts'.
-    switching_frequency = Field("switching_frequency", shift=2, values=(600_000, 1_200_000))
+    switching_frequency = ConfigField("switching_frequency", shift=2, values=(600_000, 1_200_000))
     """The boost's frequency in Hz: 600_000 or 1_200_000."""
-    short_threshold = Field("short_threshold", shift=0, values=(None, None, 3.1, 8.0))
+    short_threshold = ConfigField("short_threshold", shift=0, values=(None, None, 3.1, 8.0))
     """Volts on a channel that count as shorted LEDs: 3.1, 8, or None for no detection."""
 
     _FULL_CURRENT = 733_000  # Equation 1, in mA times ohms
@@ -32,3 +32,4 @@ class ISL97635A(Backlight):
     _PWM_HERTZ = (100, 20_000)  # Method 2
     _LEAST_DUTY = (656, 6554)  # Method 2, in 65535ths: 1% below 5 kHz, and 10% from there up
     _SHARED_ENABLE = True
+    _phase = 0  # it has no register 0x0A

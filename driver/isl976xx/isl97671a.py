@@ -1,6 +1,6 @@
 """ISL97671A: six channels on I²C, with phase shift. Datasheet FN7709, revision 4.00."""
 
-from isl976xx._i2c import Backlight, Field
+from isl976xx._i2c import Backlight, ConfigField
 
 
 class ISL97671A(Backlight):
@@ -19,11 +19,11 @@ class ISL97671A(Backlight):
     }
 
     # Figure 34: the fields of register 0x08
-    slew_rate = Field("slew_rate", shift=3, values=(25, 50, 75, 100))
+    slew_rate = ConfigField("slew_rate", shift=3, values=(25, 50, 75, 100))
     """Drive strength of the boost FET: 25, 50, 75 or 100 percent."""
-    switching_frequency = Field("switching_frequency", shift=2, values=(1_200_000, 600_000))
+    switching_frequency = ConfigField("switching_frequency", shift=2, values=(1_200_000, 600_000))
     """The boost's frequency in Hz: 600_000 or 1_200_000."""
-    short_threshold = Field("short_threshold", shift=0, values=(None, 8.2))
+    short_threshold = ConfigField("short_threshold", shift=0, values=(None, 8.2))
     """Volts on a channel that count as shorted LEDs: 8.2, or None for no detection."""
 
     _FULL_CURRENT = 410_500  # Equation 1, in mA times ohms

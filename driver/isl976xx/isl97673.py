@@ -1,6 +1,6 @@
 """ISL97673: six channels on I²C, with phase shift. Datasheet FN7633, revision 3.00."""
 
-from isl976xx._i2c import Backlight, Field
+from isl976xx._i2c import Backlight, ConfigField
 
 
 class ISL97673(Backlight):
@@ -22,11 +22,11 @@ class ISL97673(Backlight):
     }
 
     # Figure 34: the fields of register 0x08
-    slew_rate = Field("slew_rate", shift=3, values=(25, 50, 75, 100))
+    slew_rate = ConfigField("slew_rate", shift=3, values=(25, 50, 75, 100))
     """Drive strength of the boost FET: 25, 50, 75 or 100 percent."""
-    switching_frequency = Field("switching_frequency", shift=2, values=(1_200_000, 600_000))
+    switching_frequency = ConfigField("switching_frequency", shift=2, values=(1_200_000, 600_000))
     """The boost's frequency in Hz: 600_000 or 1_200_000."""
-    short_threshold = Field("short_threshold", shift=0, values=(None, 3.6, 4.8, 5.85))
+    short_threshold = ConfigField("short_threshold", shift=0, values=(None, 3.6, 4.8, 5.85))
     """Volts on a channel that count as shorted LEDs: 3.6, 4.8, 5.85, or None for no detection."""
 
     _FULL_CURRENT = 410_500  # Equation 2, in mA times ohms

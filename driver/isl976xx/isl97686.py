@@ -9,16 +9,16 @@ from array import array
 
 from micropython import const
 
-from isl976xx import BusError, _exclusive, _need, _scale, _whole
+from isl976xx._common import Driver, exclusive, need, scale, whole
 from isl976xx._frame import Layout as Layout
 from isl976xx._frame import pack
-from isl976xx._pins import free, gpio, level
-from isl976xx._spi import Port, write
+from isl976xx._pins import check_pin, is_high, make_output, release
+from isl976xx._spi import Port, set_level
 
-_TYPE_CHECKING = const(False)
+_TYPE_CHECKING = const(0)
 if _TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any, Self
+    from typing import Any
 
     from isl976xx._types import SPI, Pin
 
@@ -27,7 +27,7 @@ _UNITY = const(1024)  # brightness 1.0
 _WAKE = 0.005  # seconds from EN to the first frame; FN7953 gives no figure
 
 
-class ISL97686:
+class ISL97686(Driver):
     """A chain of ISL97686s, as a sequence of levels from 0 to 1023. It starts enabled, all at 0.
 
     Index 0 is CH1 of the chip nearest the host. Levels and `brightness` take effect at `show`.
@@ -58,26 +58,31 @@ class ISL97686:
         clear: bool = True,
     ) -> None:
         layout = layout or Layout()
-        _need(isinstance(layout, Layout), "layout", "a Layout")
-        _need(ganged in (1, 2, 4), "ganged", (1, 2, 4))
-        chips = _whole("chips", chips, 10_000, 1)
+        need(isinstance(layout, Layout), "layout", "a Layout")
+        need(ganged in (1, 2, 4), "ganged", (1, 2, 4))
+        chips = whole("chips", chips, 10_000, 1)
+        for name, pin in (("cs", cs), ("enable", enable), ("csel", csel)):
+            check_pin(name, pin)
         self._layout = layout
         self._order = tuple(n // int(ganged) for n in layout.channel_order)
         self._levels = array("H", [0] * (chips * 4 // int(ganged)))
         self._frame = bytearray((chips * (40 + layout.extra_bits) + 7) // 8)
         self._gain = _UNITY
         self._port = Port(spi, cs, baudrate, layout.spi_mode, len(self._frame))
+        self._cs = cs
         self._enable = enable
         self._csel = csel
-        self._enabled = bool(clear or not enable or level(enable))
-        self._level = 2 if not clear and csel and level(csel) else 1
+        self._enabled = bool(clear or not enable or is_high(enable))
+        self._may_be_on = self._enabled
+        self._released = False  # whether deinit() has let go of /CS or EN
+        self._level = 2 if not clear and csel and is_high(csel) else 1
         # /CS rises only behind a frame. An SPIDevice would raise it with no clocks, which latches
         # whatever the shift register holds.
-        gpio(cs, bool(not clear and cs and level(cs)))
-        gpio(csel, self._level == 2)
+        make_output(cs, bool(not clear and cs and is_high(cs)))
+        make_output(csel, self._level == 2)
         if clear:
             if enable:
-                gpio(enable, True)
+                make_output(enable, True)
                 time.sleep(_WAKE)
             self.show()
 
@@ -97,7 +102,7 @@ class ISL97686:
                 return
         except (TypeError, ValueError, NotImplementedError):
             pass
-        _need(isinstance(index, slice), "a level", "a whole number, 0 to 1023")
+        need(isinstance(index, slice), "a level", "a whole number, 0 to 1023")
         places = range(len(self._levels))[index]
         try:
             given = list(value)
@@ -105,8 +110,8 @@ class ISL97686:
             levels = array("H", given if good else ())
         except TypeError:
             good = False
-        _need(good, "levels", "whole numbers, 0 to 1023")
-        _need(len(levels) == len(places), "the number of levels", len(places))
+        need(good, "levels", "whole numbers, 0 to 1023")
+        need(len(levels) == len(places), "the number of levels", len(places))
         if len(places) == len(self._levels) and places[0] == 0:
             self._levels = levels
         else:
@@ -120,12 +125,12 @@ class ISL97686:
 
     @property
     def brightness(self) -> float:
-        """0.0 to 1.0: scales every level at `show`. A level above 0 never scales to dark."""
+        """0.0 to 1.0: scales every level at `show`. A level above 0 stays at least 1."""
         return self._gain / _UNITY
 
     @brightness.setter
     def brightness(self, value: float) -> None:
-        self._gain = _scale("brightness", value, _UNITY)
+        self._gain = scale("brightness", value, _UNITY)
 
     @property
     def enabled(self) -> bool:
@@ -133,20 +138,26 @@ class ISL97686:
         return self._enabled
 
     @enabled.setter
-    @_exclusive
+    @exclusive
     def enabled(self, value: bool) -> None:
-        _need(value in (False, True), "enabled", (False, True))
-        old = self._enabled
-        if value != old:
-            gpio(self._enable, bool(value))
-        self._enabled = bool(value)
-        if self._enable and value and not old:
-            time.sleep(_WAKE)
+        need(value in (False, True), "enabled", (False, True))
+        if self._released and not value:
+            return
+        self._check_not_released()
+        before, self._enabled = self._enabled, bool(value)
+        if value:
+            self._may_be_on = True  # from here on, even if the frame seems to fail
+        if self._enable and not (value and is_high(self._enable)):
+            make_output(self._enable, self._enabled)
+            if value:
+                time.sleep(_WAKE)
         try:
             self.show()
-        except BusError:
-            self._enabled = self._enabled if self._enable else old
+        except BaseException:
+            if not self._enable:
+                self._enabled = before
             raise
+        self._may_be_on = self._enabled
 
     @property
     def current_level(self) -> int:
@@ -155,9 +166,9 @@ class ISL97686:
 
     @current_level.setter
     def current_level(self, value: int) -> None:
-        _need(value in (1, 2), "current_level", (1, 2))
-        _need(self._csel, "csel", "given")
-        write(self._csel, value == 2)
+        need(value in (1, 2), "current_level", (1, 2))
+        need(self._csel, "csel", "given")
+        set_level(self._csel, value == 2)
         self._level = int(value)
 
     @property
@@ -165,27 +176,36 @@ class ISL97686:
         """Frames a second that this chain's length and clock allow, at most 480."""
         return self._port.frame_rate()
 
-    @_exclusive
+    @exclusive
     def show(self) -> None:
         """Send the levels in one write and latch them. Waits if the last latch is too recent.
 
         If the write fails, /CS stays low, so that half a frame is never latched.
         """
+        self._check_not_released()
         if self._enable and not self._enabled:
             return  # EN is low, and the interface is off with the rest of the chip
         pack(self._frame, self._levels, self._order, self._layout, self._gain * self._enabled)
         self._port.send(self._frame)
 
-    @_exclusive
+    @exclusive
     def deinit(self) -> None:
-        """Turn the light off and let go of the pins. Safe to repeat."""
-        if self._enabled:
-            self.enabled = False  # if this fails, the pins are kept for another try
-        free(self._enable, self._csel, self._port.cs)
-        self._enable = self._csel = self._port.cs = None
+        """Turn the light off and let go of the pins. Safe to repeat.
 
-    def __enter__(self) -> "Self":
-        return self
+        If the last frame fails, the pins are kept for another try.
+        """
+        try:
+            if not self._released:
+                self._port.reclaim()
+            self.enabled = False
+        except Exception:
+            if self._may_be_on:  # a chain that is known to be off may have lost its bus
+                raise
+        pins = (self._enable, self._csel, self._cs)
+        if self._enable or self._cs:
+            self._released = True
+        self._enable = self._csel = self._cs = None
+        release(*pins)
 
-    def __exit__(self, *args: object) -> None:
-        self.deinit()
+    def _check_not_released(self) -> None:
+        need(not self._released, "the chain", "made anew after deinit(), which let go of its pins")

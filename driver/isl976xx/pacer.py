@@ -2,8 +2,8 @@
 
 import time
 
-from isl976xx import _whole
-from isl976xx._ticks import millis, since
+from isl976xx._common import whole
+from isl976xx._ticks import WRAP, millis, since
 
 
 class Pacer:
@@ -15,15 +15,14 @@ class Pacer:
     """
 
     def __init__(self, rate: int) -> None:
-        self._rate = _whole("rate", rate, 480, 1)
+        self._rate = whole("rate", rate, 480, 1)
         self._last = millis()
         self._credit = 1000  # in thousandths of a frame
 
     def due(self) -> bool:
         """Whether it is time for the next frame. True once a frame."""
         passed = since(self._last)
-        self._last += passed
-        self._last &= 0x1FFFFFFF
+        self._last = (self._last + passed) & WRAP
         self._credit += min(passed, 2000) * self._rate
         if self._credit < 1000:
             return False

@@ -6,13 +6,13 @@ A chip has one PWM level and one DC level, so groups of channels that differ tak
 
 from micropython import const
 
-from isl976xx import _need
+from isl976xx._common import need
 
-_TYPE_CHECKING = const(False)
+_TYPE_CHECKING = const(0)
 if _TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from isl976xx._i2c import Backlight
+    from isl976xx.basic import BasicBacklight
 
 
 class Field:
@@ -26,9 +26,9 @@ class Field:
         dc_level: "int | None" = None,
     ) -> None:
         self.channels = tuple(channels)
-        _need(all(n in range(6) for n in self.channels), "channels", "0 to 5")
+        need(all(n in range(6) for n in self.channels), "channels", "0 to 5")
         for level in (pwm_level, dc_level):
-            _need(level is None or level in range(256), "a level", "0 to 255")
+            need(level is None or level in range(256), "a level", "0 to 255")
         self.pwm_level = pwm_level
         self.dc_level = dc_level
 
@@ -36,10 +36,10 @@ class Field:
 class Sequencer:
     """Lights one `Field` after the other. Call `step` at a steady rate, as a `Pacer` gives."""
 
-    def __init__(self, backlight: "Backlight", fields: "Iterable[Field]") -> None:
+    def __init__(self, backlight: "BasicBacklight", fields: "Iterable[Field]") -> None:
         self._light = backlight
         self.fields = tuple(fields)
-        _need(self.fields, "fields", "one or more")
+        need(self.fields, "fields", "one or more")
         self._next = 0
 
     def step(self) -> int:

@@ -4,12 +4,12 @@ import time
 
 from micropython import const
 
-from isl976xx import _need
-from isl976xx._pins import free, get_duty, get_hertz, level, set_duty
+from isl976xx._common import need
+from isl976xx._pins import check_pin, is_high, release, sleep_us
 from isl976xx._pwm import PWMBacklight
-from isl976xx._ticks import mark, millis, since, wait
+from isl976xx._ticks import millis, since
 
-_TYPE_CHECKING = const(False)
+_TYPE_CHECKING = const(0)
 if _TYPE_CHECKING:
     from isl976xx._types import PWM, Pin
 
@@ -34,6 +34,7 @@ class StrappedISL97673(PWMBacklight):
     _HERTZ = (200, 30_000)
 
     def __init__(self, pwm: "PWM", *, flag: "Pin | None" = None, direct: bool = False) -> None:
+        check_pin("flag", flag)
         super().__init__(pwm, direct=direct)
         self._flag = flag
         self._dark: int | None = None  # when the pin went low, if this driver saw it
@@ -41,25 +42,33 @@ class StrappedISL97673(PWMBacklight):
     @property
     def fault(self) -> bool:
         """Whether the chip pulls /FLAG low. Needs ``flag=``."""
-        _need(self._flag, "flag", "given")
-        return not level(self._flag)
+        need(self._flag, "flag", "given")
+        return not is_high(self._flag)
 
     def deinit(self) -> None:
         """Turn the light off and let go of the pins. Safe to repeat."""
         super().deinit()
-        free(self._flag)
-        self._flag = None
+        flag, self._flag = self._flag, None
+        release(flag)
 
     def _drive(self, duty: int) -> None:
-        was_high, hertz = get_duty(self._pwm), int(get_hertz(self._pwm))
-        if was_high and not duty:
+        running = self._pwm.duty()
+        if running and not duty:
             self._dark = millis()
-        elif duty and not was_high:
-            low = 0 if self._dark is None else since(self._dark)
-            if self._dark is None or low > 20:
-                # A chip that is not quite asleep would show the first pulse as full brightness.
-                time.sleep(max(0, 40 - low) / 1000)
-                set_duty(self._pwm, 0xFFFF)
-                # 4 ms in whole periods, since a timer takes a new duty only at its next one.
-                wait(mark(), -(-hertz // 250) * 1_000_000 // hertz)
-        super()._drive(duty)
+        asleep = not running and (self._dark is None or since(self._dark) > 20)
+        try:
+            if duty and asleep:
+                self._start_first_pulse()
+            super()._drive(duty)
+        except BaseException:  # or Ctrl-C would leave the pin high
+            self._pwm.set_duty(running)
+            raise
+
+    def _start_first_pulse(self) -> None:
+        # A chip that is not quite asleep would show the pulse as full brightness.
+        low = 0 if self._dark is None else since(self._dark)
+        time.sleep(max(0, 40 - low) / 1000)
+        hertz = int(self._pwm.hertz())
+        periods = (hertz + 249) // 250  # 4 ms, since a timer takes a new duty only between periods
+        self._pwm.set_duty(0xFFFF)
+        sleep_us(periods * 1_000_000 // hertz + 1)

@@ -33,7 +33,8 @@ def public_things():
     below = [f"isl976xx.{m.name}" for m in pkgutil.iter_modules(isl976xx.__path__)]
     for module in (import_module(name) for name in ["isl976xx", *below] if "._" not in name):
         for name, thing in vars(module).items():
-            if name[0] != "_" and getattr(thing, "__module__", "") == module.__name__:
+            listed = name in getattr(module, "__all__", [name]) and name[0] != "_"
+            if listed and getattr(thing, "__module__", "") == module.__name__:
                 yield f"{module.__name__}.{name}", thing
 
 

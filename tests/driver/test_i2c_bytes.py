@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 
 from isl976xx import BusError
+from isl976xx.basic import BasicBacklight
+from isl976xx.isl97676 import ISL97676
+from isl976xx.isl97686 import ISL97686
+from isl976xx_sim.hosts.modules.smbus2 import SMBus
 from support.boards import I2C
 
 
@@ -230,3 +234,20 @@ def test_numpy_numbers(setting, value, written):
     light, bus = make("isl97671a", address=np.uint8(0x2C), rset=np.int32(20_500))
     setattr(light, setting, value)
     assert bus.writes == [written]
+
+
+@pytest.mark.parametrize(
+    ("make_driver", "advice"),
+    [
+        (lambda: I2C["isl97671a"](1), r"board\.I2C\(\)"),
+        (lambda: BasicBacklight(object.__new__(SMBus)), r"board\.I2C\(\)"),
+        (lambda: I2C["isl97671a"](Registers(), enable=17), "DigitalInOut"),
+        (lambda: I2C["isl97671a"](Registers(), pwm=18), "PWMOut"),
+        (lambda: ISL97676(18), "PWMOut"),
+        (lambda: ISL97686(0, None), r"board\.SPI\(\)"),
+        (lambda: ISL97686(0, 8), "DigitalInOut"),
+    ],
+)
+def test_a_number_or_a_foreign_bus_gets_what_to_pass_instead(make_driver, advice):
+    with pytest.raises(ValueError, match=advice):
+        make_driver()

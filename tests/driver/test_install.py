@@ -11,8 +11,8 @@ import firmware
 from isl976xx_hil.cli import main
 
 RP2040 = "Adafruit CircuitPython 10.0.3 on 2025-10-17; Adafruit Feather RP2040 with rp2040"
-M0 = "Adafruit CircuitPython 10.2.1 on 2026-05-13; Adafruit Feather M0 Basic with samd21g18"
-I2C_CORE = "__init__ _channels _faults _i2c _machine _modes _pins _raw _trouble _wiring"
+I2C_CORE = "__init__ _common _i2c _pins _pwm_pin basic"
+PWM_CORE = "__init__ _common _pins _pwm _pwm_pin _ticks"
 
 
 def drive_with(path, banner, encoding="ascii"):
@@ -34,13 +34,14 @@ def kinds(drive):
     ("arguments", "modules"),
     [
         ("ISL97671AIRZ DRIVE", f"{I2C_CORE} isl97671a"),
-        ("isl97676 DRIVE --with dimmer", "__init__ _pins _pwm _tasks _ticks dimmer isl97676"),
-        ("--with dimmer isl97676 DRIVE", "__init__ _pins _pwm _tasks _ticks dimmer isl97676"),
+        ("isl97676 DRIVE --with dimmer", f"{PWM_CORE} dimmer isl97676"),
+        ("--with dimmer isl97676 DRIVE", f"{PWM_CORE} dimmer isl97676"),
         (
             "isl97676 --with Pacer dimmer DRIVE",
-            "__init__ _pins _pwm _tasks _ticks dimmer isl97676 pacer",
+            f"{PWM_CORE} dimmer isl97676 pacer",
         ),
-        ("isl97686 DRIVE", "__init__ _frame _pins _spi _ticks _trouble isl97686"),
+        ("isl97686 DRIVE", "__init__ _common _frame _pins _spi _ticks isl97686"),
+        ("basic DRIVE", "__init__ _common basic"),
     ],
 )
 def test_just_what_a_part_needs_is_compiled(micropython, tmp_path, arguments, modules):
@@ -58,7 +59,7 @@ def test_just_what_a_part_needs_is_compiled(micropython, tmp_path, arguments, mo
 
 @pytest.mark.parametrize(
     ("banner", "said"),
-    [(RP2040.replace("10.0.3", v), v) for v in ("9.2.8", "11.0.0-alpha.1")] + [("", "boot_out")],
+    [(RP2040.replace("10.0.3", v), v) for v in ("8.2.9", "11.0.0-alpha.1")] + [("", "boot_out")],
 )
 def test_an_unknown_version_gets_source_and_is_told(tmp_path, capsys, banner, said):
     assert main(["install", "isl97676", drive_with(tmp_path, banner)]) == 0
@@ -108,20 +109,28 @@ def test_a_full_drive_is_left_as_it_was(tmp_path, capsys, monkeypatch, call, aft
     assert (installed(tmp_path), os.listdir(tmp_path / "lib")) == (before, ["isl976xx"])
 
 
-@pytest.mark.parametrize(
-    ("banner", "part", "copied", "named"),
-    [
-        (M0, "isl97673", False, True),
-        (M0, "isl97673", True, False),
-        (M0, "isl97686", False, False),
-        (RP2040, "isl97673", False, False),
-    ],
-)
-def test_bus_device_is_named_where_it_is_missing(tmp_path, capsys, banner, part, copied, named):
-    if copied:
-        (tmp_path / "lib" / "adafruit_bus_device").mkdir(parents=True)
-    assert main(["install", part, drive_with(tmp_path, banner)]) == 0
-    assert ("lacks adafruit_bus_device" in capsys.readouterr().out) == named
+def test_circuitpython_9_gets_the_same_mpy_files(tmp_path):
+    main(["install", "isl97676", drive_with(tmp_path, RP2040)])
+    for_10 = installed(tmp_path)
+    assert main(["install", "isl97676", drive_with(tmp_path, RP2040.replace("10.0", "9.2"))]) == 0
+    assert installed(tmp_path) == for_10
+
+
+def test_a_second_install_on_a_drive_that_refuses_chmod(tmp_path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    drive, folder = drive_with(tmp_path, RP2040), tmp_path / "lib" / "isl976xx"
+    main(["install", "isl97676", drive])
+    (folder / "mine").mkdir()
+    (folder / "mine" / "pacer.py").write_text("mine")
+    (folder / "_trouble.mpy").write_text("of the last release")
+    before = installed(tmp_path)
+    for call in ("chmod", "utime"):
+        monkeypatch.setattr(os, call, refuse)
+    assert main(["install", "isl97676", drive]) == 0
+    del before["isl976xx/_trouble.mpy"]
+    assert installed(tmp_path) == before
 
 
 def test_the_drive_must_be_mounted(tmp_path, capsys):

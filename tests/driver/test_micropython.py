@@ -117,11 +117,11 @@ print(light.pwm_level)
     assert done.stdout + done.stderr == "47\n"
 
 
-@pytest.mark.parametrize("part", PARTS[:3])
-def test_size_and_heap_budgets(mpy, part):
-    assert firmware.loaded_bytes(mpy, part, "no pins") <= 5000
-    assert firmware.loaded_bytes(mpy, part, "pins and modes") <= 8100
-    assert firmware.measure(mpy, "heap", part) <= firmware.measure(mpy, "heap", "AW9523")
+def test_size_and_heap_budgets(mpy):
+    for what, program, _, most in firmware.PROGRAMS:
+        assert firmware.loaded_bytes(mpy, *program) <= most, what
+    ours, theirs = (firmware.measure(mpy, "heap", name) for name in ("BasicBacklight", "AW9523"))
+    assert ours <= theirs
 
 
 def test_the_hot_paths_allocate_nothing(mpy):

@@ -18,9 +18,7 @@ MODULES = sorted(
 )
 IMPORTS = {
     "isl976xx",
-    "adafruit_bus_device",
     "array",
-    "asyncio",
     "collections",
     "micropython",
     "sys",
@@ -31,7 +29,7 @@ MISSING = {"TimeoutError", "bit_length", "fset", "errno", "monotonic", "__name__
 
 def running_code(node):
     yield node
-    if not (isinstance(node, ast.If) and ast.unparse(node.test) in ("_TYPE_CHECKING", "False")):
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "_TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):
             yield from running_code(child)
 
@@ -47,6 +45,8 @@ def test_a_feather_m0_has_all_that_it_uses(name):
         assert not getattr(node, "posonlyargs", None)
         if isinstance(node, ast.Constant) and isinstance(node.value, int):
             assert node.value < 2**30
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "const":
+            assert type(ast.literal_eval(node.args[0])) is int  # CircuitPython 8 takes no other
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert getattr(node, "module", node.names[0].name).split(".")[0] in IMPORTS
 

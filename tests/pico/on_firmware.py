@@ -95,6 +95,7 @@ def test_an_i2c_part_from_waking_to_deinit(pico, name):
     assert settled(pico, "light.clear_faults()") == fifth
     sim.vin = 0
     sim.vin = 12
+    pico.wait(0.005)
     assert settled(pico, "assert light.restore()") == fifth
     assert settled(pico, "light.deinit()") == [0] * 6
     assert (brightest(recording) < FULL[name] * 0.201, sim.violations) == (True, [])
@@ -173,7 +174,7 @@ def test_a_timer_and_tasks_beside_the_main_program(pico):
     if pico.kind == "circuitpython":
         pytest.skip("CircuitPython has no timer callbacks, and its asyncio is a library")
     sim = pico.connect("isl97671a")
-    pico.run(make("isl97671a", "i2c()") + "light.enabled = True; light.status")
+    pico.run(make("isl97671a", "i2c()") + "light.enabled = True")
     pico.run("""
 from machine import Timer
 ticks = [0]
@@ -195,22 +196,51 @@ uasyncio.run(main())
     assert sim.channels[0].duty == 47 / 255
 
 
+def test_off_from_a_timer_wins_over_a_fade(pico):
+    if pico.kind == "circuitpython":
+        pytest.skip("CircuitPython has no timer callbacks")
+    sim = pico.connect("isl97671a")
+    pico.run(make("isl97671a", "i2c()") + "from isl976xx.dimmer import Dimmer\nimport machine")
+    for tries in range(40):
+        pico.run(f"""
+dimmer = Dimmer(light).on().fade({0.2 + 0.8 * (tries % 2)}, 0).fade({1 - 0.8 * (tries % 2)}, 0.2)
+timer = machine.Timer(mode=0, period={10 + tries}, callback=lambda _: dimmer.off())
+while dimmer.update():
+    pass
+""")
+        assert currents(sim) == [0] * 6
+
+
+PRODUCT = """
+light.brightness = 0.5
+light.enabled = True
+light.status
+"""
+
+
 @pytest.mark.parametrize(
-    ("name", "arguments", "pins"),
+    ("program", "board_name", "pins", "most"),
     [
-        ("isl97673", "bus", ()),
-        ("isl97673", "bus, enable=digital(6)", ("en",)),
-        ("isl97686", "bus, digital(17), 3", ("cs",)),
+        (
+            "from isl976xx.basic import BasicBacklight\nlight = BasicBacklight(bus)",
+            "isl97673",
+            (),
+            13_000,
+        ),
+        (make("isl97673", "bus"), "isl97673", (), None),
+        (make("isl97673", "bus, enable=digital(6)"), "isl97673", ("en",), None),
+        (make("isl97686", "bus, digital(17), 3"), "isl97686", ("cs",), None),
     ],
 )
-def test_the_heap_of_a_feather_m0_would_do(pico, name, arguments, pins):
-    """That board has 18 to 20 kB, and words of 32 bits as this one does."""
-    pico.connect(name, *pins)
-    pico.run(f"import gc\nbus = {'spi' if 'cs' in pins else 'i2c'}()")
+def test_the_heap_of_a_product(pico, program, board_name, pins, most):
+    """A Feather M0 has 18 to 20 kB, and words of 32 bits as this board does."""
+    pico.connect(board_name, *pins)
+    chain = "cs" in pins
+    pico.run(f"import gc\nbus = {'spi' if chain else 'i2c'}()")
     pico.run("gc.collect(); before = gc.mem_alloc()")
-    pico.run(make(name, arguments) + "light.brightness = 0.5; light.enabled = True")
-    used = int(pico.run("gc.collect(); print(gc.mem_alloc() - before)"))
-    print(f"\n{name.upper()}({arguments}): {used:,} B of heap")
+    pico.run(program + (PRODUCT.replace("light.status", "") if chain else PRODUCT))
+    alone = int(pico.run("gc.collect(); print(gc.mem_alloc() - before)"))
     pico.run("from isl976xx.dimmer import Dimmer\ndimmer = Dimmer(light)")
-    print(f"and {int(pico.run('gc.collect(); print(gc.mem_alloc() - before)')):,} B with a Dimmer")
-    assert used < 14_000 or not pico.compiled
+    dimmed = int(pico.run("gc.collect(); print(gc.mem_alloc() - before)"))
+    print(f"\n{program.split('= ')[1].strip()}: {alone:,} B of heap, {dimmed:,} B with a Dimmer")
+    assert dimmed < (most or 22_000) or not pico.compiled

@@ -6,26 +6,15 @@ from isl976xx_sim.ports.port import Buffer, Port
 
 
 class I2CLink:
-    """A ``machine.I2C``. With a ``busio.I2C`` the driver would import Blinka, which opens and
-    resets an FT232H by itself if BLINKA_FT232H is set.
-    """
+    """As much of a ``machine.I2C`` as the driver uses."""
 
     def __init__(self, transfer: Callable[[int, bytes, int], bytes]) -> None:
         self._transfer = transfer
-        self._pending = b""
 
-    def writeto(self, address: int, buffer: Buffer, stop: bool = True) -> int:
-        """Write. With no `stop`, the bytes go out with the read that follows."""
-        if stop:
-            self._transfer(address, bytes(buffer), 0)
-        else:
-            self._pending = bytes(buffer)
+    def writeto(self, address: int, buffer: Buffer) -> int:
+        """Write."""
+        self._transfer(address, bytes(buffer), 0)
         return len(buffer)
-
-    def readfrom_into(self, address: int, buffer: bytearray) -> None:
-        """Read."""
-        out, self._pending = self._pending, b""
-        buffer[:] = self._transfer(address, out, len(buffer))
 
     def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
         """Read from a register."""

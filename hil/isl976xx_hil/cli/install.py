@@ -2,7 +2,6 @@
 
 import argparse
 import ast
-import contextlib
 import itertools
 import os
 import re
@@ -16,14 +15,16 @@ import isl976xx
 from isl976xx_boards import FileError, find_part
 from isl976xx_hil.cli.common import FINE, command, say
 from isl976xx_hil.interrupts import uninterrupted
+from isl976xx_sim.waveforms import sync_folder
 
 _DRIVER = Path(isl976xx.__file__).parent
 _EXTRAS = ("dimmer", "pacer", "sequencer", "strapped")
+# Modules that version 0.1.0 installed, and this one lacks
+_RETIRED = ("_channels", "_faults", "_machine", "_modes", "_raw", "_tasks", "_trouble", "_wiring")
 
-# This CircuitPython's .mpy files are those of MicroPython's mpy-cross, but for the first byte.
-_MATCHING_MAJOR = 10
+# These versions' .mpy files are those of MicroPython's mpy-cross, but for the first byte.
+_MATCHING_MAJORS = (9, 10)
 _THEIR_HEADER, _OUR_HEADER = b"M\x06", b"C\x06"
-_WITH_BUS_DEVICE = re.compile(r"with\s*(rp2|esp32|samd51|same5|nrf52840)", re.IGNORECASE)
 
 
 class _Words(argparse.Action):
@@ -41,7 +42,10 @@ class _Words(argparse.Action):
 def add_commands(commands: Any) -> None:
     """Add install."""
     parser = command(commands, "install", _install)
-    for name, text in (("PART", "such as isl97671a"), ("DRIVE", "such as /media/you/CIRCUITPY")):
+    for name, text in (
+        ("PART", "such as isl97671a, or basic for the thin I2C driver alone"),
+        ("DRIVE", "such as /media/you/CIRCUITPY"),
+    ):
         parser.add_argument(name, action=_Words, help=text).required = False
     parser.add_argument(
         "--with", dest="extras", nargs="+", action=_Words, metavar="MODULE", help=", ".join(_EXTRAS)
@@ -59,7 +63,8 @@ def _install(arguments: argparse.Namespace) -> int:
     if len(arguments.words) != 2:
         given = " ".join(arguments.words) or "nothing"
         arguments.refuse(f"expected PART and DRIVE, not {given}; --with takes {', '.join(_EXTRAS)}")
-    part, drive = find_part(arguments.words[0]).name.lower(), Path(arguments.words[1])
+    name, drive = arguments.words[0], Path(arguments.words[1])
+    part = "basic" if name.lower() == "basic" else find_part(name).name.lower()
     if not drive.is_dir():
         raise FileError(f"{drive}: no such folder; is the drive mounted?")
     folder = drive / "lib" / "isl976xx"
@@ -84,12 +89,6 @@ def _install(arguments: argparse.Namespace) -> int:
         say(str(folder / name))
     if note:
         say(note)
-    if "_i2c" in modules and not _has_bus_device(drive, banner):
-        verb = "lacks" if "samd21" in banner.lower() else "may lack"
-        say(
-            f"This board {verb} adafruit_bus_device, which the driver needs. Copy that folder "
-            "from Adafruit's bundle to lib, or run: circup install adafruit_bus_device"
-        )
     return FINE
 
 
@@ -118,20 +117,15 @@ def _banner(drive: Path) -> str:
     return next((line for line in text.splitlines() if "CircuitPython" in line), "")
 
 
-def _has_bus_device(drive: Path, banner: str) -> bool:
-    copied = any((place / "adafruit_bus_device").is_dir() for place in (drive, drive / "lib"))
-    return copied or bool(_WITH_BUS_DEVICE.search(banner))
-
-
 def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
     """Each module as .mpy. A LookupError says why there is none for this drive."""
     version = re.search(r"CircuitPython\s*((\d+)\.\S+)", banner)
     if not version:
         raise LookupError("the drive has no boot_out.txt that names its CircuitPython")
-    if int(version[2]) != _MATCHING_MAJOR:
+    if int(version[2]) not in _MATCHING_MAJORS:
         raise LookupError(
             f"the drive has CircuitPython {version[1]}, "
-            f"and only {_MATCHING_MAJOR}.x is known to take our .mpy files"
+            "and only versions 9 and 10 are known to take our .mpy files"
         )
     files = {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -153,7 +147,8 @@ def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
 
 def _replace(folder: Path, files: dict[str, bytes]) -> None:
     """Build the new folder beside the old, and swap them. Files that are not ours are kept."""
-    ours = [f"{path.stem}.{kind}" for path in _DRIVER.glob("*.py") for kind in ("py", "mpy")]
+    modules = [*(path.stem for path in _DRIVER.glob("*.py")), *_RETIRED]
+    ours = [f"{name}.{kind}" for name in modules for kind in ("py", "mpy")]
     new, old = folder.with_name("isl976xx.new"), folder.with_name("isl976xx.old")
 
     def tidy() -> None:
@@ -166,9 +161,12 @@ def _replace(folder: Path, files: dict[str, bytes]) -> None:
         tidy()  # after a drive that was pulled out
         try:
             new.mkdir(parents=True)
-            if folder.exists():
-                ignore = shutil.ignore_patterns(*ours)
-                shutil.copytree(folder, new, ignore=ignore, dirs_exist_ok=True)
+            for path in sorted(folder.rglob("*")):  # copytree needs chmod, which some drives refuse
+                copy = new / path.relative_to(folder)
+                if path.is_dir():
+                    copy.mkdir()
+                elif str(path.relative_to(folder)) not in ours:
+                    shutil.copyfile(path, copy)
             for name, data in files.items():
                 with (new / name).open("wb") as file:
                     file.write(data)
@@ -179,8 +177,6 @@ def _replace(folder: Path, files: dict[str, bytes]) -> None:
             new.rename(folder)
         finally:
             tidy()
-        if os.name == "posix":  # a board that is reset before its FAT is written loses the files
-            descriptor = os.open(folder.parent, os.O_RDONLY)
-            with contextlib.suppress(OSError):  # not every file system can
-                os.fsync(descriptor)
-            os.close(descriptor)
+        sync_folder(
+            folder.parent
+        )  # a board that is reset before its FAT is written loses the files
