@@ -287,17 +287,94 @@ def test_a_step_after_a_brown_out_starts_from_the_saved_level(plug_in, name):
     ("old", "new", "complaint"),
     [
         ("virtual bench", "blinka", "was saved for the ISL97671A on blinka"),
-        ("= 9", "= 256", "pwm_level: expected a whole number"),
-        ("= 9", '= "+9"', "not a step"),
-        ("pwm_level", "level", "unknown key"),
+        ("format = 1", "format = 2", "newer"),
     ],
 )
-def test_a_wrong_state_file_is_refused_and_kept(tmp_path, capsys, old, new, complaint):
+def test_another_chips_state_file_is_refused_and_kept(tmp_path, capsys, old, new, complaint):
     state = tmp_path / "state.toml"
     main(["set", "--on", "--pwm-level", "9", "--state", str(state)])
     state.write_text(text := state.read_text().replace(old, new))
     assert (main(["set", "--on", "--state", str(state)]), state.read_text()) == (2, text)
     assert complaint in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("damage", "complaint"),
+    [
+        (lambda text: "", "chip: is missing"),
+        (lambda text: "\0" * len(text), "state.toml"),
+        (lambda text: text[:25], "not valid TOML"),
+        (lambda text: text.replace("= 9", "= 256"), "pwm_level: expected a whole number"),
+        (lambda text: text.replace("= 9", '= "+9"'), "not a step"),
+        (lambda text: text.replace("pwm_level", "level"), "unknown key"),
+        (lambda text: text + "slew_rate = 30", "slew_rate must be"),
+    ],
+)
+def test_a_damaged_state_file_is_named_and_the_light_still_goes_off(
+    plug_in, tmp_path, capsys, damage, complaint
+):
+    rig, where = plug_in()
+    state = tmp_path / "state.toml"
+    main(["set", *where, "--on", "--pwm-level", "9", "--state", str(state)])
+    state.write_text(text := damage(state.read_text()))
+    assert main(["set", *where, "--off", "--state", str(state)]) == 0
+    warning = capsys.readouterr().err
+    assert (str(state) in warning, complaint in warning, any(currents(rig.sim))) == (
+        True,
+        True,
+        False,
+    )
+    assert (tmp_path / "state.toml.damaged").read_text() == text
+    assert "enabled = false" in state.read_text()
+
+
+def test_the_state_is_on_the_disk_before_it_takes_its_name(tmp_path, monkeypatch):
+    state, synced = tmp_path / "state.toml", []
+    monkeypatch.setattr(os, "fsync", lambda n: synced.append((os.fstat(n).st_ino, state.exists())))
+    main(["set", "--on", "--state", str(state)])
+    assert synced == [(state.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
+
+
+@pytest.mark.parametrize(
+    ("options", "level"),
+    [
+        ("--lightness -90%", 5),
+        ("--pwm-level -1", 19),
+        ("--brightness 0 --fade 0.1", 5),
+        ("--on", 20),
+    ],
+)
+def test_min_level_is_a_floor_for_the_chip_and_for_the_next_boot(plug_in, tmp_path, options, level):
+    rig, where = plug_in()
+    where += ["--state", "state.toml"]
+    main(["set", *where, "--on", "--pwm-level", "20"])
+    assert main(["set", *where, "--min-level", "5", *options.split()]) == 0
+    assert register(rig, 0x00) == level
+    assert f"pwm_level = {level}\n" in (tmp_path / "state.toml").read_text()
+
+
+def test_min_level_lifts_a_saved_level_of_0_and_is_held_to_the_parts_range(tmp_path, capsys):
+    state = ["--state", str(tmp_path / "state.toml"), "--json"]
+    main(["set", *state, "--on", "--pwm-level", "0"])
+    main(["set", *state, "--min-level", "3"])
+    assert json.loads(capsys.readouterr().out.splitlines()[-1])["pwm_level"] == 3
+    assert main(["set", *state, "--min-level", "256"]) == 2
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(f"set --on {option}" for option in ("--channels", "--state", "--board", "--bench")),
+        *("set --board isl97686 --levels", "hil run --out", "hil run --scenarios", "hil replay"),
+        *("hil summary", "hil summary . --out", "hil capture", "sim run", "sim run a.py --out"),
+        *("sim play", "board check", "bench new --out", "install isl97673", "hil run --vcd"),
+    ],
+)
+@pytest.mark.parametrize("empty", ["", " "])
+def test_an_empty_argument_is_refused(command, empty, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main_or_exit([*command.split(), empty]) == 2
+    assert ("is empty" in capsys.readouterr().err, os.listdir()) == (True, [])
 
 
 def test_the_systemd_example_restores_the_light_on_a_pi(tmp_path):

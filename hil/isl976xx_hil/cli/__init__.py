@@ -6,8 +6,11 @@ import errno
 import importlib
 import io
 import sys
+import time
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
+from pathlib import Path
+from typing import Any
 
 # Each command's module, and its line in the help. Only the chosen command's module is loaded.
 _COMMANDS = {
@@ -22,8 +25,25 @@ _COMMANDS = {
 }
 
 
+def not_empty(text: str) -> str:
+    """An argument type. A shell gives an empty argument for a variable that is not set."""
+    if not text.strip():
+        raise argparse.ArgumentTypeError("is empty, as from a shell variable that is not set")
+    return text
+
+
+class _Parser(argparse.ArgumentParser):
+    """Refuses an empty path, name or value. An option that takes any text has ``type=str``."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.register("type", None, not_empty)
+        self.register("type", Path, lambda text: Path(not_empty(text)))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    started = time.monotonic_ns()  # before the slow imports, since it orders overlapping commands
     argv = sys.argv[1:] if argv is None else argv
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -31,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser(argv[0] if argv else "")
     try:
         with contextlib.redirect_stdout(io.StringIO()) as help_text:  # argparse hides a full disk
-            arguments = parser.parse_args(argv)
+            arguments = parser.parse_args(argv, argparse.Namespace(started=started))
     except SystemExit:
         try:
             print(help_text.getvalue(), end="", flush=True)
@@ -44,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="isl976xx",
         description="Test, set and design boards with ISL976xx LED backlight chips.",
         epilog="Exit status: 0 fine; 1 a check failed, or firmware raised or broke a rule; "

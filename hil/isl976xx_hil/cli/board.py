@@ -57,7 +57,7 @@ def add_commands(commands: Any) -> None:
         parser.add_argument(f"--{name}", type=quantity(allowed), required=required, help=text)
     parser.add_argument("--series", type=int, required=True, help="LEDs in a string")
     parser.add_argument("--strings", type=int, help="default: as many as the part can take")
-    parser.add_argument("--name")
+    parser.add_argument("--name", type=str)
     parser.add_argument("--out", type=Path, metavar="FILE", help="a new file; default: print it")
 
 
@@ -143,9 +143,8 @@ def _say_verdict(rules: list[Rule]) -> None:
 
 def _design(arguments: argparse.Namespace) -> int:
     """Pick standard parts that pass the check, or say why none can."""
-    given = {
-        k: v for k, v in vars(arguments).items() if v is not None and k not in ("command", "out")
-    }
+    ours = ("command", "started", "out")
+    given = {k: v for k, v in vars(arguments).items() if v is not None and k not in ours}
     try:
         text = design_board(**given)
     except DesignError as error:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from isl976xx_boards.toml_file import Range
 from isl976xx_boards.units import parse_integer
+from isl976xx_hil.cli import not_empty
 from isl976xx_hil.cli.common import parse_time
 
 Settings = dict[str, Any]  # by the names of the driver's properties
@@ -52,11 +53,15 @@ def _byte(text: str) -> int:
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\s,;]+", text.strip("[]()"))
+    if words := re.findall(r"[^\s,;]+", text.strip("[]()")):
+        return words
+    raise ValueError(f"{text!r} lists nothing")
 
 
 def _channels(text: str) -> tuple[int, ...]:
-    text = {"all": "0-5", "none": ""}.get(text.lower(), text)
+    if text.lower() in ("none", "[]", "()"):
+        return ()
+    text = "0-5" if text.lower() == "all" else text
     found: set[int] = set()
     for word in _words(re.sub(r"\s*(-|–|\.\.)\s*", "-", text)):
         ends = [parse_integer(end, 0, 5) for end in word.split("-", 1)]
@@ -82,6 +87,10 @@ def _slew(text: str) -> int:
 
 def _fade(text: str) -> float:
     return parse_time(text, 3600)
+
+
+def _min_level(text: str) -> int:
+    return parse_integer(text, 0, 1023)
 
 
 def _phase(text: str) -> int | str:
@@ -111,14 +120,17 @@ def flag(name: str) -> str:
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
-    """Add an option for each setting, and --fade. Each adds its name and value to `given`."""
+    """Add an option for each setting, and the rest. Each adds its name and value to `given`."""
     parser._negative_number_matcher = re.compile(r"-[\d.,]")  # or -10% would pass for an option
     parser.set_defaults(given=[])
     for option, on in (("--on", True), ("--off", False)):
         given = ("enabled", option, on)
         parser.add_argument(option, dest="given", action="append_const", const=given)
-    fade = (_fade, "TIME", "take this long to get there: 500ms or 2s")
-    for name, (read, metavar, text) in (READERS | {"fade": fade}).items():
+    how = {
+        "fade": (_fade, "TIME", "take this long to get there: 500ms or 2s"),
+        "min_level": (_min_level, "N", "never end below this level, in the chip's own steps"),
+    }
+    for name, (read, metavar, text) in (READERS | how).items():
         note = functools.partial(_given, name, read)
         parser.add_argument(
             flag(name), dest="given", action="append", type=note, metavar=metavar, help=text
@@ -127,17 +139,22 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 def _given(name: str, read: Callable[[str], Any], text: str) -> tuple[str, str, Any]:
     try:
-        return name, flag(name), read(text.strip())
+        return name, flag(name), read(not_empty(text).strip())
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def wanted_by(arguments: argparse.Namespace) -> tuple[Settings, float]:
-    """The settings that the options ask for, and the seconds of the fade."""
+def subject_of(name: str) -> str:
+    """One name for the settings that say the same thing in different units."""
+    return next((group[0] for group in (LEVELS, PEAKS) if name in group), name)
+
+
+def wanted_by(arguments: argparse.Namespace) -> tuple[Settings, float, int]:
+    """The settings that the options ask for, the seconds of the fade, and the lowest level."""
     wanted: Settings = {}
     options: dict[str, str] = {}
     for name, option, value in arguments.given:
-        subject = next((group[0] for group in (LEVELS, PEAKS) if name in group), name)
+        subject = subject_of(name)
         if subject in options and (name, value) not in wanted.items():
             earlier = options[subject]
             raise ValueError(
@@ -148,5 +165,5 @@ def wanted_by(arguments: argparse.Namespace) -> tuple[Settings, float]:
         wanted[name], options[subject] = value, option
     if "fade" in wanted and not wanted.keys() & {"enabled", *LEVELS}:
         raise ValueError("--fade needs --on, --off, --brightness, --lightness or --pwm-level")
-    seconds = wanted.pop("fade", 0)
-    return wanted, seconds
+    seconds, min_level = wanted.pop("fade", 0), wanted.pop("min_level", 0)
+    return wanted, seconds, min_level

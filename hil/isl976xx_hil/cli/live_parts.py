@@ -1,6 +1,8 @@
 """What `set` does to each kind of part that holds its settings."""
 
+import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -16,6 +18,7 @@ from isl976xx_sim import Simulator
 from isl976xx_sim.chip.parts import behaviour_of
 
 _BY_PIN = ("pwm", "direct", "dc")  # the modes in which the PWM pin alone sets the brightness
+_FADE_STEP = 0.005  # seconds
 
 
 class Live(ABC):
@@ -33,8 +36,8 @@ class Live(ABC):
         self.board = board
 
     @abstractmethod
-    def twin(self, bench: Bench) -> Any:
-        """A driver on a simulated chip that is as the live one is."""
+    def twin(self, bench: Bench | None) -> Any:
+        """A driver on a simulated chip that is as the live one is, or new if there is no bench."""
 
     @abstractmethod
     def apply(self, light: Any, settings: Settings) -> None:
@@ -71,18 +74,44 @@ class Live(ABC):
             settings[stored] = getattr(twin, stored)
         return settings
 
+    def raise_to(self, min_level: int, twin: Any, settings: Settings) -> Settings:
+        """The same settings, with a level of at least so many steps."""
+        if min_level > self.steps:
+            raise ValueError(f"--min-level must be 0 to {self.steps} on this part")
+        least = min_level if self.full == self.steps else min_level / self.steps
+        if getattr(twin, self.level) >= least:
+            return settings
+        setattr(twin, self.level, least)
+        return settings | {self.level: least}
+
     def to_save(self, twin: Any, settings: Settings) -> Settings:
         """What it takes to bring this light back."""
         return settings
 
-    def fade(self, light: Any, twin: Any, settings: Settings, seconds: float) -> None:
-        """Fade to where the twin is. A light that fades out keeps its level for the next --on."""
+    def fade(
+        self,
+        light: Any,
+        twin: Any,
+        settings: Settings,
+        seconds: float,
+        newer: Callable[[], set[str]],
+    ) -> Settings:
+        """Fade to where the twin is, and return the settings that the chip is left with.
+
+        A light that fades out keeps its level for the next --on. A `newer` command ends the fade:
+        at its target, unless that would show as a flash before the newer command's own level.
+        """
         settings = {self.level: getattr(twin, self.level)} | settings
         if twin.enabled and not self.is_lit(light):
             self.apply(light, settings | {self.level: 0})
         if light.enabled:
-            Dimmer(light).fade(Dimmer(twin).lightness * twin.enabled, seconds).wait()
+            dimmer = Dimmer(light).fade(Dimmer(twin).lightness * twin.enabled, seconds)
+            while not (waiting := newer() - {"restore"}) and dimmer.update():
+                time.sleep(_FADE_STEP)
+            if "replace" in waiting and twin.enabled:
+                settings[self.level] = min(settings[self.level], getattr(light, self.level))
         self.apply(light, settings)
+        return settings
 
     def _move(self, twin: Any, name: str, value: float | Step, stored: str) -> None:
         """A step stops at either end, and otherwise moves at least one count."""
@@ -113,17 +142,17 @@ class LiveChip(Live):
     options = (*settings, "brightness", "lightness", "current")
     readable = True
 
-    def twin(self, bench: Bench) -> Any:
+    def twin(self, bench: Bench | None) -> Any:
         sim = Simulator(self.board)
         for register in sorted(behaviour_of(self.board).registers, key=lambda n: n == 0x01):
-            value = bench.read(register)
-            if register != 0x09 or value:
+            if bench and ((value := bench.read(register)) or register != 0x09):
                 sim.i2c.writeto(ADDRESS, bytes([register, value]))
 
         def transfer(address: int, out: bytes, count: int) -> bytes:
             return sim.i2c.bus.transfer(address, out, count, 100e3) or b""
 
-        return bench.kind.driver_class(I2CLink(transfer), rset=self.board.components["rset"])
+        rset = self.board.components["rset"]
+        return kind_of(self.board).driver_class(I2CLink(transfer), rset=rset)
 
     def plan(self, twin: Any, saved: Settings, wanted: Settings, *, fades: bool) -> Settings:
         mode = (saved | wanted).get("mode", twin.mode)
@@ -178,8 +207,8 @@ class LiveChain(Live):
     readable = False
     usual: ClassVar[Settings] = {"enabled": True, "levels": (1023,), "brightness": 1}
 
-    def twin(self, bench: Bench) -> Any:
-        return bench.kind.driver_class(Simulator(self.board).spi, None, self.board.chips)
+    def twin(self, bench: Bench | None) -> Any:
+        return kind_of(self.board).driver_class(Simulator(self.board).spi, None, self.board.chips)
 
     def is_lit(self, light: Any) -> bool:
         return bool(light.enabled and any(light))

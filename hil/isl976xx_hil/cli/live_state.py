@@ -1,24 +1,57 @@
 """The file in which `set --state` keeps what it was asked, for a chip that forgets it."""
 
+import contextlib
 import json
 import os
+import shutil
+from collections.abc import Callable
 from pathlib import Path
 
-from isl976xx_boards.toml_file import read_table
+from isl976xx_boards import FileError
+from isl976xx_boards.toml_file import Table, read_table
 from isl976xx_hil.cli.live_options import READERS, Settings, Step
 from isl976xx_hil.reports import whole_files
+from isl976xx_hil.terminal import complain
 
 FORMAT = 1
 
 
-def recall(path: Path, chip: str, names: tuple[str, ...]) -> Settings:
-    """The settings that were saved for this chip. There are none until the file exists."""
+def recall(
+    path: Path, chip: str, names: tuple[str, ...], rehearse: Callable[[Settings], None]
+) -> Settings:
+    """The settings that were saved for this chip. `rehearse` raises ValueError if they are bad.
+
+    A damaged file has none, so that it never stands between a user and the light. The file of
+    another chip, or of a later release, is refused.
+    """
     if not os.path.exists(path):
         return {}
-    table = read_table(path)
+    try:
+        table = read_table(path)
+        table.integer("format", 1, 10**6, 1)
+        other = table.text("chip")
+    except FileError as error:
+        return _damaged(path, str(error))
     table.check_format(FORMAT)
-    if (other := table.text("chip")) != chip:
+    if other != chip:
         table.fail("chip", f"was saved for the {other}, and this is the {chip}")
+    try:
+        saved = _settings(table, names)
+        rehearse(saved)
+    except ValueError as error:
+        return _damaged(path, str(error) if isinstance(error, FileError) else f"{path}: {error}")
+    return saved
+
+
+def _damaged(path: Path, problem: str) -> Settings:
+    copy = path.with_name(f"{path.name}.damaged")
+    with contextlib.suppress(OSError):
+        shutil.copyfile(path, copy)
+    complain(f"warning: the saved settings are ignored, and kept as {copy.name}. {problem}")
+    return {}
+
+
+def _settings(table: Table, names: tuple[str, ...]) -> Settings:
     table.only("format", "chip", *names)
     saved: Settings = {}
     for name in (name for name in names if name in table):

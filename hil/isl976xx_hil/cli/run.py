@@ -14,6 +14,7 @@ from isl976xx_boards import Board, FileError
 from isl976xx_hil import reports, runner
 from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.virtual_bench import VirtualBench
+from isl976xx_hil.cli import not_empty
 from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, say, say_table
 from isl976xx_hil.cli.progress import ProgressBar
 from isl976xx_hil.cli.where import add_board_and_bench, board_of
@@ -34,9 +35,11 @@ def add_commands(commands: Any) -> None:
         "--out", type=_cleared, metavar="DIR", help="default: a new folder in results/"
     )
     parser.add_argument(
-        "--serial", default="", metavar="TEXT", help="of the board, for the reports"
+        "--serial", type=str, default="", metavar="TEXT", help="of the board, for the reports"
     )
-    parser.add_argument("--note", default="", metavar="TEXT", help="any text for the reports")
+    parser.add_argument(
+        "--note", type=str, default="", metavar="TEXT", help="any text for the reports"
+    )
     parser.add_argument(
         "--strict", action="store_true", help="exit 3 if the bench could not make a check"
     )
@@ -74,7 +77,7 @@ def _add_plan_options(parser: argparse.ArgumentParser) -> Any:
 def _cleared(text: str) -> Path:
     """--out. Earlier reports go as it is read, before anything else can refuse the run."""
     try:
-        reports.set_aside(Path(text))
+        reports.set_aside(Path(not_empty(text)))
     except FileError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     return Path(text)

@@ -26,17 +26,41 @@ def turn(url: str) -> Iterator[None]:
         lock.release()
 
 
+def shared_folder(url: str) -> Path:
+    """A folder for what the commands at one bench tell each other."""
+    with _explained(url, _locks()):
+        return _open_to_all(_open_to_all(_locks()) / _file_name(url))
+
+
 def _acquire(identity: str, name: str, folder: Path | None, timeout: float) -> BaseFileLock:
-    folder = folder or Path(tempfile.gettempdir(), "isl976xx-locks")
-    path = folder / f"{hashlib.sha256(identity.encode()).hexdigest()[:16]}.lock"
-    try:
-        folder.mkdir(exist_ok=True)
-        with contextlib.suppress(PermissionError):
-            folder.chmod(0o777)  # the next run may be another user's
+    folder = folder or _locks()
+    with _explained(name, folder):
+        path = _open_to_all(folder) / f"{_file_name(identity)}.lock"
         lock = FileLock(path, timeout=timeout, mode=0o666)
         lock.acquire()
+    return lock
+
+
+def _locks() -> Path:
+    return Path(tempfile.gettempdir(), "isl976xx-locks")
+
+
+def _file_name(identity: str) -> str:
+    return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+
+def _open_to_all(folder: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    with contextlib.suppress(PermissionError):
+        folder.chmod(0o777)  # the next run may be another user's
+    return folder
+
+
+@contextlib.contextmanager
+def _explained(name: str, folder: Path) -> Iterator[None]:
+    try:
+        yield
     except Timeout:
         raise BenchError(f"Another run is using {name}: wait for it to end.") from None
     except OSError as error:
         raise BenchError(f"Cannot lock {name} ({error}): make {folder} writable.") from None
-    return lock

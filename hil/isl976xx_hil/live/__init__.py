@@ -1,0 +1,1 @@
+"""`set`, `status` and `dump`: a chip that stays as it is left."""
