@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from isl976xx_hil.captures import measure_capture
     from isl976xx_hil.errors import BenchError
     from isl976xx_hil.judge.verdicts import replay
-    from isl976xx_hil.result_file import load_result
     from isl976xx_hil.results import Check, Result
+    from isl976xx_hil.results.file import load_result
     from isl976xx_hil.runner import open_session, run
     from isl976xx_hil.scenarios.scenario import scenario
     from isl976xx_hil.scenarios.session import Session
@@ -41,7 +41,7 @@ _HOMES = {
     "captures": ("measure_capture",),
     "errors": ("BenchError",),
     "judge.verdicts": ("replay",),
-    "result_file": ("load_result",),
+    "results.file": ("load_result",),
     "results": ("Check", "Result"),
     "runner": ("open_session", "run"),
     "scenarios.scenario": ("scenario",),

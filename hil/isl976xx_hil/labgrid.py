@@ -34,9 +34,9 @@ from isl976xx_boards import FileError
 from isl976xx_hil.errors import BenchError, briefly
 from isl976xx_hil.interrupts import interruptible
 from isl976xx_hil.reports import FILES, save_texts, set_aside
-from isl976xx_hil.result_file import load_result
+from isl976xx_hil.reports.summary import Summary, summarise
 from isl976xx_hil.results import Result
-from isl976xx_hil.summary import Summary, summarise
+from isl976xx_hil.results.file import load_result
 from isl976xx_hil.terminal import complain
 
 __all__ = ["ISL976xxBench", "ISL976xxDriver", "run_everywhere"]

@@ -31,7 +31,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "board(name): the board of the bench fixture")
     if config.getoption("--isl-out"):
-        from isl976xx_hil.pytest_reports import Reporter
+        from isl976xx_hil.testing.reports import Reporter
 
         config.pluginmanager.register(Reporter(config), "isl976xx_reports")
 
@@ -47,10 +47,10 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
 @pytest.fixture
 def bench(request: pytest.FixtureRequest) -> Iterator["Session"]:
     """A dark board with its driver. A failed check fails the test, and a skipped one skips it."""
-    from isl976xx_hil.pytest_imports import own_libraries
+    from isl976xx_hil.testing.imports import own_libraries
 
     with own_libraries():
-        from isl976xx_hil.pytest_session import session_for
+        from isl976xx_hil.testing.session import session_for
 
         with session_for(request) as session:
             yield session

@@ -18,11 +18,11 @@ from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.interrupts import interruptible, uninterrupted
 from isl976xx_hil.judge.verdicts import describe
-from isl976xx_hil.pace import Pace
 from isl976xx_hil.reports import save, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.scenarios import Scenario, plan
 from isl976xx_hil.scenarios.own import load_scenarios
+from isl976xx_hil.scenarios.progress import Pace
 from isl976xx_hil.scenarios.selection import select
 from isl976xx_hil.scenarios.session import Session
 

@@ -11,8 +11,8 @@ from isl976xx_hil.bench.template import shunt_for
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.results import Result
 from isl976xx_hil.runner import run
-from isl976xx_sim.chip.variation import draw_readings
-from isl976xx_sim.virtual.defects import DEFECTS, Defect
+from isl976xx_sim.chip import draw_readings
+from isl976xx_sim.virtual import DEFECTS, Defect
 
 _FINE_SHUNT = 0.001
 

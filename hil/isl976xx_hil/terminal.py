@@ -1,29 +1,11 @@
 """Printing that a name from a file cannot steer, and that a full disk does not crash."""
 
 import os
-import re
 import sys
 from typing import TextIO
 
 from isl976xx_boards import FileError
-
-# Control characters, Unicode's line breaks and changes of direction, and undecodable bytes
-_UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
-
-
-def printable(text: str) -> str:
-    """The text, with a replacement character for whatever would steer a line or break XML.
-
-    Newlines and tabs stay.
-    """
-    return _UNPRINTABLE.sub("\ufffd", text)
-
-
-def one_line(text: str) -> str:
-    """As `printable`, with newlines and tabs replaced too."""
-    return re.sub("[\n\t]", "\ufffd", printable(text))
+from isl976xx_boards.text import one_line, printable
 
 
 def say_text(text: str) -> None:

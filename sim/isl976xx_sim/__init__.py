@@ -8,19 +8,19 @@ __all__ = ["Channel", "Recording", "SharedBus", "Simulator", "Variation", "Viola
 if TYPE_CHECKING:
     from isl976xx_sim.chip.channel import Channel
     from isl976xx_sim.chip.variation import Variation
-    from isl976xx_sim.clock import Violation
-    from isl976xx_sim.recording import Recording
+    from isl976xx_sim.record.recording import Recording
     from isl976xx_sim.shared_bus import SharedBus
     from isl976xx_sim.simulator import Simulator
+    from isl976xx_sim.time.clock import Violation
 else:
     # pytest loads our plugin, and so this module, in every project that shares the environment.
     _HOMES = {
         "Channel": "chip.channel",
-        "Recording": "recording",
+        "Recording": "record.recording",
         "SharedBus": "shared_bus",
         "Simulator": "simulator",
         "Variation": "chip.variation",
-        "Violation": "clock",
+        "Violation": "time.clock",
     }
 
     def __getattr__(name):

@@ -11,9 +11,9 @@ from isl976xx_sim.chip.bus_chip import BusChip
 from isl976xx_sim.chip.chain import Chain, ChainChip
 from isl976xx_sim.chip.pwm_chip import PwmChip
 from isl976xx_sim.chip.variation import Variation
-from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.i2c import I2CBus
 from isl976xx_sim.ports.pins import Inputs
+from isl976xx_sim.time.clock import Clock
 
 
 class Circuit:

@@ -12,15 +12,15 @@ from isl976xx_sim.chip.channel import Channel
 from isl976xx_sim.chip.power import String
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import Circuit
-from isl976xx_sim.clock import Clock, Violation
 from isl976xx_sim.hosts.host import Host
 from isl976xx_sim.hosts.objects import Pins, i2c_of, spi_of
 from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.pins import OutputPin
 from isl976xx_sim.ports.spi import SPIPort
-from isl976xx_sim.recording import Recording
-from isl976xx_sim.virtual_time import virtual_time
+from isl976xx_sim.record.recording import Recording
+from isl976xx_sim.time.clock import Clock, Violation
+from isl976xx_sim.time.virtual_time import virtual_time
 
 
 class Simulator:

@@ -15,14 +15,14 @@ from isl976xx_hil.bench.adapters.host import Host, HostPwm
 from isl976xx_hil.bench.controls import FRAME_GAP, PWM_HERTZ, SHUTDOWN, Controls
 from isl976xx_hil.bench.file import HOST, BenchFile
 from isl976xx_hil.bench.instruments.sensor import Sensor
-from isl976xx_hil.bench.instruments.supply import Supply
+from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.links import PwmLink
 from isl976xx_hil.errors import BenchError, succeeds
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.limits import with_limits
 from isl976xx_hil.terminal import complain
-from isl976xx_sim.virtual.usb import PRODUCT
+from isl976xx_sim.virtual import PRODUCT
 
 
 class Bench(Controls):

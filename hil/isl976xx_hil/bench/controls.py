@@ -11,7 +11,7 @@ from isl976xx_hil.bench.adapters import Adapter, PwmSource
 from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.bench.instruments.analyser import Analyser
 from isl976xx_hil.bench.instruments.sensor import Sensor
-from isl976xx_hil.bench.instruments.supply import Supply
+from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.links import PinLink, PwmLink
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
 from isl976xx_hil.errors import NackError

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from isl976xx_boards import Board, FileError
 from isl976xx_boards.toml_file import Range, Table, read_table
-from isl976xx_hil.bench.instruments.supply_setup import SupplySetup, read_supply
+from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, read_supply
 
 FORMAT = 1
 HOST = "blinka"  # in place of a URL: the pins of the computer that runs the harness

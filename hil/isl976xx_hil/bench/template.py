@@ -1,8 +1,7 @@
 """The text of a new bench file, with the values that suit one board."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from isl976xx_boards import Board
+from isl976xx_boards.text import render
 from isl976xx_hil.bench.file import FORMAT, FULL_SCALE
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.safety import leds_to_bridge
@@ -24,13 +23,9 @@ def sensor_addresses(board: Board) -> tuple[int, ...]:
 
 def new_bench_file(board: Board) -> str:
     """It is complete for the adapter, EN and the sensor, and has the rest in comments."""
-    environment = Environment(
-        loader=PackageLoader("isl976xx_hil", "bench"),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
-    return environment.get_template("template.toml").render(
+    return render(
+        "isl976xx_hil.bench",
+        "template.toml",
         format=FORMAT,
         board=board,
         kind=kind_of(board),

@@ -21,15 +21,12 @@ from isl976xx_hil.bench.file import (
     SensorSetup,
     pin_number,
 )
-from isl976xx_hil.bench.instruments.supply_setup import SupplySetup
-from isl976xx_hil.bench.instruments.supply_twin import add_twin
+from isl976xx_hil.bench.instruments.supply.setup import SupplySetup
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.safety import leds_to_bridge
 from isl976xx_hil.bench.template import sensor_addresses, shunt_for
-from isl976xx_sim.virtual.analyser import PROBES
-from isl976xx_sim.virtual.defects import DEFECTS
-from isl976xx_sim.virtual.ft232h import FT232H, UsbHost
-from isl976xx_sim.virtual.rig import Rig
+from isl976xx_hil.bench.virtual_supply import add_twin
+from isl976xx_sim.virtual import DEFECTS, FT232H, PROBES, Rig, UsbHost
 
 
 def full_bench(board: Board) -> BenchFile:

@@ -6,7 +6,7 @@ from isl976xx_boards import Board
 from isl976xx_hil.bench.controls import PWM_HERTZ, SHUTDOWN
 from isl976xx_hil.judge.limits import limit
 from isl976xx_hil.judge.observations import dimming_frequency, time_out
-from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip import behaviour_of
 
 VOUT_MOVES = 10e-3  # seconds for the boost to reach a new VOUT; no datasheet gives a figure
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import FileError
+from isl976xx_boards.text import one_line
 from isl976xx_boards.toml_file import Range
 from isl976xx_hil.terminal import complain as complain
-from isl976xx_hil.terminal import one_line
 from isl976xx_hil.terminal import say_text as say_text
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3

@@ -13,9 +13,9 @@ from typing import Any
 
 import isl976xx
 from isl976xx_boards import FileError, find_part
+from isl976xx_boards.writing import sync_folder
 from isl976xx_hil.cli.common import FINE, command, say
 from isl976xx_hil.interrupts import uninterrupted
-from isl976xx_sim.waveforms import sync_folder
 
 _DRIVER = Path(isl976xx.__file__).parent
 _EXTRAS = ("dimmer", "pacer", "sequencer", "strapped")

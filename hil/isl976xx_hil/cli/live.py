@@ -26,14 +26,14 @@ from isl976xx_hil.cli.live_options import (
     subject_of,
     wanted_by,
 )
-from isl976xx_hil.cli.live_parts import Live, broken_ratings, live_part
-from isl976xx_hil.cli.live_state import recall, remember
 from isl976xx_hil.cli.where import add_board_and_bench, board_of
 from isl976xx_hil.errors import BenchError, NackError
+from isl976xx_hil.live.parts import Live, broken_ratings, live_part
 from isl976xx_hil.live.queue import Intent, Ticket
+from isl976xx_hil.live.state import recall, remember
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.runner import is_virtual, on_bench
-from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip import behaviour_of
 
 _STATE_VARIABLE = "ISL976XX_STATE"
 _REGISTERS = {

@@ -20,8 +20,8 @@ from isl976xx_hil.cli.progress import ProgressBar
 from isl976xx_hil.cli.where import add_board_and_bench, board_of
 from isl976xx_hil.judge.verdicts import replay
 from isl976xx_hil.reports import text
-from isl976xx_hil.result_file import load_result
 from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result
+from isl976xx_hil.results.file import load_result
 
 _MOST_FAILURES = 10
 _MOST_TEXT = 1000  # characters of a serial or a note

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from isl976xx_sim.clock import Clock
+from isl976xx_sim.time.clock import Clock
 
 _LONGEST_LINE = 4096
 

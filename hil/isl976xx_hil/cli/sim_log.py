@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Self
 from isl976xx_hil.cli.common import say
 from isl976xx_hil.cli.sim_console import console
 from isl976xx_sim import Simulator, Violation
-from isl976xx_sim.flashes import Flash, watch_for_flashes
 from isl976xx_sim.hosts import Firmware
 from isl976xx_sim.hosts.events import apply_event
 from isl976xx_sim.hosts.tracebacks import format_error
+from isl976xx_sim.record.flashes import Flash, watch_for_flashes
 
 if TYPE_CHECKING:
+    from isl976xx_sim.record.page import Kind
     from isl976xx_sim.timeline import Timeline
-    from isl976xx_sim.timeline.page import Kind
 
 _MOST_ALIKE = 5  # reports of one rule on one line, or of flashes; the rest are counted
 _PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the new duty

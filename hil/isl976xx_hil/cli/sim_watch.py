@@ -9,7 +9,7 @@ from isl976xx_hil.cli.sim_keys import keyboard
 from isl976xx_hil.cli.sim_log import Log
 from isl976xx_sim import Simulator
 from isl976xx_sim.simulator import circuit_of
-from isl976xx_sim.virtual_time import real_sleep
+from isl976xx_sim.time.virtual_time import real_sleep
 
 _FRAME = 0.05  # seconds
 _PLAIN_FRAMES = 20  # where the output is not a terminal, one in so many is printed

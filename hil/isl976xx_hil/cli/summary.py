@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, FINE, command, complain, say
+from isl976xx_hil.reports.summary import Batch, summarise
+from isl976xx_hil.reports.summary.runs import find_results
 from isl976xx_hil.results import NOTICE
-from isl976xx_hil.summary import Batch, summarise
-from isl976xx_hil.summary.runs import find_results
 
 _MOST_FAILURES = 5
 

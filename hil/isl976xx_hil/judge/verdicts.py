@@ -11,8 +11,8 @@ from isl976xx_boards.toml_file import Table
 from isl976xx_hil.judge.limits import whose, with_limits
 from isl976xx_hil.judge.observations import OBSERVABLES
 from isl976xx_hil.judge.reference import Reference
-from isl976xx_hil.result_file import load_result
 from isl976xx_hil.results import Check, Result
+from isl976xx_hil.results.file import load_result
 
 
 class Judge:

@@ -1,13 +1,12 @@
 """The files that a run leaves."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TextIO
 
 from isl976xx_boards import FileError
+from isl976xx_boards.writing import whole_files
 from isl976xx_hil.results import Result
-from isl976xx_sim.waveforms import whole_file
 
 FILES = ("result.json", "junit.xml", "report.html")
 
@@ -29,20 +28,6 @@ def save_texts(texts: Mapping[str, str], folder: Path) -> None:
     for name in texts:
         with contextlib.suppress(OSError):  # its name already says that it is old
             (folder / f"{name}.old").unlink()
-
-
-@contextlib.contextmanager
-def whole_files(folder: Path, *names: str) -> Iterator[list[TextIO]]:
-    """Files to write, of which none takes its name unless all are whole."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with contextlib.ExitStack() as stack:
-            files = [stack.enter_context(whole_file(folder / name)) for name in names]
-            yield files
-            for file in files:
-                file.flush()
-    except OSError as error:
-        raise FileError(f"{folder}: cannot write {', '.join(names)}: {error.strerror}") from None
 
 
 def set_aside(folder: Path) -> None:

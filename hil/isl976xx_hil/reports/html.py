@@ -8,10 +8,10 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from isl976xx_boards import PARTS, Board
+from isl976xx_boards.text import printable
 from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.reports import text
 from isl976xx_hil.results import VERDICTS, Check, Result
-from isl976xx_hil.terminal import printable
 
 _LEFT, _RIGHT = 52, 410
 _CURVE, _ERRORS = (150, 14), (262, 178)  # each panel's bottom and top, in the SVG's units

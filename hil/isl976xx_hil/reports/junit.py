@@ -2,10 +2,10 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from isl976xx_boards.text import printable
 from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.reports import text
 from isl976xx_hil.results import Result
-from isl976xx_hil.terminal import printable
 
 
 def to_junit(result: Result) -> str:

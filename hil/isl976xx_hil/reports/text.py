@@ -6,7 +6,7 @@ from typing import Any
 from isl976xx_boards import Board
 from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.results import Check, Result
-from isl976xx_sim.words import i2c_words, spi_words
+from isl976xx_sim.record.words import i2c_words, spi_words
 
 _MOST_STIMULI = 40
 

@@ -14,8 +14,7 @@ from isl976xx_hil.judge.limits import limit
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_hil.scenarios.sweep import Setting, sweep
-from isl976xx_sim.chip.behaviour import duty_range
-from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip import behaviour_of, duty_range
 
 _SWITCHING = (("enabled", True), ("disabled", False), ("enabled again", True))
 LEAST_GAP = 0.5  # volts between strings that VOUT can tell apart

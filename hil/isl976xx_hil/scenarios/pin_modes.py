@@ -10,7 +10,7 @@ from isl976xx_hil.scenarios.dimming import counts_lost_at_the_edges
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, FT232H, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_hil.scenarios.sweep import Setting, sweep
-from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip import behaviour_of
 
 _DPST_HERTZ = 1250  # or a multiple: the ISL97635A wants five times its dimming frequency
 

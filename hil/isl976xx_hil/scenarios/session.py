@@ -14,7 +14,7 @@ from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.judge.ledger import Ledger
 from isl976xx_hil.judge.limits import OWN
 from isl976xx_hil.results import Check
-from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip import behaviour_of
 
 
 class Session:

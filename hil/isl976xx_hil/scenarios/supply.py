@@ -9,8 +9,8 @@ from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CLEARING, CURRENT, SUPPLY, scenario
 from isl976xx_hil.scenarios.session import Session
-from isl976xx_sim.chip.power import PowerStage
-from isl976xx_sim.chip.variation import Variation
+from isl976xx_sim import Variation
+from isl976xx_sim.chip import PowerStage
 
 _DEAD, _ALIVE = 1.6, 4.0  # volts: below and above the undervoltage level of every part
 _DIM = 1 / 8  # through a dip, so that the board stays within the supply's current limit

@@ -13,7 +13,7 @@ from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import Lack
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
-from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip import behaviour_of
 
 _ANALYSER, _SWITCHING = lacks.ANALYSER.needs, LX_PROBE.lack.unseen
 

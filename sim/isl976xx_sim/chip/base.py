@@ -16,8 +16,8 @@ from isl976xx_sim.chip.soft_start import SoftStart
 from isl976xx_sim.chip.supervisor import Supervisor
 from isl976xx_sim.chip.variation import Variation, within
 from isl976xx_sim.chip.waveforms import Glide, SwitchNode
-from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.pins import Inputs
+from isl976xx_sim.time.clock import Clock
 
 EQUAL = -1.0  # as a phase: spread the working channels over the period
 

@@ -7,8 +7,8 @@ from isl976xx_sim.chip.base import EQUAL, Chip, Demand
 from isl976xx_sim.chip.behaviour import duty_range
 from isl976xx_sim.chip.pwm_chip import PwmInput
 from isl976xx_sim.chip.variation import Variation
-from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.pins import Inputs
+from isl976xx_sim.time.clock import Clock
 
 ADDRESS = 0x58 >> 1
 BRT, CONTROL, STATUS, IDENTITY, BRTDC, CONFIG, OUTPUTS, PHASE = 0, 1, 2, 3, 7, 8, 9, 10

@@ -10,11 +10,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, NoReturn
 
-from isl976xx_sim import virtual_threads
 from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.process import as_a_process
 from isl976xx_sim.hosts.sources import IDLE, LOOP, compile_source, read_source
-from isl976xx_sim.scheduler import Halt, Scheduler
+from isl976xx_sim.time import threads as virtual_threads
+from isl976xx_sim.time.scheduler import Halt, Scheduler
 
 if TYPE_CHECKING:
     from isl976xx_sim.hosts.host import Host

@@ -21,8 +21,8 @@ from isl976xx_sim.hosts.tracebacks import Place, calling_line
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.pins import OutputPin, Pin
 from isl976xx_sim.ports.spi import SPIPort
-from isl976xx_sim.scheduler import Halt, Scheduler
-from isl976xx_sim.virtual_time import poll
+from isl976xx_sim.time.scheduler import Halt, Scheduler
+from isl976xx_sim.time.virtual_time import poll
 
 _entered: list["Host"] = []
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from types import CodeType, FrameType
 from typing import Any, Literal, Self
 
-from isl976xx_sim.clock import Clock
+from isl976xx_sim.time.clock import Clock
 
 _ALLOCATING = ("BUILD_LIST", "BUILD_MAP", "BUILD_CONST", "BUILD_SET", "BUILD_TUPLE", "FORMAT_")
 

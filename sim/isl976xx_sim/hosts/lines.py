@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from isl976xx_sim.hosts.dividers import FULL, Period
 from isl976xx_sim.ports.pins import OutputPin, Pin
-from isl976xx_sim.virtual_time import poll
+from isl976xx_sim.time.virtual_time import poll
 
 if TYPE_CHECKING:
     from isl976xx_sim.hosts.host import Host

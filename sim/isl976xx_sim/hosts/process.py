@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from isl976xx_sim.scheduler import Scheduler
+from isl976xx_sim.time.scheduler import Scheduler
 
 
 @contextlib.contextmanager

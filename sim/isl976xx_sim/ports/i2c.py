@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.port import Buffer, Port
+from isl976xx_sim.time.clock import Clock
 
 
 class Target(Protocol):

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from isl976xx_sim.chip.chain import Chain
-from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.pins import Pin
 from isl976xx_sim.ports.port import Buffer, Port
+from isl976xx_sim.time.clock import Clock
 
 
 class SPIMethods(Port, ABC):

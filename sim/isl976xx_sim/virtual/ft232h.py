@@ -4,7 +4,7 @@ import random
 from collections import deque
 from typing import NamedTuple
 
-from isl976xx_sim.clock import Clock
+from isl976xx_sim.time.clock import Clock
 from isl976xx_sim.virtual.header import UART_OUTPUTS, Header
 from isl976xx_sim.virtual.mpsse import MPSSE
 

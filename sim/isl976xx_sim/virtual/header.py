@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from isl976xx_sim.clock import Clock
+from isl976xx_sim.time.clock import Clock
 
 CLOCK, DATA_OUT, DATA_IN, SELECT = 0b0001, 0b0010, 0b0100, 0b1000
 UART_OUTPUTS = 0b10101  # TXD, RTS# and DTR# are AD0, AD2 and AD4, and they idle high

@@ -13,8 +13,8 @@ from isl976xx_sim.virtual.analyser import Analyser
 from isl976xx_sim.virtual.ft232h import FT232H, UsbHost
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
 from isl976xx_sim.virtual.ina228 import INA228, INA238
-from isl976xx_sim.virtual.supply import Supply
-from isl976xx_sim.virtual.supply_models import plug_in_supply
+from isl976xx_sim.virtual.supplies.models import plug_in_supply
+from isl976xx_sim.virtual.supplies.supply import Supply
 from isl976xx_sim.virtual.trace import Trace
 from isl976xx_sim.virtual.usb import plugged_in
 from isl976xx_sim.virtual.wires import I2CWires, PWMWire, SPIWires

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from vcd import VCDWriter
 
-from isl976xx_sim.recording import NOTICE
+from isl976xx_boards.writing import whole_file
+from isl976xx_sim.record.recording import NOTICE
 from isl976xx_sim.virtual.header import Header
-from isl976xx_sim.waveforms import whole_file
 
 
 class Trace:

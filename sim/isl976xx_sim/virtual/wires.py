@@ -6,9 +6,9 @@ import random
 from collections.abc import Sequence
 
 from isl976xx_sim.chip.chain import Chain
-from isl976xx_sim.clock import Clock
 from isl976xx_sim.ports.i2c import I2CBus
 from isl976xx_sim.ports.pins import Pin
+from isl976xx_sim.time.clock import Clock
 from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT
 
 _HELD = 1e-3  # the chip hears of lines that rest low for this long

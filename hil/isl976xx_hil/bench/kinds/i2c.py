@@ -8,7 +8,7 @@ from isl976xx_hil.bench.controls import ADDRESS, Controls
 from isl976xx_hil.bench.kinds.base import Kind, Step
 from isl976xx_hil.bench.links import I2CLink
 from isl976xx_hil.errors import NackError, demand, succeeds
-from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip import behaviour_of
 
 
 class I2CKind(Kind):

@@ -8,7 +8,7 @@ from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.replay import Remark, Replay, Stimulus
 from isl976xx_sim.chip import bus_chip
 from isl976xx_sim.chip.bus_chip import BL_CTL, CONTROL, IDENTITY, OUTPUTS, PWM_MD, STATUS, BusChip
-from isl976xx_sim.words import register_words
+from isl976xx_sim.record.words import register_words
 
 ADDRESS = bus_chip.ADDRESS
 _REVISION = 0b111  # in the ID, where any is allowed

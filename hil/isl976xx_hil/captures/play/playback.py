@@ -13,7 +13,7 @@ from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.questions import Settled, settle
 from isl976xx_hil.captures.play.replay import Remark, Replay, stimuli
 from isl976xx_hil.captures.play.spi_replay import SPIReplay
-from isl976xx_sim.flashes import Flash, watch_for_flashes
+from isl976xx_sim.record.flashes import Flash, watch_for_flashes
 from isl976xx_sim.timeline import Timeline
 
 

@@ -8,7 +8,7 @@ from isl976xx_sim.hosts.lines import Line
 from isl976xx_sim.hosts.modules.claims import Claim
 from isl976xx_sim.ports.i2c import I2CMethods
 from isl976xx_sim.ports.spi import SPIMethods
-from isl976xx_sim.virtual_time import poll
+from isl976xx_sim.time.virtual_time import poll
 
 __all__ = ["I2C", "SPI"]
 

@@ -9,7 +9,7 @@ from isl976xx_sim.hosts.host import Host
 from isl976xx_sim.hosts.lines import Line
 from isl976xx_sim.hosts.modules.claims import Claim
 from isl976xx_sim.hosts.modules.supervisor import ticks_at
-from isl976xx_sim.virtual_time import poll
+from isl976xx_sim.time.virtual_time import poll
 
 __all__ = ["Event", "EventQueue", "Keys"]
 

@@ -1,0 +1,1 @@
+"""A bench supply through PyVISA: its keys in the bench file, its dialects and its link."""

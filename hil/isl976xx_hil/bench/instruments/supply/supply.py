@@ -1,0 +1,254 @@
+"""The output of a bench supply that feeds VIN."""
+
+import contextlib
+import re
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+from isl976xx_boards import Board, FileError
+from isl976xx_hil.bench.file import BenchFile
+from isl976xx_hil.bench.instruments.supply.dialects import DIALECTS, PLAIN, Flag, Model, recognise
+from isl976xx_hil.bench.instruments.supply.link import Link, SilenceError
+from isl976xx_hil.bench.instruments.supply.setup import full_draw
+from isl976xx_hil.errors import BenchError, briefly
+
+_STEP = 0.0101  # the coarsest step of a setting, in volts or amperes
+_POLL = 0.05  # seconds between two looks at a reading
+_TAKING = 0.5  # seconds for a setting to read back
+_LEAVING = 1.0  # seconds for an answer while closing, which no signal can cut short
+_NUMBER = re.compile(r"\s*(?:[VI]\d )?([-+]?\d+\.?\d*(?:E[-+]?\d+)?)", re.IGNORECASE)
+
+
+class Supply:
+    """Opens with its output off and its current limited, and never touches another output.
+
+    It refuses any voltage above `most`, the highest that the board and its part allow.
+    """
+
+    def __init__(self, file: BenchFile, board: Board) -> None:
+        setup = file.supply_setup
+        self.most = min(board.vin_max, board.part.vin.high)
+        self._limit = setup.limit(board)
+        if self._limit < (usual := full_draw(board, board.vin, board.vout.typical)):
+            raise FileError(
+                f"{file.origin}: supply.current_limit: expected at least {usual:.2f} A, "
+                "which this board can draw at full brightness"
+            )
+        self._channel = setup.channel or 1
+        self._changed = time.monotonic()
+        self._session = Link(file.supply, setup.baud)
+        with contextlib.ExitStack() as failure:
+            failure.callback(self._session.close)
+            identity = self._session.identify(DIALECTS[setup.dialect] if setup.dialect else None)
+            self.description = briefly(re.sub(r"[^ -~]", "", identity))
+            model = self._choose_dialect(setup.dialect)
+            self._session.write(self._dialect.remote)
+            failure.callback(self._session.write, self._dialect.local)
+            self._check_channel(model, setup.channel)
+            if model and model.outputs > 1:
+                self._check_independent(model)
+            self._prepare()
+            failure.pop_all()
+
+    @property
+    def volts_error(self) -> float:
+        """The most, in volts, by which a setting or a reading of up to `most` is off."""
+        return self._dialect.volts.at(self.most)
+
+    def current_error(self, milliamps: float) -> float:
+        """The most, in mA, by which this reading is off."""
+        return 1000 * self._dialect.amperes.at(milliamps / 1000)
+
+    def set(self, volts: float) -> None:
+        """Put out this voltage. The output comes on only after the setting has read back."""
+        if not 0 <= volts <= self.most:
+            raise ValueError(f"{volts:g} V is outside this board's 0 to {self.most:g} V")
+        self._select()
+        self._set_volts(volts)
+        if not self._dialect.one_switch:
+            self._switch(True)
+
+    def off(self) -> None:
+        """Switch the output off, or set it to 0 V where its switch is the other outputs' too."""
+        self._select()
+        if self._dialect.one_switch:
+            self._set_volts(0)
+        else:
+            self._switch(False)
+
+    def reach(self, volts: float, seconds: float) -> bool:
+        """Whether the reading gets to this voltage within `seconds`. Returns as soon as it does.
+
+        The time that a reading lags is allowed on top. Raises `BenchError` if the current limit
+        is what holds the voltage down.
+        """
+        dialect = self._dialect
+        allowed = 2 * dialect.volts.at(volts)  # for the setting, and again for the reading
+        self._select()
+        if _within(
+            seconds + dialect.lag,
+            lambda: abs(self._number(dialect.measure_volts) - volts) <= allowed,
+        ):
+            return True
+        amperes = self._number(dialect.measure_current)
+        if amperes >= self._limit - 2 * dialect.amperes.at(self._limit):
+            raise BenchError(
+                f"The supply is at its limit of {self._limit:g} A, and does not reach {volts:g} V: "
+                "look for a short on VIN, or raise current_limit under [supply]."
+            )
+        return False
+
+    def volts(self) -> float:
+        """The measured voltage, from after the last setting."""
+        time.sleep(max(0.0, self._changed + self._dialect.lag - time.monotonic()))
+        self._select()
+        return self._number(self._dialect.measure_volts)
+
+    def milliamps(self) -> float:
+        """The measured current, from after this call began."""
+        time.sleep(self._dialect.lag)
+        self._select()
+        return 1000 * self._number(self._dialect.measure_current)
+
+    def close(self) -> None:
+        """Switch off, hand the front panel back, and let go."""
+        self._session.timeout = _LEAVING
+        with contextlib.closing(self._session):
+            try:
+                self.off()
+            except SilenceError:
+                if self._selects:  # it may still obey, although it did not confirm the selection
+                    off = self._dialect.set_volts if self._dialect.one_switch else self._dialect.off
+                    self._session.write(off.format(n=self._channel, value=0))
+                raise
+            self._session.write(self._dialect.local)
+
+    def _choose_dialect(self, key: str | None) -> Model | None:
+        name, model = recognise(self.description)
+        if key and key != name:
+            if model and model.outputs > 1:
+                self._refuse(f'speaks "{name}", not "{key}": correct dialect under [supply]')
+            # A model that is not in the table may have as many outputs as any of its family.
+            model = max(DIALECTS[key].models, key=lambda each: each.outputs, default=None)
+        self._dialect = DIALECTS[key or name]
+        self._session.speak(self._dialect)
+        return model
+
+    def _check_channel(self, model: Model | None, channel: int | None) -> None:
+        if model:
+            several, most = model.outputs > 1, model.outputs
+        else:
+            several = bool(_NUMBER.match(self._session.probe("INST:NSEL?") or ""))
+            most = self._channel if several else 1
+            self._session.write("*CLS")
+        if several and not channel:
+            self._refuse(
+                f"{'has' if model else 'may have'} several outputs: name the one that feeds VIN "
+                "with channel under [supply], counting from 1"
+            )
+        if self._channel > most:
+            self._refuse(
+                f"has no output {channel} that can be set: correct channel under [supply]"
+                + ("" if model else f', or name a dialect other than "{PLAIN}"')
+            )
+        self._selects = several and self._dialect.selects
+
+    def _check_independent(self, model: Model) -> None:
+        """Refuse a state in which a command to our output would act on another."""
+        if model.tracking and self._probe(model.tracking):
+            self._refuse("has its outputs tracking one another: make them independent")
+        if self._dialect.master:
+            master, armed = self._dialect.master
+            if self._probe(master):
+                return
+            for other in range(1, model.outputs + 1):
+                self._select(other)
+                if other != self._channel and self._probe(armed):
+                    self._refuse(
+                        f"would switch output {other} on along with output {self._channel}: "
+                        "deselect that output, or switch the master output on"
+                    )
+
+    def _prepare(self) -> None:
+        dialect = self._dialect
+        self.off()
+        if dialect.two_ranges and self._number("VOLT? MAX") < self.most:
+            self._session.write("VOLT:RANG HIGH")
+        self._setting(
+            dialect.set_limit,
+            dialect.get_limit,
+            self._limit,
+            f"a limit of {self._limit:g} A on output {self._channel}: "
+            "check its range, or set current_limit under [supply]",
+        )
+        if dialect.one_switch and not self._is_on():
+            self._refuse(
+                f"has one switch for all its outputs: output {self._channel} is now at 0 V, "
+                "so switch them on by hand"
+            )
+
+    def _select(self, channel: int | None = None) -> None:
+        """Each time, since a hand or another program may have selected another output."""
+        if self._selects:
+            channel = channel or self._channel
+            self._session.write(f"INST:NSEL {channel}")
+            if self._number("INST:NSEL?") != channel:
+                self._refuse(f"did not select output {channel}: check channel under [supply]")
+
+    def _set_volts(self, volts: float) -> None:
+        advice = f"{volts:g} V on output {self._channel}: check its range"
+        self._setting(self._dialect.set_volts, self._dialect.get_volts, volts, advice)
+        self._changed = time.monotonic()
+
+    def _setting(self, command: str, query: str, value: float, advice: str) -> None:
+        """Reading it back is the one test of a setting that every dialect has."""
+        self._session.write(command.format(n=self._channel, value=value))
+        if not _within(_TAKING, lambda: abs(self._number(query) - value) <= _STEP):
+            self._refuse(f"refused {advice}")
+
+    def _switch(self, on: bool) -> None:
+        self._session.write((self._dialect.on if on else self._dialect.off).format(n=self._channel))
+        if not _within(_TAKING, lambda: self._is_on() == on):
+            advice = "on: look for a tripped protection" if on else "off: switch it off by hand"
+            self._refuse(f"did not switch output {self._channel} {advice}")
+        self._changed = time.monotonic()
+
+    def _is_on(self) -> bool:
+        flag = self._dialect.is_on
+        return self._flag(flag, self._session.query(flag.query.format(n=self._channel)))
+
+    def _probe(self, flag: Flag) -> bool:
+        """A supply that does not know the query does not have the feature."""
+        answer = self._session.probe(flag.query.format(n=self._channel))
+        return answer is not None and self._flag(flag, answer)
+
+    def _flag(self, flag: Flag, answer: str) -> bool:
+        try:
+            return flag.read(answer, self._channel)
+        except ValueError:
+            self._misunderstood(flag.query, answer)
+
+    def _number(self, query: str) -> float:
+        answer = self._session.query(query.format(n=self._channel))
+        if not (match := _NUMBER.match(answer)):
+            self._misunderstood(query, answer)
+        return float(match[1])
+
+    def _misunderstood(self, query: str, answer: str) -> NoReturn:
+        self._refuse(
+            f"answered {briefly(answer)!r} to {query.format(n=self._channel)}: "
+            "check dialect under [supply], and that its output is off"
+        )
+
+    def _refuse(self, problem: str) -> NoReturn:
+        raise BenchError(f"The supply ({self.description}) {problem}.")
+
+
+def _within(seconds: float, done: Callable[[], bool]) -> bool:
+    end = time.monotonic() + seconds
+    while not done():
+        if time.monotonic() >= end:
+            return False
+        time.sleep(_POLL)
+    return True

@@ -1,0 +1,75 @@
+"""The file in which `set --state` keeps what it was asked, for a chip that forgets it."""
+
+import contextlib
+import json
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+from isl976xx_boards import FileError
+from isl976xx_boards.toml_file import Table, read_table
+from isl976xx_boards.writing import whole_files
+from isl976xx_hil.cli.live_options import READERS, Settings, Step
+from isl976xx_hil.terminal import complain
+
+FORMAT = 1
+
+
+def recall(
+    path: Path, chip: str, names: tuple[str, ...], rehearse: Callable[[Settings], None]
+) -> Settings:
+    """The settings that were saved for this chip. `rehearse` raises ValueError if they are bad.
+
+    A damaged file has none, so that it never stands between a user and the light. The file of
+    another chip, or of a later release, is refused.
+    """
+    if not os.path.exists(path):
+        return {}
+    try:
+        table = read_table(path)
+        table.integer("format", 1, 10**6, 1)
+        other = table.text("chip")
+    except FileError as error:
+        return _damaged(path, str(error))
+    table.check_format(FORMAT)
+    if other != chip:
+        table.fail("chip", f"was saved for the {other}, and this is the {chip}")
+    try:
+        saved = _settings(table, names)
+        rehearse(saved)
+    except ValueError as error:
+        return _damaged(path, str(error) if isinstance(error, FileError) else f"{path}: {error}")
+    return saved
+
+
+def _damaged(path: Path, problem: str) -> Settings:
+    copy = path.with_name(f"{path.name}.damaged")
+    with contextlib.suppress(OSError):
+        shutil.copyfile(path, copy)
+    complain(f"warning: the saved settings are ignored, and kept as {copy.name}. {problem}")
+    return {}
+
+
+def _settings(table: Table, names: tuple[str, ...]) -> Settings:
+    table.only("format", "chip", *names)
+    saved: Settings = {}
+    for name in (name for name in names if name in table):
+        if name == "enabled":
+            saved[name] = table.flag(name, True)
+            continue
+        try:
+            saved[name] = READERS[name][0](str(table.get(name, "a value")).strip())
+        except ValueError as error:
+            table.fail(name, str(error))
+        if isinstance(saved[name], Step):
+            table.fail(name, "expected a value, not a step")
+    return saved
+
+
+def remember(path: Path, chip: str, settings: Settings) -> None:
+    """Save the settings, whole or not at all."""
+    with whole_files(path.parent, path.name) as (file,):
+        for name, value in ({"format": FORMAT, "chip": chip} | settings).items():
+            text = json.dumps("none" if value is None else value, ensure_ascii=False)
+            file.write(f"{name} = {text}\n")

@@ -1,0 +1,142 @@
+"""The boards of one design, all real or all virtual: their yield, failures and spreads."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from isl976xx_hil.reports.summary.runs import Reading, Run, Shelf
+from isl976xx_hil.reports.summary.spread import Spread
+
+
+class Unit(NamedTuple):
+    """One board, and its runs in order. A run with no serial is a board of its own."""
+
+    runs: list[Run]
+    verdict: str
+
+    @property
+    def first_verdict(self) -> str:
+        """That of its first run to reach one. Trouble at the bench is not the board's fault."""
+        return next((run.verdict for run in self.runs if run.verdict != "incomplete"), "incomplete")
+
+
+class Yield(NamedTuple):
+    """How many boards passed, of those that passed or failed."""
+
+    passed: int
+    judged: int
+
+    @property
+    def percent(self) -> float | None:
+        """0 to 100, or None if no board was judged."""
+        return 100 * self.passed / self.judged if self.judged else None
+
+    def __str__(self) -> str:
+        if self.percent is None:
+            return "no board was judged"
+        shown = 100 if self.passed == self.judged else min(99.9, round(self.percent, 1))
+        return f"{shown:g}% ({self.passed} of {self.judged})"
+
+
+class Failure(NamedTuple):
+    """A check, the number of boards that ever failed it, and the number that still do."""
+
+    name: str
+    boards: int
+    standing: int
+
+
+@dataclass
+class Batch:
+    """The results that share a board's name, its part and `hardware`."""
+
+    name: str
+    part: str
+    hardware: bool
+    runs: list[Run] = field(default_factory=list)
+    board_files: set[str] = field(default_factory=set)  # a digest of each different one
+    units: list[Unit] = field(default_factory=list)  # the boards, in the order of their first runs
+    spreads: dict[tuple[str, str], Spread] = field(default_factory=dict)  # by name and unit
+    _ever_failed: Counter[str] = field(default_factory=Counter)
+    _still_fail: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def first_yield(self) -> Yield:
+        """The boards that passed the first time."""
+        return _yield([unit.first_verdict for unit in self.units])
+
+    @property
+    def final_yield(self) -> Yield:
+        """The boards that pass after their retests."""
+        return _yield([unit.verdict for unit in self.units])
+
+    @property
+    def retested(self) -> list[Unit]:
+        """The boards with more than one run."""
+        return [unit for unit in self.units if len(unit.runs) > 1]
+
+    @property
+    def failures(self) -> list[Failure]:
+        """The checks that failed, the commonest first."""
+        ranked = self._ever_failed.most_common()
+        return [Failure(name, boards, self._still_fail[name]) for name, boards in ranked]
+
+    def cautions(self) -> Iterator[str]:
+        """What a reader must know before trusting the yield."""
+        if unjudged := len(self.units) - self.final_yield.judged:
+            yield f"Boards with no verdict, which are left out of the yield: {unjudged}."
+        for caveat, count in Counter(each for run in self.runs for each in run.caveats).items():
+            yield f"In {count} of {len(self.runs)} runs: {caveat}"
+        if len(self.board_files) > 1:
+            yield f"{len(self.board_files)} different board files go by this name."
+
+
+def tally(batch: Batch, shelf: Shelf) -> None:
+    """Sort the runs into boards, and take in each board's latest value of each check."""
+    boards: dict[object, list[Run]] = {}
+    for run in sorted(batch.runs):
+        boards.setdefault(run.serial or run, []).append(run)
+    for runs in boards.values():
+        _add_unit(batch, runs, shelf)
+
+
+def _add_unit(batch: Batch, runs: list[Run], shelf: Shelf) -> None:
+    latest: dict[str, Reading] = {}
+    failed: list[str] = []
+    for run in runs:
+        readings = shelf.readings(run)
+        for failure in _failures(latest):
+            if _clears(run, readings, failure):
+                del latest[failure.name]
+        latest |= {each.name: each for each in readings if each.verdict != "skip"}
+        failed += [each.name for each in _failures(latest) if each.name not in failed]
+    standing = _failures(latest)
+    batch._ever_failed.update(failed)
+    batch._still_fail.update(each.name for each in standing)
+    passed = any(run.verdict == "pass" for run in runs)
+    batch.units.append(Unit(runs, "fail" if standing else "pass" if passed else "incomplete"))
+    for reading in latest.values():
+        key = (reading.name, reading.unit)
+        if key not in batch.spreads:
+            batch.spreads[key] = Spread(*key)
+        batch.spreads[key].add(reading)
+
+
+def _yield(verdicts: list[str]) -> Yield:
+    return Yield(verdicts.count("pass"), verdicts.count("pass") + verdicts.count("fail"))
+
+
+def _failures(latest: dict[str, Reading]) -> list[Reading]:
+    return [reading for reading in latest.values() if reading.verdict == "fail"]
+
+
+def _clears(run: Run, readings: list[Reading], failure: Reading) -> bool:
+    """Whether a retest has looked where a board failed, though its checks have other names.
+
+    It must pass, skip nothing in that scenario, and measure that kind of quantity.
+    """
+    verdicts = {each.verdict for each in readings if each.scenario == failure.scenario}
+    looked = "skip" not in verdicts and bool(verdicts or not run.partial)
+    measures = any(each.unit == failure.unit and each.verdict == "pass" for each in readings)
+    return run.verdict == "pass" and looked and (measures or not failure.unit)

@@ -1,0 +1,51 @@
+"""One measurement over many boards, in a fixed amount of memory."""
+
+import math
+
+from isl976xx_hil.reports.summary.runs import Reading
+
+BINS, OUTSIDE = 20, 3  # of the histogram: between the limits, and beyond each of them
+
+
+class Spread:
+    """Limits hold the instrument's error, so they differ a little from run to run.
+
+    `low` and `high` are the narrowest. `margin` and `histogram` hold each value against its own.
+    """
+
+    def __init__(self, name: str, unit: str) -> None:
+        self.name, self.unit = name, unit
+        self.count = self.failed = 0
+        self.least, self.most = math.inf, -math.inf
+        self.mean = self._squares = 0.0
+        self.low: float | None = None
+        self.high: float | None = None
+        self.margin: float | None = None  # to the nearer limit: 1 in the middle, below 0 outside
+        self.histogram = [0] * (BINS + 2 * OUTSIDE)
+
+    def add(self, reading: Reading) -> None:
+        """Take in one board's value."""
+        value, low, high = reading.measured, reading.low, reading.high
+        if value is None:
+            return
+        self.count += 1
+        self.failed += reading.verdict == "fail"
+        self.least, self.most = min(self.least, value), max(self.most, value)
+        step = value - self.mean  # Welford's method
+        self.mean += step / self.count
+        self._squares += step * (value - self.mean)
+        if low is None or high is None:
+            return
+        self.low = low if self.low is None else max(self.low, low)
+        self.high = high if self.high is None else min(self.high, high)
+        if high - low > 1e-30:
+            share = (value - low) / (high - low)
+            margin = 2 * min(share, 1 - share)
+            self.margin = margin if self.margin is None else min(self.margin, margin)
+            place = BINS - 1 if share == 1 else math.floor(share * BINS)
+            self.histogram[OUTSIDE + max(-OUTSIDE, min(BINS + OUTSIDE - 1, place))] += 1
+
+    @property
+    def deviation(self) -> float | None:
+        """The sample's standard deviation. None for a single board."""
+        return math.sqrt(self._squares / (self.count - 1)) if self.count > 1 else None

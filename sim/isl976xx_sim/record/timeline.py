@@ -1,0 +1,116 @@
+"""Follows a simulator's chips, and hands each change to the three files."""
+
+import contextlib
+import functools
+import os
+from pathlib import Path
+from typing import Self
+
+from isl976xx_boards.writing import whole_file
+from isl976xx_sim.chip.base import Chip
+from isl976xx_sim.record.page import Kind, Page
+from isl976xx_sim.record.table import Table
+from isl976xx_sim.record.waveforms import Waveforms, sample_of
+from isl976xx_sim.record.words import i2c_words, spi_words
+from isl976xx_sim.simulator import Simulator, circuit_of
+
+_MOST_PULSES = 200_000
+
+
+class Timeline:
+    """Inside ``with``, records a simulator. The files appear in `folder` as the block ends.
+
+    Memory is bounded, however long the run. A folder that cannot be written raises ValueError as
+    the block begins or ends, and never from within a call that firmware made.
+
+    :param title: the page's heading
+    :param offset: seconds to add to the simulator's time, for a capture that has its own axis
+    """
+
+    def __init__(
+        self, sim: Simulator, folder: str | os.PathLike[str], *, title: str, offset: float = 0.0
+    ) -> None:
+        circuit = circuit_of(sim)
+        self.page = Path(folder, "timeline.html")
+        self._board, self._clock, self._chips = sim.board, circuit.clock, circuit.chips
+        self._offset = offset
+        self._samples = [sample_of(chip) for chip in self._chips]
+        self._changed = set(range(len(self._chips)))
+        self._time = self._clock.now  # of the changes that the files have yet to get
+        self._page = Page(sim.board, title, self._time + offset)
+        self._error: OSError | None = None
+        self._i2c_words = functools.lru_cache(4096)(functools.partial(i2c_words, sim.board))
+
+    def __enter__(self) -> Self:
+        try:
+            with contextlib.ExitStack() as stack:
+                self.page.parent.mkdir(parents=True, exist_ok=True)
+                self._html, csv, vcd = (
+                    stack.enter_context(whole_file(self.page.with_suffix(suffix)))
+                    for suffix in (".html", ".csv", ".vcd")
+                )
+                self._files = (self._html, csv, vcd)
+                self._table = Table(csv, self._samples)
+                origin = min(0.0, self._time + self._offset) - self._offset  # VCD has no time < 0
+                self._waveforms = Waveforms(vcd, self._samples, self._time, origin, _MOST_PULSES)
+                for index, chip in enumerate(self._chips):
+                    chip.watchers.append(watcher := functools.partial(self._watch, index, chip))
+                    stack.callback(chip.watchers.remove, watcher)
+                self._stack = stack.pop_all()
+        except OSError as error:
+            raise self._refusal(error) from None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        end = self._clock.now
+        try:
+            with self._stack:
+                self._hand_over()
+                if self._error:
+                    raise self._error
+                self._table.finish(end + self._offset)
+                self._waveforms.finish(end)
+                self._page.write(self._html, end + self._offset)
+                for file in self._files:  # so that none takes its name unless all are whole
+                    file.flush()
+        except OSError as error:
+            raise self._refusal(error) from None
+
+    def note(self, kind: Kind, text: str, time: float | None = None) -> None:
+        """Put a line on the page, at `time` on the simulator's clock, or else now."""
+        self._page.note(kind, (self._clock.now if time is None else time) + self._offset, text)
+
+    def i2c(self, address: int, written: bytes, read: bytes | None) -> None:
+        """Note a transfer. `read` is None after a NACK."""
+        self.note(
+            "bus", self._i2c_words(address, bytes(written), read if read is None else bytes(read))
+        )
+
+    def spi(self, data: bytes) -> None:
+        """Note a frame, as it was on MOSI."""
+        self.note("bus", spi_words(self._board, data))
+
+    def _watch(self, index: int, chip: Chip) -> None:
+        sample = sample_of(chip)
+        if sample[1:] != self._samples[index][1:]:
+            if sample.time > self._time:
+                self._hand_over()
+                self._time = sample.time
+            self._samples[index] = sample
+            self._changed.add(index)
+
+    def _hand_over(self) -> None:
+        """All that changed at one instant is one row."""
+        changed = {index: self._samples[index] for index in sorted(self._changed)}
+        self._changed.clear()
+        if self._error:
+            return
+        try:
+            self._page.change(self._time + self._offset, changed)
+            self._table.change(self._time + self._offset, changed)
+            self._waveforms.change(self._time, changed)
+        except OSError as error:
+            self._error = error
+
+    def _refusal(self, error: OSError) -> ValueError:
+        return ValueError(f"{self.page.parent}: the timeline cannot be written: {error.strerror}")

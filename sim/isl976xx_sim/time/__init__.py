@@ -1,0 +1,1 @@
+"""Virtual time: the clock, the threads that share it, and what points Python at it."""

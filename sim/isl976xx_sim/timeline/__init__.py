@@ -1,5 +1,0 @@
-"""A run as three files: timeline.html to look at, and timeline.csv and timeline.vcd for tools."""
-
-from isl976xx_sim.timeline.timeline import Timeline
-
-__all__ = ["Timeline"]

@@ -1,0 +1,1 @@
+"""Virtual bench supplies: their models, commands and ports."""
