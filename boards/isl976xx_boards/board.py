@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching
+from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, exact
 
 _IDLE_DIODE = 0.2  # volts across the Schottky diode at the chip's own current; an estimate
 _DARK_LED = 0.7  # the share of its voltage that an LED keeps at a pin's leakage; an estimate
@@ -141,7 +141,8 @@ class Board:
             own + extra * max(0.0, 1 - self.vdim_min / volts)
             for own, extra, volts in zip(current[:3], more[:3], reference[:3], strict=True)
         )
-        return Figure(low, typical, high, f"{current.source}; Figure 17 at {self.vdim_min:g} V")
+        source = f"{current.source}; Figure 17 at {self.vdim_min:g} V"
+        return current._replace(low=low, typical=typical, high=high, source=source)
 
     @cached_property
     def highest_current(self) -> float:
@@ -178,11 +179,11 @@ class Board:
     def vout(self) -> Figure:
         """What the boost must give at full current: the highest string, and the headroom."""
         headroom = self.part.headroom
-        return Figure(
-            self.series * self.vf_min + headroom.low,
-            max(self.string_voltages, default=self.series * self.vf) + headroom.typical,
-            self.series * self.vf_max + headroom.high,
-            f"the board's LEDs; {headroom.source}",
+        return headroom._replace(
+            low=self.series * self.vf_min + headroom.low,
+            typical=max(self.string_voltages, default=self.series * self.vf) + headroom.typical,
+            high=self.series * self.vf_max + headroom.high,
+            source=f"the board's LEDs; {headroom.source}",
         )
 
     def dark_channel(self, vout: float, bridged: int = 0) -> float:
@@ -195,11 +196,10 @@ class Board:
         reference = self.part.ovp_reference
         ratio = self.components["ovp_upper"] / self.components["ovp_lower"]
         worst = (1 + self.resistor_tolerance) / (1 - self.resistor_tolerance)
-        return Figure(
-            reference.low * (1 + ratio / worst),
-            reference.typical * (1 + ratio),
-            reference.high * (1 + ratio * worst),
-            reference.source,
+        return reference._replace(
+            low=reference.low * (1 + ratio / worst),
+            typical=reference.typical * (1 + ratio),
+            high=reference.high * (1 + ratio * worst),
         )
 
     @cached_property
@@ -207,7 +207,7 @@ class Board:
         """The chip's own dimming frequency. None if the output follows the PWM pin."""
         part = self.part
         if self.vsync:
-            return Figure(self.vsync, self.vsync, self.vsync, f"{part.datasheet}, Table 1")
+            return exact(self.vsync, f"{part.datasheet}, Table 1")
         value = self.components.get(part.dimming_key)
         if value is None or self.strapping.dimming == "direct":
             return None
@@ -250,9 +250,8 @@ class Board:
 
 
 def _over(figure: Figure, value: float, tolerance: float) -> Figure:
-    return Figure(
-        figure.low / (value * (1 + tolerance)),
-        figure.typical / value,
-        figure.high / (value * (1 - tolerance)),
-        figure.source,
+    return figure._replace(
+        low=figure.low / (value * (1 + tolerance)),
+        typical=figure.typical / value,
+        high=figure.high / (value * (1 - tolerance)),
     )

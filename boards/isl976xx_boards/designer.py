@@ -16,7 +16,7 @@ from isl976xx_boards.parts import find_part
 from isl976xx_boards.rule import Rule
 from isl976xx_boards.rules import check_board
 from isl976xx_boards.standard_values import E12, E96, E192, around
-from isl976xx_boards.toml_file import FileError, Table
+from isl976xx_boards.toml_file import BadKeyError, Table
 from isl976xx_boards.units import format_quantity
 
 REMARK = "# Note: "  # starts each line of a designed file that its user should read
@@ -224,7 +224,7 @@ def _load(text: str) -> Board:
     """The board that this very text loads as."""
     try:
         return board_from(Table(tomllib.loads(text), "the request"))
-    except FileError as error:
-        if "components." not in str(error):
+    except BadKeyError as error:
+        if error.table != "components":
             raise
         raise DesignError(f"no standard part gives that: {error}") from None

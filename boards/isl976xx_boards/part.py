@@ -3,14 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 
 class Figure(NamedTuple):
-    """A minimum, a typical value and a maximum, and where they are from.
-
-    A source says "assumed" or "typical only" if the datasheet does not guarantee the limits.
-    """
+    """A minimum, a typical value and a maximum, and where they are from."""
 
     low: float
     typical: float
@@ -20,26 +17,44 @@ class Figure(NamedTuple):
     @property
     def guaranteed(self) -> bool:
         """Whether the datasheet guarantees both limits. If not, this project assumes them."""
-        return "assumed" not in self.source and "typical only" not in self.source
+        return False
 
-    def times(self, factor: float) -> "Figure":
+    def times(self, factor: float) -> Self:
         """The same figure, scaled."""
-        return Figure(self.low * factor, self.typical * factor, self.high * factor, self.source)
+        return self._replace(
+            low=self.low * factor, typical=self.typical * factor, high=self.high * factor
+        )
+
+
+class Guaranteed(Figure):
+    """A figure whose limits the datasheet guarantees."""
+
+    __slots__ = ()
+
+    @property
+    def guaranteed(self) -> bool:
+        """Always true."""
+        return True
 
 
 def exact(value: float, source: str) -> Figure:
-    """A single value: a constant or a limit."""
-    return Figure(value, value, value, source)
+    """A single value that the datasheet states: a constant or a limit."""
+    return Guaranteed(value, value, value, source)
+
+
+def span(low: float, high: float, source: str) -> Figure:
+    """A guaranteed range with no typical value. Its middle stands in for one."""
+    return Guaranteed(low, (low + high) / 2, high, source)
 
 
 def typical(value: float, source: str) -> Figure:
     """A single value that the datasheet gives as typical, and so does not guarantee."""
-    return exact(value, f"{source}; typical only")
+    return estimate(value, f"{source}; typical only")
 
 
-def span(low: float, high: float, source: str) -> Figure:
-    """A range with no typical value. Its middle stands in for one."""
-    return Figure(low, (low + high) / 2, high, source)
+def estimate(value: float, source: str) -> Figure:
+    """A single value that is this project's own."""
+    return Figure(value, value, value, source)
 
 
 def assumed(typical: float, share: float, source: str) -> Figure:

@@ -4,6 +4,24 @@ from typing import Literal, NamedTuple
 
 from isl976xx_boards.units import format_quantity
 
+# A rule's name never changes, since scripts match on it. These are shown in clearer words.
+_LABELS = {
+    "OVP level and the diode, on the switch": "switch voltage at the OVP level",
+    "dark channel at the OVP level": "voltage on an off channel at the OVP level",
+    "OVP margin: highest VOUT": "highest VOUT, against the lowest OVP level",
+    "OVP window: lowest VOUT": "lowest VOUT, against the regulation range",
+    "OVP level over VOUT": "OVP margin above VOUT",
+    "string mismatch against short threshold": "channel voltage from string mismatch",
+    "VIN pin at the start": "VIN pin voltage at start-up",
+    "VOUT from the lowest supply": "VOUT, against what the lowest supply can reach",
+    "supply lost in the switch": "share of the supply dropped across the switch",
+    "inductor peak against saturation": "peak inductor current, against saturation",
+    "inductor peak against switch limit": "peak inductor current, against the switch limit",
+    "switch limit against saturation": "switch current limit, against saturation",
+    "switch limit over the peak": "switch current limit's margin above the peak",
+    "least analog brightness": "lowest analog brightness",
+}
+
 
 class Rule(NamedTuple):
     """One limit, and the board's worst value against it, both in `unit`.
@@ -18,6 +36,11 @@ class Rule(NamedTuple):
     unit: str
     source: str
     rating: bool = False
+
+    @property
+    def label(self) -> str:
+        """The words that are shown for it. Unlike `name`, they may change."""
+        return _LABELS.get(self.name, self.name)
 
     @property
     def kind(self) -> Literal["rating", "advice", "note"]:
@@ -43,11 +66,11 @@ class Rule(NamedTuple):
         value, limit = (format_quantity(n, self.unit) for n in (self.value, self.limit))
         side = "at most" if self.bound == "max" else "at least"
         verb = "is best" if self.kind == "note" else "must be"
-        return f"{self.name} is {value}, and {verb} {side} {limit} ({self.source})"
+        return f"{self.label} is {value}, and {verb} {side} {limit} ({self.source})"
 
 
 class Note(Rule):
-    """A rule that fails no board. Its `source` ends with what happens beyond the limit."""
+    """A rule that fails no board. Beyond its limit, its `source` ends with the consequence."""
 
     __slots__ = ()
 
@@ -59,4 +82,5 @@ class Note(Rule):
 
 def as_note(rule: Rule, effect: str) -> Note:
     """The same limit, as something that is only worth knowing."""
-    return Note(*rule._replace(source=f"{rule.source}: {effect}", rating=False))
+    source = rule.source if rule.within else f"{rule.source}: {effect}"
+    return Note(*rule._replace(source=source, rating=False))

@@ -1,7 +1,7 @@
 """Holds a board against its datasheet, at the worst corner of supply, LEDs and tolerances."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from isl976xx_boards import boost, corners
 from isl976xx_boards.board import Board
@@ -13,8 +13,21 @@ _HALF_AN_E96_STEP = 10 ** (0.5 / 96)
 
 def check_board(board: Board) -> list[Rule]:
     """Every rule that applies to a board."""
-    groups = (_current, _supply, _output, _duty, _inductor, _external_switch, _capacitor)
-    return [rule for group in (*groups, _dimming, _analog, _heat) for rule in group(board)]
+    groups: tuple[Callable[[Board], Iterator[Rule]], ...]
+    groups = (_current, _supply, _output, boost_capacity, _duty, _inductor, _external_switch)
+    groups += (_capacitor, _dimming, _analog, _heat)
+    return [rule for group in groups for rule in group(board)]
+
+
+def boost_capacity(board: Board) -> Iterator[Rule]:
+    """The rules that say whether the boost can carry the load at its switching frequency."""
+    worst, limit = corners.worst(board).cycle, board.switch_limit
+    duty = max(corners.typical(board).cycle.duty, worst.duty)
+    yield _at_most("highest boost duty", duty, board.switching_in_use.duty, "%")
+    peak, saturation = worst.peak, board.components["inductor_isat"]
+    equations = board.part.boost_equations
+    yield Rule("inductor peak against saturation", peak, "max", saturation, "A", equations, True)
+    yield Rule("inductor peak against switch limit", peak, "max", limit.low, "A", limit.source)
 
 
 def _at_most(name: str, value: float, limit: Figure, unit: str, rating: bool = False) -> Rule:
@@ -104,8 +117,6 @@ def _drops(board: Board) -> list[float]:
 
 def _duty(board: Board) -> Iterator[Rule]:
     part, limits = board.part, board.switching_in_use.duty
-    highest = max(corner(board).cycle.duty for corner in (corners.typical, corners.worst))
-    yield _at_most("highest boost duty", highest, limits, "%")
     # A larger inductor or a faster clock lengthens a discontinuous duty, up to the continuous one.
     # So this rule, which is the datasheets' own, holds the duty to its limit at any tolerance.
     ratio, source = 1 / (1 - limits.high), limits.source
@@ -130,10 +141,7 @@ def _duty(board: Board) -> Iterator[Rule]:
 
 def _inductor(board: Board) -> Iterator[Rule]:
     part, limit, worst = board.part, board.switch_limit, corners.worst(board)
-    peak, inductor = worst.cycle.peak, board.components["inductor"]
-    saturation, equations = board.components["inductor_isat"], part.boost_equations
-    yield Rule("inductor peak against saturation", peak, "max", saturation, "A", equations, True)
-    yield Rule("inductor peak against switch limit", peak, "max", limit.low, "A", limit.source)
+    inductor, saturation = board.components["inductor"], board.components["inductor_isat"]
     source = f"{part.datasheet}, Inductor"
     rule = Rule("switch limit against saturation", limit.high, "max", saturation, "A", source)
     yield rule if part.limit_below_saturation else as_note(rule, "a fault can saturate it")

@@ -34,6 +34,14 @@ class FileError(ValueError):
     """A file cannot be used. The message names the file and the cause."""
 
 
+class BadKeyError(FileError):
+    """One key is at fault. `table` is the name of the table that it is in."""
+
+    def __init__(self, message: str, table: str = "") -> None:
+        super().__init__(message)
+        self.table = table
+
+
 class Range(NamedTuple):
     """What a key can plausibly hold. It catches a missing prefix, or m for M."""
 
@@ -132,7 +140,8 @@ class Table:
     def fail(self, key: str, problem: str) -> NoReturn:
         """Refuse the file because of one key."""
         problem = problem if len(problem) < 500 else f"{problem[:250]} ... {problem[-200:]}"
-        raise FileError(f"{self.origin}: {self._prefix}{key}: {problem}")
+        message = f"{self.origin}: {self._prefix}{key}: {problem}"
+        raise BadKeyError(message, self._prefix.removesuffix("."))
 
     def only(self, *keys: str) -> "Table":
         """Refuse any other key."""

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from isl976xx_hil.captures import measure_capture
     from isl976xx_hil.errors import BenchError
     from isl976xx_hil.judge.verdicts import replay
-    from isl976xx_hil.results import Check, Result
+    from isl976xx_hil.results import Check, Result, Stimulus
     from isl976xx_hil.results.file import load_result
     from isl976xx_hil.runner import open_session, run
     from isl976xx_hil.scenarios.scenario import scenario
@@ -25,6 +25,7 @@ __all__ = [
     "Check",
     "Result",
     "Session",
+    "Stimulus",
     "VirtualBench",
     "load_bench",
     "load_result",
@@ -42,7 +43,7 @@ _HOMES = {
     "errors": ("BenchError",),
     "judge.verdicts": ("replay",),
     "results.file": ("load_result",),
-    "results": ("Check", "Result"),
+    "results": ("Check", "Result", "Stimulus"),
     "runner": ("open_session", "run"),
     "scenarios.scenario": ("scenario",),
     "scenarios.session": ("Session",),

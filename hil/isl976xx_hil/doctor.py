@@ -7,14 +7,15 @@ from isl976xx import BusError
 from isl976xx_boards import format_quantity
 from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.adapters.ft232h import check_libusb, check_permission
-from isl976xx_hil.bench.controls import ADDRESS, SHUTDOWN
+from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.bench.file import HOST
-from isl976xx_hil.bench.instruments.sensor import Reading
-from isl976xx_hil.bench.kinds.base import Step
+from isl976xx_hil.bench.instruments.sensor import Measurement
+from isl976xx_hil.bench.kinds.base import DoctorStep
 from isl976xx_hil.errors import BenchError, NackError, SkipError, demand
 from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
 from isl976xx_hil.scenarios.scenario import CLEARING
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_sim.chip import ADDRESS
 
 _ROUND_FACTORS = (2, 5, 10, 20, 50, 100, 1000)
 _COMMON_SHUNTS = (0.002, 0.01, 0.015, 0.1, 1.0)  # of breakouts, and of these docs
@@ -38,7 +39,7 @@ def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], Non
             report(name, True)
 
 
-def _steps(s: Session) -> Iterator[Step]:
+def _steps(s: Session) -> Iterator[DoctorStep]:
     bench, file, kind = s.bench, s.bench.file, s.bench.kind
     if file.url != HOST:
         yield "libusb", check_libusb
@@ -92,13 +93,13 @@ def _enable(s: Session) -> None:
 def _sensor(s: Session) -> None:
     s.start()
     s.light()
-    for chip, reading in enumerate(s.measure_currents(steady=True)):
-        share, volts = reading.value / s.full_current, s.bench.sensors[chip].vout().value
+    for chip, measured in enumerate(s.measure_currents(steady=True)):
+        share, volts = measured.value / s.full_current, s.bench.sensors[chip].vout().value
         seen = (
-            f"The sensor of chip {chip} reads {reading.value:.1f} mA, not {s.full_current:.0f} mA"
+            f"The sensor of chip {chip} reads {measured.value:.1f} mA, not {s.full_current:.0f} mA"
         )
-        demand(reading.value > -0.005 * s.full_current, f"{seen}: swap its IN+ and IN-.")
-        if not 0.7 < share < 1.3 and (advice := _shunt_advice(s, reading)):
+        demand(measured.value > -0.005 * s.full_current, f"{seen}: swap its IN+ and IN-.")
+        if not 0.7 < share < 1.3 and (advice := _shunt_advice(s, measured)):
             raise BenchError(f"{seen}: {advice}.")
         demand(share > 0.02, f"{seen}: check that the LEDs light, and that the shunt carries them.")
         demand(
@@ -112,16 +113,16 @@ def _sensor(s: Session) -> None:
     demand(dark, "The LEDs stay lit with EN low: wire EN as the bench file says.")
 
 
-def _shunt_advice(s: Session, reading: Reading) -> str:
-    """What to do if another shunt than the bench file's would explain the reading."""
+def _shunt_advice(s: Session, measured: Measurement) -> str:
+    """What to do if another shunt than the bench file's would explain the current."""
     assert s.bench.file.sensor
     said = s.bench.file.sensor.shunt
-    if s.bench.sensors[0].clips(reading):
+    if s.bench.sensors[0].clips(measured):
         return "that is its full scale, so check shunt in the bench file against the resistor"
-    implied = said * reading.value / s.full_current
+    implied = said * measured.value / s.full_current
     likely = [said * factor**power for factor in _ROUND_FACTORS for power in (1, -1)]
     nearest = min((*likely, *_COMMON_SHUNTS), key=lambda ohms: abs(implied / ohms - 1))
-    if abs(implied / nearest - 1) > 0.08 or reading.value < 10 * reading.error:
+    if abs(implied / nearest - 1) > 0.08 or measured.value < 10 * measured.error:
         return ""
     ohms = format_quantity(nearest, "Ω")
     return (

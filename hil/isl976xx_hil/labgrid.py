@@ -33,8 +33,9 @@ from labgrid.util.ssh import sshmanager
 from isl976xx_boards import FileError
 from isl976xx_hil.errors import BenchError, briefly
 from isl976xx_hil.interrupts import interruptible
-from isl976xx_hil.reports import FILES, save_texts, set_aside
+from isl976xx_hil.reports.folder import FILES, save_texts, set_aside
 from isl976xx_hil.reports.summary import Summary, summarise
+from isl976xx_hil.reports.text import summary
 from isl976xx_hil.results import Result
 from isl976xx_hil.results.file import load_result
 from isl976xx_hil.terminal import complain
@@ -46,7 +47,7 @@ _MARK = "isl976xx: the reports follow"  # a login script may have printed someth
 _SCRIPT = f"""
 folder=$(mktemp -d) || exit 3
 trap : INT
-"$@" --out="$folder" >&2
+"$@" --out="$folder" >/dev/null
 status=$?
 printf %s '{_MARK}'
 tar -C "$folder" -cf - .
@@ -97,9 +98,10 @@ class ISL976xxDriver(Driver):  # type: ignore[misc]
         if reports:
             save_texts(reports, folder)
         if done.returncode not in (0, 1) or not reports:
-            lines = done.stderr.decode(errors="replace").strip().split("\n")
-            said = [line for line in lines if line and not line.startswith("Report: ")]
-            raise BenchError(said[-1] if said else "The run gave no result.")
+            said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            if reports and not said:
+                said = summary(load_result(folder / "result.json"))
+            raise BenchError(said or "The run gave no result.")
         return load_result(folder / "result.json")
 
 

@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from isl976xx_hil import Result, Session
+    from isl976xx_hil.scenarios.session import Session
 
 __all__ = ["bench"]
-
-RESULT: "pytest.StashKey[Result]" = pytest.StashKey()  # of a test, once its bench has opened
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

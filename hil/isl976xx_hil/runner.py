@@ -18,11 +18,11 @@ from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError, NackError, SkipError
 from isl976xx_hil.interrupts import interruptible, uninterrupted
 from isl976xx_hil.judge.verdicts import describe
-from isl976xx_hil.reports import save, set_aside
+from isl976xx_hil.reports.folder import save, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.scenarios import Scenario, plan
 from isl976xx_hil.scenarios.own import load_scenarios
-from isl976xx_hil.scenarios.progress import Pace
+from isl976xx_hil.scenarios.progress import Progress
 from isl976xx_hil.scenarios.selection import select
 from isl976xx_hil.scenarios.session import Session
 
@@ -124,10 +124,10 @@ def run(
         set_aside(Path(out))
     board = load_board(board or assume_board(bench))
     chosen, partial = select(whole_plan(board, scenarios), quick=quick, only=only, skip=skip)
-    result, pace = None, Pace(on_pace)
+    result, estimate = None, Progress(on_pace)
 
     def on_check(check: Check) -> None:
-        pace.tell()
+        estimate.tell()
         if stop_at_failure and check.verdict == "fail":
             raise _FailedError
 
@@ -136,7 +136,8 @@ def run(
             made.open()
             session = Session(made, on_check)
             result = replace(result_of(session), serial=serial, note=note, partial=partial)
-            for scenario in pace.through(chosen, made, result):
+            result.labels = {each.title: each.label for each in chosen}
+            for scenario in estimate.through(chosen, made, result):
                 first = len(session.checks)
                 _play(scenario, session)
                 if progress and len(session.checks) > first:
@@ -180,7 +181,7 @@ def result_of(session: Session) -> Result:
 
 
 def _play(scenario: Scenario, session: Session) -> None:
-    session.scenario = scenario.title
+    session.scenario, session.scenario_label = scenario.title, scenario.label
     try:
         scenario.require(session.bench)
         session.start()
@@ -191,7 +192,10 @@ def _play(scenario: Scenario, session: Session) -> None:
         # The driver raises RuntimeError for a foreign ID. A stuck bus would explain any of these.
         session.bench.check_bus()
         basis = f"{session.board.part.datasheet}, Write Byte and Read Byte"
-        session.check(f"every transfer goes through ({error})", "errors", 1, basis=basis)
+        label = f"{scenario.label}: failed bus transfers ({error})"
+        session.check(
+            f"every transfer goes through ({error})", "errors", 1, basis=basis, label=label
+        )
 
 
 def _describe_bench(bench: Bench) -> dict[str, object]:

@@ -11,10 +11,27 @@ from isl976xx_hil.bench.template import shunt_for
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.results import Result
 from isl976xx_hil.runner import run
+from isl976xx_hil.scenarios import plan
+from isl976xx_hil.scenarios.scenario import (
+    CURRENT,
+    LX_PROBE,
+    OPEN_RELAY,
+    PROBES,
+    PWM,
+    SHORT_RELAY,
+    SUPPLY,
+)
 from isl976xx_sim.chip import draw_readings
 from isl976xx_sim.virtual import DEFECTS, Defect
 
 _FINE_SHUNT = 0.001
+_NEEDS = {  # by a defect's instrument
+    "sensor": (CURRENT,),
+    "analyser": (PROBES, LX_PROBE),
+    "fixture": (OPEN_RELAY, SHORT_RELAY),
+    "supply": (SUPPLY,),
+    "pwm": (PWM,),
+}
 
 
 class Trial(NamedTuple):
@@ -61,7 +78,7 @@ def _try(board: Board, defect: Defect, seed: int, wiring: BenchFile | None, quic
 
     result = worst(wiring, quick)
     if result.failures:
-        return Trial(defect.name, result.failures[0].name)
+        return Trial(defect.name, result.failures[0].heading)
     if quick:
         whole = _try(board, defect, seed, wiring, quick=False)
         return Trial(defect.name, needs="the whole plan" if whole.caught_by else whole.needs)
@@ -70,8 +87,10 @@ def _try(board: Board, defect: Defect, seed: int, wiring: BenchFile | None, quic
     for failure in on_a_full_bench:
         if skip := next((each for each in skips if each.scenario == failure.scenario), None):
             return Trial(defect.name, needs=skip.needs)
-    if not on_a_full_bench and any(defect.instrument in each.needs for each in skips):
-        return Trial(defect.name, needs=defect.instrument)
+    needs = _NEEDS.get(defect.instrument, ())
+    users = {each.title for each in plan(board) if any(need in needs for need in each.needs)}
+    if not on_a_full_bench and (skip := next((c for c in skips if c.scenario in users), None)):
+        return Trial(defect.name, needs=skip.needs)
     if wiring and wiring.sensor:
         ohms = shunt_for(board)
         better = replace(wiring, sensor=replace(wiring.sensor, shunt=ohms, tolerance=_FINE_SHUNT))

@@ -158,3 +158,9 @@ def test_which_limits_the_datasheet_guarantees(name, guaranteed):
 def test_a_supply_circuit_that_the_datasheet_does_not_offer(name, supply):
     with pytest.raises(FileError, match="datasheet offers no"):
         board(name, supply=supply)
+
+
+@pytest.mark.parametrize("source", ["", "FN7709, Table 1"])
+def test_no_wording_makes_a_figure_guaranteed(source):
+    assert not Figure(1, 2, 3, source).guaranteed
+    assert board("isl97671a").part.accuracy._replace(source="assumed").times(2).guaranteed

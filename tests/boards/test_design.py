@@ -119,7 +119,7 @@ def test_a_design_says_what_it_chose_unasked(tmp_path):
     made, text = designed(tmp_path, "isl97671a", vin=12, series=13, current=0.02)
     assert (made.resistor_tolerance, made.vf_max < 3.3) == (0.001, True)
     assert (f"binned to at most {made.vf_max} V" in text, "0.1% ones" in text) == (True, True)
-    with pytest.raises(DesignError, match="on the switch"):  # a vf_max that is given is kept
+    with pytest.raises(DesignError, match="switch voltage"):  # a vf_max that is given is kept
         design_board("isl97671a", vin=12, series=13, vf=3.2, vf_max=3.36, current=0.02)
 
 

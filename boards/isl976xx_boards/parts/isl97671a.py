@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 from isl976xx_boards.part import (
     Figure,
+    Guaranteed,
     Part,
     Question,
     Strapping,
     Switching,
     assumed,
+    estimate,
     exact,
     rated,
     span,
@@ -78,7 +80,7 @@ PART = Part(
     uvlo_hysteresis=typical(0.2, f"{_TABLE}, VUVLO_HYS"),
     quiescent=typical(5e-3, f"{_TABLE}, IVIN"),
     vout_max=exact(45, f"{_TABLE}, VOUT"),
-    ovp_reference=Figure(1.199, 1.22, 1.24, "FN7709, Equation 14 and VOVPlo"),
+    ovp_reference=Guaranteed(1.199, 1.22, 1.24, "FN7709, Equation 14 and VOVPlo"),
     ovp_window=span(0.64, 1, "FN7709, OVP and VOUT"),
     headroom=Figure(0.41, 0.5, 0.59, f"{_TABLE}, VHEADROOM and its range; typical only"),
     current_constant=exact(410.5, "FN7709, Equation 1"),
@@ -91,18 +93,20 @@ PART = Part(
     pwm_input=span(200, 30e3, f"{_TABLE}, FPWMI"),
     switching=(
         Switching(
-            Figure(475e3, 600e3, 640e3, f"{_TABLE}, fOSC"),
+            Guaranteed(475e3, 600e3, 640e3, f"{_TABLE}, fOSC"),
             span(0.095, 0.90, f"{_TABLE}, DMIN and DMAX"),
         ),
         Switching(
-            Figure(0.97e6, 1.14e6, 1.31e6, f"{_TABLE}, fOSC"),
+            Guaranteed(0.97e6, 1.14e6, 1.31e6, f"{_TABLE}, fOSC"),
             span(0.17, 0.81, f"{_TABLE}, DMIN and DMAX"),
         ),
     ),
-    switch_limit=Figure(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
-    switch_resistance=Figure(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
+    switch_limit=Guaranteed(1.5, 2.0, 2.7, f"{_TABLE}, SWILimit"),
+    switch_resistance=Guaranteed(0.235, 0.235, 0.3, f"{_TABLE}, rDS(ON)"),
     duty_floor=exact(1 - 26.5 / 28, "FN7709, Note 9: 28 V from 26.5 V"),
-    cout=exact(4.7e-6, "FN7709, Output Capacitors: 2 × 4.7 µF suit; half of that is assumed to do"),
+    cout=estimate(
+        4.7e-6, "FN7709, Output Capacitors: 2 × 4.7 µF suit; half of that is assumed to do"
+    ),
     efficiency=typical(0.908, f"{_TABLE}, Eff_peak"),
     boost_equations="FN7709, Equations 21 to 23",
     theta_ja=typical(40, "FN7709, Thermal Information"),

@@ -11,7 +11,7 @@ from isl976xx_boards import Board
 from isl976xx_hil.bench.adapters import Adapter
 from isl976xx_hil.bench.adapters.burst import Bursts
 from isl976xx_hil.bench.adapters.ft232h import FT232H
-from isl976xx_hil.bench.adapters.host import Host, HostPwm
+from isl976xx_hil.bench.adapters.host import HostAdapter, HostPwm
 from isl976xx_hil.bench.controls import FRAME_GAP, PWM_HERTZ, SHUTDOWN, Controls
 from isl976xx_hil.bench.file import HOST, BenchFile
 from isl976xx_hil.bench.instruments.sensor import Sensor
@@ -22,7 +22,6 @@ from isl976xx_hil.errors import BenchError, succeeds
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.limits import with_limits
 from isl976xx_hil.terminal import complain
-from isl976xx_sim.virtual import PRODUCT
 
 
 class Bench(Controls):
@@ -41,7 +40,7 @@ class Bench(Controls):
     @property
     def hardware(self) -> bool:
         """Whether an adapter is open that does not call itself virtual."""
-        return not self.equipment.get("adapter", PRODUCT).startswith(PRODUCT)
+        return "adapter" in self.equipment and not self.adapter.is_virtual
 
     @contextlib.contextmanager
     def holding(self) -> Iterator[None]:
@@ -76,7 +75,7 @@ class Bench(Controls):
         first: dict[str, bool | None] = {relay.pin: False for relay in file.relays.values()}
         first |= {pin: outputs.get(name) for name, pin in pins.items()}
         if file.url == HOST:
-            self.adapter = self._hold("adapter", Host(first, self._locks))
+            self.adapter = self._hold("adapter", HostAdapter(first, self._locks))
         else:
             hertz = 0 if on_spi else file.i2c_frequency
             self.adapter = adapter = self._ftdi("adapter", file.url, hertz, first)
@@ -99,8 +98,10 @@ class Bench(Controls):
 
     def open_supply(self) -> None:
         """Take the supply over, with its output off, and power the board."""
-        if self.file.supply:
-            self.supply = self._hold("supply", Supply(self.file, self.board))
+        file = self.file
+        if file.supply:
+            supply = Supply(file.supply, file.supply_setup, self.board, file.origin)
+            self.supply = self._hold("supply", supply)
             self.power_cycle(0)
             if abs((volts := self.supply.volts()) - self.board.vin) > 0.05 * self.board.vin:
                 raise BenchError(

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Unpack
 
 from isl976xx_boards import Board
 from isl976xx_hil.bench.adapters import Adapter, PwmSource
@@ -16,8 +16,9 @@ from isl976xx_hil.bench.links import PinLink, PwmLink
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
 from isl976xx_hil.errors import NackError
 from isl976xx_hil.judge.limits import limit
+from isl976xx_hil.results.stimulus import Stimulus, StimulusDetails, StimulusKind
+from isl976xx_sim.chip import ADDRESS
 
-ADDRESS = 0x2C
 PWM_HERTZ = 250
 SHUTDOWN = 0.05  # EN low for this long shuts every part down
 FRAME_GAP = 4e-3  # keeps /CS below 480 Hz at the pins, whatever USB does in between
@@ -31,7 +32,7 @@ class Controls:
     def __init__(self, board: Board, file: BenchFile) -> None:
         self.board = board
         self.file = file
-        self.stimuli: list[dict[str, Any]] = []
+        self.stimuli: list[Stimulus] = []
         self.sensors: list[Sensor] = []
         self.supply: Supply | None = None
         self.analyser = Analyser(file.analyser) if file.analyser else None
@@ -62,7 +63,7 @@ class Controls:
         """Zeros that fill the chain, with chips to spare. 13 bytes hold a chip of any layout."""
         return bytes(13 * (self.board.chips + 4))
 
-    def log(self, kind: str, **details: Any) -> None:
+    def log(self, kind: StimulusKind, **details: Unpack[StimulusDetails]) -> None:
         """Note a stimulus, as of now."""
         self.stimuli.append({"time": round(self.time, 7), "kind": kind, **details})
 
@@ -141,7 +142,8 @@ class Controls:
         if closed and not self.file.allow_faults:
             raise ValueError("the bench file does not allow faults")
         self.adapter.set_pin(relay.pin, closed)
-        self.log(name if closed else "repair", channel=relay.channel, leds=relay.leds)
+        fault: StimulusKind = "open" if name == "open" else "short"
+        self.log(fault if closed else "repair", channel=relay.channel, leds=relay.leds)
 
     def set_vin(self, volts: float) -> bool:
         """Set the supply, and return whether it got there. With little load that takes seconds."""

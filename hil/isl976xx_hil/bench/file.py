@@ -7,33 +7,12 @@ from pathlib import Path
 
 from isl976xx_boards import Board, FileError
 from isl976xx_boards.toml_file import Range, Table, read_table
+from isl976xx_hil.bench.instruments.analyser import AnalyserSetup
+from isl976xx_hil.bench.instruments.sensor import FULL_SCALE, SensorSetup
 from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, read_supply
 
 FORMAT = 1
 HOST = "blinka"  # in place of a URL: the pins of the computer that runs the harness
-FULL_SCALE = 163.84e-3  # volts across the INA228's shunt
-
-
-@dataclass(frozen=True)
-class SensorSetup:
-    """One INA228 or INA238 for each chip, in the order of the chain."""
-
-    shunt: float
-    tolerance: float = 0.01
-    addresses: tuple[int, ...] = (0x40,)
-    url: str = ""  # a second adapter, where the first is busy with SPI
-
-
-@dataclass(frozen=True)
-class AnalyserSetup:
-    """A logic analyser. `channels` names the probe on each channel, from channel 0 up."""
-
-    driver: str
-    channels: tuple[str, ...]
-    samplerate: float = 12e6
-    lx: str = ""
-    active_low: bool = True
-    probe_current: float = 50e-6  # amperes that each probe's pull-up feeds into its channel
 
 
 @dataclass(frozen=True)
@@ -68,17 +47,16 @@ class BenchFile:
 
     def check_against(self, board: Board) -> None:
         """Refuse a bench that cannot serve this board."""
-        from isl976xx_hil.bench.kinds import kind_of  # here, since each kind uses this module
 
         def need(ok: object, key: str, problem: str) -> None:
             if not ok:
                 raise FileError(f"{self.origin}: {key}: {problem}")
 
-        part, bus = board.part, kind_of(board).bus
+        part, bus = board.part, board.strapping.control
         if bus == "i2c" and (clock := part.bus_clock):
             allowed = f"the {part.name} takes at most {clock.high / 1e3:g} kHz"
             need(self.i2c_frequency <= clock.high, "adapter.i2c_frequency", allowed)
-        if not bus:
+        if bus == "pwm":
             need(self.pwm, "pwm", f"is missing; this {part.name} is dimmed by a PWM source alone")
         if self.url != HOST and bus == "spi":
             need("AD3" not in self.gpio_pins, "pins", "AD3 is /CS on an SPI bench")
@@ -102,11 +80,6 @@ class BenchFile:
     def gpio_pins(self) -> list[str]:
         """Every general-purpose pin of the adapter that is in use."""
         return [*self.pins.values(), *(relay.pin for relay in self.relays.values())]
-
-
-def pin_number(name: str) -> int:
-    """The bit of an FT232H pin, such as AD4 or AC0."""
-    return int(name[2]) + (8 if name[1] == "C" else 0)
 
 
 def load_bench(path: str | os.PathLike[str]) -> BenchFile:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import Controls
-from isl976xx_hil.bench.instruments.sensor import Reading, Sensor, Window
+from isl976xx_hil.bench.instruments.sensor import Measurement, Sensor, Window
 from isl976xx_hil.bench.waits import waits_for
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import SkipError, demand
@@ -14,7 +14,7 @@ from isl976xx_hil.judge.limits import limit
 
 _T = TypeVar("_T")
 _TRIES = 4  # at a measurement that the bench itself has spoilt
-_SHORTEST, _LONGEST = 15e-3, 1.0  # seconds for a reading of current
+_SHORTEST, _LONGEST = 15e-3, 1.0  # seconds for a measurement of current
 _PIN_PERIODS = 3  # for a chip to take in a new duty
 _SAMPLES = 32  # in a period of the dimming, so that an edge's error is under a tenth of it
 _CAPTURE_LEAD = 0.3  # seconds of PWM that are kept queued while sigrok-cli runs
@@ -31,7 +31,7 @@ class Meter:
         self.waits = waits_for(bench.board)
         self._bench = bench
         self._moment: tuple[int, float] | None = None
-        self._transfer = 5e-3  # seconds that this host took to start the last reading
+        self._transfer = 5e-3  # seconds that this host took to start the last measurement
 
     def moment(self) -> tuple[int, float]:
         """How many stimuli came before what has just been measured, and its time."""
@@ -48,7 +48,7 @@ class Meter:
 
     def currents(
         self, *, steady: bool, share: float, within: float, stepped: bool = False
-    ) -> list[Reading]:
+    ) -> list[Measurement]:
         """Each chip's LED current, in mA.
 
         :param steady: it has no PWM on it
@@ -64,11 +64,11 @@ class Meter:
         seconds = max(seconds, period * share * (1 - 0.9 * share) / within)
         window = Window.of_at_least(min(seconds, _LONGEST))
         self._with_pwm(lambda: self._average(window), stepped)
-        readings = []
+        measurements = []
         for value, error, gain_error in map(self._current, sensors):
             leftover = abs(value) * max(0.1, 1 - 0.9 * value / full) * period / window.seconds
-            readings.append(Reading(value, error + leftover, gain_error))
-        return readings
+            measurements.append(Measurement(value, error + leftover, gain_error))
+        return measurements
 
     def probes_on(self, chip: int) -> tuple[float, int]:
         """The mA that a probe feeds into its channel, and how many channels of a chip have one."""
@@ -76,7 +76,7 @@ class Meter:
         probed = min(count, len(setup.channels) - chip * count) if setup else 0
         return (setup.probe_current * 1000, probed) if setup and probed > 0 else (0.0, 0)
 
-    def current_with_the_bus_low(self) -> Reading:
+    def current_with_the_bus_low(self) -> Measurement:
         """The first chip's mean current in the half second after SDA and SCL fall."""
         bench, sensor, window = self._bench, self._sensors()[0], Window.of_at_least(0.5)
         sensor.start_current(window)  # the sensor is on the same wires
@@ -123,19 +123,19 @@ class Meter:
             raise SkipError(*lacks.SENSOR)
         return self._bench.sensors
 
-    def _current(self, sensor: Sensor) -> Reading:
-        """A reading at full scale is evidence only if it is already more than a good chip gives."""
-        reading, board = sensor.current(), self._bench.board
-        if sensor.clips(reading):
+    def _current(self, sensor: Sensor) -> Measurement:
+        """Full scale is evidence only if it is already more than a good chip gives."""
+        measurement, board = sensor.current(), self._bench.board
+        if sensor.clips(measurement):
             channel = max(each.highest_current for each in board.under_each_reading("full_current"))
             leakage = limit(board, "dark_current").value * board.part.channels
             most = 1000 * (channel * len(board.fitted) + leakage)
             demand(
-                reading.value - reading.error - reading.gain_error > most,
-                f"The current sensor is at its full scale of {reading.value:.4g} mA, which hides "
-                "any more: fit a smaller shunt, and check rset.",
+                measurement.value - measurement.error - measurement.gain_error > most,
+                f"The current sensor is at its full scale of {measurement.value:.4g} mA, "
+                "which hides any more: fit a smaller shunt, and check rset.",
             )
-        return reading
+        return measurement
 
     def _pin_period(self) -> float:
         pwm = self._bench.pwm

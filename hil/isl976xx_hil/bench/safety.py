@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from isl976xx_boards import Board, FileError, check_board
 from isl976xx_boards.part import Switching
+from isl976xx_boards.rules import boost_capacity
 from isl976xx_hil.bench.file import HOST, BenchFile
 
 LOGIC = 3.3  # volts of a high pin, on an FT232H and on a Raspberry Pi
@@ -30,6 +31,11 @@ def over_rating(board: Board) -> list[str]:
     return [str(rule) for rule in check_board(board) if rule.rating and not rule.ok]
 
 
+def broken_ratings(board: Board, switching_frequency: float) -> list[str]:
+    """The same, if it is lit at this switching frequency."""
+    return over_rating(replace(board, switching_frequency=switching_frequency))
+
+
 def suits(board: Board, setting: Switching) -> bool:
     """Whether the boost can run at this setting, at the usual supply and with nothing broken."""
     if setting == board.switching_in_use:
@@ -37,8 +43,7 @@ def suits(board: Board, setting: Switching) -> bool:
     there = replace(
         board, switching_frequency=setting.nominal, vin_min=board.vin, vin_max=board.vin
     )
-    rules = (rule for rule in check_board(there) if not rule.ok)
-    return not any(rule.name.startswith(("inductor", "highest boost duty")) for rule in rules)
+    return all(rule.ok for rule in boost_capacity(there))
 
 
 def most_leds_to_bridge(board: Board) -> int:

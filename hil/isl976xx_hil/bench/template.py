@@ -2,7 +2,8 @@
 
 from isl976xx_boards import Board
 from isl976xx_boards.text import render
-from isl976xx_hil.bench.file import FORMAT, FULL_SCALE
+from isl976xx_hil.bench.file import FORMAT
+from isl976xx_hil.bench.instruments.sensor import FULL_SCALE
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.safety import leds_to_bridge
 

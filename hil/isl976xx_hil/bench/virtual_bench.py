@@ -7,20 +7,16 @@ import os
 import random
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from isl976xx_boards import Board, Layout, load_board
-from isl976xx_hil.bench.file import (
-    HOST,
-    AnalyserSetup,
-    BenchFile,
-    Relay,
-    SensorSetup,
-    pin_number,
-)
+from isl976xx_boards import Board, FileError, Layout, load_board
+from isl976xx_hil.bench.adapters.ft232h import pin_number
+from isl976xx_hil.bench.file import HOST, BenchFile, Relay
+from isl976xx_hil.bench.instruments.analyser import AnalyserSetup
+from isl976xx_hil.bench.instruments.sensor import SensorSetup
 from isl976xx_hil.bench.instruments.supply.setup import SupplySetup
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.safety import leds_to_bridge
@@ -187,3 +183,27 @@ def _on_ft232hs(file: BenchFile) -> BenchFile:
 
 def _url(adapter: FT232H) -> str:
     return f"ftdi://ftdi:232h:{adapter.serial}/1"
+
+
+@contextlib.contextmanager
+def tracing(bench: VirtualBench, path: Path) -> Iterator[None]:
+    """Saves the adapters' pins at the end of the block, however it ends."""
+
+    @contextlib.contextmanager
+    def writing() -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise FileError(f"{path}: cannot be written: {error.strerror}") from None
+
+    with writing():
+        if path.is_dir():
+            raise IsADirectoryError(0, "it is a folder")
+        tempfile.TemporaryFile(dir=path.parent).close()
+    with bench:
+        trace = bench.rig.trace()
+        try:
+            yield
+        finally:
+            with writing():
+                trace.save(path)

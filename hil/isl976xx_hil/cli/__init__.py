@@ -9,8 +9,8 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
-from pathlib import Path
-from typing import Any
+
+from isl976xx_hil.cli.parser import Parser
 
 # Each command's module, and its line in the help. Only the chosen command's module is loaded.
 _COMMANDS = {
@@ -23,22 +23,6 @@ _COMMANDS = {
     "bench": ("bench", "Write a bench file."),
     "install": ("install", "Copy just what one part's driver needs to a CIRCUITPY drive."),
 }
-
-
-def not_empty(text: str) -> str:
-    """An argument type. A shell gives an empty argument for a variable that is not set."""
-    if not text.strip():
-        raise argparse.ArgumentTypeError("is empty, as from a shell variable that is not set")
-    return text
-
-
-class _Parser(argparse.ArgumentParser):
-    """Refuses an empty path, name or value. An option that takes any text has ``type=str``."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
-        self.register("type", None, not_empty)
-        self.register("type", Path, lambda text: Path(not_empty(text)))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = Parser(
         prog="isl976xx",
         description="Test, set and design boards with ISL976xx LED backlight chips.",
         epilog="Exit status: 0 fine; 1 a check failed, or firmware raised or broke a rule; "
@@ -95,7 +79,10 @@ def _run(command: Callable[[], int | None]) -> int:
         return BENCH_FAILED
     except OSError as error:
         no_room = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        if not (no_room or "No usable temporary directory" in str(error)):
+        no_scratch = (
+            error.errno == errno.ENOENT and not error.filename
+        )  # tempfile's, if all are full
+        if not (no_room or no_scratch):
             raise
         complain(f"the disk is full: {error}")
         return BAD_INPUT

@@ -88,7 +88,7 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _as_data(rules: list[Rule], points: dict[str, corners.Corner]) -> dict[str, Any]:
-    derived = ("kind", "margin", "within", "ok")
+    derived = ("label", "kind", "margin", "within", "ok")
     return {
         "rules": [rule._asdict() | {key: getattr(rule, key) for key in derived} for rule in rules],
         "warnings": [str(rule) for rule in rules if rule.ok and not rule.within],
@@ -115,7 +115,7 @@ def _say_rules(rules: list[Rule]) -> None:
         )
         verdict = "ok" if rule.within else "warning" if rule.ok else "BROKEN"
         bounded = f"{rule.bound} {limit}"
-        rows.append([verdict, rule.kind, rule.name, value, bounded, margin, rule.source])
+        rows.append([verdict, rule.kind, rule.label, value, bounded, margin, rule.source])
     say_table(rows)
 
 

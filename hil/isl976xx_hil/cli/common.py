@@ -1,8 +1,11 @@
 """What the commands share."""
 
 import argparse
+import io
 import os
 import re
+import shutil
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -24,11 +27,21 @@ def say(line: str = "") -> None:
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:
-    """Print rows in columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    """Print rows in columns. In a terminal, long cells wrap; in a pipe, a row is one line."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=None, show_header=False, pad_edge=False)
+    for _ in rows[0] if rows else ():
+        table.add_column(overflow="fold")
     for row in rows:
-        cells = (one_line(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
-        say("  ".join(cells).rstrip())
+        table.add_row(*(Text(one_line(cell)) for cell in row))
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
+    page = io.StringIO()
+    Console(file=page, width=width, color_system=None).print(table)
+    for line in page.getvalue().splitlines():
+        say(line.rstrip())
 
 
 def command(

@@ -1,30 +1,12 @@
 """isl976xx install: the driver of one part, onto a CIRCUITPY drive."""
 
 import argparse
-import ast
 import itertools
-import os
-import re
-import shutil
-import subprocess
-import tempfile
 from pathlib import Path
 from typing import Any
 
-import isl976xx
-from isl976xx_boards import FileError, find_part
-from isl976xx_boards.writing import sync_folder
 from isl976xx_hil.cli.common import FINE, command, say
-from isl976xx_hil.interrupts import uninterrupted
-
-_DRIVER = Path(isl976xx.__file__).parent
-_EXTRAS = ("dimmer", "pacer", "sequencer", "strapped")
-# Modules that version 0.1.0 installed, and this one lacks
-_RETIRED = ("_channels", "_faults", "_machine", "_modes", "_raw", "_tasks", "_trouble", "_wiring")
-
-# These versions' .mpy files are those of MicroPython's mpy-cross, but for the first byte.
-_MATCHING_MAJORS = (9, 10)
-_THEIR_HEADER, _OUR_HEADER = b"M\x06", b"C\x06"
+from isl976xx_hil.install import EXTRAS, install
 
 
 class _Words(argparse.Action):
@@ -32,9 +14,9 @@ class _Words(argparse.Action):
 
     def __call__(self, parser: Any, found: Any, values: Any, option: str | None = None) -> None:
         if option:
-            extras = list(itertools.takewhile(lambda word: word.lower() in _EXTRAS, values))
+            extras = list(itertools.takewhile(lambda word: word.lower() in EXTRAS, values))
             if not extras:
-                parser.error(f"--with takes {', '.join(_EXTRAS)}, not {values[0]!r}")
+                parser.error(f"--with takes {', '.join(EXTRAS)}, not {values[0]!r}")
             found.extras = found.extras + [name.lower() for name in extras]
         found.words = found.words + (values[len(extras) :] if option else [values])
 
@@ -48,7 +30,7 @@ def add_commands(commands: Any) -> None:
     ):
         parser.add_argument(name, action=_Words, help=text).required = False
     parser.add_argument(
-        "--with", dest="extras", nargs="+", action=_Words, metavar="MODULE", help=", ".join(_EXTRAS)
+        "--with", dest="extras", nargs="+", action=_Words, metavar="MODULE", help=", ".join(EXTRAS)
     )
     parser.add_argument("--source", action="store_true", help="copy .py files, and compile nothing")
     parser.set_defaults(words=[], extras=[], refuse=parser.error)
@@ -62,121 +44,11 @@ def _install(arguments: argparse.Namespace) -> int:
     """
     if len(arguments.words) != 2:
         given = " ".join(arguments.words) or "nothing"
-        arguments.refuse(f"expected PART and DRIVE, not {given}; --with takes {', '.join(_EXTRAS)}")
-    name, drive = arguments.words[0], Path(arguments.words[1])
-    part = "basic" if name.lower() == "basic" else find_part(name).name.lower()
-    if not drive.is_dir():
-        raise FileError(f"{drive}: no such folder; is the drive mounted?")
-    folder = drive / "lib" / "isl976xx"
-    public = (path.stem for path in sorted(_DRIVER.glob("[a-z]*.py")))
-    earlier = [name for name in public if any(folder.glob(f"{name}.*py"))]
-    modules = _needed([part, *arguments.extras, *earlier])
-
-    banner = _banner(drive)
-    files = {f"{name}.py": (_DRIVER / f"{name}.py").read_bytes() for name in modules}
-    note = ""
-    if not arguments.source:
-        try:
-            files = _compiled(modules, banner)
-        except LookupError as reason:
-            note = f"Copied source, which needs far more RAM than .mpy: {reason}."
-    try:
-        _replace(folder, files)
-    except OSError as error:
-        cause = error.strerror or error
-        raise FileError(f"{folder}: cannot be written, and is as it was: {cause}") from None
-    for name in files:
-        say(str(folder / name))
-    if note:
-        say(note)
+        arguments.refuse(f"expected PART and DRIVE, not {given}; --with takes {', '.join(EXTRAS)}")
+    name, drive = arguments.words
+    files, not_compiled = install(name, Path(drive), arguments.extras, source=arguments.source)
+    for path in files:
+        say(str(path))
+    if not_compiled:
+        say(f"Copied source, which needs far more RAM than .mpy: {not_compiled}.")
     return FINE
-
-
-def _needed(modules: list[str]) -> list[str]:
-    """The modules, and all of ours that they can import. Only CPython loads _threads."""
-    found = list(dict.fromkeys(["__init__", *modules]))
-    for name in found:
-        nodes: list[ast.AST] = [ast.parse((_DRIVER / f"{name}.py").read_text("utf-8"))]
-        for node in nodes:
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("isl976xx"):
-                for module in (*(node.module or "").split(".")[1:], *(n.name for n in node.names)):
-                    if module not in (*found, "_threads") and (_DRIVER / f"{module}.py").exists():
-                        found.append(module)
-            elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "_TYPE_CHECKING"):
-                nodes += ast.iter_child_nodes(node)
-    return found
-
-
-def _banner(drive: Path) -> str:
-    """The line of boot_out.txt that names the firmware and the board, or nothing."""
-    try:
-        with (drive / "boot_out.txt").open("rb") as file:
-            text = file.read(4096).replace(b"\0", b"").decode("ascii", "ignore")
-    except OSError:
-        return ""
-    return next((line for line in text.splitlines() if "CircuitPython" in line), "")
-
-
-def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
-    """Each module as .mpy. A LookupError says why there is none for this drive."""
-    version = re.search(r"CircuitPython\s*((\d+)\.\S+)", banner)
-    if not version:
-        raise LookupError("the drive has no boot_out.txt that names its CircuitPython")
-    if int(version[2]) not in _MATCHING_MAJORS:
-        raise LookupError(
-            f"the drive has CircuitPython {version[1]}, "
-            "and only versions 9 and 10 are known to take our .mpy files"
-        )
-    files = {}
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in modules:
-            target = Path(scratch, f"{name}.mpy")
-            arguments = ("-s", f"isl976xx/{name}.py", "-o", target, _DRIVER / f"{name}.py")
-            try:
-                import mpy_cross
-
-                failed = mpy_cross.run(*arguments, stderr=subprocess.DEVNULL).wait()
-                data = b"" if failed else target.read_bytes()
-            except (ImportError, OSError) as error:
-                raise LookupError(f"mpy-cross does not run here ({error})") from None
-            if not data.startswith(_THEIR_HEADER):
-                raise LookupError(f"mpy-cross did not compile {name}.py to version 6 of the format")
-            files[target.name] = _OUR_HEADER + data[len(_OUR_HEADER) :]
-    return files
-
-
-def _replace(folder: Path, files: dict[str, bytes]) -> None:
-    """Build the new folder beside the old, and swap them. Files that are not ours are kept."""
-    modules = [*(path.stem for path in _DRIVER.glob("*.py")), *_RETIRED]
-    ours = [f"{name}.{kind}" for name in modules for kind in ("py", "mpy")]
-    new, old = folder.with_name("isl976xx.new"), folder.with_name("isl976xx.old")
-
-    def tidy() -> None:
-        if old.exists() and not folder.exists():
-            old.rename(folder)
-        for leftover in (new, old):
-            shutil.rmtree(leftover, ignore_errors=True)
-
-    with uninterrupted():
-        tidy()  # after a drive that was pulled out
-        try:
-            new.mkdir(parents=True)
-            for path in sorted(folder.rglob("*")):  # copytree needs chmod, which some drives refuse
-                copy = new / path.relative_to(folder)
-                if path.is_dir():
-                    copy.mkdir()
-                elif str(path.relative_to(folder)) not in ours:
-                    shutil.copyfile(path, copy)
-            for name, data in files.items():
-                with (new / name).open("wb") as file:
-                    file.write(data)
-                    file.flush()
-                    os.fsync(file.fileno())
-            if folder.exists():
-                folder.rename(old)
-            new.rename(folder)
-        finally:
-            tidy()
-        sync_folder(
-            folder.parent
-        )  # a board that is reset before its FAT is written loses the files

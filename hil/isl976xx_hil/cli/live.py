@@ -1,39 +1,31 @@
 """isl976xx status, set and dump: a chip that stays as it is left."""
 
 import argparse
-import contextlib
+import functools
 import json
 import os
-import tempfile
-from collections.abc import Iterator
-from dataclasses import replace
+import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from isl976xx import BusError
-from isl976xx_boards import Board
-from isl976xx_hil.bench import Bench
-from isl976xx_hil.bench.adapters.lock import shared_folder, turn
-from isl976xx_hil.bench.file import BenchFile, load_bench
-from isl976xx_hil.bench.safety import lost_on_close
-from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
-from isl976xx_hil.cli.common import FAILED, FINE, command, complain, say, say_table, say_text
-from isl976xx_hil.cli.live_options import (
-    LEVELS,
-    Settings,
-    Step,
-    add_settings,
-    subject_of,
-    wanted_by,
+from isl976xx_boards.units import parse_integer
+from isl976xx_hil.bench.kinds.settable import Settings
+from isl976xx_hil.cli.common import (
+    FAILED,
+    FINE,
+    command,
+    complain,
+    parse_time,
+    say,
+    say_table,
+    say_text,
 )
+from isl976xx_hil.cli.parser import not_empty
 from isl976xx_hil.cli.where import add_board_and_bench, board_of
-from isl976xx_hil.errors import BenchError, NackError
-from isl976xx_hil.live.parts import Live, broken_ratings, live_part
-from isl976xx_hil.live.queue import Intent, Ticket
-from isl976xx_hil.live.state import recall, remember
+from isl976xx_hil.live.chip import LiveChip
+from isl976xx_hil.live.settings import LEVELS, READERS, flag, subject_of
 from isl976xx_hil.results import NOTICE
-from isl976xx_hil.runner import is_virtual, on_bench
-from isl976xx_sim.chip import behaviour_of
 
 _STATE_VARIABLE = "ISL976XX_STATE"
 _REGISTERS = {
@@ -56,7 +48,7 @@ def add_commands(commands: Any) -> None:
     )
     for parser in (status, dump, change):
         add_board_and_bench(parser)
-    add_settings(change)
+    _add_settings(change)
     change.add_argument(
         "--state",
         type=Path,
@@ -69,25 +61,70 @@ def add_commands(commands: Any) -> None:
         parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    """Add an option for each setting, and the rest. Each adds its name and value to `given`."""
+    parser._negative_number_matcher = re.compile(r"-[\d.,]")  # or -10% would pass for an option
+    parser.set_defaults(given=[])
+    for option, on in (("--on", True), ("--off", False)):
+        given = ("enabled", option, on)
+        parser.add_argument(option, dest="given", action="append_const", const=given)
+    how = {
+        "fade": (
+            lambda text: parse_time(text, 3600),
+            "TIME",
+            "take this long to get there: 500ms or 2s",
+        ),
+        "min_level": (
+            lambda text: parse_integer(text, 0, 1023),
+            "N",
+            "never end below this level, in the chip's own steps",
+        ),
+    }
+    for name, (read, metavar, text) in (READERS | how).items():
+        note = functools.partial(_given, name, read)
+        parser.add_argument(
+            flag(name), dest="given", action="append", type=note, metavar=metavar, help=text
+        )
+
+
+def _given(name: str, read: Callable[[str], Any], text: str) -> tuple[str, str, Any]:
+    try:
+        return name, flag(name), read(not_empty(text).strip())
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _wanted_by(arguments: argparse.Namespace) -> tuple[Settings, float, int]:
+    """The settings that the options ask for, the seconds of the fade, and the lowest level."""
+    wanted: Settings = {}
+    options: dict[str, str] = {}
+    for name, option, value in arguments.given:
+        subject = subject_of(name)
+        if subject in options and (name, value) not in wanted.items():
+            earlier = options[subject]
+            raise ValueError(
+                f"{option} is given twice, with different values"
+                if earlier == option
+                else f"{earlier} and {option} contradict each other: give one of them"
+            )
+        wanted[name], options[subject] = value, option
+    if "fade" in wanted and not wanted.keys() & {"enabled", *LEVELS}:
+        raise ValueError("--fade needs --on, --off, --brightness, --lightness or --pwm-level")
+    seconds, min_level = wanted.pop("fade", 0), wanted.pop("min_level", 0)
+    return wanted, seconds, min_level
+
+
 def _status(arguments: argparse.Namespace) -> int:
     """Show the settings and the faults of a chip on I2C. The exit status is 1 if it has a fault."""
-    part = _part(arguments, reads=True)
-    with _reading(arguments, part.board) as bench:
-        light = bench.kind.driver(bench, pins=False)
-        values = part.read(light)
-        _warn_of_ratings(bench, light)
-    return _show(bench, values, as_json=arguments.json)
+    chip = _chip(arguments, reads=True)
+    return _show(chip, chip.status(), as_json=arguments.json)
 
 
 def _dump(arguments: argparse.Namespace) -> int:
     """Read every register of a chip on I2C, and write none."""
-    part = _part(arguments, reads=True)
-    board = part.board
-    with _reading(arguments, board) as bench:
-        registers = sorted({*behaviour_of(board).registers, 0x02, 0x03})
-        values = {register: bench.read(register) for register in registers}
-        _warn_of_ratings(bench, part.twin(bench))  # a driver on the chip itself might write
-    if not bench.hardware:
+    chip = _chip(arguments, reads=True)
+    values = chip.registers()
+    if not chip.hardware:
         say(NOTICE)
     say_table([[f"0x{n:02X}", f"0x{v:02X}", f"{v:08b}", _REGISTERS[n]] for n, v in values.items()])
     return FINE
@@ -95,119 +132,24 @@ def _dump(arguments: argparse.Namespace) -> int:
 
 def _set(arguments: argparse.Namespace) -> int:
     """Change a live chip, and leave it that way. A value with a sign is a step from the present."""
-    part = _part(arguments, reads=False)
-    wanted, seconds, min_level = wanted_by(arguments)
-    where = _wiring(arguments, part.board)
-    url = "virtual bench" if isinstance(where, VirtualBench) else where.url
-    with _in_turn(where, arguments, _intent(wanted)) as ticket:
-        chip, saved = f"{part.board.part.name} on {url}", {}
-        if state := arguments.state:
-            saved = recall(state, chip, part.settings, lambda s: part.apply(part.twin(None), s))
-        part.check(wanted, saved, fades=bool(seconds))
-        overtaken = ticket.overtaken()
-        wanted = {name: wanted[name] for name in wanted if subject_of(name) not in overtaken}
-        asked, board = saved | wanted, part.board
-        if asked.get("switching_frequency") in (600e3, 1.2e6):  # the ratings must hold at that one
-            board = replace(board, switching_frequency=asked["switching_frequency"])
-        with _live(board, where, lights=bool(asked.get("enabled", True) or seconds)) as bench:
-            twin = part.twin(bench)  # finds a bad value before the chip has changed at all
-            settings = part.plan(twin, saved, wanted, fades=bool(seconds))
-            settings = part.raise_to(min_level, twin, settings)
-            if state and (to_save := part.to_save(twin, settings)) != saved:
-                remember(state, chip, to_save)
-            ticket.note([subject_of(n) for n in wanted if not isinstance(wanted[n], Step)])
-            light = bench.kind.driver(bench, pins=False)
-            if seconds:
-                part.apply(light, saved)
-                reached = part.fade(light, twin, settings, seconds, ticket.newer_intents)
-                if state and reached[part.level] != getattr(twin, part.level):
-                    remember(state, chip, part.to_save(twin, reached))
-            else:
-                part.apply(light, settings)
-            values = part.read(light)
-    return _show(bench, values, as_json=arguments.json)
+    chip = _chip(arguments, reads=False)
+    wanted, fade, min_level = _wanted_by(arguments)
+    values = chip.set(
+        wanted, fade=fade, min_level=min_level, state=arguments.state, started=arguments.started
+    )
+    return _show(chip, values, as_json=arguments.json)
 
 
-@contextlib.contextmanager
-def _in_turn(
-    where: BenchFile | VirtualBench, arguments: argparse.Namespace, intent: Intent
-) -> Iterator[Ticket]:
-    """A virtual chip starts afresh for each command, so there only a state file is shared."""
-    with contextlib.ExitStack() as stack:
-        if isinstance(where, BenchFile):
-            folder = shared_folder(where.url)
-        elif arguments.state:
-            folder = shared_folder(str(arguments.state.resolve()))
-        else:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        ticket = Ticket(folder, arguments.started, intent)
-        stack.enter_context(ticket.served())
-        if isinstance(where, BenchFile):
-            stack.enter_context(turn(where.url))
-        yield ticket
-
-
-def _intent(wanted: Settings) -> Intent:
-    level = any(not isinstance(wanted[name], Step) for name in wanted.keys() & LEVELS)
-    if level or wanted.get("enabled") is False:
-        return "replace"
-    return "change" if wanted else "restore"
-
-
-def _part(arguments: argparse.Namespace, *, reads: bool) -> Live:
+def _chip(arguments: argparse.Namespace, *, reads: bool) -> LiveChip:
     tell = complain if getattr(arguments, "json", False) else say
-    return live_part(board_of(arguments, powers=False, tell=tell), reads=reads)
+    return LiveChip(board_of(arguments, powers=False, tell=tell), arguments.bench, reads=reads)
 
 
-def _wiring(arguments: argparse.Namespace, board: Board) -> BenchFile | VirtualBench:
-    """The adapter alone. The supply is left as it is."""
-    virtual = is_virtual(arguments.bench)
-    file = full_bench(board) if virtual else load_bench(arguments.bench)
-    file = replace(file, supply="", analyser=None, sensor=None)
-    if not board.part.shared_enable:
-        file = replace(file, pwm="")  # opening it would change the light in the PWM modes
-    return VirtualBench(board, wiring=file) if virtual else file
-
-
-@contextlib.contextmanager
-def _reading(arguments: argparse.Namespace, board: Board) -> Iterator[Bench]:
-    """The bench, once other commands are done with it."""
-    where = _wiring(arguments, board)
-    waiting = contextlib.nullcontext() if isinstance(where, VirtualBench) else turn(where.url)
-    with waiting, _live(board, where, lights=False) as bench:
-        yield bench
-
-
-@contextlib.contextmanager
-def _live(board: Board, where: BenchFile | VirtualBench, *, lights: bool) -> Iterator[Bench]:
-    with on_bench(board, where, lights=lights) as bench:
-        if warning := lost_on_close(bench.file):
-            bench.warn(warning)
-        bench.open_adapters(live=True)
-        bench.check_bus()
-        bench.check_chip()
-        try:
-            yield bench
-        except (BusError, NackError, RuntimeError) as error:
-            raise BenchError(
-                f"The chip does not answer as it should ({error}): run hil doctor."
-            ) from None
-
-
-def _warn_of_ratings(bench: Bench, light: Any) -> None:
-    """A chip may wake lit when EN is raised, and a command that only reads leaves it so."""
-    if light.enabled and (broken := broken_ratings(bench.board, light)):
-        bench.warn(
-            f"the board is lit past a rating: {'; '.join(broken)}. "
-            "Run isl976xx set --off, or set --on to apply the board file."
-        )
-
-
-def _show(bench: Bench, values: Settings, *, as_json: bool) -> int:
-    notice = "" if bench.hardware else NOTICE
+def _show(chip: LiveChip, values: Settings, *, as_json: bool) -> int:
+    notice = "" if chip.hardware else NOTICE
     if as_json:
-        about = {"board": bench.board.name, "part": bench.board.part.name}
-        say_text(json.dumps(about | {"hardware": bench.hardware, "notice": notice} | values))
+        about = {"board": chip.board.name, "part": chip.board.part.name}
+        say_text(json.dumps(about | {"hardware": chip.hardware, "notice": notice} | values))
     else:
         if notice:
             say(notice)

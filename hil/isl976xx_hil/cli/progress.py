@@ -2,28 +2,43 @@
 
 import math
 import sys
+from typing import TYPE_CHECKING
 
-_WIDTH = 30
-_CLEAR = "\r\x1b[K"
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 
 class ProgressBar:
     """It draws nothing unless standard error is a terminal."""
 
     def __init__(self) -> None:
-        self._shown = ""
+        self._progress = _new_bar() if sys.stderr.isatty() else None
 
     def show(self, share: float, seconds_left: float) -> None:
         """Draw it, or move it on."""
-        filled = round(_WIDTH * share)
-        bar = "#" * filled + "-" * (_WIDTH - filled)
-        self._draw(f"  [{bar}] {share:4.0%}  about {math.ceil(seconds_left)} s left")
+        if progress := self._progress:
+            words = f"{share:4.0%}  about {math.ceil(seconds_left)} s left"
+            progress.update(progress.task_ids[0], completed=share, description=words)
+            progress.start()
+            progress.refresh()
 
     def clear(self) -> None:
         """Take it away, so that a line can be printed."""
-        self._draw("")
+        if self._progress:
+            self._progress.stop()
 
-    def _draw(self, line: str) -> None:
-        if line != self._shown and sys.stderr.isatty():
-            self._shown = line
-            print(_CLEAR + line, end="", file=sys.stderr, flush=True)
+
+def _new_bar() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress
+
+    progress = Progress(
+        BarColumn(),
+        "{task.description}",
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,  # its thread would disturb the timing of a measurement
+        redirect_stdout=False,
+    )
+    progress.add_task("", total=1)
+    return progress

@@ -2,26 +2,25 @@
 
 import argparse
 import contextlib
-import itertools
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import Board, FileError
-from isl976xx_hil import reports, runner
+from isl976xx_hil import runner
 from isl976xx_hil.bench.file import load_bench
-from isl976xx_hil.bench.virtual_bench import VirtualBench
-from isl976xx_hil.cli import not_empty
+from isl976xx_hil.bench.virtual_bench import VirtualBench, tracing
 from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, say, say_table
+from isl976xx_hil.cli.parser import not_empty
 from isl976xx_hil.cli.progress import ProgressBar
 from isl976xx_hil.cli.where import add_board_and_bench, board_of
 from isl976xx_hil.judge.verdicts import replay
 from isl976xx_hil.reports import text
+from isl976xx_hil.reports.folder import make_folder, save, set_aside
 from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result
 from isl976xx_hil.results.file import load_result
+from isl976xx_hil.scenarios import plan
 
 _MOST_FAILURES = 10
 _MOST_TEXT = 1000  # characters of a serial or a note
@@ -43,12 +42,12 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--strict", action="store_true", help="exit 3 if the bench could not make a check"
     )
-    plan = _add_plan_options(parser)
+    group = _add_plan_options(parser)
     for name, words in (("--only", "run just this scenario"), ("--skip", "leave this one out")):
-        plan.add_argument(
+        group.add_argument(
             name, action="append", default=[], metavar="TITLE", help=f"{words}; may be repeated"
         )
-    plan.add_argument("--fail-fast", action="store_true", help="stop at the first failure")
+    group.add_argument("--fail-fast", action="store_true", help="stop at the first failure")
     virtual = parser.add_argument_group("on the virtual bench")
     virtual.add_argument(
         "--virtual", action="store_true", help="rehearse on a virtual copy of the --bench file"
@@ -68,16 +67,16 @@ def add_commands(commands: Any) -> None:
 
 
 def _add_plan_options(parser: argparse.ArgumentParser) -> Any:
-    plan = parser.add_argument_group("what runs")
-    plan.add_argument("--quick", action="store_true", help="the end-of-line test")
-    plan.add_argument("--scenarios", metavar="FILE.py", help="add scenarios of your own")
-    return plan
+    group = parser.add_argument_group("what runs")
+    group.add_argument("--quick", action="store_true", help="the end-of-line test")
+    group.add_argument("--scenarios", metavar="FILE.py", help="add scenarios of your own")
+    return group
 
 
 def _cleared(text: str) -> Path:
     """--out. Earlier reports go as it is read, before anything else can refuse the run."""
     try:
-        reports.set_aside(Path(not_empty(text)))
+        set_aside(Path(not_empty(text)))
     except FileError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     return Path(text)
@@ -100,53 +99,15 @@ def _bench_of(arguments: argparse.Namespace, board: Board) -> Any:
 
 @contextlib.contextmanager
 def _results_folder(out: Path | None, part: str) -> Iterator[Path]:
-    """Made and tried before the run, so that a run never ends with nowhere to save."""
-    folder = out or Path("results")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        stem = f"{datetime.now():%Y%m%d-%H%M%S}-{part.lower()}"
-        for number in () if out else itertools.count(1):
-            with contextlib.suppress(FileExistsError):
-                (made := folder / (stem if number == 1 else f"{stem}-{number}")).mkdir()
-                break
-    except OSError as error:
-        raise FileError(f"{folder}: cannot write there: {error.strerror}") from None
-    folder = out or made
-    report = folder / "report.html"
-    before = report.stat().st_mtime_ns if report.exists() else None
+    folder = make_folder(out, part)
     try:
         yield folder
     finally:
-        if report.exists() and report.stat().st_mtime_ns != before:
-            say(f"Report: {report}")
+        if (folder / "report.html").exists():
+            say(f"Report: {folder / 'report.html'}")
         elif not out:
             with contextlib.suppress(OSError):
                 folder.rmdir()
-
-
-@contextlib.contextmanager
-def _tracing(bench: VirtualBench, path: Path) -> Iterator[None]:
-    """Saves the adapters' pins at the end of the block, however it ends."""
-
-    @contextlib.contextmanager
-    def writing() -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise FileError(f"{path}: cannot be written: {error.strerror}") from None
-
-    with writing():
-        if path.is_dir():
-            raise IsADirectoryError(0, "it is a folder")
-        tempfile.TemporaryFile(dir=path.parent).close()
-    with bench:
-        trace = bench.rig.trace()
-        try:
-            yield
-        finally:
-            with writing():
-                trace.save(path)
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -155,11 +116,15 @@ def _run(arguments: argparse.Namespace) -> int:
         raise ValueError(f"--serial and --note take at most {_MOST_TEXT} characters")
     board = board_of(arguments, powers=not arguments.virtual)
     bench, bar = _bench_of(arguments, board), ProgressBar()
+    labels = {each.title: each.label for each in plan(board)}
 
     def progress(title: str, checks: list[Check]) -> None:
         counts = Counter(check.verdict for check in checks)
         bar.clear()
-        say(f"  {title:34}" + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v]))
+        say(
+            f"  {labels.get(title, title):34}"
+            + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v])
+        )
 
     say(f"{board.name} ({board.part.name})")
     if isinstance(bench, VirtualBench):
@@ -168,7 +133,7 @@ def _run(arguments: argparse.Namespace) -> int:
         with contextlib.ExitStack() as stack:
             stack.callback(bar.clear)
             if arguments.vcd:
-                stack.enter_context(_tracing(bench, arguments.vcd))
+                stack.enter_context(tracing(bench, arguments.vcd))
             result = runner.run(
                 board,
                 bench,
@@ -194,12 +159,12 @@ def _list(arguments: argparse.Namespace) -> int:
     """List a board's scenarios, what each needs, and its time on a virtual copy of the bench."""
     board = board_of(arguments, powers=False)
     wiring = None if runner.is_virtual(arguments.bench) else load_bench(arguments.bench)
-    plan = runner.whole_plan(board, arguments.scenarios)
+    scenarios = runner.whole_plan(board, arguments.scenarios)
     # A user's own scenarios may drive other equipment, so they are not rehearsed.
     result = runner.run(board, VirtualBench(board, wiring=wiring), quick=arguments.quick)
     skipped = {check.name for check in result.checks if check.verdict == "skip"}
     rows = [["scenario", "needs", "quick", "bench time"]]
-    for each in plan:
+    for each in scenarios:
         if each.quick or not arguments.quick:
             seconds = result.durations.get(each.title)
             took = (
@@ -210,7 +175,7 @@ def _list(arguments: argparse.Namespace) -> int:
                 else f"{seconds:.1f} s"
             )
             needs = ", ".join(need.name for need in each.needs)
-            rows.append([each.title, needs, "yes" if each.quick else "", took])
+            rows.append([each.label, needs, "yes" if each.quick else "", took])
     say_table([*rows, ["in all, with opening the bench", "", "", f"{result.bench_time:.1f} s"]])
     say(NOTICE)
     return FINE
@@ -218,7 +183,7 @@ def _list(arguments: argparse.Namespace) -> int:
 
 def _conclude(result: Result) -> int:
     for check in result.failures[:_MOST_FAILURES]:
-        say(f"\nFAIL  {check.name}")
+        say(f"\nFAIL  {check.heading}")
         for label, words in text.explain(check).items():
             say(f"  {label:10}{words}")
     if len(result.failures) > _MOST_FAILURES:
@@ -228,7 +193,9 @@ def _conclude(result: Result) -> int:
         if check.verdict == "open":
             say(f"open  {check.question}: {text.finding(check)}")
     for need, checks in text.by_need(result).items():
-        titles = dict.fromkeys(check.question or check.scenario for check in checks)
+        titles = dict.fromkeys(
+            check.question or text.scenario(result, check.scenario) for check in checks
+        )
         say(f"skip  {'; '.join(titles)}: needs {need}")
     if sensitivity := text.sensitivity(result):
         say(f"\n{sensitivity}")
@@ -243,7 +210,7 @@ def _replay(arguments: argparse.Namespace) -> int:
     say(f"{result.board['name']} ({result.board['part']}), recorded {result.started}")
     for old, new in zip(stored.checks, result.checks, strict=True):
         if old.verdict != new.verdict:
-            say(f"  was {old.verdict}, is {new.verdict}: {new.name}")
+            say(f"  was {old.verdict}, is {new.verdict}: {new.heading}")
     if arguments.out:
-        reports.save(result, arguments.out)
+        save(result, arguments.out)
     return _conclude(result)

@@ -52,7 +52,7 @@ def _try_board(board: Board, wiring: BenchFile | None, arguments: argparse.Names
     for result in selftest.try_healthy(board, arguments.healthy, arguments.seed, **options):
         if result.failures:
             alarms += 1
-            say(f"  FALSE ALARM with seed {result.bench['seed']}: {result.failures[0].name}")
+            say(f"  FALSE ALARM with seed {result.bench['seed']}: {result.failures[0].heading}")
     say(
         f"  {caught} defects caught, {sum(map(len, helps.values()))} out of reach, "
         f"{missed} missed; {alarms} of {arguments.healthy} healthy chips failed"

@@ -51,5 +51,5 @@ def _show(batch: Batch) -> None:
     for caution in batch.cautions():
         say(f"  {caution}")
     for failure in batch.failures[:_MOST_FAILURES]:
-        say(f"  {failure.boards:4} failed {failure.name}")
+        say(f"  {failure.boards:4} failed {batch.label(failure.name)}")
     say()

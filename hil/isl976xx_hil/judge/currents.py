@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from isl976xx_boards import Figure
-from isl976xx_hil.judge.limits import limit, linearity
+from isl976xx_hil.judge.limits import Band, Limit, limit, linearity
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_sim import Channel
 
@@ -16,7 +15,7 @@ def current(reference: Reference, arguments: Sequence[float]) -> float:
     return sum(channel.current for channel in _channels(reference, arguments[0]))
 
 
-def current_band(reference: Reference, arguments: Sequence[float], value: float) -> Figure:
+def current_band(reference: Reference, arguments: Sequence[float], value: float) -> Band:
     """The arguments are the chip, the counts of linearity, a probe's mA and the probed channels.
 
     The datasheets give accuracy at full current only, so anything less gets allowances on top.
@@ -26,31 +25,26 @@ def current_band(reference: Reference, arguments: Sequence[float], value: float)
     channels = _channels(reference, chip)
     lit = [channel for channel in channels if channel.current]
     full = board.full_current().typical * 1000
-    low, _, high, source = _gain_band(reference, channels, value)
-    sources = [source] if value else []
-
-    def allow(below: float, above: float, why: str) -> None:
-        nonlocal low, high
-        if below or above:
-            low, high = low - below, high + above
-            sources.append(why)
+    band = _gain_band(reference, channels, value)
 
     if counts:
-        share, why = linearity(board, counts)
-        allow(share * full * len(lit), share * full * len(lit), why)
-    share, why = limit(board, "offset")
-    offset = share * full * sum(each.duty for each in lit if each.peak_current < 0.999 * full)
-    allow(offset, offset, why)
-    seconds, why = limit(board, "edge_loss")
-    allow(seconds * sum(c.peak_current * c.frequency for c in lit if c.duty < 1), 0, why)
+        off_line = linearity(board, counts)
+        either_way = off_line.value * full * len(lit)
+        band = band.widened(either_way, either_way, off_line)
+    offset = limit(board, "offset")
+    either_way = offset.value * full * sum(c.duty for c in lit if c.peak_current < 0.999 * full)
+    band = band.widened(either_way, either_way, offset)
+    edge = limit(board, "edge_loss")
+    lost = edge.value * sum(c.peak_current * c.frequency for c in lit if c.duty < 1)
+    band = band.widened(lost, 0, edge)
     diverted = probe * sum(channel.duty for channel in channels[: int(probed)])
-    if diverted:
-        low, high = low - diverted * (1 + PROBE_SPREAD), high - diverted * (1 - PROBE_SPREAD)
-        sources.append(f"less the probes' {probe * 1000:g} µA")
-    amperes, why = limit(board, "dark_current")
-    leakage = amperes * 1000 * (len(channels) - len(lit))
-    low, high = low - leakage, max(0.0, high) + leakage
-    return Figure(low, value, high, "; ".join(sources) if lit and value else why)
+    probes = Limit(diverted, f"less the probes' {probe * 1000:g} µA", band.authority)
+    band = band.widened(diverted * (1 + PROBE_SPREAD), -diverted * (1 - PROBE_SPREAD), probes)
+
+    dark = limit(board, "dark_current")
+    leakage = dark.value * 1000 * (len(channels) - len(lit))
+    band = band._replace(low=band.low - leakage, high=max(0.0, band.high) + leakage)
+    return band if lit and value else band._replace(source=dark.source, authority=dark.authority)
 
 
 def step(reference: Reference, arguments: Sequence[float]) -> float:
@@ -60,12 +54,12 @@ def step(reference: Reference, arguments: Sequence[float]) -> float:
     return (earlier - current(reference, (chip,)) / full) * board.part.dimming_steps
 
 
-def step_band(reference: Reference, arguments: Sequence[float], value: float) -> Figure:
+def step_band(reference: Reference, arguments: Sequence[float], value: float) -> Band:
     """Gain, offset and shortened pulses are in both levels, so a step is free of them."""
-    share, source = linearity(reference.board, arguments[1])
+    share, source, authority = linearity(reference.board, arguments[1])
     slack = share * reference.board.part.dimming_steps + _STEP_GAIN * abs(value)
-    return Figure(
-        value - slack, value, value + slack, f"{source}, and {_STEP_GAIN:.0%} of the step"
+    return Band(
+        value - slack, value + slack, f"{source}, and {_STEP_GAIN:.0%} of the step", authority
     )
 
 
@@ -74,13 +68,15 @@ def _channels(reference: Reference, chip: float) -> list[Channel]:
     return reference.sim.channels[int(chip) * count : (int(chip) + 1) * count]
 
 
-def _gain_band(reference: Reference, channels: list[Channel], value: float) -> Figure:
+def _gain_band(reference: Reference, channels: list[Channel], value: float) -> Band:
     """Accuracy and RSET, under every reading of the constant that is still open."""
     board = reference.board
     figures = [each.full_current() for each in board.under_each_reading("full_current")]
     scale = value / board.full_current().typical
     low, high = min(f.low for f in figures) * scale, max(f.high for f in figures) * scale
+    band = Band.of(figures[0])._replace(low=low, high=high)
     if len({channels[n].current for n in board.fitted}) == 1:
-        return Figure(low, value, high, figures[0].source)
+        return band
     matching = board.part.matching  # this is no longer the mean of them all
-    return Figure(low * matching.low, value, high * matching.high, f"{figures[0].source}, IMATCH")
+    source = f"{band.source}, IMATCH"
+    return band._replace(low=low * matching.low, high=high * matching.high, source=source)

@@ -3,11 +3,10 @@
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from isl976xx_boards import Board
 from isl976xx_hil.judge.verdicts import Judge
-from isl976xx_hil.results import Check
+from isl976xx_hil.results import Check, Stimulus
 
 
 class Ledger:
@@ -16,7 +15,7 @@ class Ledger:
     def __init__(
         self,
         board: Board,
-        stimuli: Sequence[dict[str, Any]],
+        stimuli: Sequence[Stimulus],
         on_check: Callable[[Check], None] | None,
     ) -> None:
         self.judge = Judge(board, stimuli)

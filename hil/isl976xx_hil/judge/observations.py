@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from isl976xx_boards import Board, Figure
 from isl976xx_hil.judge import currents
-from isl976xx_hil.judge.limits import limit, linearity
+from isl976xx_hil.judge.limits import Band, limit, linearity
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_sim import Channel
 
@@ -21,7 +21,7 @@ class Observable(NamedTuple):
 
     unit: str
     predict: Callable[[Reference, _Arguments], float | None]
-    band: Callable[[Reference, _Arguments, float], Figure] | None = None  # None: exact
+    band: Callable[[Reference, _Arguments, float], Band] | None = None  # None: exact
 
 
 def dimming_frequency(board: Board) -> Figure | None:
@@ -38,14 +38,14 @@ def time_out(board: Board, pin_hertz: float) -> Figure:
     """Seconds from a fault in the load to the shutdown of its channel."""
     if board.part.timeout:
         return board.part.timeout
-    cycles, (share, source) = board.part.timeout_cycles, limit(board, "time_out")
+    cycles, spread = board.part.timeout_cycles, limit(board, "time_out")
     hertz = dimming_frequency(board) or Figure(pin_hertz, pin_hertz, pin_hertz, "")
     assert cycles
     return Figure(
-        cycles.low * (1 - share) / hertz.high,
+        cycles.low * (1 - spread.value) / hertz.high,
         cycles.typical / hertz.typical,
-        cycles.high * (1 + share) / hertz.low,
-        f"{cycles.source}: {cycles.typical:g} dimming cycles; {source}",
+        cycles.high * (1 + spread.value) / hertz.low,
+        f"{cycles.source}: {cycles.typical:g} dimming cycles; {spread.source}",
     )
 
 
@@ -58,38 +58,38 @@ def _register(reference: Reference, arguments: _Arguments) -> float | None:
     return None if value is None else value & int(arguments[1])
 
 
-def _vout_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
+def _vout_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     board = reference.board
     vout, floor = board.vout, board.part.ovp_window.low * board.ovp.high
-    return Figure(vout.low, value, max(vout.high, floor), vout.source)
+    return Band.of(vout)._replace(high=max(vout.high, floor))
 
 
-def _duty_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
-    share, source = linearity(reference.board, arguments[1])
+def _duty_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    band = Band.around(value, linearity(reference.board, arguments[1]))
     lost = limit(reference.board, "edge_loss").value * _channel(reference, arguments).frequency
-    return Figure(value - share - lost * (value < 1), value, value + share, source)
+    return band._replace(low=band.low - lost) if value < 1 else band
 
 
 def _delay(reference: Reference, arguments: _Arguments) -> float:
     return (_channel(reference, arguments).delay - _channel(reference, arguments[1:]).delay) % 1
 
 
-def _delay_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
-    share, source = linearity(reference.board, 1)
-    return Figure(value - share, value, value + share, source)
+def _delay_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    return Band.around(value, linearity(reference.board, 1))
 
 
-def _frequency_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
+def _frequency_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     own = dimming_frequency(reference.board)
     follows = own and abs(_channel(reference, arguments).frequency / own.typical - 1) > 1e-6
     if arguments[1] or follows or not own:
-        return Figure(value * 0.999, value, value * 1.001, "the PWM source's clock, ±0.1%")
-    return own.times(value / own.typical)
+        return Band(value * 0.999, value * 1.001, "the PWM source's clock, ±0.1%", "guaranteed")
+    return Band.of(own).times(value / own.typical)
 
 
-def _switching_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
+def _switching_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     figures = (setting.frequency for setting in reference.board.switching)
-    return min(figures, key=lambda figure: abs(figure.typical / 1e3 - value)).times(1e-3)
+    nearest = min(figures, key=lambda figure: abs(figure.typical / 1e3 - value))
+    return Band.of(nearest).times(1e-3)
 
 
 def _time_out(reference: Reference, arguments: _Arguments) -> float | None:
@@ -97,35 +97,35 @@ def _time_out(reference: Reference, arguments: _Arguments) -> float | None:
     return None if seconds is None else seconds * 1e3
 
 
-def _time_out_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
-    return time_out(reference.board, pin_hertz=6e3 / value).times(1e3)
+def _time_out_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    return Band.of(time_out(reference.board, pin_hertz=6e3 / value)).times(1e3)
 
 
-def _line_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
-    share, source = limit(reference.board, "line_regulation")
-    return Figure(1 - share, 1, 1 + share, f"0.1% typical; {source}")
+def _line_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    band = Band.around(1, limit(reference.board, "line_regulation"))
+    return band._replace(source=f"0.1% typical; {band.source}")
 
 
-def _power_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
+def _power_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     board = reference.board
     gain, vout = currents.current_band(reference, (0, 0), 1), board.vout
-    least, source = limit(board, "efficiency")
+    least, source, authority = limit(board, "efficiency")
     out = value * board.part.efficiency.typical / vout.typical
-    return Figure(
-        out * gain.low * vout.low * 0.95, value, out * gain.high * vout.high / least, source
-    )
+    low, high = out * gain.low * vout.low * 0.95, out * gain.high * vout.high / least
+    return Band(low, high, source, authority)
 
 
-def _uvlo_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
+def _uvlo_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     """The tables do not say whether they give the rising level or the falling one."""
     part = reference.board.part
     source = f"{part.uvlo.source}; the falling level is assumed to be up to one hysteresis lower"
-    return part.uvlo._replace(low=part.uvlo.low - part.uvlo_hysteresis.typical, source=source)
+    return Band(part.uvlo.low - part.uvlo_hysteresis.typical, part.uvlo.high, source, "assumed")
 
 
-def _length_band(reference: Reference, arguments: _Arguments, value: float) -> Figure:
-    given = "layout" in map(str.lower, reference.board.source)
-    return Figure(value, value, value, "the board's [layout]" if given else "the frame is assumed")
+def _length_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    if "layout" in map(str.lower, reference.board.source):
+        return Band(value, value, "the board's [layout]", "board file")
+    return Band(value, value, "the frame is assumed", "assumed")
 
 
 # A stored check names its entry here, so a key and the order of its arguments never change.
@@ -142,7 +142,9 @@ OBSERVABLES: dict[str, Observable] = {
     "errors": Observable("", lambda ref, _: 0),
     "current": Observable("mA", currents.current, currents.current_band),
     "step": Observable("counts", currents.step, currents.step_band),
-    "matching": Observable("of the mean", lambda *_: 1, lambda ref, *_: ref.board.part.matching),
+    "matching": Observable(
+        "of the mean", lambda *_: 1, lambda ref, *_: Band.of(ref.board.part.matching)
+    ),
     "line": Observable("ratio", lambda ref, _: 1, _line_band),
     "vout": Observable("V", lambda ref, a: ref.sim.vouts[int(a[0])], _vout_band),
     "power": Observable("W", lambda ref, _: ref.sim.input_current * ref.sim.vin / 1e3, _power_band),
@@ -155,6 +157,6 @@ OBSERVABLES: dict[str, Observable] = {
     "delay": Observable("of a period", _delay, _delay_band),
     # a scenario's own measurement, and its lowest and highest value
     "range": Observable(
-        "", lambda _, a: (a[0] + a[1]) / 2, lambda _, a, v: Figure(a[0], v, a[1], "")
+        "", lambda _, a: (a[0] + a[1]) / 2, lambda _, a, v: Band(a[0], a[1], "", "scenario")
     ),
 }

@@ -1,17 +1,17 @@
 """The simulator at typical values, given each stimulus at the time that the bench applied it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from isl976xx_boards import Board
-from isl976xx_hil.bench.controls import ADDRESS
+from isl976xx_hil.results import Stimulus
 from isl976xx_sim import Recording, Simulator
+from isl976xx_sim.chip import ADDRESS
 
 
 class Reference:
     """It moves forwards only. `stimuli` may still be growing."""
 
-    def __init__(self, board: Board, stimuli: Sequence[dict[str, Any]]) -> None:
+    def __init__(self, board: Board, stimuli: Sequence[Stimulus]) -> None:
         self.board = board
         self.sim = Simulator(board)
         self._stimuli = stimuli
@@ -39,7 +39,7 @@ class Reference:
                     return sample.time - samples[0].time
         return None
 
-    def _apply(self, stimulus: dict[str, Any]) -> None:
+    def _apply(self, stimulus: Stimulus) -> None:
         sim = self.sim
         match stimulus["kind"]:
             case "i2c":
@@ -66,5 +66,3 @@ class Reference:
                 if self._fault:
                     self._fault.stop()
                 sim.repair()
-            case kind:
-                raise ValueError(f"unknown stimulus {kind!r}")

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from isl976xx_boards import Board, Figure, FileError, load_board
+from isl976xx_boards import Board, FileError, load_board
 from isl976xx_boards.board_file import board_from
 from isl976xx_boards.toml_file import Table
-from isl976xx_hil.judge.limits import whose, with_limits
+from isl976xx_hil.judge.limits import Band, with_limits
 from isl976xx_hil.judge.observations import OBSERVABLES
 from isl976xx_hil.judge.reference import Reference
-from isl976xx_hil.results import Check, Result
+from isl976xx_hil.results import Check, Result, Stimulus
 from isl976xx_hil.results.file import load_result
 
 
 class Judge:
     """Once a chip has shown its reading of an open question, the reference takes that reading."""
 
-    def __init__(self, board: Board, stimuli: Sequence[dict[str, Any]]) -> None:
+    def __init__(self, board: Board, stimuli: Sequence[Stimulus]) -> None:
         self._stimuli = stimuli
         self._reference = Reference(with_limits(board), stimuli)
 
@@ -60,7 +60,7 @@ def _against(reference: Reference, check: Check) -> Check:
     bands = [
         observable.band(reference, check.arguments, value)
         if observable.band
-        else Figure(value, value, value, "")
+        else Band(value, value, "", "guaranteed" if check.basis else "assumed")
         for value in (predicted + 0, *([] if check.asked is None else [check.asked]))
     ]
     low, high = max(b.low for b in bands) - check.error, min(b.high for b in bands) + check.error
@@ -75,7 +75,7 @@ def _against(reference: Reference, check: Check) -> Check:
         low=low,
         high=high,
         source=source,
-        limit=whose(source),
+        limit=bands[0].authority if observable.band else check.limit or bands[0].authority,
     )
 
 

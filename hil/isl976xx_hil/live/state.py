@@ -10,7 +10,8 @@ from pathlib import Path
 from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import Table, read_table
 from isl976xx_boards.writing import whole_files
-from isl976xx_hil.cli.live_options import READERS, Settings, Step
+from isl976xx_hil.bench.kinds.settable import Settings
+from isl976xx_hil.live.settings import READERS, Increment
 from isl976xx_hil.terminal import complain
 
 FORMAT = 1
@@ -62,7 +63,7 @@ def _settings(table: Table, names: tuple[str, ...]) -> Settings:
             saved[name] = READERS[name][0](str(table.get(name, "a value")).strip())
         except ValueError as error:
             table.fail(name, str(error))
-        if isinstance(saved[name], Step):
+        if isinstance(saved[name], Increment):
             table.fail(name, "expected a value, not a step")
     return saved
 

@@ -39,8 +39,10 @@ def to_junit(result: Result) -> str:
         case = SubElement(suite, "testcase", classname=result.board["part"], name=check.name)
         if check.verdict == "fail":
             words = text.explain(check)
-            message = f"measured {words['measured']}, expected {words['expected']}"
-            body = [words["why"], *text.traffic(result, check, board)]
+            message = (
+                words.get("seen") or f"measured {words['measured']}, expected {words['expected']}"
+            )
+            body = [check.heading, words["why"], *text.traffic(result, check, board)]
             SubElement(case, "failure", message=message).text = "\n".join(body)
         elif check.verdict == "skip":
             SubElement(case, "skipped", message=f"needs {check.needs}")

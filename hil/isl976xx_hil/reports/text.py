@@ -1,14 +1,19 @@
 """A check in words, the same in the terminal and in every report."""
 
 import math
-from typing import Any
 
 from isl976xx_boards import Board
 from isl976xx_hil.judge.verdicts import stored_board
-from isl976xx_hil.results import Check, Result
+from isl976xx_hil.results import Check, Result, Stimulus
 from isl976xx_sim.record.words import i2c_words, spi_words
 
 _MOST_STIMULI = 40
+# What was seen, for a no and for a yes, by the kind of observation
+_SENTENCES = {
+    "answers": ("The chip did not answer", "The chip answered"),
+    "flag": ("/FLAG was low", "/FLAG was high"),
+    "lit": ("The LEDs were dark", "The LEDs were lit"),
+}
 
 
 def quantity(value: float | None, unit: str, error: float = 0.0) -> str:
@@ -20,11 +25,15 @@ def quantity(value: float | None, unit: str, error: float = 0.0) -> str:
 
 def measured(check: Check) -> str:
     """What a check measured."""
+    if check.probe in _SENTENCES and check.measured is not None:
+        return _SENTENCES[check.probe][bool(check.measured)] + "."
     return quantity(check.measured, check.unit, check.error)
 
 
 def allowed(check: Check) -> str:
     """The band that the measurement must be in."""
+    if check.probe in _SENTENCES:
+        return ""
     if check.low is None or check.low == check.high:
         return quantity(check.low, check.unit)
     return f"{_digits(check.low, check.error)} to {quantity(check.high, check.unit, check.error)}"
@@ -37,6 +46,10 @@ def margin(check: Check) -> str:
 
 def explain(check: Check) -> dict[str, str]:
     """What was expected and why, and what was measured."""
+    if check.probe in _SENTENCES:
+        return {"seen": measured(check), "why": f"a good chip does the opposite ({check.source})"}
+    if check.probe == "errors":
+        return {"seen": f"{measured(check)}, and there should be none.", "why": check.source}
     return {
         "expected": allowed(check) + (f" ({check.limit})" if check.limit else ""),
         "why": _why(check),
@@ -74,21 +87,24 @@ def summary(result: Result) -> str:
     return " ".join([f"{result.verdict.upper()}: {counts}.", *caveats(result)]).removesuffix(".")
 
 
+def scenario(result: Result, title: str) -> str:
+    """The words that are shown for a scenario."""
+    return result.labels.get(title, title)
+
+
 def sensitivity(result: Result) -> str:
-    """The smallest error of full current that this bench is sure to fail, in a sentence."""
+    """The smallest error of full-scale current that fails on this bench, in a sentence."""
     for check in result.checks:
-        if (
-            check.name.startswith("full current: LED")
-            and check.expected
-            and check.high
-            and check.low
-        ):
+        full_scale = (check.scenario, check.probe, check.question) == (
+            "full current",
+            "current",
+            "",
+        )
+        if full_scale and check.expected and check.high and check.low:
+            # The instrument's error widens the limits, and can also pull a bad value inside them.
             beyond = max(check.high - check.expected, check.expected - check.low) + check.error
-            sure, own = beyond / check.expected + _narrowing(result), check.error / check.expected
-            return (
-                f"This bench is sure to fail a full current that is {sure:.1%} off: the limits "
-                f"allow {sure - 2 * own:.1%}, and its own error of ±{own:.2%} counts twice."
-            )
+            sure = beyond / check.expected + _narrowing(result)
+            return f"Smallest current error that this bench always detects: {sure:.1%}."
     return ""
 
 
@@ -97,8 +113,7 @@ def by_need(result: Result) -> dict[str, list[Check]]:
     groups: dict[str, list[Check]] = {}
     for check in result.checks:
         if check.verdict == "skip":
-            for need in [check.needs] if check.question else check.needs.split(", and "):
-                groups.setdefault(need, []).append(check)
+            groups.setdefault(check.needs, []).append(check)
     return groups
 
 
@@ -133,7 +148,7 @@ def _digits(value: float, error: float) -> str:
     return f"{round(value, places) + 0:.{places}f}"
 
 
-def _words(each: dict[str, Any], board: Board | None) -> str:
+def _words(each: Stimulus, board: Board | None) -> str:
     match each:
         case {"kind": "i2c", "write": out, "read": back, "ack": ack} if board:
             reply = bytes.fromhex(back) if ack else None
@@ -143,7 +158,7 @@ def _words(each: dict[str, Any], board: Board | None) -> str:
     return ""
 
 
-def _stimulus(each: dict[str, Any]) -> str:
+def _stimulus(each: Stimulus) -> str:
     match each:
         case {"kind": "i2c", "write": out, "read": back, "ack": ack}:
             reply = f" -> {back}" if back else "" if ack else " NACK"
@@ -151,10 +166,12 @@ def _stimulus(each: dict[str, Any]) -> str:
         case {"kind": "spi", "write": out}:
             return f"SPI {out[:64]}{'...' if len(out) > 64 else ''}"
         case {"kind": "pin", "name": name, "duty": duty}:
-            level = {0: "low", 1: "high"}.get(duty) or f"{duty:.2%} at {each.get('hertz')} Hz"
+            level = {0.0: "low", 1.0: "high"}.get(
+                duty
+            ) or f"{duty:.2%} at {each.get('hertz', 0):g} Hz"
             return f"{name.upper()} {level}"
         case {"kind": "bus", "low": low}:
             return f"SDA and SCL {'held low' if low else 'let go'}"
         case {"kind": "vin", "volts": volts}:
-            return f"VIN {volts} V"
+            return f"VIN {volts:g} V"
     return f"{each['kind']}, channel {each.get('channel')}"

@@ -3,43 +3,56 @@
 import json
 from collections import Counter
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta
+
+from isl976xx_hil.results.stimulus import Seconds, Stimulus
 
 FORMAT = 1
 NOTICE = "Virtual bench: no hardware was measured."
 Verdict = Literal["pass", "fail", "skip", "open"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "skip", "open")
+# The ranges are what a result file may hold.
+Number = Annotated[float, Meta(ge=-1e30, le=1e30)]
+Index = Annotated[int, Meta(ge=0, le=2_000_000)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
     """One observation and, once it has been judged, its verdict."""
 
-    name: str
+    name: str  # scripts and summaries match on it, so it never changes
+    label: str = ""  # the clearer words that reports show in its place
     scenario: str = ""
     verdict: Verdict = "skip"
-    measured: float | None = None
-    expected: float | None = None  # what the reference predicts
-    low: float | None = None
-    high: float | None = None
+    measured: Number | None = None
+    expected: Number | None = None  # what the reference predicts
+    low: Number | None = None
+    high: Number | None = None
     unit: str = ""
     source: str = ""  # of the tolerance
     limit: str = ""  # whose it is: "guaranteed", "assumed", "board file" or "scenario"
     needs: str = ""  # for a skip: what it would take
     unseen: str = ""  # for a skip that a better bench would not make: what went unseen
     question: str = ""  # the open question that this observes
-    shown: tuple[str, ...] = ()  # the readings of it that fit the measurement
+    shown: tuple[str, ...] = ()  # the answers to it that fit the measurement
 
     # What it takes to judge it again
-    probe: str = ""
-    arguments: tuple[float, ...] = ()
-    asked: float | None = None  # what the scenario asked for
-    error: float = 0.0  # of the instrument
+    probe: str = ""  # the kind of observation, such as "current" or "register"
+    arguments: tuple[Number | bool, ...] = ()
+    asked: Number | None = None  # what the scenario asked for
+    error: Number = 0.0  # of the instrument
     basis: str = ""  # where the datasheet describes the behaviour
-    time: float = 0.0
-    since: int = 0  # the stimuli since the check before run from here...
-    after: int = 0  # ...to here
-    x: float | None = None  # its place in its scenario's sweep
+    time: Seconds = 0.0
+    since: Index = 0  # the stimuli since the check before run from here...
+    after: Index = 0  # ...to here
+    x: Number | None = None  # its place in its scenario's sweep
+
+    @property
+    def heading(self) -> str:
+        """Its label or, in a result that has none, its name."""
+        return self.label or self.name
 
     @property
     def margin(self) -> float | None:
@@ -66,11 +79,12 @@ class Result:
     serial: str = ""  # of the board
     note: str = ""
     partial: str = ""  # which part of the plan was run, if not all of it
-    bench_time: float = 0.0  # seconds
-    durations: dict[str, Any] = field(default_factory=dict)  # seconds, by scenario
+    bench_time: Seconds = 0.0
+    durations: dict[str, Seconds] = field(default_factory=dict)  # by scenario
+    labels: dict[str, str] = field(default_factory=dict)  # what reports show for each scenario
     problem: str = ""
     warnings: list[str] = field(default_factory=list)
-    stimuli: list[dict[str, Any]] = field(default_factory=list)
+    stimuli: list[Stimulus] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
 
     @property

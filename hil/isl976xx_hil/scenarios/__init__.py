@@ -99,4 +99,5 @@ _PLANS = {
 
 def plan(board: Board) -> list[Scenario]:
     """The scenarios that apply to a board, in order."""
-    return [each for each in _PLANS[type(kind_of(board))] if each.applies(board)]
+    chosen = (each for each in _PLANS[type(kind_of(board))] if each.applies(board))
+    return [each._replace(label=each.label[0].upper() + each.label[1:]) for each in chosen]

@@ -21,7 +21,7 @@ def length(s: Session) -> None:
     s.check("bits from the first SDI to the last SDO", "length", bits, basis=_BASIS)
 
 
-@scenario("integrity", seconds=1.6)
+@scenario("integrity", seconds=1.6, label="SPI data integrity")
 def integrity(s: Session) -> None:
     clock = s.board.part.bus_clock
     assert clock
@@ -45,13 +45,13 @@ def each_channel(s: Session) -> None:
         alone, vouts = {}, {}
         for index in (chip * 4 + channel for channel in s.board.fitted):
             s.bench.kind.select(s.backlight, [index])
-            readings = s.measure_currents(steady=True)
-            s.check_reading(f"channel {index}", readings, s.channel_current, counts=0, chip=chip)
+            measured = s.measure_currents(steady=True)
+            s.check_reading(f"channel {index}", measured, s.channel_current, counts=0, chip=chip)
             if watched > 1:
                 other = (chip + 1) % watched
                 name = f"channel {index} leaves chip {other} dark"
-                s.check_reading(name, readings, 0, counts=0, chip=other)
-            alone[index], vouts[index] = readings[chip], s.bench.sensors[chip].vout().value
+                s.check_reading(name, measured, 0, counts=0, chip=other)
+            alone[index], vouts[index] = measured[chip], s.bench.sensors[chip].vout().value
         check_matching(s, alone)
         if s.board.ganged == 1:  # one channel of a gang does not give its string's full current
             check_string_order(s, vouts)
@@ -70,7 +70,14 @@ def linearity(s: Session) -> None:
     s.check_current("level 0", 0, x=0)
 
 
-@scenario("CSEL", CSEL, CURRENT, when=lambda board: "rset2" in board.components, quick=True)
+@scenario(
+    "CSEL",
+    CSEL,
+    CURRENT,
+    when=lambda board: "rset2" in board.components,
+    quick=True,
+    label="Current select (CSEL)",
+)
 def current_select(s: Session) -> None:
     s.light()
     for level, resistor in ((2, "rset2"), (1, "rset")):

@@ -7,7 +7,7 @@ import statistics
 
 from isl976xx_boards import Board
 from isl976xx_hil.bench import lacks
-from isl976xx_hil.bench.instruments.sensor import Reading
+from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.judge.currents import PROBE_SPREAD
 from isl976xx_hil.judge.limits import limit
@@ -20,19 +20,23 @@ _SWITCHING = (("enabled", True), ("disabled", False), ("enabled again", True))
 LEAST_GAP = 0.5  # volts between strings that VOUT can tell apart
 
 
-@scenario("full current", CURRENT, quick=True, seconds=0.3)
+@scenario("full current", CURRENT, quick=True, seconds=0.3, label="Full-scale current")
 def full_current(s: Session) -> None:
     s.light()
-    readings = s.measure_currents(steady=True)
+    measured = s.measure_currents(steady=True)
     if s.board.question("full_current"):
         name = "against each reading of its constant"
-        s.check_reading(name, readings, None, counts=0, chip=0, question="full_current")
-    for chip in range(len(readings)):
+        label = "Full-scale LED current, against each of the datasheet's two constants"
+        s.check_reading(
+            name, measured, None, counts=0, chip=0, question="full_current", label=label
+        )
+    for chip in range(len(measured)):
         where = f" of chip {chip}" if s.board.chips > 1 else ""
-        s.check_reading(f"LED current{where}", readings, s.full_current, counts=0, chip=chip)
-        s.check_vout(f"VOUT{where}", chip)
-    if len(readings) < s.board.chips:
-        s.lacks("the other chips", lacks.sensors_from(len(readings), s.board.chips))
+        name, label = f"LED current{where}", f"Full-scale LED current{where}"
+        s.check_reading(name, measured, s.full_current, counts=0, chip=chip, label=label)
+        s.check_vout(f"VOUT{where}", chip, label=f"VOUT{where} at full-scale current")
+    if len(measured) < s.board.chips:
+        s.lacks("the other chips", lacks.sensors_from(len(measured), s.board.chips))
 
 
 def _switch(s: Session, name: str, on: bool) -> None:
@@ -105,9 +109,9 @@ def each_channel(s: Session) -> None:
     alone, vouts = {}, {}
     for channel in s.board.fitted:
         s.backlight.channels = (channel,)
-        readings = s.measure_currents(steady=True)
-        s.check_reading(f"channel {channel}", readings, s.channel_current, counts=0, chip=0)
-        alone[channel], vouts[channel] = readings[0], s.bench.sensors[0].vout().value
+        measured = s.measure_currents(steady=True)
+        s.check_reading(f"channel {channel}", measured, s.channel_current, counts=0, chip=0)
+        alone[channel], vouts[channel] = measured[0], s.bench.sensors[0].vout().value
     check_matching(s, alone)
     check_string_order(s, vouts)
     s.backlight.channels = ()
@@ -119,7 +123,7 @@ def no_channel_alone(s: Session) -> None:
     raise SkipError("a chip on a bus: this one lights all its strings together")
 
 
-def check_matching(s: Session, alone: dict[int, Reading]) -> None:
+def check_matching(s: Session, alone: dict[int, Measurement]) -> None:
     """Each channel of a chip against their mean, in which RSET and the shunt cancel."""
     count = s.board.part.channels
     # A dead channel has failed already. In the mean, it would have the good ones blamed too.
@@ -133,7 +137,8 @@ def check_matching(s: Session, alone: dict[int, Reading]) -> None:
     mean = statistics.mean(values.values())
     for channel, value in values.items():
         error = (2 * alone[channel].error + doubt) / mean
-        s.check(f"channel {channel} matches", "matching", value / mean, error=error, combined=True)
+        name, label = f"channel {channel} matches", f"Current matching of channel {channel}"
+        s.check(name, "matching", value / mean, error=error, combined=True, label=label)
 
 
 def check_string_order(s: Session, vouts: dict[int, float]) -> None:
@@ -148,10 +153,11 @@ def check_string_order(s: Session, vouts: dict[int, float]) -> None:
     if pairs:
         wrong = sum(vouts[a] < vouts[b] - LEAST_GAP / 2 for a, b in pairs)
         name = f"swapped strings among channels {min(vouts)} to {max(vouts)}"
-        s.check(name, "errors", wrong, combined=True, basis="the board's string_voltages")
+        basis = "the board's string_voltages"
+        s.check(name, "errors", wrong, combined=True, basis=basis, limit="board file")
 
 
-@scenario("wake-up", ENABLE, seconds=1)
+@scenario("wake-up", ENABLE, seconds=1, label="Wake-up after shutdown")
 def wake_up(s: Session) -> None:
     s.backlight.dc_level = 128
     s.light(0.5)

@@ -54,7 +54,7 @@ class _Fault:
         if board.strapping.flag and "flag" in s.bench.file.pins:
             asked = None if len(board.fitted) < board.part.channels else not lost
             level = s.bench.pin("flag").value
-            s.check(f"{name}: /FLAG", "flag", level, (), asked, basis=self.basis)
+            s.check(f"{name}: /FLAG", "flag", level, asked=asked, basis=self.basis)
         elif board.strapping.flag:
             s.lacks(f"{name}: /FLAG", Lack("a wire to /FLAG", "/FLAG"))
 
@@ -89,7 +89,9 @@ class _ReportedFault(_Fault):
         working = sum(1 << n for n in s.board.fitted if n not in lost)
         s.check_register(f"{name}: working channels", 0x09, working, mask=0x3F)
         wrong = len(set(s.backlight.status.failed_channels) ^ set(lost))
-        s.check(f"{name}: channels that the driver gets wrong", "errors", wrong, basis=self.basis)
+        label = f"{s.scenario_label}: {name}: wrong entries in status.failed_channels"
+        name = f"{name}: channels that the driver gets wrong"
+        s.check(name, "errors", wrong, basis=self.basis, label=label)
 
     @contextlib.contextmanager
     def watch(self) -> Iterator[Callable[[], object] | None]:
@@ -115,7 +117,7 @@ def _time_the_fault(s: Session, tripped: Callable[[], object], asked: float, lag
     s.meter.settle()
     middle, error = (shortest + longest) / 2, (longest - shortest) / 2
     coarse = _TOO_QUICK if error > 1.5 * allowed.typical else None
-    s.check(_TIMING, "time_out", middle * 1e3, (), None, error * 1e3, coarse=coarse)
+    s.check(_TIMING, "time_out", middle * 1e3, error=error * 1e3, coarse=coarse)
 
 
 def _open_and_mend(s: Session, fault: _Fault) -> None:

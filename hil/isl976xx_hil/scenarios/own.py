@@ -47,7 +47,13 @@ def _guarded(file: Path, steps: Callable[[Session], None], s: Session) -> None:
     try:
         steps(s)
     except AssertionError as error:
-        s.check(f"line {_line(file, error)}: {str(error) or 'assert'}", "errors", 1, basis=OWN)
+        s.check(
+            f"line {_line(file, error)}: {str(error) or 'assert'}",
+            "errors",
+            1,
+            basis=OWN,
+            limit="scenario",
+        )
     except (BenchError, BusError, NackError, SkipError):
         raise
     except (Exception, SystemExit) as error:

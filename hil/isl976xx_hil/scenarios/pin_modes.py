@@ -41,7 +41,7 @@ def static_modes(s: Session) -> None:
     s.check_current(name, s.full_current, counts=1, basis=_basis(s))
 
 
-@scenario("which part it is", CURRENT, quick=True)
+@scenario("which part it is", CURRENT, quick=True, label="Part type")
 def both_mode_bits(s: Session) -> None:
     """The three parts have one ID. The ISL97673 alone keeps its mode when both bits are set."""
     _control(s, 64, 0x05, 0x07)
@@ -66,6 +66,7 @@ def pulsing_modes(s: Session) -> None:
     CURRENT,
     when=lambda board: behaviour_of(board).no_bus_after,
     seconds=0.8,
+    label="Operation with no bus",
 )
 def no_bus(s: Session) -> None:
     """The chip then takes it that there is no bus, and lights from its PWM pin, at 600 kHz."""
@@ -73,7 +74,7 @@ def no_bus(s: Session) -> None:
         raise SkipError("an inductor that suits 600 kHz, which the chip uses with no bus")
     lit = s.meter.current_with_the_bus_low().value > s.full_current / 4
     basis = f"{s.board.part.datasheet}, Pin Descriptions"
-    s.check("it lights from the PWM pin", "lit", lit, (), True, basis=basis)
+    s.check("it lights from the PWM pin", "lit", lit, asked=True, basis=basis)
     s.bench.set_enable(False)  # nothing says that it comes back to the bus by itself
     s.wait(SHUTDOWN)
 
@@ -90,7 +91,7 @@ def pin_sweep(s: Session) -> None:
     sweep(s, Setting("duty {}/256", apply, STEPS, 1, 2, hidden, steady, usable), 170, 224, 252)
 
 
-@scenario("DPST", PWM, CURRENT, seconds=2.2)
+@scenario("DPST", PWM, CURRENT, seconds=2.2, label="DPST mode (register × PWM pin)")
 def dpst(s: Session) -> None:
     assert s.bench.pwm
     if (least := s.board.dpst_frequency) is None:
@@ -115,12 +116,12 @@ def direct_and_dc(s: Session) -> None:
         s.check_current(f"brightness 0.25 in mode {mode!r}", s.full_current / 4, counts=1)
 
 
-@scenario("dark for a second", PWM, CURRENT, seconds=1.8)
+@scenario("dark for a second", PWM, CURRENT, seconds=1.8, label="Return from brightness 0")
 def dark_and_back(s: Session) -> None:
     _dark_and_back(s, s.full_current)
 
 
-@scenario("dark for a second", PWM, CURRENT, seconds=1.8)
+@scenario("dark for a second", PWM, CURRENT, seconds=1.8, label="Return from brightness 0")
 def dark_and_back_with_settings(s: Session) -> None:
     s.backlight.dc_level = 200
     _dark_and_back(s, s.full_current * 200 / 255)

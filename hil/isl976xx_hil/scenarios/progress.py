@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 from isl976xx_hil.bench import Bench
 from isl976xx_hil.results import Result
-from isl976xx_hil.scenarios import Scenario
+from isl976xx_hil.scenarios.scenario import Scenario
 
 _TRUST = 2.0  # seconds of the plan after which this bench's own speed counts for half
 
 
-class Pace:
+class Progress:
     """`listener` gets the share of the run that is done, and the seconds left."""
 
     def __init__(self, listener: Callable[[float, float], None] | None) -> None:
@@ -24,8 +24,8 @@ class Pace:
         """Each scenario in turn. The time that it takes goes into the result."""
         estimates = [0.0 if each.lacking(bench) else each.seconds for each in scenarios]
         self._clock, self._began, self._total = lambda: bench.time, bench.time, sum(estimates)
-        for scenario, self._present in zip(scenarios, estimates, strict=True):
-            self._scenario_began = bench.time
+        for scenario, estimate in zip(scenarios, estimates, strict=True):
+            self._present, self._scenario_began = estimate, bench.time
             self.tell()
             yield scenario
             result.durations[scenario.title] = round(bench.time - self._scenario_began, 3)

@@ -33,7 +33,7 @@ _ABOUT_THE_RESET = dict.fromkeys(
 )
 
 
-@scenario("open questions", seconds=0.2)
+@scenario("open questions", seconds=0.2, label="Undocumented register behaviour")
 def registers(s: Session) -> None:
     s.check_register("register 0x09 in the dark", 0x09, mask=0x3F, question="mask_while_off")
     s.write(0x07, 0x10)
@@ -48,14 +48,24 @@ def registers(s: Session) -> None:
     s.check_register("0x20 written to 0x00 in PWM-pin mode", 0x00, question="level_in_pin_mode")
 
 
-@scenario("least level", CURRENT, when=lambda board: board.question("bus_duty_range"))
+@scenario(
+    "least level",
+    CURRENT,
+    when=lambda board: board.question("bus_duty_range"),
+    label="Lowest PWM level",
+)
 def least_level(s: Session) -> None:
     s.light(0)
     s.backlight.pwm_level = 1
     s.check_current("pwm_level = 1", question="bus_duty_range")
 
 
-@scenario("back to the bus", CURRENT, when=lambda board: board.question("level_on_mode_change"))
+@scenario(
+    "back to the bus",
+    CURRENT,
+    when=lambda board: board.question("level_on_mode_change"),
+    label="Return to bus mode",
+)
 def back_to_the_bus(s: Session) -> None:
     s.write(0x00, 64)
     s.write(0x01, 0x03)
@@ -63,7 +73,13 @@ def back_to_the_bus(s: Session) -> None:
     s.check_current("level 64, from the pin at 100%", counts=1, question="level_on_mode_change")
 
 
-@scenario("frequency by pin", PROBES, PWM, when=lambda board: board.question("pin_mode_frequency"))
+@scenario(
+    "frequency by pin",
+    PROBES,
+    PWM,
+    when=lambda board: board.question("pin_mode_frequency"),
+    label="Frequency in PWM-pin mode",
+)
 def frequency_by_pin(s: Session) -> None:
     pwm, own = s.bench.pwm, s.board.dimming
     assert pwm
@@ -74,7 +90,12 @@ def frequency_by_pin(s: Session) -> None:
     s.backlight.mode = "pwm"
     hertz = s.capture_channels()[0].frequency
     s.check(
-        "channel 0", "frequency", hertz, (0, 0), None, hertz / 100, question="pin_mode_frequency"
+        "channel 0",
+        "frequency",
+        hertz,
+        arguments=(0, 0),
+        error=hertz / 100,
+        question="pin_mode_frequency",
     )
 
 
@@ -89,7 +110,13 @@ def _ask_if_it_wakes(s: Session, name: str, question: str, duty: float, hertz: f
         s.check(name, "answers", awake, question=question)
 
 
-@scenario("first pulse", PWM, when=lambda board: board.question("gap_in_first_pulse"), seconds=0.3)
+@scenario(
+    "first pulse",
+    PWM,
+    when=lambda board: board.question("gap_in_first_pulse"),
+    seconds=0.3,
+    label="Wake-up pulse",
+)
 def first_pulse(s: Session) -> None:
     if s.board.question("first_pulse"):
         _ask_if_it_wakes(s, "pulses of 2 ms wake the chip", "first_pulse", 0.5, 250)
@@ -109,7 +136,7 @@ def pwm_low(s: Session) -> None:
     s.check(name, "answers", s.bench.answers(), question="pwm_low_shutdown")
 
 
-@scenario("questions out of reach", seconds=0.1)
+@scenario("questions out of reach", seconds=0.1, label="Datasheet questions not tested")
 def out_of_reach(s: Session) -> None:
     """The questions of this board that no scenario before could ask."""
     asked = {check.question for check in s.checks}

@@ -1,7 +1,10 @@
 """The registers of the I²C parts, over the bus alone."""
 
+from typing import Any
+
 from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.errors import Lack, SkipError
+from isl976xx_hil.judge.limits import Band
 from isl976xx_hil.scenarios.scenario import ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_hil.scenarios.supply import on_the_supply
@@ -9,14 +12,21 @@ from isl976xx_hil.scenarios.supply import on_the_supply
 _DEFAULTS = "power-on defaults"
 
 
-@scenario("identity", quick=True, seconds=0.1)
+@scenario("identity", quick=True, seconds=0.1, label="Chip ID")
 def identity(s: Session) -> None:
-    s.check_register("the ID names an LED panel driver from Intersil", 0x03, 0xC8, mask=0xF8)
+    s.check_register(
+        "the ID names an LED panel driver from Intersil",
+        0x03,
+        0xC8,
+        mask=0xF8,
+        label="Chip ID register",
+    )
 
 
 @scenario("EN shutdown", ENABLE, quick=True, seconds=0.3)
 def shutdown(s: Session) -> None:
-    bench, basis = s.bench, s.board.part.shutdown_delay.source
+    bench, delay = s.bench, s.board.part.shutdown_delay
+    basis: dict[str, Any] = {"basis": delay.source, "limit": Band.of(delay).authority}
     s.backlight.dc_level = 0x5A
     start = bench.time
     bench.set_enable(False)
@@ -26,17 +36,17 @@ def shutdown(s: Session) -> None:
     brief = bench.time - start < 25e-3
     s.meter.settle()
     if brief:
-        s.check_register(blip, 0x07, 0x5A, basis=basis)
+        s.check_register(blip, 0x07, 0x5A, **basis)
     else:
         s.lacks(blip, Lack("a quicker host, which can pulse EN that briefly", "a blip on EN"))
     s.write(0x07, 0x5A)
     bench.set_enable(False)
     s.wait(SHUTDOWN)
-    s.check(
-        "EN low for 50 ms silences the chip", "answers", bench.answers(), (), False, basis=basis
-    )
+    name, label = "EN low for 50 ms silences the chip", "After EN is low for 50 ms"
+    s.check(name, "answers", bench.answers(), asked=False, label=label, **basis)
     bench.wake()
-    s.check("EN high brings it back", "answers", bench.answers(), (), True, basis=basis)
+    name, label = "EN high brings it back", "After EN is high again"
+    s.check(name, "answers", bench.answers(), asked=True, label=label, **basis)
     s.check_register("register 0x07 after the shutdown", 0x07, question="shutdown_resets")
 
 
@@ -83,7 +93,7 @@ def defaults(s: Session) -> None:
     s.check_register("register 0x09, once the backlight is on", 0x09, 0x3F, mask=0x3F)
 
 
-@scenario("writable bits", seconds=1.2)
+@scenario("writable bits", seconds=1.2, label="Writable register bits")
 def writable_bits(s: Session) -> None:
     """Each bit alone, which shows one that is stuck either way, or coupled to another."""
     for register, (_, defined, _) in sorted(s.model.registers.items()):
@@ -100,7 +110,7 @@ def writable_bits(s: Session) -> None:
             s.check_register(name, register, bit, mask=s.model.registers[register].defined)
 
 
-@scenario("read-only bits", seconds=0.1)
+@scenario("read-only bits", seconds=0.1, label="Read-only register bits")
 def read_only_bits(s: Session) -> None:
     for value in (0x00, 0xFF):
         s.write(0x03, value)
@@ -109,7 +119,7 @@ def read_only_bits(s: Session) -> None:
     s.check_register("0xFE written to the status", 0x02, 0)
 
 
-@scenario("settings", quick=True, seconds=0.2)
+@scenario("settings", quick=True, seconds=0.2, label="Driver settings")
 def settings(s: Session) -> None:
     """What the driver writes, against the codes in the simulator's reading of the datasheet."""
     light, part, codes = s.backlight, s.board.part, s.model.thresholds

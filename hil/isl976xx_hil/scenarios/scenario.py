@@ -92,12 +92,13 @@ _BY_NAME = {
 class Scenario(NamedTuple):
     """One line of the test plan. Its steps begin with the board dark and a new driver."""
 
-    title: str
+    title: str  # results and scripts match on it, so it never changes
     steps: Callable[[Session], None]
     needs: tuple[Need, ...]
     applies: Callable[[Board], object]
     quick: bool
     seconds: float
+    label: str  # what reports show in place of the title
 
     def lacking(self, bench: Bench) -> list[Lack]:
         """All that it needs and the bench does not have."""
@@ -115,6 +116,7 @@ def scenario(
     when: Callable[[Board], object] = lambda board: True,
     quick: bool = False,
     seconds: float = 0.5,
+    label: str = "",
 ) -> Callable[[Callable[[Session], None]], Scenario]:
     """Make a function of a `Session` a scenario.
 
@@ -124,10 +126,12 @@ def scenario(
     :param when: which boards it applies to
     :param quick: whether it is part of the quick plan too
     :param seconds: about how long it takes, for the progress bar
+    :param label: clearer words for the reports to show, where the title must stay as it is
     """
     if not isinstance(title, str) or not title.strip():
         raise ValueError('a scenario needs a title, as in @scenario("night mode")')
     if unknown := [need for need in needs if not (isinstance(need, Need) or need in _BY_NAME)]:
         raise ValueError(f"{unknown[0]!r} is not a need; expected one of {', '.join(_BY_NAME)}")
     found = tuple(_BY_NAME[need] if isinstance(need, str) else need for need in needs)
-    return lambda steps: Scenario(title.strip(), steps, found, when, quick, seconds)
+    title = title.strip()
+    return lambda steps: Scenario(title, steps, found, when, quick, seconds, label or title)

@@ -17,7 +17,8 @@ def select(
     if len(wanted) == len(plan):
         return list(plan), ""
     # That one would blame the bench for the questions that were not asked.
-    chosen = [each for each in offered if each.title in wanted and each != questions.out_of_reach]
+    wanted.discard(questions.out_of_reach.title)
+    chosen = [each for each in offered if each.title in wanted]
     if not chosen:
         raise ValueError("no scenario is left to run")
     count = f"{len(chosen)} of {len(plan)} scenarios"
@@ -25,8 +26,9 @@ def select(
 
 
 def _titles(plan: Sequence[Scenario], texts: Sequence[str], option: str) -> set[str]:
-    """Each text is a whole title or, failing that, a part of some. Letter case is ignored."""
+    """Each text is a whole title or label, or else a part of some. Letter case is ignored."""
     titles = {each.title.casefold(): each.title for each in plan}
+    titles |= {each.label.casefold(): each.title for each in plan}
     found: set[str] = set()
     for text in [texts] if isinstance(texts, str) else texts:
         words = " ".join(text.casefold().split())

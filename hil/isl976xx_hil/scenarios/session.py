@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from isl976xx_boards import Board
 from isl976xx_hil.bench import Bench, lacks
 from isl976xx_hil.bench.controls import PWM_HERTZ
-from isl976xx_hil.bench.instruments.sensor import Reading
+from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.meter import Meter
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import Lack, SkipError
@@ -15,6 +15,13 @@ from isl976xx_hil.judge.ledger import Ledger
 from isl976xx_hil.judge.limits import OWN
 from isl976xx_hil.results import Check
 from isl976xx_sim.chip import behaviour_of
+
+if TYPE_CHECKING:
+    from isl976xx.isl97673 import ISL97673
+    from isl976xx.isl97686 import ISL97686
+
+    class Backlight(ISL97673, ISL97686):
+        """The board decides which driver it is, so an editor is offered the members of all."""
 
 
 class Session:
@@ -24,11 +31,12 @@ class Session:
     and returns the `Check`. `name` says what was done.
     """
 
+    backlight: "Backlight"
+
     def __init__(self, bench: Bench, on_check: Callable[[Check], None] | None = None) -> None:
         self.bench = bench
         self.meter = Meter(bench)
-        self.scenario = ""
-        self.backlight: Any = None
+        self.scenario = self.scenario_label = ""
         self.model = behaviour_of(bench.board)
         self._ledger = Ledger(bench.board, bench.stimuli, on_check)
         self.checks = self._ledger.checks
@@ -81,11 +89,11 @@ class Session:
 
     def measure_currents(
         self, *, steady: bool = False, about: float | None = None, stepped: bool = False
-    ) -> list[Reading]:
+    ) -> list[Measurement]:
         """Settle, then read each chip's LED current in mA, to 1% or a fifth of a count.
 
         :param steady: it has no PWM on it
-        :param about: the mA that are expected, which sizes the reading
+        :param about: the mA that are expected, which sets the averaging time
         :param stepped: the board was lit and settled, and has only been given another level
         """
         share = 0.25 if about is None else min(1.0, abs(about) / self.full_current)
@@ -121,15 +129,15 @@ class Session:
         full brightness.
         """
         try:
-            readings = self.measure_currents(steady=not counts, about=asked)
+            measured = self.measure_currents(steady=not counts, about=asked)
         except SkipError as error:
             return self.lacks(name, error.lack, more.get("question", ""))
-        return self.check_reading(name, readings, asked, counts=counts, chip=chip, **more)
+        return self.check_reading(name, measured, asked, counts=counts, chip=chip, **more)
 
     def check_reading(
         self,
         name: str,
-        readings: list[Reading],
+        readings: list[Measurement],
         asked: float | None,
         *,
         counts: float,
@@ -143,14 +151,14 @@ class Session:
         arguments = (chip, counts, *self.meter.probes_on(chip))
         return self.check(name, "current", value, arguments, asked, error + gain_error, **more)
 
-    def check_vout(self, name: str, chip: int = 0) -> Check:
+    def check_vout(self, name: str, chip: int = 0, **more: Any) -> Check:
         """VOUT, in volts, with every string at full current."""
         sensors = self.bench.sensors
         if chip >= len(sensors):
             return self.lacks(name, lacks.sensors_from(len(sensors), self.board.chips))
         self.meter.settle()
         value, error, gain_error = sensors[chip].vout()
-        return self.check(name, "vout", value, (chip,), None, error + gain_error)
+        return self.check(name, "vout", value, (chip,), error=error + gain_error, **more)
 
     def check_register(
         self, name: str, register: int, asked: int | None = None, mask: int = 0xFF, **more: Any
@@ -180,15 +188,18 @@ class Session:
         *,
         combined: bool = False,
         coarse: Lack | None = None,
+        label: str = "",
         **more: Any,
     ) -> Check:
         """Any kind of observation that `judge.observations` has, named by `probe`.
 
         One that is `combined` from several measurements is shown with its scenario's traffic.
         One that is too `coarse` to show a fault can fail, but is skipped where it would pass.
+        A `label` is shown in place of the scenario and the name.
         """
         check = Check(
             name=self._titled(name),
+            label=label or self._labelled(name),
             scenario=self.scenario,
             probe=probe,
             arguments=arguments,
@@ -210,6 +221,7 @@ class Session:
         """As `skip`, with what went unseen, which the verdict's line then names."""
         check = Check(
             name=self._titled(name),
+            label=self._labelled(name),
             scenario=self.scenario,
             needs=lack.needs,
             unseen=lack.unseen,
@@ -222,4 +234,7 @@ class Session:
             raise ValueError(f"the {self.board.part.name} of this board has no registers to reach")
 
     def _titled(self, name: str) -> str:
-        return f"{self.scenario}: {name}" if self.scenario and name else self.scenario or name
+        return ": ".join(filter(None, (self.scenario, name)))
+
+    def _labelled(self, name: str) -> str:
+        return ": ".join(filter(None, (self.scenario_label, name))) if self.scenario_label else ""

@@ -40,21 +40,29 @@ def line_regulation(s: Session) -> None:
     usual = s.measure_currents(steady=True)[0]
     volts, milliamps = supply.volts(), supply.milliamps()
     error = (volts * supply.current_error(milliamps) + supply.volts_error * milliamps) / 1e3
-    s.check("input power at full brightness", "power", volts * milliamps / 1e3, (), None, error)
+    s.check("input power at full brightness", "power", volts * milliamps / 1e3, error=error)
     highest = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
     for vin in sorted({board.vin_min, highest} - {board.vin}):
         with _at(s, vin):
-            readings = s.measure_currents(steady=True)
-            s.check_reading(f"LED current at {vin:g} V", readings, s.full_current, counts=0, chip=0)
+            measured = s.measure_currents(steady=True)
+            s.check_reading(f"LED current at {vin:g} V", measured, s.full_current, counts=0, chip=0)
             if usual.value > 0:
-                name, ratio = (
-                    f"at {vin:g} V against {board.vin:g} V",
-                    readings[0].value / usual.value,
-                )
-                s.check(name, "line", ratio, error=2 * usual.error / usual.value, combined=True)
+                name = f"at {vin:g} V against {board.vin:g} V"
+                label = f"LED current at {vin:g} V, over that at {board.vin:g} V"
+                ratio, error = measured[0].value / usual.value, 2 * usual.error / usual.value
+                s.check(name, "line", ratio, error=error, combined=True, label=label)
 
 
-@scenario("starved strings", SUPPLY, BROWNOUT, CURRENT, CLEARING, when=on_the_supply, seconds=1.5)
+@scenario(
+    "starved strings",
+    SUPPLY,
+    BROWNOUT,
+    CURRENT,
+    CLEARING,
+    when=on_the_supply,
+    seconds=1.5,
+    label="Supply too low for the LEDs",
+)
 def starved_strings(s: Session) -> None:
     """Just above the undervoltage level, the boost's duty limit holds VOUT below the strings."""
     board, supply = s.board, s.bench.supply
@@ -83,8 +91,8 @@ def _starves(board: Board, volts: float, setting: Switching, share: float) -> bo
 
 def _share(s: Session) -> float:
     """The current of a dimmed board, as a share of what it should be."""
-    reading = s.meter.currents(steady=False, share=_DIM, within=_DIM / 32)[0]
-    return reading.value / (s.full_current * _DIM)
+    measured = s.meter.currents(steady=False, share=_DIM, within=_DIM / 32)[0]
+    return measured.value / (s.full_current * _DIM)
 
 
 def _basis(s: Session) -> str:
@@ -136,12 +144,28 @@ def brown_out_loses_levels(s: Session) -> None:
     _check_lit_as_before(s)
 
 
-@scenario("undervoltage level", SUPPLY, BROWNOUT, when=on_the_supply, seconds=3)
+@scenario(
+    "undervoltage level",
+    SUPPLY,
+    BROWNOUT,
+    when=on_the_supply,
+    seconds=3,
+    label="Undervoltage lockout level",
+)
 def undervoltage_by_register(s: Session) -> None:
     _find_undervoltage(s, lambda: s.write(0x07, 0x5A), lambda: s.read(0x07) == 0x5A)
 
 
-@scenario("undervoltage level", SUPPLY, BROWNOUT, CURRENT, CLEARING, when=on_the_supply, seconds=5)
+@scenario(
+    "undervoltage level",
+    SUPPLY,
+    BROWNOUT,
+    CURRENT,
+    CLEARING,
+    when=on_the_supply,
+    seconds=5,
+    label="Undervoltage lockout level",
+)
 def undervoltage_by_light(s: Session) -> None:
     def kept() -> bool:
         """A dip can also starve the strings. Only after a reset does a frame light them again."""
@@ -168,4 +192,4 @@ def _find_undervoltage(s: Session, mark: Callable[[], None], kept: Callable[[], 
     question = "uvlo" if s.board.question("uvlo") else ""
     error = (high - low) / 2 + 2 * s.bench.supply.volts_error
     name = "VIN that resets the chip"
-    s.check(name, "uvlo", (low + high) / 2, (), None, error, question=question)
+    s.check(name, "uvlo", (low + high) / 2, error=error, question=question)

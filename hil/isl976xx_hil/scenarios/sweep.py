@@ -1,14 +1,14 @@
 """A sweep of one setting against LED current, for every way of dimming.
 
-Each level is held against the reference, with room for an offset. That room can hide the lowest
-bits, so the steps between levels are checked too: an offset is in both ends of a step, and cancels.
+Each level is compared with the reference. The offset tolerance is wider than one count, so a stuck
+low bit could pass. The steps between levels are therefore checked too, where an offset cancels.
 """
 
 import math
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from isl976xx_hil.bench.instruments.sensor import Reading
+from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.scenarios.session import Session
 
@@ -41,25 +41,25 @@ def sweep(s: Session, setting: Setting, *more: int) -> None:
     levels = sorted((n for n in {*bits, *more, *fine} if n in usable), reverse=True)
 
     full = s.measure_currents(steady=True)
-    earlier: tuple[int, list[Reading]] | None = None
+    earlier: tuple[int, list[Measurement]] | None = None
     for level in levels:
         setting.apply(level)
         try:
-            readings = _measure(s, setting, level, level in fine)
+            measurements = _measure(s, setting, level, level in fine)
         except SkipError as error:
             s.lacks(setting.name.format(level), error.lack)
             continue
         asked = s.full_current * level / setting.top
-        for chip in range(len(readings)):
+        for chip in range(len(measurements)):
             name = setting.name.format(level) + (f" on chip {chip}" if s.board.chips > 1 else "")
-            s.check_reading(name, readings, asked, counts=setting.counts, chip=chip, x=level)
+            s.check_reading(name, measurements, asked, counts=setting.counts, chip=chip, x=level)
             if earlier and level >= base and full[chip].value > 0:
-                ends = (level, readings[chip]), (earlier[0], earlier[1][chip])
-                _check_step(s, setting, f"{name}, down from {earlier[0]}", chip, full[chip], *ends)
-        earlier = level, readings
+                ends = (level, measurements[chip]), (earlier[0], earlier[1][chip])
+                _check_step(s, setting, name, chip, full[chip], *ends)
+        earlier = level, measurements
 
 
-def _measure(s: Session, setting: Setting, level: int, fine: bool) -> list[Reading]:
+def _measure(s: Session, setting: Setting, level: int, fine: bool) -> list[Measurement]:
     share = level / setting.top
     if fine and not setting.steady:
         return s.meter.currents(steady=False, share=share, within=_FINE / setting.top, stepped=True)
@@ -71,9 +71,9 @@ def _check_step(
     setting: Setting,
     name: str,
     chip: int,
-    full: Reading,
-    lower: tuple[int, Reading],
-    upper: tuple[int, Reading],
+    full: Measurement,
+    lower: tuple[int, Measurement],
+    upper: tuple[int, Measurement],
 ) -> None:
     """In counts of this chip's own full current, so that its gain and the shunt's cancel too."""
     (low, below), (high, above) = lower, upper
@@ -84,4 +84,7 @@ def _check_step(
     error = (above.error + below.error) / full.value * steps + 1.5 * diverted * asked
     arguments = (chip, setting.step_counts, high / setting.top)
     coarse = _COARSE_SENSOR if setting.step_counts + error > asked > setting.step_counts else None
-    s.check(name, "step", measured, arguments, asked, error, combined=True, coarse=coarse)
+    name, label = f"{name}, down from {high}", f"{s.scenario_label}: step from {high} to {name}"
+    s.check(
+        name, "step", measured, arguments, asked, error, combined=True, coarse=coarse, label=label
+    )

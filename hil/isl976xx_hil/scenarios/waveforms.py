@@ -29,16 +29,23 @@ def _error(s: Session, signal: Signal) -> float:
 
 
 def _check_duty(s: Session, name: str, n: int, signal: Signal, asked: float, counts: float) -> None:
-    s.check(
-        f"duty of channel {n} {name}", "duty", signal.duty, (n, counts), asked, _error(s, signal)
-    )
+    name, error = f"duty of channel {n} {name}", _error(s, signal)
+    s.check(name, "duty", signal.duty, arguments=(n, counts), asked=asked, error=error)
 
 
 def _check_frequency(s: Session, name: str, n: int, signal: Signal, follows: bool) -> None:
     error = signal.frequency * (_error(s, signal) + 1e-4)  # and the analyser's crystal
     question = "dimming_frequency" if s.board.question("dimming_frequency") and not follows else ""
     asked = PWM_HERTZ if follows else None
-    s.check(name, "frequency", signal.frequency, (n, follows), asked, error, question=question)
+    s.check(
+        name,
+        "frequency",
+        signal.frequency,
+        arguments=(n, follows),
+        asked=asked,
+        error=error,
+        question=question,
+    )
 
 
 def _check_channels(s: Session) -> list[int]:
@@ -59,12 +66,12 @@ def _check_channels(s: Session) -> list[int]:
     return list(signals)
 
 
-@scenario("waveforms", PROBES, seconds=0.6)
+@scenario("waveforms", PROBES, seconds=0.6, label="Channel waveforms")
 def channels(s: Session) -> None:
     _check_channels(s)
 
 
-@scenario("waveforms", PROBES, quick=True, seconds=0.6)
+@scenario("waveforms", PROBES, quick=True, seconds=0.6, label="Channel waveforms")
 def channels_in_order(s: Session) -> None:
     """Lit by the bits of its number, each channel has a pattern that no other has."""
     probed = _check_channels(s)
@@ -82,7 +89,8 @@ def _check_phases(s: Session, setting: int | str, steps: int) -> None:
             s.check(f"{name}: both pulse", "errors", 1, basis=s.board.part.datasheet)
             continue
         delay = (signal.delay_after(first) + 0.25) % 1 - 0.25  # just below 0 is not almost 1
-        s.check(name, "delay", delay, (n, before), steps / 255, _error(s, signal))
+        error = _error(s, signal)
+        s.check(name, "delay", delay, arguments=(n, before), asked=steps / 255, error=error)
 
 
 def _has_phase_register(board: Board) -> bool:
@@ -115,7 +123,9 @@ def _can_follow(board: Board) -> bool:
     return bool(model.direct_bit or model.analog_input)
 
 
-@scenario("the output follows the pin", PROBES, PWM, when=_can_follow)
+@scenario(
+    "the output follows the pin", PROBES, PWM, when=_can_follow, label="Output follows the PWM pin"
+)
 def follows_the_pin(s: Session) -> None:
     s.light(0.25)
     s.backlight.mode = "direct" if s.model.direct_bit else "pwm"
@@ -151,15 +161,9 @@ def _check_switching(s: Session, name: str, setting: Switching, *, asked: bool) 
         return
     question = "fsw_strap" if s.board.question("fsw_strap") else ""
     wanted = typical / 1e3 if asked else None
-    s.check(
-        name,
-        "switching",
-        hertz / 1e3,
-        (),
-        wanted,
-        hertz / 1e3 * switch_node.ERROR,
-        question=question,
-    )
+    kilohertz = hertz / 1e3
+    error = kilohertz * switch_node.ERROR
+    s.check(name, "switching", kilohertz, asked=wanted, error=error, question=question)
 
 
 @scenario("switching frequency", LX_PROBE, seconds=0.3)

@@ -9,9 +9,9 @@ import pytest
 
 from isl976xx_boards import FileError
 from isl976xx_boards.text import one_line
-from isl976xx_hil.pytest_plugin import RESULT
-from isl976xx_hil.reports import save, set_aside
+from isl976xx_hil.reports.folder import save, set_aside
 from isl976xx_hil.results import Check, Result
+from isl976xx_hil.testing import RESULT
 from isl976xx_hil.testing.imports import own_libraries
 
 _PARTIAL = "checks made in pytest"

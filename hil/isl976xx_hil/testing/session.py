@@ -8,20 +8,20 @@ import pytest
 
 from isl976xx_hil.bench.adapters.lock import turn
 from isl976xx_hil.bench.file import load_bench
-from isl976xx_hil.pytest_plugin import RESULT
 from isl976xx_hil.reports.text import explain
 from isl976xx_hil.results import Check
 from isl976xx_hil.runner import is_virtual, open_session, result_of
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_hil.testing import RESULT
 
 
 def _on_check(check: Check) -> None:
     __tracebackhide__ = True
     if check.verdict == "skip":
-        pytest.skip(f"{check.name}: needs {check.needs}")
+        pytest.skip(f"{check.heading}: needs {check.needs}")
     if check.verdict == "fail":
         lines = (f"  {label}: {words}" for label, words in explain(check).items())
-        raise AssertionError("\n".join([check.name, *lines]))
+        raise AssertionError("\n".join([check.heading, *lines]))
 
 
 @contextlib.contextmanager

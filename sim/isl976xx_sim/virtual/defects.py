@@ -181,8 +181,8 @@ def _unlike_strings(board: Board) -> bool:
     return _selects(board) and bool(volts) and max(volts) - min(volts) >= 0.5
 
 
-_BUS, _SENSOR, _ANALYSER = "the bus", "a current sensor", "a logic analyser"
-_FIXTURE, _SUPPLY, _PWM = "a relay fixture", "a SCPI supply", "a PWM source"
+_BUS, _SENSOR, _ANALYSER = "bus", "sensor", "analyser"
+_FIXTURE, _SUPPLY, _PWM = "fixture", "supply", "pwm"
 
 _ALL = (
     Defect("level-bit-stuck-low", _i2c, _BUS, _stores(BRT, lambda v, bit: v & ~bit)),

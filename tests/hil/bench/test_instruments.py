@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from isl976xx_hil import BenchError, VirtualBench, open_session, run
-from isl976xx_hil.bench.file import AnalyserSetup, SensorSetup
-from isl976xx_hil.bench.instruments.analyser import Analyser
+from isl976xx_hil.bench.instruments.analyser import Analyser, AnalyserSetup
+from isl976xx_hil.bench.instruments.sensor import SensorSetup
 from isl976xx_hil.bench.virtual_bench import full_bench
 from isl976xx_hil.doctor import doctor
 from isl976xx_sim.virtual.ina228 import INA228, INA238

@@ -7,7 +7,6 @@ import socket
 import sys
 import threading
 import time
-from dataclasses import replace
 
 import pytest
 
@@ -64,7 +63,7 @@ def wire():
             def connect(**keys):
                 setup = SupplySetup(**{"channel": feeds} | keys)
                 file = BenchFile(name="", url="", supply=twin.resource, supply_setup=setup)
-                return Supply(file, board)
+                return Supply(file.supply, file.supply_setup, board, file.origin)
 
             return rig.sim, twin, connect
 
@@ -298,7 +297,7 @@ def test_a_signal_does_not_wait_for_an_answer(monkeypatch):
         thread.start()
         resource = f"TCPIP::127.0.0.1::{listener.getsockname()[1]}::SOCKET"
         with pytest.raises(Terminated), interruptible():
-            Supply(BenchFile(name="", url="", supply=resource), BOARD)
+            Supply(resource, SupplySetup(), BOARD, "")
         ended.set()
         thread.join()
     assert in_time == [True]
@@ -333,4 +332,4 @@ def test_the_usual_virtual_supply_is_left_on_another_output():
         twin = bench.rig.supply
         assert (twin.selected.volts, twin.selected is twin.feed) == (3.3, False)
         with pytest.raises(BenchError, match="several outputs"):
-            Supply(replace(bench.file, supply_setup=SupplySetup()), BOARD)
+            Supply(bench.file.supply, SupplySetup(), BOARD, "")

@@ -62,7 +62,7 @@ def test_a_board_file_can_pin_what_the_chip_showed():
         (lambda text: "[]", "no result"),
         (lambda text: text.replace('"format": 1,', '"format": 2,', 1), "newer"),
         (lambda text: text.replace('"probe": "current"', '"probe": "lux"'), "cannot be replayed"),
-        (lambda text: text.replace('"kind": "pin"', '"kind": 3'), "cannot be replayed"),
+        (lambda text: text.replace('"kind": "pin"', '"kind": 3'), "kind: Expected"),
         (lambda text: text.replace('"verdict": "open"', '"verdict": "good"'), "verdict"),
         (lambda text: json.dumps(json.loads(text) | {"stimuli": []}), "stimuli are missing"),
         (lambda text: json.dumps(json.loads(text) | {"board": {}}), "board.file"),

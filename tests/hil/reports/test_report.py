@@ -11,7 +11,7 @@ import pytest
 from junitparser import JUnitXml
 
 from isl976xx_hil import VirtualBench, run
-from isl976xx_hil.reports import FILES
+from isl976xx_hil.reports.folder import FILES
 from isl976xx_hil.reports.text import sensitivity
 from support.boards import board, quick_bench
 
@@ -82,11 +82,15 @@ def test_the_page(folder):
     assert "a logic analyser" in page.text
 
     # In the lower panels, a dot is inside the band if and only if its check passed.
-    dots = [a for tag, a in page.tags if tag == "circle" and float(a["cy"]) > 170]
-    assert {(dot["class"], 199 <= float(dot["cy"]) <= 241) for dot in dots} == {
-        ("pass", True),
-        ("fail", False),
-    }
+    dots, lower = set(), False
+    for tag, attributes in page.tags:
+        if tag == "svg":
+            lower = attributes["aria-label"].endswith("within the tolerance")
+        elif lower and tag == "polygon":
+            edges = [float(point.split(",")[1]) for point in attributes["points"].split()]
+        elif lower and tag == "circle":
+            dots.add((attributes["class"], min(edges) <= float(attributes["cy"]) <= max(edges)))
+    assert dots == {("pass", True), ("fail", False)}
 
 
 def test_it_prints(folder):
@@ -108,7 +112,7 @@ def test_a_current_that_the_bench_is_sure_to_fail_does_fail():
 
     high = full_current(1.02)  # of FN7709's two constants, only the equation's fits this chip
     assert high.checks[0].shown == ("equation",)
-    sure = float(re.search(r"that is ([\d.]+)% off", sensitivity(high))[1]) / 100
+    sure = float(re.search(r"detects: ([\d.]+)%", sensitivity(high))[1]) / 100
     assert [full_current(1 + side * sure).verdict for side in (-1, 1)] == ["fail", "fail"]
 
 

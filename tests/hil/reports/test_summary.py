@@ -5,6 +5,7 @@ import gzip
 import itertools
 import os
 import statistics
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
@@ -122,6 +123,27 @@ def test_a_retest_clears_only_what_it_looked_at(store, retest, partial, verdict)
     assert any("1 of 2 runs: Partial plan" in caution for caution in found.cautions()) == bool(
         partial
     )
+
+
+def test_a_retest_that_does_not_pass_clears_nothing(store):
+    store("A", current(80))
+    store("A", current(100, "renamed"), problem="The adapter was unplugged.")
+    store("A", IDENTITY, partial="only identity")
+    assert [unit.verdict for unit in batch().units] == ["fail"]
+
+
+def test_a_spread_has_the_narrowest_limits_of_its_runs(store):
+    for low, high in ((88, 109), (91, 112), (90, 110)):
+        store("", replace(current(100), low=low, high=high))
+    spread = batch().spreads["current", "mA"]
+    assert (spread.low, spread.high) == (91, 109)
+
+
+def test_a_check_is_matched_by_its_name_and_shown_by_its_label(store):
+    store("A", current(80))
+    store("B", replace(current(80), label="LED current"))
+    assert batch().failures == [("current", 2, 2)]
+    assert "LED current" in Page().texts
 
 
 def test_trouble_at_the_bench_costs_no_yield_and_a_later_failure_counts(store):

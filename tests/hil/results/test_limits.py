@@ -112,3 +112,7 @@ def test_no_number_of_a_check_may_be_endless(tmp_path, key, value):
 def test_replay_refuses_what_is_impossible(tmp_path, capsys, place, key, value):
     assert main(["hil", "replay", str(spoiled(tmp_path, place, key, value))]) == 2
     assert f"{place if place == 'bench' else key}: " in capsys.readouterr().err
+
+
+def test_a_serial_with_undecodable_bytes_opens_again(tmp_path):
+    assert load_result(spoiled(tmp_path, "result", "serial", "A\udcff")).serial == "A\udcff"

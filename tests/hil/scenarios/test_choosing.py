@@ -128,7 +128,7 @@ def test_list(tmp_path, capsys):
     (tmp_path / "own.py").write_text(OWN)
     assert hil("list --scenarios own.py --bench", str(SHIPPED)) == 0
     rows = {" ".join(line.split()) for line in capsys.readouterr().out.splitlines()}
-    assert {"identity yes 0.1 s", "DPST pwm, sensor skipped", "night mode sensor yes -"} <= rows
+    assert {"Chip ID yes 0.1 s", "Phase shift analyser skipped", "night mode sensor yes -"} <= rows
 
 
 def test_scenarios_of_your_own(tmp_path):
@@ -170,7 +170,7 @@ def test_a_terminal_gets_a_bar_whose_time_is_about_right(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert hil("run --board isl97676 --quick") == 0
     drawn = capsys.readouterr().err
-    assert (" s left" in drawn, drawn.endswith("\r\x1b[K")) == (True, True)
+    assert (" s left" in drawn, drawn.endswith("\x1b[2K")) == (True, True)
 
 
 def test_a_register_of_a_part_with_none_is_the_files_mistake_and_not_the_chips(tmp_path, capsys):

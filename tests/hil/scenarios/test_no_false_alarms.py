@@ -8,7 +8,7 @@ import pytest
 
 from isl976xx_boards import FileError
 from isl976xx_hil import BenchError, VirtualBench, open_session, run
-from isl976xx_hil.bench.file import AnalyserSetup
+from isl976xx_hil.bench.instruments.analyser import AnalyserSetup
 from isl976xx_hil.bench.instruments.switch_node import fundamental
 from isl976xx_sim.chip.waveforms import SwitchNode
 from isl976xx_sim.virtual.ft232h import UsbHost

@@ -7,6 +7,8 @@ from typing import Protocol
 class Adapter(Protocol):
     """A bus and some pins. A NACK raises NackError, and anything worse raises BenchError."""
 
+    is_virtual: bool
+
     def i2c(self, address: int, out: bytes, count: int) -> bytes:
         """Write `out`, then read `count` bytes, with no retry."""
 

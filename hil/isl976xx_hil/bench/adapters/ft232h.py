@@ -13,11 +13,16 @@ from pyftdi.spi import SpiController
 from pyftdi.usbtools import UsbTools, UsbToolsError
 
 from isl976xx_hil.bench.adapters.lock import claim
-from isl976xx_hil.bench.file import pin_number
 from isl976xx_hil.errors import BenchError, NackError
+from isl976xx_sim.virtual import PRODUCT
 
 _SCL, _SDA_OUT, _SDA_IN, _CS = 1, 2, 4, 8
 logging.getLogger("pyftdi").addHandler(logging.NullHandler())  # it would print each NACK
+
+
+def pin_number(name: str) -> int:
+    """The bit of an FT232H pin, such as AD4 or AC0."""
+    return int(name[2]) + (8 if name[1] == "C" else 0)
 
 
 def check_libusb() -> None:
@@ -89,6 +94,7 @@ class FT232H:
         with _usb_errors(url):
             found = Ftdi.get_identifiers(url)[0]
         self.description = f"{found.description or 'FT232H'} {found.sn or ''}".strip()
+        self.is_virtual = found.description == PRODUCT  # in its USB descriptor
         # Before it is opened, because opening it resets the pins under the other run.
         self._lock = claim(f"usb {found.bus}:{found.address}", url, locks)
         try:

@@ -25,8 +25,10 @@ def _blinka_errors(doing: str) -> Iterator[None]:
         ) from None
 
 
-class Host:
+class HostAdapter:
     """Its I²C bus, its SPI bus with CE0 as /CS, and its GPIO. Linux sets the I²C clock itself."""
+
+    is_virtual = False
 
     def __init__(self, pins: Mapping[str, bool | None], locks: Path | None) -> None:
         self._lock = claim("host", "this host's pins", locks)

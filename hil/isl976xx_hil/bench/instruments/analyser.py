@@ -5,10 +5,10 @@ import math
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from isl976xx_boards import FileError
-from isl976xx_hil.bench.file import AnalyserSetup
 from isl976xx_hil.bench.instruments import switch_node
 from isl976xx_hil.captures import Signal, measure_capture
 from isl976xx_hil.captures.files import open_trace
@@ -19,6 +19,18 @@ _CHATTER = 1.5  # samples: a level that lasts less is the probe's, and not the c
 EDGE_ERROR = 3  # samples by which sampling and chatter can move an edge
 _POLL = 0.05  # seconds
 _PATIENCE = 20  # seconds for sigrok-cli to start and to end
+
+
+@dataclass(frozen=True)
+class AnalyserSetup:
+    """A logic analyser. `channels` names the probe on each channel, from channel 0 up."""
+
+    driver: str
+    channels: tuple[str, ...]
+    samplerate: float = 12e6
+    lx: str = ""
+    active_low: bool = True
+    probe_current: float = 50e-6  # amperes that each probe's pull-up feeds into its channel
 
 
 class Analyser:

@@ -1,7 +1,7 @@
 """LED current and VOUT from an INA228 or an INA238.
 
 The registers are read directly. Adafruit's library imports Blinka, which resets an FT232H if
-BLINKA_FT232H is set, and it takes two transfers to start a reading where a slow host has time
+BLINKA_FT232H is set, and it takes two transfers to start a measurement where a slow host has time
 for one.
 """
 
@@ -9,11 +9,12 @@ import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from isl976xx_hil.bench.file import FULL_SCALE, SensorSetup
 from isl976xx_hil.errors import BenchError, NackError
 
+FULL_SCALE = 163.84e-3  # volts across the INA228's shunt
 # TI SLYS022. The INA238 has the same registers, with shorter results.
 _CONFIG, _ADC_CONFIG, _VSHUNT, _VBUS, _DIAG_ALRT, _MAKER, _DEVICE = 0, 1, 4, 5, 0x0B, 0x3E, 0x3F
 _RESET, _READY, _TEXAS = 0x8000, 0b10, 0x5449
@@ -24,6 +25,16 @@ _CLOCK_ERROR = 0.01
 _BUS_RANGE = 102.4  # volts at the top of a signed result
 _BUS_ERROR = 5e-3 + 5e-3  # an allowance for the offset, and one for noise
 _NOISE = 60e-6  # an allowance for the peaks in one conversion of 50 µs
+
+
+@dataclass(frozen=True)
+class SensorSetup:
+    """One INA228 or INA238 for each chip, in the order of the chain."""
+
+    shunt: float
+    tolerance: float = 0.01
+    addresses: tuple[int, ...] = (0x40,)
+    url: str = ""  # a second adapter, where the first is busy with SPI
 
 
 class _Type(NamedTuple):
@@ -42,8 +53,8 @@ _UNFIT = (
 )
 
 
-class Reading(NamedTuple):
-    """A value, and how far off it can be. `gain_error` is the same for every reading."""
+class Measurement(NamedTuple):
+    """A value, and how far off it can be. `gain_error` is the same for every measurement."""
 
     value: float
     error: float
@@ -101,32 +112,32 @@ class Sensor:
         """Seconds of averaging that bring the noise below this."""
         return 50e-6 * (_NOISE / (milliamps / 1000 * self._setup.shunt)) ** 2
 
-    def clips(self, reading: Reading) -> bool:
-        """Whether a reading of current is at full scale, so that the truth may be any higher."""
-        return reading.value / 1000 * self._setup.shunt > 0.999 * FULL_SCALE
+    def clips(self, measurement: Measurement) -> bool:
+        """Whether a current is at full scale, so that the true one may be any higher."""
+        return measurement.value / 1000 * self._setup.shunt > 0.999 * FULL_SCALE
 
     def start_current(self, window: Window) -> None:
-        """Begin a reading, with one transfer."""
+        """Begin a measurement, with one transfer."""
         self._start(_SHUNT_ONCE, window)
 
-    def current(self) -> Reading:
-        """The reading in mA, once its window is over."""
+    def current(self) -> Measurement:
+        """The measurement in mA, once its window is over."""
         setup, kind = self._setup, self._type
         self._await()
         milliamps = self._result(_VSHUNT) * FULL_SCALE / setup.shunt * 1000
         count = FULL_SCALE / 2 ** (kind.bits - 1)
         volts = kind.offset + count + _NOISE * math.sqrt(50e-6 / self._window.seconds)
         gain = 1 / (1 - setup.tolerance - kind.gain_error) - 1
-        return Reading(milliamps, volts / setup.shunt * 1000, abs(milliamps) * gain)
+        return Measurement(milliamps, volts / setup.shunt * 1000, abs(milliamps) * gain)
 
-    def vout(self) -> Reading:
+    def vout(self) -> Measurement:
         """VOUT in volts."""
         self._start(_BUS_ONCE, _VOUT_WINDOW)
         time.sleep(_VOUT_WINDOW.longest)
         self._await()
         volts = self.latest_vout()
         count = _BUS_RANGE / 2 ** (self._type.bits - 1)
-        return Reading(volts, _BUS_ERROR + count, volts * self._type.gain_error)
+        return Measurement(volts, _BUS_ERROR + count, volts * self._type.gain_error)
 
     @contextlib.contextmanager
     def following_vout(self) -> Iterator[None]:

@@ -17,10 +17,10 @@ _GLANCE = 60e-6  # seconds: so short a stretch has lines that are wider than _ST
 _STRONG, _SURE, _FAINT = 0.3, 0.85, 0.07
 _LEAST = 0.08  # the amplitude of a square wave with a duty of 8%
 
-Change = tuple[float, bool]  # seconds, and the level from then on
+_Transition = tuple[float, bool]  # seconds, and the level from then on
 
 
-def fundamental(changes: Sequence[Change]) -> float | None:
+def fundamental(changes: Sequence[_Transition]) -> float | None:
     """Hertz: 0 for a node that rests, and None where the spectrum is in doubt."""
     if len(changes) < 3:
         return 0.0
@@ -38,7 +38,7 @@ def fundamental(changes: Sequence[Change]) -> float | None:
     return float(found) if strong and below < _FAINT * strongest else None
 
 
-def _strength(changes: Sequence[Change], hertz: float) -> float:
+def _strength(changes: Sequence[_Transition], hertz: float) -> float:
     """The amplitude at one frequency of the waveform, less its mean."""
     start, end, turn = changes[0][0], changes[-1][0], -2j * math.pi * hertz
     if end <= start:

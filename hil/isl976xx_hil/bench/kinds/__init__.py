@@ -5,8 +5,9 @@ from isl976xx_hil.bench.kinds.base import Kind
 from isl976xx_hil.bench.kinds.chain import ChainKind
 from isl976xx_hil.bench.kinds.i2c import I2CKind
 from isl976xx_hil.bench.kinds.pwm_pin import PwmPinKind
+from isl976xx_hil.bench.kinds.settable import SettableKind
 
-__all__ = ["ChainKind", "I2CKind", "Kind", "PwmPinKind", "kind_of"]
+__all__ = ["ChainKind", "I2CKind", "Kind", "PwmPinKind", "SettableKind", "kind_of"]
 
 _KINDS: dict[str, type[Kind]] = {"i2c": I2CKind, "spi": ChainKind, "pwm": PwmPinKind}
 

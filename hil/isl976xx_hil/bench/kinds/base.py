@@ -10,7 +10,7 @@ from isl976xx_boards import Board
 from isl976xx_hil.bench.controls import SHUTDOWN, Controls
 
 # A step of the doctor: its name, and what raises BenchError with advice if it is not in order.
-Step = tuple[str, Callable[[], object]]
+DoctorStep = tuple[str, Callable[[], object]]
 
 
 class Kind(ABC):
@@ -66,10 +66,10 @@ class Kind(ABC):
     def darken(self, bench: Controls) -> bool:
         """Put the LEDs out with no driver, and return whether that worked."""
 
-    def diagnose(self, bench: Controls) -> Iterator[Step]:
+    def diagnose(self, bench: Controls) -> Iterator[DoctorStep]:
         """The doctor's steps for the chip itself."""
         return iter(())
 
-    def diagnose_lit(self, bench: Controls, measure: Callable[[], float]) -> Iterator[Step]:
+    def diagnose_lit(self, bench: Controls, measure: Callable[[], float]) -> Iterator[DoctorStep]:
         """Its further steps on a bench with a sensor. `measure` gives the LED current."""
         return iter(())

@@ -2,21 +2,28 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import Any, ClassVar
 
 from isl976xx.isl97686 import Layout
 from isl976xx_hil.bench import loopback
 from isl976xx_hil.bench.controls import Controls
-from isl976xx_hil.bench.kinds.base import Kind, Step
+from isl976xx_hil.bench.kinds.base import DoctorStep
+from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
 from isl976xx_hil.bench.links import SPILink
 from isl976xx_hil.errors import demand, succeeds
+from isl976xx_sim import Simulator
 
 
-class ChainKind(Kind):
+class ChainKind(SettableKind):
     """Each channel has a level of its own, which acts at the next frame."""
 
     bus = "spi"
     has_pwm_pin = False
+    settings = ("enabled", "levels", "brightness")
+    other_options = ("lightness",)
+    level, steps, full = "brightness", 1024, 1
+    readable = False  # and a new driver starts it at level 0
+    defaults: ClassVar[Settings] = {"enabled": True, "levels": (1023,), "brightness": 1}
 
     def driver(self, bench: Controls, *, pins: bool = True, **options: Any) -> Any:
         if pins:
@@ -38,7 +45,23 @@ class ChainKind(Kind):
     def darken(self, bench: Controls) -> bool:
         return succeeds(bench.adapter.spi, bench.dark_frame, 100e3, self.board.layout.spi_mode)
 
-    def diagnose(self, bench: Controls) -> Iterator[Step]:
+    def simulated_copy(self, bench: Controls | None) -> Any:
+        return self.driver_class(Simulator(self.board).spi, None, self.board.chips)
+
+    def is_lit(self, light: Any) -> bool:
+        return bool(light.enabled and any(light))
+
+    def apply(self, light: Any, settings: Settings) -> None:
+        if "levels" in settings:
+            levels = settings["levels"]
+            light[:] = levels * len(light) if len(levels) == 1 else levels
+        light.brightness = settings.get("brightness", light.brightness)
+        light.enabled = settings.get("enabled", light.enabled)
+
+    def read(self, light: Any) -> Settings:
+        return {"enabled": light.enabled, "brightness": light.brightness, "levels": light[:]}
+
+    def diagnose(self, bench: Controls) -> Iterator[DoctorStep]:
         if bench.file.loopback:
             yield "chain", lambda: self._check_length(bench)
 

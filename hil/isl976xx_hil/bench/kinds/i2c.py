@@ -4,17 +4,31 @@ import contextlib
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
-from isl976xx_hil.bench.controls import ADDRESS, Controls
-from isl976xx_hil.bench.kinds.base import Kind, Step
+from isl976xx.dimmer import Dimmer
+from isl976xx_hil.bench.controls import Controls
+from isl976xx_hil.bench.kinds.base import DoctorStep
+from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
 from isl976xx_hil.bench.links import I2CLink
+from isl976xx_hil.bench.safety import broken_ratings
 from isl976xx_hil.errors import NackError, demand, succeeds
-from isl976xx_sim.chip import behaviour_of
+from isl976xx_sim import Simulator
+from isl976xx_sim.chip import ADDRESS, behaviour_of
+
+_BY_PIN = ("pwm", "direct", "dc")  # the modes in which the PWM pin alone sets the brightness
 
 
-class I2CKind(Kind):
+class I2CKind(SettableKind):
     """Its state is in its registers, so the bus alone can reset it."""
 
     bus = "i2c"
+    settings = (
+        *("enabled", "mode", "pwm_level", "dc_level", "channels"),
+        *("switching_frequency", "short_threshold", "slew_rate", "phase_shift"),
+    )
+    other_options = ("brightness", "lightness", "current")
+    level, steps, full = "pwm_level", 255, 255
+    readable = True
+    always_saved = ("enabled", "mode", "pwm_level", "dc_level")  # or a reset would mean full light
 
     def driver(self, bench: Controls, *, pins: bool = True) -> Any:
         options = {"enable": bench.enable, "pwm": bench.pwm} if pins else {}
@@ -61,12 +75,60 @@ class I2CKind(Kind):
         tries = [succeeds(bench.adapter.i2c, ADDRESS, b"\x01\x04", 0) for _ in range(2)]
         return any(tries)
 
-    def diagnose(self, bench: Controls) -> Iterator[Step]:
+    def simulated_copy(self, bench: Controls | None) -> Any:
+        sim = Simulator(self.board)
+        for register in sorted(behaviour_of(self.board).registers, key=lambda n: n == 0x01):
+            if bench and ((value := bench.read(register)) or register != 0x09):
+                sim.i2c.writeto(ADDRESS, bytes([register, value]))
+
+        def transfer(address: int, out: bytes, count: int) -> bytes:
+            return sim.i2c.bus.transfer(address, out, count, 100e3) or b""
+
+        return self.driver_class(I2CLink(transfer), rset=self.board.components["rset"])
+
+    def require_level(self, light: Any, settings: Settings) -> None:
+        if (mode := settings.get("mode", light.mode)) in _BY_PIN:
+            raise ValueError(f"in {mode} mode the PWM pin sets the brightness: give --mode bus")
+
+    def apply(self, light: Any, settings: Settings) -> None:
+        """Off comes first and on last. While several things change, no channel is lit."""
+        changes = {name: settings[name] for name in self.settings[1:] if name in settings}
+        if settings.get("enabled") is False:
+            light.enabled = False
+        elif settings.get("enabled") or light.enabled:
+            changes = self._as_the_board_needs(light) | changes
+        if sum(getattr(light, name) != value for name, value in changes.items()) > 1:
+            changes["channels"] = changes.pop("channels", light.channels)
+            light.channels = ()
+        for name, value in changes.items():
+            setattr(light, name, value)
+        if settings.get("enabled"):
+            light.enabled = True
+
+    def read(self, light: Any) -> Settings:
+        values = {name: getattr(light, name) for name in ("enabled", "mode")}
+        by_pin = light.mode in _BY_PIN
+        values["brightness"] = None if by_pin else light.brightness
+        values["lightness"] = None if by_pin else Dimmer(light).lightness
+        names = ("pwm_level", "dc_level", "current", *self.settings[4:], "revision")
+        return (
+            values | {name: getattr(light, name) for name in names} | dict(light.status._asdict())
+        )
+
+    def _as_the_board_needs(self, light: Any) -> Settings:
+        """The settings that must change for the chip to suit its board file."""
+        board = self.board
+        needs: Settings = {"channels": tuple(n for n in light.channels if n in board.fitted)}
+        if board.switching_frequency or broken_ratings(board, light.switching_frequency):
+            needs["switching_frequency"] = board.switching_in_use.nominal
+        return {name: value for name, value in needs.items() if getattr(light, name) != value}
+
+    def diagnose(self, bench: Controls) -> Iterator[DoctorStep]:
         yield "ACK", lambda: self.check_present(bench)
         yield "ID", lambda: self._check_identity(bench)
         yield "part: its registers", lambda: self._check_registers(bench)
 
-    def diagnose_lit(self, bench: Controls, measure: Callable[[], float]) -> Iterator[Step]:
+    def diagnose_lit(self, bench: Controls, measure: Callable[[], float]) -> Iterator[DoctorStep]:
         yield "part: its behaviour", lambda: self._check_mode_bits(bench, measure)
 
     def _check_identity(self, bench: Controls) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from isl976xx_hil.reports.summary.runs import Reading, Run, Shelf
+from isl976xx_hil.reports.summary.runs import Outcome, Run, Shelf
 from isl976xx_hil.reports.summary.spread import Spread
 
 
@@ -58,6 +58,7 @@ class Batch:
     board_files: set[str] = field(default_factory=set)  # a digest of each different one
     units: list[Unit] = field(default_factory=list)  # the boards, in the order of their first runs
     spreads: dict[tuple[str, str], Spread] = field(default_factory=dict)  # by name and unit
+    labels: dict[str, str] = field(default_factory=dict)  # of the checks, by their names
     _ever_failed: Counter[str] = field(default_factory=Counter)
     _still_fail: Counter[str] = field(default_factory=Counter)
 
@@ -82,6 +83,10 @@ class Batch:
         ranked = self._ever_failed.most_common()
         return [Failure(name, boards, self._still_fail[name]) for name, boards in ranked]
 
+    def label(self, name: str) -> str:
+        """The words that are shown for a check."""
+        return self.labels.get(name, name)
+
     def cautions(self) -> Iterator[str]:
         """What a reader must know before trusting the yield."""
         if unjudged := len(self.units) - self.final_yield.judged:
@@ -102,41 +107,41 @@ def tally(batch: Batch, shelf: Shelf) -> None:
 
 
 def _add_unit(batch: Batch, runs: list[Run], shelf: Shelf) -> None:
-    latest: dict[str, Reading] = {}
+    latest: dict[str, Outcome] = {}
     failed: list[str] = []
     for run in runs:
-        readings = shelf.readings(run)
+        outcomes = shelf.outcomes(run)
         for failure in _failures(latest):
-            if _clears(run, readings, failure):
+            if _clears(run, outcomes, failure):
                 del latest[failure.name]
-        latest |= {each.name: each for each in readings if each.verdict != "skip"}
+        latest |= {each.name: each for each in outcomes if each.verdict != "skip"}
         failed += [each.name for each in _failures(latest) if each.name not in failed]
     standing = _failures(latest)
     batch._ever_failed.update(failed)
     batch._still_fail.update(each.name for each in standing)
     passed = any(run.verdict == "pass" for run in runs)
     batch.units.append(Unit(runs, "fail" if standing else "pass" if passed else "incomplete"))
-    for reading in latest.values():
-        key = (reading.name, reading.unit)
+    for outcome in latest.values():
+        key = (outcome.name, outcome.unit)
         if key not in batch.spreads:
             batch.spreads[key] = Spread(*key)
-        batch.spreads[key].add(reading)
+        batch.spreads[key].add(outcome)
 
 
 def _yield(verdicts: list[str]) -> Yield:
     return Yield(verdicts.count("pass"), verdicts.count("pass") + verdicts.count("fail"))
 
 
-def _failures(latest: dict[str, Reading]) -> list[Reading]:
-    return [reading for reading in latest.values() if reading.verdict == "fail"]
+def _failures(latest: dict[str, Outcome]) -> list[Outcome]:
+    return [outcome for outcome in latest.values() if outcome.verdict == "fail"]
 
 
-def _clears(run: Run, readings: list[Reading], failure: Reading) -> bool:
+def _clears(run: Run, outcomes: list[Outcome], failure: Outcome) -> bool:
     """Whether a retest has looked where a board failed, though its checks have other names.
 
     It must pass, skip nothing in that scenario, and measure that kind of quantity.
     """
-    verdicts = {each.verdict for each in readings if each.scenario == failure.scenario}
+    verdicts = {each.verdict for each in outcomes if each.scenario == failure.scenario}
     looked = "skip" not in verdicts and bool(verdicts or not run.partial)
-    measures = any(each.unit == failure.unit and each.verdict == "pass" for each in readings)
+    measures = any(each.unit == failure.unit and each.verdict == "pass" for each in outcomes)
     return run.verdict == "pass" and looked and (measures or not failure.unit)

@@ -2,35 +2,28 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TextIO
 from urllib.parse import quote
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from isl976xx_boards.text import printable
+from isl976xx_boards.text import render
+from isl976xx_hil.reports.plot import Axis, Plot
 from isl976xx_hil.reports.summary.batch import Batch
 from isl976xx_hil.reports.summary.runs import Run
 from isl976xx_hil.reports.summary.spread import BINS, OUTSIDE, Spread
 from isl976xx_hil.results import NOTICE
 
-_HEIGHT = 20  # of a histogram, in the units of its SVG. A bin is 1 wide.
 
-
-class _Bar(NamedTuple):
-    x: int
-    height: float
-    inside: bool
-
-
-def _bars(spread: Spread) -> Iterator[_Bar]:
-    """One board in a thousand must still show."""
-    tallest = max(spread.histogram)
+def _histogram(spread: Spread) -> Plot:
+    title = f"{spread.failed} of {spread.count} outside the limits"
+    plot = Plot(title, Axis("", 0, len(spread.histogram)), Axis("", 0, 1), width=136, height=21)
+    plot.box((OUTSIDE, 0), (OUTSIDE + BINS, 1), "band")
     for x, count in enumerate(spread.histogram):
         if count:
-            height = round(max(3, _HEIGHT * count / tallest), 1)
-            yield _Bar(x, height, OUTSIDE <= x < OUTSIDE + BINS)
+            height = max(0.15, count / max(spread.histogram))  # one in a thousand must still show
+            plot.box((x, 0), (x + 0.9, height), "pass" if OUTSIDE <= x < OUTSIDE + BINS else "fail")
+    return plot
 
 
 def _figure(value: float | None, spread: Spread) -> str:
@@ -59,20 +52,14 @@ def write_page(
         except ValueError:  # it is on another drive
             return report.resolve().as_uri()
 
-    environment = Environment(
-        loader=PackageLoader("isl976xx_hil", "reports/summary"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pieces = environment.get_template("summary.html").generate(
+    page = render(
+        "isl976xx_hil.reports",
+        "summary/summary.html",
         batches=batches,
         passed_over=passed_over,
         notice=NOTICE,
-        bars=_bars,
+        histogram=_histogram,
         figure=_figure,
         link=link,
-        box={"bins": BINS, "outside": OUTSIDE, "height": _HEIGHT},
     )
-    file.writelines(map(printable, pieces))
+    file.write(page)

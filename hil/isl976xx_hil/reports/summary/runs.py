@@ -29,7 +29,7 @@ class Run(NamedTuple):
     place: int  # of its checks in the `Shelf`
 
 
-class Reading(NamedTuple):
+class Outcome(NamedTuple):
     """What a summary needs of a check."""
 
     name: str
@@ -67,14 +67,14 @@ class Shelf:
             partial=result.partial,
             caveats=tuple(map(sys.intern, caveats(result))),
             note=result.note,
-            reason=result.failures[0].name if result.failures else result.problem,
+            reason=result.failures[0].heading if result.failures else result.problem,
             place=place,
         )
 
-    def readings(self, run: Run) -> list[Reading]:
+    def outcomes(self, run: Run) -> list[Outcome]:
         """The checks of a run."""
         self._file.seek(run.place)
-        return [Reading(*row) for row in pickle.load(self._file)]
+        return [Outcome(*row) for row in pickle.load(self._file)]
 
 
 def _order(path: Path, result: Result) -> tuple[float, float]:

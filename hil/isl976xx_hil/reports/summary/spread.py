@@ -2,7 +2,7 @@
 
 import math
 
-from isl976xx_hil.reports.summary.runs import Reading
+from isl976xx_hil.reports.summary.runs import Outcome
 
 BINS, OUTSIDE = 20, 3  # of the histogram: between the limits, and beyond each of them
 
@@ -23,13 +23,13 @@ class Spread:
         self.margin: float | None = None  # to the nearer limit: 1 in the middle, below 0 outside
         self.histogram = [0] * (BINS + 2 * OUTSIDE)
 
-    def add(self, reading: Reading) -> None:
+    def add(self, outcome: Outcome) -> None:
         """Take in one board's value."""
-        value, low, high = reading.measured, reading.low, reading.high
+        value, low, high = outcome.measured, outcome.low, outcome.high
         if value is None:
             return
         self.count += 1
-        self.failed += reading.verdict == "fail"
+        self.failed += outcome.verdict == "fail"
         self.least, self.most = min(self.least, value), max(self.most, value)
         step = value - self.mean  # Welford's method
         self.mean += step / self.count

@@ -81,7 +81,7 @@ class Link:
         self.write(command)
         return self.read()
 
-    def probe(self, command: str) -> str | None:
+    def try_query(self, command: str) -> str | None:
         """The answer to a query that the supply may not know, or else None."""
         try:
             return self.query(command)

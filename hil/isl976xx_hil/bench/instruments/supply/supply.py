@@ -7,14 +7,13 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from isl976xx_boards import Board, FileError
-from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.bench.instruments.supply.dialects import DIALECTS, PLAIN, Flag, Model, recognise
 from isl976xx_hil.bench.instruments.supply.link import Link, SilenceError
-from isl976xx_hil.bench.instruments.supply.setup import full_draw
+from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, full_draw
 from isl976xx_hil.errors import BenchError, briefly
 
 _STEP = 0.0101  # the coarsest step of a setting, in volts or amperes
-_POLL = 0.05  # seconds between two looks at a reading
+_POLL = 0.05  # seconds between two looks at a measurement
 _TAKING = 0.5  # seconds for a setting to read back
 _LEAVING = 1.0  # seconds for an answer while closing, which no signal can cut short
 _NUMBER = re.compile(r"\s*(?:[VI]\d )?([-+]?\d+\.?\d*(?:E[-+]?\d+)?)", re.IGNORECASE)
@@ -26,25 +25,24 @@ class Supply:
     It refuses any voltage above `most`, the highest that the board and its part allow.
     """
 
-    def __init__(self, file: BenchFile, board: Board) -> None:
-        setup = file.supply_setup
+    def __init__(self, resource: str, setup: SupplySetup, board: Board, origin: str) -> None:
         self.most = min(board.vin_max, board.part.vin.high)
         self._limit = setup.limit(board)
         if self._limit < (usual := full_draw(board, board.vin, board.vout.typical)):
             raise FileError(
-                f"{file.origin}: supply.current_limit: expected at least {usual:.2f} A, "
+                f"{origin}: supply.current_limit: expected at least {usual:.2f} A, "
                 "which this board can draw at full brightness"
             )
         self._channel = setup.channel or 1
         self._changed = time.monotonic()
-        self._session = Link(file.supply, setup.baud)
+        self._link = Link(resource, setup.baud)
         with contextlib.ExitStack() as failure:
-            failure.callback(self._session.close)
-            identity = self._session.identify(DIALECTS[setup.dialect] if setup.dialect else None)
+            failure.callback(self._link.close)
+            identity = self._link.identify(DIALECTS[setup.dialect] if setup.dialect else None)
             self.description = briefly(re.sub(r"[^ -~]", "", identity))
             model = self._choose_dialect(setup.dialect)
-            self._session.write(self._dialect.remote)
-            failure.callback(self._session.write, self._dialect.local)
+            self._link.write(self._dialect.remote)
+            failure.callback(self._link.write, self._dialect.local)
             self._check_channel(model, setup.channel)
             if model and model.outputs > 1:
                 self._check_independent(model)
@@ -53,11 +51,11 @@ class Supply:
 
     @property
     def volts_error(self) -> float:
-        """The most, in volts, by which a setting or a reading of up to `most` is off."""
+        """The most, in volts, by which a setting or a measurement of up to `most` is off."""
         return self._dialect.volts.at(self.most)
 
     def current_error(self, milliamps: float) -> float:
-        """The most, in mA, by which this reading is off."""
+        """The most, in mA, by which this measurement is off."""
         return 1000 * self._dialect.amperes.at(milliamps / 1000)
 
     def set(self, volts: float) -> None:
@@ -78,13 +76,13 @@ class Supply:
             self._switch(False)
 
     def reach(self, volts: float, seconds: float) -> bool:
-        """Whether the reading gets to this voltage within `seconds`. Returns as soon as it does.
+        """Whether the output gets to this voltage within `seconds`. Returns as soon as it does.
 
-        The time that a reading lags is allowed on top. Raises `BenchError` if the current limit
+        The time that a measurement lags is allowed on top. Raises `BenchError` if the current limit
         is what holds the voltage down.
         """
         dialect = self._dialect
-        allowed = 2 * dialect.volts.at(volts)  # for the setting, and again for the reading
+        allowed = 2 * dialect.volts.at(volts)  # for the setting, and again for the measurement
         self._select()
         if _within(
             seconds + dialect.lag,
@@ -113,16 +111,16 @@ class Supply:
 
     def close(self) -> None:
         """Switch off, hand the front panel back, and let go."""
-        self._session.timeout = _LEAVING
-        with contextlib.closing(self._session):
+        self._link.timeout = _LEAVING
+        with contextlib.closing(self._link):
             try:
                 self.off()
             except SilenceError:
                 if self._selects:  # it may still obey, although it did not confirm the selection
                     off = self._dialect.set_volts if self._dialect.one_switch else self._dialect.off
-                    self._session.write(off.format(n=self._channel, value=0))
+                    self._link.write(off.format(n=self._channel, value=0))
                 raise
-            self._session.write(self._dialect.local)
+            self._link.write(self._dialect.local)
 
     def _choose_dialect(self, key: str | None) -> Model | None:
         name, model = recognise(self.description)
@@ -132,16 +130,16 @@ class Supply:
             # A model that is not in the table may have as many outputs as any of its family.
             model = max(DIALECTS[key].models, key=lambda each: each.outputs, default=None)
         self._dialect = DIALECTS[key or name]
-        self._session.speak(self._dialect)
+        self._link.speak(self._dialect)
         return model
 
     def _check_channel(self, model: Model | None, channel: int | None) -> None:
         if model:
             several, most = model.outputs > 1, model.outputs
         else:
-            several = bool(_NUMBER.match(self._session.probe("INST:NSEL?") or ""))
+            several = bool(_NUMBER.match(self._link.try_query("INST:NSEL?") or ""))
             most = self._channel if several else 1
-            self._session.write("*CLS")
+            self._link.write("*CLS")
         if several and not channel:
             self._refuse(
                 f"{'has' if model else 'may have'} several outputs: name the one that feeds VIN "
@@ -156,15 +154,15 @@ class Supply:
 
     def _check_independent(self, model: Model) -> None:
         """Refuse a state in which a command to our output would act on another."""
-        if model.tracking and self._probe(model.tracking):
+        if model.tracking and self._has(model.tracking):
             self._refuse("has its outputs tracking one another: make them independent")
         if self._dialect.master:
             master, armed = self._dialect.master
-            if self._probe(master):
+            if self._has(master):
                 return
             for other in range(1, model.outputs + 1):
                 self._select(other)
-                if other != self._channel and self._probe(armed):
+                if other != self._channel and self._has(armed):
                     self._refuse(
                         f"would switch output {other} on along with output {self._channel}: "
                         "deselect that output, or switch the master output on"
@@ -174,7 +172,7 @@ class Supply:
         dialect = self._dialect
         self.off()
         if dialect.two_ranges and self._number("VOLT? MAX") < self.most:
-            self._session.write("VOLT:RANG HIGH")
+            self._link.write("VOLT:RANG HIGH")
         self._setting(
             dialect.set_limit,
             dialect.get_limit,
@@ -192,7 +190,7 @@ class Supply:
         """Each time, since a hand or another program may have selected another output."""
         if self._selects:
             channel = channel or self._channel
-            self._session.write(f"INST:NSEL {channel}")
+            self._link.write(f"INST:NSEL {channel}")
             if self._number("INST:NSEL?") != channel:
                 self._refuse(f"did not select output {channel}: check channel under [supply]")
 
@@ -202,13 +200,13 @@ class Supply:
         self._changed = time.monotonic()
 
     def _setting(self, command: str, query: str, value: float, advice: str) -> None:
-        """Reading it back is the one test of a setting that every dialect has."""
-        self._session.write(command.format(n=self._channel, value=value))
+        """Measurement it back is the one test of a setting that every dialect has."""
+        self._link.write(command.format(n=self._channel, value=value))
         if not _within(_TAKING, lambda: abs(self._number(query) - value) <= _STEP):
             self._refuse(f"refused {advice}")
 
     def _switch(self, on: bool) -> None:
-        self._session.write((self._dialect.on if on else self._dialect.off).format(n=self._channel))
+        self._link.write((self._dialect.on if on else self._dialect.off).format(n=self._channel))
         if not _within(_TAKING, lambda: self._is_on() == on):
             advice = "on: look for a tripped protection" if on else "off: switch it off by hand"
             self._refuse(f"did not switch output {self._channel} {advice}")
@@ -216,11 +214,11 @@ class Supply:
 
     def _is_on(self) -> bool:
         flag = self._dialect.is_on
-        return self._flag(flag, self._session.query(flag.query.format(n=self._channel)))
+        return self._flag(flag, self._link.query(flag.query.format(n=self._channel)))
 
-    def _probe(self, flag: Flag) -> bool:
+    def _has(self, flag: Flag) -> bool:
         """A supply that does not know the query does not have the feature."""
-        answer = self._session.probe(flag.query.format(n=self._channel))
+        answer = self._link.try_query(flag.query.format(n=self._channel))
         return answer is not None and self._flag(flag, answer)
 
     def _flag(self, flag: Flag, answer: str) -> bool:
@@ -230,7 +228,7 @@ class Supply:
             self._misunderstood(flag.query, answer)
 
     def _number(self, query: str) -> float:
-        answer = self._session.query(query.format(n=self._channel))
+        answer = self._link.query(query.format(n=self._channel))
         if not (match := _NUMBER.match(answer)):
             self._misunderstood(query, answer)
         return float(match[1])

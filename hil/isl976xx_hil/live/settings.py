@@ -1,33 +1,28 @@
-"""The options of `set`, which take values as board files do."""
+"""The settings of `set`, which take values as board files do."""
 
-import argparse
-import functools
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from isl976xx_boards.toml_file import Range
 from isl976xx_boards.units import parse_integer
-from isl976xx_hil.cli import not_empty
-from isl976xx_hil.cli.common import parse_time
 
-Settings = dict[str, Any]  # by the names of the driver's properties
 LEVELS = ("brightness", "lightness", "pwm_level")  # three ways to say one thing
 PEAKS = ("current", "dc_level")  # and two ways to say another
 
 
-class Step(NamedTuple):
+class Increment(NamedTuple):
     """A change from the present value, in the setting's own unit."""
 
     by: float
 
 
-def _stepping(read: Callable[[str], float]) -> Callable[[str], float | Step]:
-    def read_step(text: str) -> float | Step:
+def _stepping(read: Callable[[str], float]) -> Callable[[str], float | Increment]:
+    def read_step(text: str) -> float | Increment:
         sign = {"+": 1, "-": -1, "−": -1}.get(text[:1])
         if sign and text[1:].lstrip().startswith(("+", "-", "−")):
             raise ValueError(f"{text!r} has two signs")
-        return Step(sign * read(text[1:])) if sign else read(text)
+        return Increment(sign * read(text[1:])) if sign else read(text)
 
     return read_step
 
@@ -85,14 +80,6 @@ def _slew(text: str) -> int:
     return parse_integer(text.removesuffix("%"), 25, 100)
 
 
-def _fade(text: str) -> float:
-    return parse_time(text, 3600)
-
-
-def _min_level(text: str) -> int:
-    return parse_integer(text, 0, 1023)
-
-
 def _phase(text: str) -> int | str:
     return "equal" if text.lower() == "equal" else parse_integer(text, 0, 127)
 
@@ -119,51 +106,6 @@ def flag(name: str) -> str:
     return "--on, --off" if name == "enabled" else "--" + name.replace("_", "-")
 
 
-def add_settings(parser: argparse.ArgumentParser) -> None:
-    """Add an option for each setting, and the rest. Each adds its name and value to `given`."""
-    parser._negative_number_matcher = re.compile(r"-[\d.,]")  # or -10% would pass for an option
-    parser.set_defaults(given=[])
-    for option, on in (("--on", True), ("--off", False)):
-        given = ("enabled", option, on)
-        parser.add_argument(option, dest="given", action="append_const", const=given)
-    how = {
-        "fade": (_fade, "TIME", "take this long to get there: 500ms or 2s"),
-        "min_level": (_min_level, "N", "never end below this level, in the chip's own steps"),
-    }
-    for name, (read, metavar, text) in (READERS | how).items():
-        note = functools.partial(_given, name, read)
-        parser.add_argument(
-            flag(name), dest="given", action="append", type=note, metavar=metavar, help=text
-        )
-
-
-def _given(name: str, read: Callable[[str], Any], text: str) -> tuple[str, str, Any]:
-    try:
-        return name, flag(name), read(not_empty(text).strip())
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
 def subject_of(name: str) -> str:
     """One name for the settings that say the same thing in different units."""
     return next((group[0] for group in (LEVELS, PEAKS) if name in group), name)
-
-
-def wanted_by(arguments: argparse.Namespace) -> tuple[Settings, float, int]:
-    """The settings that the options ask for, the seconds of the fade, and the lowest level."""
-    wanted: Settings = {}
-    options: dict[str, str] = {}
-    for name, option, value in arguments.given:
-        subject = subject_of(name)
-        if subject in options and (name, value) not in wanted.items():
-            earlier = options[subject]
-            raise ValueError(
-                f"{option} is given twice, with different values"
-                if earlier == option
-                else f"{earlier} and {option} contradict each other: give one of them"
-            )
-        wanted[name], options[subject] = value, option
-    if "fade" in wanted and not wanted.keys() & {"enabled", *LEVELS}:
-        raise ValueError("--fade needs --on, --off, --brightness, --lightness or --pwm-level")
-    seconds, min_level = wanted.pop("fade", 0), wanted.pop("min_level", 0)
-    return wanted, seconds, min_level

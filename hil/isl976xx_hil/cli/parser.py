@@ -1,0 +1,21 @@
+"""argparse, as every command has it."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+
+def not_empty(text: str) -> str:
+    """An argument type. A shell gives an empty argument for a variable that is not set."""
+    if not text.strip():
+        raise argparse.ArgumentTypeError("is empty, as from a shell variable that is not set")
+    return text
+
+
+class Parser(argparse.ArgumentParser):
+    """Refuses an empty path, name or value. An option that takes any text has ``type=str``."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.register("type", None, not_empty)
+        self.register("type", Path, lambda text: Path(not_empty(text)))
