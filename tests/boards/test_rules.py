@@ -239,3 +239,12 @@ def test_analog_dimming_is_checked_on_the_lower_current_too():
     made = board("isl97686", components={"rdim": "100k"}, supply={"vdim_min": 1.3, "vdim_max": 3.3})
     rule = rule_of(made, "least analog brightness")
     assert (rule.value, rule.ok) == (pytest.approx(1 - 20.9 / 21.007, abs=1e-4), False)
+
+
+def test_a_note_gives_its_consequence_only_beyond_its_limit():
+    def source(**tables):
+        rules = check_board(board("isl97671a", **tables))
+        return next(r.source for r in rules if r.name == "switch limit against saturation")
+
+    assert source(components={"inductor_isat": "3A"}) == "FN7709, Inductor"
+    assert source(components={"inductor_isat": "2A"}).endswith("a fault can saturate it")

@@ -19,6 +19,16 @@ MAX_DEPTH = 8
 _RATIOS = ("matching", "line", "step")  # on a dead chip these and their errors divide by noise
 
 
+class _Item(msgspec.Struct):
+    """An object whose keys are passed over."""
+
+
+class _Outline(msgspec.Struct):
+    format: object = None
+    checks: list[_Item] | None = None
+    stimuli: list[_Item] | None = None
+
+
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Read a result.json of this release or an earlier one.
 
@@ -27,7 +37,8 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     """
     text = read_text(Path(path), MAX_BYTES)
     try:
-        result = msgspec.convert(_parse(text), Result)
+        _check_outline(text)
+        result: Result = _decode(text, Result)
         _check_plausible(result)
     except msgspec.ValidationError as error:
         problem, _, place = str(error).partition(" - at `$.")
@@ -38,27 +49,34 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     return result
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _decode(text: str, kind: Any) -> Any:
+    try:
+        return msgspec.json.decode(text, type=kind)
+    except msgspec.ValidationError:
+        raise
+    except (msgspec.DecodeError, RecursionError):
+        pass  # json is slower, but reads all that it writes, such as half a surrogate pair
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"is cut off, or is not JSON: {error}") from None
+    return msgspec.convert(data, kind)
+
+
+def _check_outline(text: str) -> None:
     # Parsed, each value could take 200 bytes.
     if len(text) > MAX_VALUES and sum(map(text.count, ",[{")) > MAX_VALUES:
         raise ValueError(f"has more than the limit of {MAX_VALUES:,} values")
-    try:
-        try:
-            data = msgspec.json.decode(text)
-        except msgspec.DecodeError:
-            data = json.loads(text)  # slower, but it reads all that it writes, as a lone surrogate
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"is cut off, or is not JSON: {error}") from None
-    version = data.get("format") if isinstance(data, dict) else None
+    outline = _decode(text, _Outline | list[object])
+    version = outline.format if isinstance(outline, _Outline) else None
     if type(version) is not int or version < 1:
         raise ValueError("format: expected a whole number; this is no result of isl976xx")
     if version > FORMAT:
         raise ValueError(f"format: {version} is newer than this release reads; upgrade isl976xx")
-    if not isinstance(data.get("checks"), list) or "stimuli" not in data:
+    if outline.checks is None or outline.stimuli is None:
         raise ValueError("expected lists of checks and of stimuli")
-    if len(data["checks"]) > MAX_CHECKS:
+    if len(outline.checks) > MAX_CHECKS:
         raise ValueError(f"has more than the limit of {MAX_CHECKS:,} checks")
-    return dict(data)
 
 
 def _check_plausible(result: Result) -> None:

@@ -13,7 +13,7 @@ import pytest
 from firmware import ROOT
 from isl976xx_hil import Check, Result
 from isl976xx_hil.cli import main
-from isl976xx_hil.summary import summarise
+from isl976xx_hil.summary import Yield, summarise
 
 
 def current(value, name="current", scenario="sweep"):
@@ -88,6 +88,7 @@ def test_yield_failures_and_spread(store, capsys):
     columns = ("boards", "low", "min", "mean", "max", "high", "deviation", "margin_percent")
     expected = [5, 90, 96, statistics.mean(latest), 108, 110, statistics.stdev(latest), 20]
     assert [float(row[column]) for column in columns] == pytest.approx(expected, rel=1e-5)
+    assert [row["still_failing"] for row in table("measurement")] == ["0", "1"]
     texts = Page().texts
     assert {"60% (3 of 5)", "100.8", "20%", "-100%", "retest 1"} <= set(texts)
     assert "Boards with no verdict, which are left out of the yield: 1." in texts
@@ -112,6 +113,8 @@ SKIP = Check(name="sweep", scenario="sweep", needs="a sensor")
         ([current(100, "whole", "elsewhere")], "only elsewhere", "fail"),
         ([current(100, "whole", "elsewhere"), SKIP], "", "fail"),
         ([IDENTITY], "", "fail"),
+        ([IDENTITY, replace(SKIP, name="current")], "", "fail"),
+        ([IDENTITY, replace(current(100, "renamed"), verdict="open")], "", "fail"),
         ([], "", "fail"),
     ],
 )
@@ -144,6 +147,24 @@ def test_a_check_is_matched_by_its_name_and_shown_by_its_label(store):
     store("B", replace(current(80), label="LED current"))
     assert batch().failures == [("current", 2, 2)]
     assert "LED current" in Page().texts
+
+
+def test_a_board_counts_once_for_a_check_that_it_fails_twice(store):
+    store("A", current(80))
+    store("A", current(80))
+    assert batch().failures == [("current", 1, 1)]
+
+
+def test_one_failure_in_many_is_never_rounded_to_a_full_yield():
+    assert str(Yield(9999, 10_000)) == "99.9% (9999 of 10000)"
+
+
+def test_a_summary_passes_only_if_every_board_and_every_file_does(store):
+    store("A", current(100))
+    assert summarise(["results"], ".").passed
+    assert not summarise(["results"], ".", passed_over=["a place in use"]).passed
+    store("B", problem="The adapter was unplugged.")
+    assert not summarise(["results"], ".").passed
 
 
 def test_trouble_at_the_bench_costs_no_yield_and_a_later_failure_counts(store):
