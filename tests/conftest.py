@@ -13,6 +13,11 @@ for name in ("ISL976XX_BOARD", "ISL976XX_BENCH", "ISL976XX_STATE"):
     os.environ.pop(name, None)  # or the tests would drive a developer's real bench
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_state_folder(tmp_path_factory):
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 
 from isl976xx import BusError
 from isl976xx_boards import format_quantity
-from isl976xx_hil.bench import Bench
+from isl976xx_hil.bench import Bench, log
 from isl976xx_hil.bench.adapters.ft232h import check_libusb, check_permission
 from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.bench.file import HOST
 from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.kinds.base import DoctorStep
+from isl976xx_hil.bench.opening import BenchLike, BoardLike, on_bench
 from isl976xx_hil.errors import BenchError, NackError, SkipError, demand
-from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
 from isl976xx_hil.scenarios.scenario import CLEARING
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.chip import ADDRESS
@@ -36,6 +36,8 @@ def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], Non
                 raise BenchError(
                     f"The step broke off ({error}): shorten the wires, and check the ground."
                 ) from None
+            log.LOG.info("ok: %s", name)
+            log.flush()
             report(name, True)
 
 

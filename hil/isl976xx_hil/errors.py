@@ -11,6 +11,10 @@ class BenchError(Exception):
     """
 
 
+class NoAnswerError(BenchError):
+    """The chip does not answer at all. That alone does not show whether the bench works."""
+
+
 class NackError(OSError):
     """A target did not acknowledge."""
 

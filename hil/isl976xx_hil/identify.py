@@ -6,8 +6,8 @@ from typing import Any
 from isl976xx_boards import FileError
 from isl976xx_hil.bench import loopback
 from isl976xx_hil.bench.kinds import ChainKind
+from isl976xx_hil.bench.opening import BenchLike, BoardLike, on_bench
 from isl976xx_hil.errors import BenchError
-from isl976xx_hil.runner import BenchLike, BoardLike, on_bench
 from isl976xx_hil.scenarios.dimming import LEAST_GAP
 from isl976xx_hil.scenarios.session import Session
 

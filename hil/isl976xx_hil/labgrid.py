@@ -32,8 +32,8 @@ from labgrid.util.ssh import sshmanager
 
 from isl976xx_boards import FileError
 from isl976xx_hil.errors import BenchError, briefly
-from isl976xx_hil.interrupts import interruptible
-from isl976xx_hil.reports.folder import FILES, save_texts, set_aside
+from isl976xx_hil.interrupts import interruptible, uninterrupted
+from isl976xx_hil.reports.folder import FILES, LOG_FILE, save_texts, set_aside
 from isl976xx_hil.reports.summary import Summary, summarise
 from isl976xx_hil.reports.text import summary
 from isl976xx_hil.results import Result
@@ -117,14 +117,18 @@ def _ssh_to(host: str) -> list[str]:
 
 
 def _unpack(archive: bytes) -> dict[str, str]:
-    """The three reports, or nothing unless all three came whole."""
+    """The reports and the log, or nothing unless the three reports came whole."""
     reports = {}
     with contextlib.suppress(tarfile.TarError), tarfile.open(fileobj=io.BytesIO(archive)) as files:
         for member in files:
             name = Path(member.name).name
-            if name in FILES and member.isfile() and (content := files.extractfile(member)):
+            if (
+                name in (*FILES, LOG_FILE)
+                and member.isfile()
+                and (content := files.extractfile(member))
+            ):
                 reports[name] = content.read().decode(errors="replace")
-    return reports if len(reports) == len(FILES) else {}
+    return reports if reports.keys() >= set(FILES) else {}
 
 
 def run_everywhere(
@@ -158,7 +162,12 @@ def run_everywhere(
         for folder in folders.values():
             set_aside(folder)
         problems, runs = {}, {}
-        with contextlib.ExitStack() as held, ThreadPoolExecutor(len(places)) as pool:
+        # A signal waits for the runs, or a place would be released with its board still lit.
+        with (
+            contextlib.ExitStack() as held,
+            uninterrupted(),
+            ThreadPoolExecutor(len(places)) as pool,
+        ):
             for name in places:
                 try:
                     driver = held.enter_context(_acquired(session, name))

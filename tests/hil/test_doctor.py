@@ -59,8 +59,8 @@ def diagnose(name, bench, spoil=None):
 
 
 @pytest.mark.parametrize("name", bundled_boards())
-def test_a_sound_bench(name, capsys):
-    assert main(["hil", "doctor", "--board", name]) == 0
+def test_a_sound_bench(name, capsys, tmp_path):
+    assert main(["hil", "doctor", "--board", name, "--out", str(tmp_path)]) == 0
     assert "no hardware was measured" in capsys.readouterr().out
 
 

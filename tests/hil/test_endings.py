@@ -1,6 +1,5 @@
 """However a run ends, the bench is left safe and the checks are saved."""
 
-import json
 import signal
 
 import pytest
@@ -9,6 +8,7 @@ from firmware import ROOT
 from isl976xx_boards import load_board
 from isl976xx_hil import BenchError, VirtualBench, load_result, open_session, run
 from isl976xx_hil.cli import main
+from isl976xx_hil.reports.folder import FILES
 from support.boards import ALL, currents, quick_bench
 
 
@@ -85,7 +85,6 @@ def test_sigterm_is_exit_143(plug_in):
         (lambda rig: setattr(rig.adapters[0], "plugged", False), "No adapter matches"),
         (lambda rig: setattr(rig.adapters[0], "permitted", False), "udev rule"),
         (lambda rig: setattr(rig.adapters[0].header, "grounded", 0b110), "SDA is stuck low"),
-        (lambda rig: setattr(rig.sim, "vin", 0), "No ACK from 0x2C"),
         (lambda rig: rig.bus.targets.pop(), "No INA228"),
         (
             lambda rig: when_lit(rig, lambda: setattr(rig.adapters[0], "plugged", False)),
@@ -100,17 +99,14 @@ def test_sigterm_is_exit_143(plug_in):
 def test_a_broken_bench_gets_one_sentence_and_exit_3(plug_in, capsys, tmp_path, spoil, advice):
     rig, where = plug_in()
     spoil(rig)
-    assert main(["hil", "run", *where]) == 3
+    assert main(["hil", "run", *where, "--serial", "7"]) == 3
     (line,) = capsys.readouterr().err.splitlines()
     assert advice in line
     assert not any(adapter.open for adapter in rig.adapters)
-    for path in tmp_path.glob("results/*/result.json"):
-        saved = json.loads(path.read_text())
-        assert (advice in saved["problem"], saved["hardware"], len(saved["checks"]) > 40) == (
-            True,
-            False,
-            True,
-        )
+    (path,) = tmp_path.glob("results/*/result.json")
+    saved = load_result(path)
+    assert (saved.verdict, saved.serial, advice in saved.problem) == ("incomplete", "7", True)
+    assert advice in path.with_name("bench.log").read_text("utf-8")
 
 
 def test_two_runs_never_share_an_adapter(plug_in, capsys):
@@ -176,7 +172,7 @@ def test_leds_that_cannot_be_turned_off_are_reported():
 
 def test_an_interrupt_inside_a_query_leaves_no_answer_for_the_next():
     with open_session("isl97671a", VirtualBench("isl97671a")) as session:
-        visa = session.bench.supply._session
+        visa = session.bench.supply._link
 
         def read():
             del visa.read
@@ -189,26 +185,13 @@ def test_an_interrupt_inside_a_query_leaves_no_answer_for_the_next():
         assert session.bench.supply.volts() == pytest.approx(12, abs=0.02)
 
 
-def test_an_earlier_result_does_not_pass_for_a_run_that_never_began(plug_in, tmp_path):
-    rig, where = plug_in()
-    (tmp_path / "junit.xml").write_text("earlier")
-    rig.adapters[0].plugged = False
-    assert main(["hil", "run", *where, "--out", "."]) == 3
-    assert {path.name: path.read_text() for path in tmp_path.glob("junit*")} == {
-        "junit.xml.old": "earlier"
-    }
-
-
 @pytest.mark.parametrize(
     "mistake",
-    ["--board missing.toml", "--bench missing.toml", "--defect none", "--seed x", "--speed 3"],
+    ["--board missing.toml", "--bench missing.toml", "--defect none", "--seed x"],
 )
-def test_nor_for_a_run_that_is_refused(tmp_path, mistake):
+def test_an_earlier_result_does_not_pass_for_a_run_that_is_refused(tmp_path, mistake):
     (tmp_path / "result.json").write_text("earlier")
-    try:
-        status = main(["hil", "run", *mistake.split(), "--out", str(tmp_path)])
-    except SystemExit as error:
-        status = error.code
+    status = main(["hil", "run", *mistake.split(), "--out", str(tmp_path)])
     assert (status, [path.name for path in tmp_path.iterdir()]) == (2, ["result.json.old"])
 
 
@@ -219,4 +202,4 @@ def test_nor_for_a_run_that_is_killed(tmp_path):
     bench = VirtualBench("isl97676", wiring=wiring)
     run("isl97676", bench, out=tmp_path, progress=lambda *_: left.append(list(tmp_path.iterdir())))
     assert {path.name for paths in left for path in paths} == {"report.html.old"}
-    assert {path.name for path in tmp_path.iterdir()} == {"result.json", "junit.xml", "report.html"}
+    assert {path.name for path in tmp_path.iterdir()} == {*FILES, "bench.log"}

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -169,7 +170,9 @@ def test_the_call_in_the_docs(lab, tmp_path, monkeypatch):
 def test_one_call_runs_every_matching_place_at_once(lab, tmp_path):
     lab("-p", "busy", "acquire")
     (tmp_path / "busy").mkdir()
-    shutil.copy(ROOT / "tests/hil/recordings/virtual-isl97676.json", tmp_path / "busy/result.json")
+    shutil.copy(
+        ROOT / "tests/hil/judge/recordings/virtual-isl97676.json", tmp_path / "busy/result.json"
+    )
     summary = ours.run_everywhere({"line": "a"}, tmp_path, serials={"far": "007"})
     (batch,) = summary.batches
     assert (batch.final_yield, summary.passed) == ((2, 2), False)
@@ -186,6 +189,20 @@ def test_one_call_runs_every_matching_place_at_once(lab, tmp_path):
         ours.run_everywhere({"line": "a", "board": "backlight"}, tmp_path)
 
 
+def test_sigterm_releases_no_place_before_its_run_is_over(lab, tmp_path, monkeypatch):
+    held = []
+
+    def run(self, out, options):
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(0.5)
+        held.append("acquired: None" not in lab("-p", "one", "show"))
+
+    monkeypatch.setattr(ours.ISL976xxDriver, "run", run)
+    with pytest.raises(KeyboardInterrupt):
+        ours.run_everywhere({"board": "backlight"}, tmp_path)
+    assert (held, "acquired: None" in lab("-p", "one", "show")) == ([True], True)
+
+
 def driver_of(**resource):
     target = labgrid.Target("main")
     ours.ISL976xxBench(target, None, **{"command": BIN / "isl976xx"} | resource)
@@ -200,6 +217,7 @@ def test_over_ssh_names_stay_text(far, tmp_path):
     driver = driver_of(board=name, host="far")
     result = driver.run(tmp_path, ["--defect", "dead-channel", "--fail-fast", "--note", name])
     assert (result.verdict, result.note, (far / "made").exists()) == ("fail", name, False)
+    assert (tmp_path / "bench.log").exists()
     assert "Accepted publickey" in (far / "log").read_text()
     (far / name).unlink()
     with pytest.raises(BenchError, match="no such board file"):

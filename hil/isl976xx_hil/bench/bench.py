@@ -18,6 +18,7 @@ from isl976xx_hil.bench.instruments.sensor import Sensor
 from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.links import PwmLink
+from isl976xx_hil.bench.log import LOG
 from isl976xx_hil.errors import BenchError, succeeds
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.limits import with_limits
@@ -55,6 +56,7 @@ class Bench(Controls):
     def warn(self, text: str) -> None:
         """Say at once, and keep for the reports, what should be wired otherwise."""
         self.warnings.append(text)
+        LOG.info("warning: %s", text)
         complain(f"warning: {text}")
 
     def open(self) -> None:
@@ -139,6 +141,7 @@ class Bench(Controls):
     def _hold(self, role: str, thing: Any) -> Any:
         self._stack.callback(thing.close)
         self.equipment[role] = thing.description
+        LOG.info("%s: %s", role, thing.description)
         return thing
 
     def _ftdi(self, role: str, url: str, hertz: float, pins: dict[str, bool | None]) -> FT232H:

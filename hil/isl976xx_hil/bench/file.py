@@ -4,6 +4,7 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from isl976xx_boards import Board, FileError
 from isl976xx_boards.toml_file import Range, Table, read_table
@@ -44,6 +45,7 @@ class BenchFile:
     allow_faults: bool = False
     allow_brownout: bool = False
     copies_a_host: bool = False  # FT232Hs stand in for a host's pins, on a virtual bench
+    source: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)  # its tables
 
     def check_against(self, board: Board) -> None:
         """Refuse a bench that cannot serve this board."""
@@ -98,6 +100,7 @@ def load_bench(path: str | os.PathLike[str]) -> BenchFile:
     bench = BenchFile(
         name=file.text("name", Path(path).stem),
         origin=str(path),
+        source=dict(file.data),
         url=url,
         i2c_frequency=adapter.quantity("i2c_frequency", Range("Hz", 10e3, 400e3), 100e3),
         loopback=adapter.flag("loopback", False),

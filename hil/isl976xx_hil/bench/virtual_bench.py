@@ -93,7 +93,8 @@ class VirtualBench:
         self.file.check_against(self.board)
         if self.file.url == HOST:
             self.file = _on_ft232hs(self.file)
-        self.rig = Rig(
+        self._new_rig = functools.partial(
+            Rig,
             self.board,
             seed,
             corner=corner,
@@ -106,7 +107,8 @@ class VirtualBench:
             names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
             if defect not in names:
                 raise ValueError(f"{defect!r} is no defect of this board; expected one of {names}")
-            DEFECTS[defect].inject(self.rig.sim, random.Random(seed))
+        self.rig = self._build()
+        self._unwired: BenchFile | None = None  # what `file` was, before it was last opened
         self._stack = contextlib.ExitStack()
         self._depth = 0
 
@@ -121,7 +123,16 @@ class VirtualBench:
         if not self._depth:
             self._stack.close()
 
+    def _build(self) -> Rig:
+        rig = self._new_rig()
+        if self.defect:
+            DEFECTS[self.defect].inject(rig.sim, random.Random(self.seed))
+        return rig
+
     def _open(self) -> None:
+        if self._unwired:  # each use gets the same board, as it was when new
+            self.rig, self.file = self._build(), self._unwired
+        self._unwired = self.file
         with contextlib.ExitStack() as stack:
             stack.push(self.rig)
             self.file = self._wire(self.file)

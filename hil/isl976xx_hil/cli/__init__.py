@@ -44,7 +44,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             return _run(lambda: say_text(help_text.getvalue()))  # fails again, and reports it
         raise
-    return _run(lambda: arguments.command(arguments))
+    with contextlib.ExitStack() as stack:
+        if getattr(arguments, "verbose", False):
+            from isl976xx_hil.bench.log import logging_to
+
+            stack.enter_context(logging_to(sys.stderr))
+        return _run(lambda: arguments.command(arguments))
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:

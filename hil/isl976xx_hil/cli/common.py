@@ -67,7 +67,10 @@ def add_board(parser: argparse.ArgumentParser, otherwise: str) -> None:
 
 
 def add_bench(parser: argparse.ArgumentParser) -> None:
-    """Add --bench."""
+    """Add --bench and --verbose."""
+    parser.add_argument(
+        "-v", "--verbose", action="store_true", help="show each exchange with the equipment"
+    )
     parser.add_argument(
         "--bench",
         default=os.environ.get(BENCH_VARIABLE) or "virtual",

@@ -1,15 +1,25 @@
 """isl976xx hil ..."""
 
 import argparse
+import io
 import json
 from typing import Any
 
-from isl976xx_hil import runner
+from isl976xx_hil.bench.log import logging_to
+from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli import capture, run, selftest, summary
 from isl976xx_hil.cli.common import FAILED, FINE, command, say, say_text
-from isl976xx_hil.cli.where import add_board_and_bench, board_of
+from isl976xx_hil.cli.where import (
+    add_board_and_bench,
+    add_out,
+    add_virtual,
+    bench_of,
+    board_of,
+    out_folder,
+)
 from isl976xx_hil.doctor import doctor
 from isl976xx_hil.identify import identify
+from isl976xx_hil.reports.folder import LOG_FILE, save_texts
 from isl976xx_hil.results import NOTICE
 
 
@@ -17,7 +27,9 @@ def add_commands(commands: Any) -> None:
     """Add hil and what is under it."""
     hil = commands.add_parser("hil", help="Test a board against the simulator.")
     commands = hil.add_subparsers(required=True, metavar="COMMAND")
-    add_board_and_bench(command(commands, "doctor", _doctor))
+    parser = command(commands, "doctor", _doctor)
+    for add in (add_board_and_bench, add_virtual, add_out):
+        add(parser)
     for module in (run, summary, selftest, capture):
         module.add_commands(commands)
     add_board_and_bench(command(commands, "identify", _identify), "isl97686")
@@ -25,11 +37,18 @@ def add_commands(commands: Any) -> None:
 
 def _doctor(arguments: argparse.Namespace) -> int:
     """Check a bench step by step, and say what to do about the first step that fails."""
-    if runner.is_virtual(arguments.bench):
+    board = board_of(arguments, powers=not arguments.virtual)
+    bench, log = bench_of(arguments, board), io.StringIO()
+    if isinstance(bench, VirtualBench):
         say(NOTICE)
-    board = board_of(arguments)
-    doctor(board, arguments.bench, lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}"))
-    say("The bench is ready.")
+    with out_folder(arguments, "doctor", "Log", LOG_FILE) as folder:
+        try:
+            with logging_to(log):
+                doctor(board, bench, lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}"))
+            say("The bench is ready.")
+        finally:
+            if log.getvalue():
+                save_texts({LOG_FILE: log.getvalue()}, folder)
     return FINE
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 
 def not_empty(text: str) -> str:
@@ -19,3 +19,9 @@ class Parser(argparse.ArgumentParser):
         super().__init__(**options)
         self.register("type", None, not_empty)
         self.register("type", Path, lambda text: Path(not_empty(text)))
+
+    def error(self, message: str) -> NoReturn:
+        """The message may quote an argument, which must not steer the terminal."""
+        from isl976xx_boards.text import one_line  # here, so that --help stays quick
+
+        super().error(one_line(message))

@@ -9,10 +9,10 @@ if TYPE_CHECKING:
 
 
 class ProgressBar:
-    """It draws nothing unless standard error is a terminal."""
+    """It draws nothing unless it is wanted, and standard error is a terminal."""
 
-    def __init__(self) -> None:
-        self._progress = _new_bar() if sys.stderr.isatty() else None
+    def __init__(self, *, wanted: bool = True) -> None:
+        self._progress = _new_bar() if wanted and sys.stderr.isatty() else None
 
     def show(self, share: float, seconds_left: float) -> None:
         """Draw it, or move it on."""

@@ -2,26 +2,34 @@
 
 import argparse
 import contextlib
+import os
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from isl976xx_boards import Board, FileError
+from isl976xx_boards import Board
 from isl976xx_hil import runner
 from isl976xx_hil.bench.file import load_bench
+from isl976xx_hil.bench.opening import is_virtual
 from isl976xx_hil.bench.virtual_bench import VirtualBench, tracing
 from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, say, say_table
-from isl976xx_hil.cli.parser import not_empty
 from isl976xx_hil.cli.progress import ProgressBar
-from isl976xx_hil.cli.where import add_board_and_bench, board_of
+from isl976xx_hil.cli.where import (
+    add_board_and_bench,
+    add_out,
+    add_virtual,
+    bench_of,
+    board_of,
+    out_folder,
+)
 from isl976xx_hil.judge.verdicts import replay
 from isl976xx_hil.reports import text
-from isl976xx_hil.reports.folder import make_folder, save, set_aside
+from isl976xx_hil.reports.folder import FILES, LOG_FILE, save, set_aside
 from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result
 from isl976xx_hil.results.file import load_result
 from isl976xx_hil.scenarios import plan
 
+_STATUSES = {"pass": FINE, "fail": FAILED, "incomplete": BENCH_FAILED}
 _MOST_FAILURES = 10
 _MOST_TEXT = 1000  # characters of a serial or a note
 
@@ -30,9 +38,7 @@ def add_commands(commands: Any) -> None:
     """Add run, list and replay."""
     parser = command(commands, "run", _run)
     add_board_and_bench(parser)
-    parser.add_argument(
-        "--out", type=_cleared, metavar="DIR", help="default: a new folder in results/"
-    )
+    add_out(parser)
     parser.add_argument(
         "--serial", type=str, default="", metavar="TEXT", help="of the board, for the reports"
     )
@@ -40,7 +46,7 @@ def add_commands(commands: Any) -> None:
         "--note", type=str, default="", metavar="TEXT", help="any text for the reports"
     )
     parser.add_argument(
-        "--strict", action="store_true", help="exit 3 if the bench could not make a check"
+        "--strict", action="store_true", help="incomplete, if the bench could not make a check"
     )
     group = _add_plan_options(parser)
     for name, words in (("--only", "run just this scenario"), ("--skip", "leave this one out")):
@@ -49,9 +55,7 @@ def add_commands(commands: Any) -> None:
         )
     group.add_argument("--fail-fast", action="store_true", help="stop at the first failure")
     virtual = parser.add_argument_group("on the virtual bench")
-    virtual.add_argument(
-        "--virtual", action="store_true", help="rehearse on a virtual copy of the --bench file"
-    )
+    add_virtual(virtual)
     virtual.add_argument("--seed", metavar="N", help="of tolerances, noise and USB delays")
     virtual.add_argument("--defect", metavar="NAME", help="one of those that selftest lists")
     virtual.add_argument("--vcd", type=Path, metavar="FILE", help="save the adapters' pins")
@@ -73,49 +77,34 @@ def _add_plan_options(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def _cleared(text: str) -> Path:
-    """--out. Earlier reports go as it is read, before anything else can refuse the run."""
-    try:
-        set_aside(Path(not_empty(text)))
-    except FileError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-    return Path(text)
-
-
-def _bench_of(arguments: argparse.Namespace, board: Board) -> Any:
-    """The real bench's file, or a virtual bench."""
-    usual = runner.is_virtual(arguments.bench)
-    if not (usual or arguments.virtual):
-        if arguments.seed or arguments.defect or arguments.vcd:
-            raise ValueError("--seed, --defect and --vcd are for a virtual bench: add --virtual")
-        return arguments.bench
+def _bench_of(arguments: argparse.Namespace, board: Board) -> str | VirtualBench:
     try:
         seed = int(arguments.seed or 0)
     except ValueError:
         raise ValueError(f"--seed must be a whole number, not {arguments.seed!r}") from None
-    wiring = None if usual else load_bench(arguments.bench)
-    return VirtualBench(board, wiring=wiring, seed=seed, defect=arguments.defect)
+    bench = bench_of(arguments, board, seed, arguments.defect)
+    if not isinstance(bench, VirtualBench) and (
+        arguments.seed or arguments.defect or arguments.vcd
+    ):
+        raise ValueError("--seed, --defect and --vcd are for a virtual bench: add --virtual")
+    return bench
 
 
-@contextlib.contextmanager
-def _results_folder(out: Path | None, part: str) -> Iterator[Path]:
-    folder = make_folder(out, part)
-    try:
-        yield folder
-    finally:
-        if (folder / "report.html").exists():
-            say(f"Report: {folder / 'report.html'}")
-        elif not out:
-            with contextlib.suppress(OSError):
-                folder.rmdir()
+def _refuse_a_vcd_in_use(arguments: argparse.Namespace, folder: Path) -> None:
+    inputs = filter(None, (arguments.board, arguments.bench, arguments.scenarios))
+    in_use = [*inputs, *(folder / name for name in (*FILES, LOG_FILE))]
+    if os.path.realpath(arguments.vcd).lower() in (os.path.realpath(p).lower() for p in in_use):
+        raise ValueError(f"--vcd {arguments.vcd}: this run uses that file; name another")
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    """Run a board's test plan, and write result.json, junit.xml and report.html."""
+    """Run a board's test plan, and write result.json, junit.xml, report.html and bench.log."""
+    if arguments.out:  # before anything can refuse the run
+        set_aside(arguments.out)
     if max(len(arguments.serial), len(arguments.note)) > _MOST_TEXT:
         raise ValueError(f"--serial and --note take at most {_MOST_TEXT} characters")
     board = board_of(arguments, powers=not arguments.virtual)
-    bench, bar = _bench_of(arguments, board), ProgressBar()
+    bench, bar = _bench_of(arguments, board), ProgressBar(wanted=not arguments.verbose)
     labels = {each.title: each.label for each in plan(board)}
 
     def progress(title: str, checks: list[Check]) -> None:
@@ -129,36 +118,42 @@ def _run(arguments: argparse.Namespace) -> int:
     say(f"{board.name} ({board.part.name})")
     if isinstance(bench, VirtualBench):
         say(NOTICE)
-    with _results_folder(arguments.out, board.part.name) as folder:
-        with contextlib.ExitStack() as stack:
-            stack.callback(bar.clear)
-            if arguments.vcd:
-                stack.enter_context(tracing(bench, arguments.vcd))
-            result = runner.run(
-                board,
-                bench,
-                out=folder,
-                progress=progress,
-                stop_at_failure=arguments.fail_fast,
-                quick=arguments.quick,
-                only=arguments.only,
-                skip=arguments.skip,
-                scenarios=arguments.scenarios,
-                serial=arguments.serial.strip(),
-                note=arguments.note,
-                on_pace=bar.show,
-            )
-        status = _conclude(result)
-        if arguments.strict and result.unseen and status == FINE:
-            say("With --strict, that is no pass.")
-            return BENCH_FAILED
-        return status
+
+    def on_end(result: Result) -> None:
+        bar.clear()
+        _conclude(result)
+
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(
+            out_folder(arguments, board.part.name, "Report", "report.html")
+        )
+        stack.callback(bar.clear)
+        if arguments.vcd and isinstance(bench, VirtualBench):
+            _refuse_a_vcd_in_use(arguments, folder)
+            stack.enter_context(tracing(bench, arguments.vcd))
+        result = runner.run(
+            board,
+            bench,
+            out=folder,
+            progress=progress,
+            stop_at_failure=arguments.fail_fast,
+            quick=arguments.quick,
+            only=arguments.only,
+            skip=arguments.skip,
+            scenarios=arguments.scenarios,
+            serial=arguments.serial.strip(),
+            note=arguments.note,
+            on_pace=bar.show,
+            strict=arguments.strict,
+            on_end=on_end,
+        )
+    return _STATUSES[result.verdict]
 
 
 def _list(arguments: argparse.Namespace) -> int:
     """List a board's scenarios, what each needs, and its time on a virtual copy of the bench."""
     board = board_of(arguments, powers=False)
-    wiring = None if runner.is_virtual(arguments.bench) else load_bench(arguments.bench)
+    wiring = None if is_virtual(arguments.bench) else load_bench(arguments.bench)
     scenarios = runner.whole_plan(board, arguments.scenarios)
     # A user's own scenarios may drive other equipment, so they are not rehearsed.
     result = runner.run(board, VirtualBench(board, wiring=wiring), quick=arguments.quick)
@@ -181,7 +176,7 @@ def _list(arguments: argparse.Namespace) -> int:
     return FINE
 
 
-def _conclude(result: Result) -> int:
+def _conclude(result: Result) -> None:
     for check in result.failures[:_MOST_FAILURES]:
         say(f"\nFAIL  {check.heading}")
         for label, words in text.explain(check).items():
@@ -200,7 +195,6 @@ def _conclude(result: Result) -> int:
     if sensitivity := text.sensitivity(result):
         say(f"\n{sensitivity}")
     say("\n" + " ".join(filter(None, (f"{text.summary(result)}.", result.problem, result.notice))))
-    return {"pass": FINE, "fail": FAILED, "incomplete": BENCH_FAILED}[result.verdict]
 
 
 def _replay(arguments: argparse.Namespace) -> int:
@@ -213,4 +207,5 @@ def _replay(arguments: argparse.Namespace) -> int:
             say(f"  was {old.verdict}, is {new.verdict}: {new.heading}")
     if arguments.out:
         save(result, arguments.out)
-    return _conclude(result)
+    _conclude(result)
+    return _STATUSES[result.verdict]

@@ -6,9 +6,9 @@ from typing import Any
 from isl976xx_boards import PARTS, Board, load_board
 from isl976xx_hil import selftest
 from isl976xx_hil.bench.file import BenchFile, load_bench
+from isl976xx_hil.bench.opening import is_virtual
 from isl976xx_hil.cli.common import FAILED, FINE, add_bench, add_board, command, say
 from isl976xx_hil.results import NOTICE
-from isl976xx_hil.runner import is_virtual
 
 
 def add_commands(commands: Any) -> None:

@@ -1,11 +1,17 @@
-"""The options that say which board a command is for, and on which bench."""
+"""The options that say which board a command is for, on which bench, and where it saves."""
 
 import argparse
-from collections.abc import Callable
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from isl976xx_boards import Board, load_board
+from isl976xx_hil.bench.file import load_bench
+from isl976xx_hil.bench.opening import assume_board, is_virtual
+from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli.common import add_bench, add_board, say
-from isl976xx_hil.runner import assume_board, is_virtual
+from isl976xx_hil.reports.folder import make_folder
 
 
 def add_board_and_bench(parser: argparse.ArgumentParser, board: str = "isl97671a") -> None:
@@ -25,3 +31,40 @@ def board_of(
     if not is_virtual(arguments.bench):
         tell(f"With no --board, this is taken to be the bundled {name}.")
     return load_board(name)
+
+
+def add_virtual(parser: argparse._ActionsContainer) -> None:
+    """Add --virtual."""
+    parser.add_argument(
+        "--virtual", action="store_true", help="rehearse on a virtual copy of the --bench file"
+    )
+
+
+def bench_of(
+    arguments: argparse.Namespace, board: Board, seed: int = 0, defect: str | None = None
+) -> str | VirtualBench:
+    """The path of the real bench's file, or a virtual bench."""
+    if is_virtual(arguments.bench):
+        return VirtualBench(board, seed=seed, defect=defect)
+    if arguments.virtual:
+        return VirtualBench(board, wiring=load_bench(arguments.bench), seed=seed, defect=defect)
+    return str(arguments.bench)
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    """Add --out."""
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
+
+
+@contextlib.contextmanager
+def out_folder(arguments: argparse.Namespace, what: str, label: str, name: str) -> Iterator[Path]:
+    """The folder to save in. At the end, the file of this `name` is pointed out if it is there."""
+    folder = make_folder(arguments.out, what)
+    try:
+        yield folder
+    finally:
+        if os.path.exists(folder / name):
+            say(f"{label}: {folder / name}")
+        elif not arguments.out:
+            with contextlib.suppress(OSError):
+                folder.rmdir()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from isl976xx.dimmer import Dimmer
+from isl976xx_hil.bench import log
 from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
 from isl976xx_hil.live.settings import LEVELS, PEAKS, Increment, flag
 
@@ -77,6 +78,7 @@ class Change:
         if light.enabled:
             dimmer = Dimmer(light).fade(Dimmer(copy).lightness * copy.enabled, seconds)
             while not (waiting := newer() - {"restore"}) and dimmer.update():
+                log.flush()
                 time.sleep(_FADE_STEP)
             if "replace" in waiting and copy.enabled:
                 self.settings[kind.level] = min(target, getattr(light, kind.level))

@@ -14,6 +14,7 @@ from isl976xx_hil.bench.adapters.lock import shared_folder, turn
 from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
+from isl976xx_hil.bench.opening import is_virtual, on_bench
 from isl976xx_hil.bench.safety import broken_ratings, lost_on_close
 from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.errors import BenchError, NackError
@@ -21,7 +22,6 @@ from isl976xx_hil.live.change import Change, refuse_the_impossible
 from isl976xx_hil.live.queue import Intent, Ticket
 from isl976xx_hil.live.settings import LEVELS, Increment, subject_of
 from isl976xx_hil.live.state import recall, remember
-from isl976xx_hil.runner import is_virtual, on_bench
 from isl976xx_sim.chip import behaviour_of
 
 

@@ -14,15 +14,16 @@ from isl976xx_hil.reports.junit import to_junit
 from isl976xx_hil.results import Result
 
 FILES = ("result.json", "junit.xml", "report.html")
+LOG_FILE = "bench.log"
 
 
-def make_folder(out: Path | None, part: str) -> Path:
+def make_folder(out: Path | None, what: str) -> Path:
     """`out`, or else a new folder in results/. It is tried, so that a run has somewhere to save."""
     folder = out or Path("results")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        return out or new_folder(folder, f"{datetime.now():%Y%m%d-%H%M%S}-{part.lower()}")
+        return out or new_folder(folder, f"{datetime.now():%Y%m%d-%H%M%S}-{what.lower()}")
     except OSError as error:
         raise FileError(f"{folder}: cannot write there: {error.strerror}") from None
 
@@ -39,10 +40,27 @@ def new_folder(parent: Path, name: str) -> Path:
             return folder
 
 
-def save(result: Result, folder: Path) -> None:
-    """Write result.json, junit.xml and report.html: all three whole, or none."""
-    texts = (result.to_json(), to_junit(result), to_html(result))
-    save_texts(dict(zip(FILES, texts, strict=True)), folder)
+def save(result: Result, folder: Path, log: str = "") -> None:
+    """Write result.json, junit.xml, report.html and any bench.log: all whole, or none."""
+    texts = dict(zip(FILES, (result.to_json(), to_junit(result), to_html(result)), strict=True))
+    save_texts(texts | ({LOG_FILE: log} if log else {}), folder)
+
+
+def save_somewhere(result: Result, folder: Path, log: str) -> None:
+    """As `save`. If that fails, they go to a temporary folder, which the FileError names."""
+    try:
+        save(result, folder, log)
+    except FileError as error:
+        try:
+            spare = Path(tempfile.mkdtemp(prefix="isl976xx-result-"))
+        except OSError:
+            raise error from None
+        try:
+            save(result, spare, log)
+        except FileError:
+            spare.rmdir()
+            raise error from None
+        raise FileError(f"{error}. They are in {spare}: move that to the other results.") from None
 
 
 def save_texts(texts: Mapping[str, str], folder: Path) -> None:
@@ -57,7 +75,7 @@ def save_texts(texts: Mapping[str, str], folder: Path) -> None:
 
 def set_aside(folder: Path) -> None:
     """Rename an earlier run's files, so that they cannot pass for those of a new one."""
-    for name in FILES:
+    for name in (*FILES, LOG_FILE):
         try:
             (folder / name).replace(folder / f"{name}.old")
         except (FileNotFoundError, NotADirectoryError):

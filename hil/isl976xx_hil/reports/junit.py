@@ -10,7 +10,7 @@ from isl976xx_hil.results import Result
 
 def to_junit(result: Result) -> str:
     """The text of junit.xml."""
-    counts, errors = result.counts, int(bool(result.problem))
+    counts, errors = result.counts, int(bool(result.problem) or result.verdict == "incomplete")
     title = (result.board["name"], result.serial, *text.caveats(result), result.notice)
     board = stored_board(result)
     root = Element("testsuites")
@@ -50,8 +50,8 @@ def to_junit(result: Result) -> str:
             SubElement(
                 case, "skipped", message=f"open question {check.question}: {text.finding(check)}"
             )
-    if result.problem:
+    if errors:
         case = SubElement(suite, "testcase", classname=result.board["part"], name="the run ends")
-        SubElement(case, "error", message=result.problem)
+        SubElement(case, "error", message=result.problem or "No check could be made.")
     indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + printable(tostring(root, "unicode")) + "\n"

@@ -93,8 +93,8 @@ def _check_plausible(result: Result) -> None:
                 bytes.fromhex(str(data))
         except ValueError:
             raise ValueError(f"stimuli: {key}: expected bytes in hexadecimal") from None
-    _check_numbers(result.board, "board")
-    _check_numbers(result.bench, "bench")
+    for key in ("board", "bench", "bench_file", "bench_setup"):
+        _check_numbers(getattr(result, key), key)
 
 
 def _check_numbers(value: object, where: str, depth: int = 0) -> None:

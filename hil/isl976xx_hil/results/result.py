@@ -67,15 +67,20 @@ class Check:
 
 @dataclass(kw_only=True)
 class Result:
-    """One run. `problem` says why it ended early, if it did."""
+    """One run. `problem` says why it is not whole, as when it ended early."""
 
     hardware: bool
     board: dict[str, Any]  # name, part, and the board file's own tables
     bench: dict[str, Any]
+    bench_file: dict[str, Any] = field(default_factory=dict)  # its tables, as they were written
+    bench_setup: dict[str, Any] = field(default_factory=dict)  # the same as read, with defaults
     software: str = ""
+    system: str = ""  # the operating system
+    libraries: dict[str, str] = field(default_factory=dict)  # the version of each
     host: str = ""
     started: str = ""
     finished: str = ""
+    order: Number = 0.0  # as `started`, in seconds, but it never goes back on one computer
     serial: str = ""  # of the board
     note: str = ""
     partial: str = ""  # which part of the plan was run, if not all of it

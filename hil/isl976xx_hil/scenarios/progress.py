@@ -1,5 +1,6 @@
 """Times a run at its bench, and estimates how long it has left."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 
 from isl976xx_hil.bench import Bench
@@ -15,21 +16,25 @@ class Progress:
     def __init__(self, listener: Callable[[float, float], None] | None) -> None:
         self._listener = listener
         self._clock: Callable[[], float] = lambda: 0.0
+        self._estimates: dict[str, float] = {}
         self._began = self._scenario_began = 0.0
         self._done = self._present = self._total = 0.0  # in the scenarios' own estimates
 
-    def through(
-        self, scenarios: Sequence[Scenario], bench: Bench, result: Result
-    ) -> Iterator[Scenario]:
-        """Each scenario in turn. The time that it takes goes into the result."""
-        estimates = [0.0 if each.lacking(bench) else each.seconds for each in scenarios]
-        self._clock, self._began, self._total = lambda: bench.time, bench.time, sum(estimates)
-        for scenario, estimate in zip(scenarios, estimates, strict=True):
-            self._present, self._scenario_began = estimate, bench.time
-            self.tell()
-            yield scenario
-            result.durations[scenario.title] = round(bench.time - self._scenario_began, 3)
-            result.bench_time = round(bench.time, 3)
+    def start(self, scenarios: Sequence[Scenario], bench: Bench) -> None:
+        """These scenarios begin now."""
+        self._estimates = {s.title: 0.0 if s.lacking(bench) else s.seconds for s in scenarios}
+        self._total = sum(self._estimates.values())
+        self._clock, self._began = lambda: bench.time, bench.time
+
+    @contextlib.contextmanager
+    def timing(self, scenario: Scenario, result: Result) -> Iterator[None]:
+        """The time that the block takes goes into the result, however it ends."""
+        self._present, self._scenario_began = self._estimates[scenario.title], self._clock()
+        self.tell()
+        try:
+            yield
+        finally:
+            result.durations[scenario.title] = round(self._clock() - self._scenario_began, 3)
             self._done += self._present
 
     def tell(self) -> None:

@@ -1,7 +1,9 @@
 """What the pytest plugin loads once its `bench` fixture or --isl-out is used."""
 
+import io
+
 import pytest
 
 from isl976xx_hil.results import Result
 
-RESULT = pytest.StashKey[Result]()  # of a test, once its bench has opened
+RECORD = pytest.StashKey[tuple[Result, io.StringIO]]()  # the result and the log of one test

@@ -1,18 +1,20 @@
 """What the `bench` fixture does around one test."""
 
 import contextlib
+import io
 from collections.abc import Iterator
-from datetime import UTC, datetime
 
 import pytest
 
+from isl976xx_hil.attempt import attempt, new_result
 from isl976xx_hil.bench.adapters.lock import turn
 from isl976xx_hil.bench.file import load_bench
+from isl976xx_hil.bench.log import logging_to
+from isl976xx_hil.bench.opening import board_for, is_virtual
 from isl976xx_hil.reports.text import explain
 from isl976xx_hil.results import Check
-from isl976xx_hil.runner import is_virtual, open_session, result_of
 from isl976xx_hil.scenarios.session import Session
-from isl976xx_hil.testing import RESULT
+from isl976xx_hil.testing import RECORD
 
 
 def _on_check(check: Check) -> None:
@@ -33,14 +35,13 @@ def session_for(request: pytest.FixtureRequest) -> Iterator[Session]:
     with contextlib.ExitStack() as stack:
         if hasattr(config, "workerinput") and not is_virtual(bench):
             stack.enter_context(turn(load_bench(bench).url))
-        session = stack.enter_context(open_session(board, bench, _on_check))
+        board = board_for(board, bench)
+        result = new_result(board, bench)
+        if config.getoption("--isl-out"):
+            log = io.StringIO()
+            request.node.stash[RECORD] = (result, log)
+            stack.enter_context(logging_to(log))
+        session = stack.enter_context(attempt(board, bench, result, _on_check))
         request.node.user_properties.append(("hardware", session.bench.hardware))
-        if not config.getoption("--isl-out"):
-            yield session
-            return
-        result = request.node.stash[RESULT] = result_of(session)
-        try:
-            yield session
-        finally:
-            result.bench_time = session.bench.time
-            result.finished = datetime.now(UTC).isoformat(timespec="seconds")
+        session.start()
+        yield session

@@ -75,6 +75,7 @@ def test_standard_error_on_a_full_disk_keeps_the_status(monkeypatch):
         ["board", "check", "board.toml"],
         ["board", "check", FORGERY],
         ["board", "check", "key.toml"],
+        ["board", "list", FORGERY],
         ["hil", "run", "--board", "board.toml", "--quick", "--serial", FORGERY, "--out", FORGERY],
         ["hil", "replay", "result.json"],
         ["hil", "summary", "result.json"],

@@ -78,7 +78,10 @@ def test_yield_failures_and_spread(store, capsys):
     store("", current(99), current(100, "other"))
     store("D", problem="The adapter was unplugged.")
     assert main(["hil", "summary", "results"]) == 0
-    assert "first pass: 60% (3 of 5). After retests: 80% (4 of 5)" in capsys.readouterr().out
+    assert (
+        "first pass: 60% (3 of 5; 1 more had no verdict). After retests: 80% (4 of 5; 1"
+        in capsys.readouterr().out
+    )
     assert [float(row["yield_percent"]) for row in table("yield")] == [60, 80]
     failures = [(row["name"], row["failed"], row["still_failing"]) for row in table("failure")]
     assert failures == [("other", "2", "1"), ("current", "1", "0")]
@@ -90,7 +93,9 @@ def test_yield_failures_and_spread(store, capsys):
     assert [float(row[column]) for column in columns] == pytest.approx(expected, rel=1e-5)
     assert [row["still_failing"] for row in table("measurement")] == ["0", "1"]
     texts = Page().texts
-    assert {"60% (3 of 5)", "100.8", "20%", "-100%", "retest 1"} <= set(texts)
+    assert {"60% (3 of 5; 1 more had no verdict)", "100.8", "20%", "-100%", "retest 1"} <= set(
+        texts
+    )
     assert "Boards with no verdict, which are left out of the yield: 1." in texts
 
 
@@ -109,7 +114,7 @@ SKIP = Check(name="sweep", scenario="sweep", needs="a sensor")
     [
         ([current(100)], "only sweep", "pass"),
         ([current(100, "renamed")], "only sweep", "pass"),
-        ([current(100, "whole", "elsewhere")], "", "pass"),
+        ([current(100, "whole", "elsewhere")], "", "fail"),
         ([current(100, "whole", "elsewhere")], "only elsewhere", "fail"),
         ([current(100, "whole", "elsewhere"), SKIP], "", "fail"),
         ([IDENTITY], "", "fail"),
@@ -179,6 +184,15 @@ def test_runs_are_ordered_by_the_moment_and_not_by_its_spelling(store):
     store("A", current(100), started="2026-01-01T10:00:00+00:00")
     store("A", current(80), started="2026-01-01 14:00:00+05:30")
     assert (batch().first_yield, batch().final_yield) == ((0, 1), (1, 1))
+
+
+def test_a_failure_that_was_saved_last_but_sorts_first_gets_a_warning(store):
+    passed = store("A", current(100), started="2026-01-01T10:00")
+    failed = store("A", current(80), started="1970-01-01T00:01")
+    os.utime(passed, (1, 1))
+    assert ["clock may have gone back" in each for each in batch().cautions()] == [True]
+    os.utime(failed, (0, 0))
+    assert list(batch().cautions()) == []
 
 
 def test_virtual_runs_and_other_boards_are_counted_apart(store):

@@ -44,8 +44,11 @@ def test_a_failed_check_fails_and_a_missing_instrument_skips(pytester):
 
 def test_one_option_makes_the_bench_real(pytester):
     (pytester.path / "b.toml").write_text('[adapter]\nurl = "ftdi://ftdi:232h:NO-SUCH-ONE/1"')
-    result = pytester.runpytest_subprocess(str(EXAMPLES / "test_my_board.py"), "--isl-bench=b.toml")
+    result = pytester.runpytest_subprocess(
+        str(EXAMPLES / "test_my_board.py"), "--isl-bench=b.toml", "--isl-out=o"
+    )
     result.assert_outcomes(errors=1)
+    assert load_result(pytester.path / "o" / "result.json").verdict == "incomplete"
     result.stdout.fnmatch_lines(["*BenchError*"])
 
 
@@ -105,6 +108,28 @@ def test_a_test_that_fails_outside_any_check_is_no_pass(pytester):
     assert ("test_plain" in result.problem, "test_c.py" in result.problem) == (True, True)
     pytester.runpytest_subprocess(*options, "-k", "51", "--isl-bench=none.toml")
     assert [path.name for path in pytester.path.glob("out/result*")] == ["result.json.old"]
+
+
+def test_nor_is_a_failing_test_that_has_no_bench(pytester):
+    pytester.makepyfile(test_a=CHECKS, test_b="def test_lux_meter(): assert 1 == 2")
+    pytester.runpytest_subprocess("--isl-out=out", "-k", "51 or lux")
+    assert load_result(pytester.path / "out" / "result.json").verdict == "incomplete"
+
+
+@pytest.mark.parametrize(("fixture", "passed"), [("bench", 3), ("request", 2)])
+def test_sigterm_keeps_the_checks_so_far(pytester, fixture, passed):
+    last = f"""
+        import signal
+
+        def test_last({fixture}):
+            {fixture == "bench"} and bench.check_register("ID", 0x03)
+            signal.raise_signal(signal.SIGTERM)
+    """
+    pytester.makepyfile(test_a=CHECKS, test_b=last)
+    pytester.runpytest_subprocess("--isl-out=out", "-k", "51 or last")
+    result = load_result(pytester.path / "out" / "result.json")
+    assert (result.verdict, result.counts["pass"]) == ("incomplete", passed)
+    assert "I2C 0x2C" in (pytester.path / "out" / "bench.log").read_text("utf-8")
 
 
 def test_workers_wait_their_turn_for_one_bench(pytester, monkeypatch):

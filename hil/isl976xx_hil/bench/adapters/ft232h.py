@@ -13,6 +13,7 @@ from pyftdi.spi import SpiController
 from pyftdi.usbtools import UsbTools, UsbToolsError
 
 from isl976xx_hil.bench.adapters.lock import claim
+from isl976xx_hil.bench.log import logged
 from isl976xx_hil.errors import BenchError, NackError
 from isl976xx_sim.virtual import PRODUCT
 
@@ -104,6 +105,7 @@ class FT232H:
             self.close()
             raise
 
+    @logged("{0.description}: open, I2C at {1:g} Hz, pins {2}")
     def _open(self, i2c_frequency: float, pins: Mapping[str, bool | None]) -> None:
         controller = self._controller
         # With the default latency, each I2C transfer would end in a wait of 16 ms.
@@ -119,6 +121,7 @@ class FT232H:
             controller.set_gpio_direction(sum(1 << pin_number(name) for name in pins), outputs)
             self._write_pins()  # the direction acts only at a write
 
+    @logged("{0.description}: I2C 0x{1:02X}, write [{2}], read {3}")
     def i2c(self, address: int, out: bytes, count: int) -> bytes:
         with _usb_errors(self.url):
             if not count:
@@ -128,6 +131,7 @@ class FT232H:
                 return bytes(self._controller.read(address, count))
             return bytes(self._controller.exchange(address, out, count))
 
+    @logged("{0.description}: SPI [{1}] at {2:g} Hz, mode {3}")
     def spi(self, data: bytes, hertz: float, mode: int) -> bytes:
         # pyftdi only imitates modes 1 and 3, and reads a bit late in them. Modes 2 and 0 sample
         # on the same edges.
@@ -150,6 +154,7 @@ class FT232H:
             raise OSError("no reply")
         return data
 
+    @logged("{0.description}: clock out [{1}] at {2:g} Hz")
     def stream(self, data: bytes, hertz: float) -> None:
         """Clock bits out on AD1 and nothing else. Returns once they are all in the FIFO."""
         self._port.set_frequency(hertz)
@@ -159,6 +164,7 @@ class FT232H:
             for start in range(0, len(data), 512):
                 self._port.write(data[start : start + 512], start=False, stop=False)
 
+    @logged("{0.description}: drive {1} to {2:d}")
     def set_pin(self, name: str, level: bool) -> None:
         bit = 1 << pin_number(name)
         self._levels = self._levels | bit if level else self._levels & ~bit
@@ -177,6 +183,7 @@ class FT232H:
         outputs = self._controller.direction & 0xFF
         return bytes([Ftdi.SET_BITS_LOW, self._levels & 0xFF | high, outputs])
 
+    @logged("{0.description}: read {1}")
     def get_pin(self, name: str) -> bool:
         with _usb_errors(self.url):
             return bool(self._controller.read_gpio(True) >> pin_number(name) & 1)
@@ -191,6 +198,7 @@ class FT232H:
                     "or a pull-up that has no supply."
                 )
 
+    @logged("{0.description}: hold SDA and SCL low: {1}")
     def hold_bus(self, low: bool) -> None:
         """Pull both I²C lines low, or let them go, in an order that is no start and no stop."""
         ends = self._bus(0 if low else _SCL | _SDA_OUT)
@@ -212,6 +220,7 @@ class FT232H:
     def rises_slowly(self) -> bool:
         return not self._sample(self._bus(_SDA_OUT) + self._bus(_SCL | _SDA_OUT) * 3) & _SCL
 
+    @logged("{0.description}: MPSSE [{1}], read AD0 to AD7")
     def _sample(self, before: bytes, after: bytes = b"") -> int:
         """The controller hides the bus pins from its GPIO port, so ask the MPSSE."""
         ftdi = self._controller.ftdi
@@ -225,6 +234,7 @@ class FT232H:
         with _usb_errors(self.url):
             self._controller.flush()
 
+    @logged("{0.description}: close")
     def close(self) -> None:
         try:
             self._controller.close(freeze=True)

@@ -9,6 +9,7 @@ from typing import Any
 
 from isl976xx_hil.bench.adapters import Report
 from isl976xx_hil.bench.adapters.lock import claim
+from isl976xx_hil.bench.log import logged
 from isl976xx_hil.errors import BenchError, NackError, briefly
 
 _NACKS = (errno.ENXIO, errno.EIO, errno.ENODEV, 121)  # 121 is Linux's EREMOTEIO
@@ -47,6 +48,7 @@ class HostAdapter:
             self.close()
             raise
 
+    @logged("host: I2C 0x{1:02X}, write [{2}], read {3}")
     def i2c(self, address: int, out: bytes, count: int) -> bytes:
         bus, reply = self._bus("I2C"), bytearray(count)
         try:
@@ -64,6 +66,7 @@ class HostAdapter:
             ) from None
         return bytes(reply)
 
+    @logged("host: SPI [{1}] at {2:g} Hz, mode {3}")
     def spi(self, data: bytes, hertz: float, mode: int) -> bytes:
         bus, reply = self._bus("SPI"), bytearray(len(data))
         with _blinka_errors("use the SPI bus"):
@@ -71,10 +74,12 @@ class HostAdapter:
             bus.write_readinto(data, reply)
         return bytes(reply)
 
+    @logged("host: drive {1} to {2:d}")
     def set_pin(self, name: str, level: bool) -> None:
         with _blinka_errors(f"drive {name}"):
             self._pins[name].value = level
 
+    @logged("host: read {1}")
     def get_pin(self, name: str) -> bool:
         with _blinka_errors(f"read {name}"):
             return bool(self._pins[name].value)
@@ -119,6 +124,7 @@ class HostPwm:
             pin = getattr(import_module("board"), name)
             self._pwm = import_module("pwmio").PWMOut(pin, variable_frequency=True)
 
+    @logged("host: PWM duty {1:.4f} at {2:g} Hz")
     def set(self, duty: float, hertz: float) -> None:
         with _blinka_errors("set the PWM output"):
             if self._pwm.frequency != hertz:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from isl976xx_boards import FileError
 from isl976xx_hil.bench.instruments import switch_node
+from isl976xx_hil.bench.log import logged
 from isl976xx_hil.captures import Signal, measure_capture
 from isl976xx_hil.captures.files import open_trace
 from isl976xx_hil.captures.trace import Hints
@@ -39,6 +40,7 @@ class Analyser:
     def __init__(self, setup: AnalyserSetup) -> None:
         self.setup = setup
 
+    @logged("analyser: measure {1}")
     def capture(
         self, probes: Sequence[str], seconds: float, meanwhile: Callable[[], None] = lambda: None
     ) -> list[Signal]:
@@ -53,6 +55,7 @@ class Analyser:
             raise self._failure("it stopped early")
         return [capture.signals[probe] for probe in probes]
 
+    @logged("analyser: switching frequency")
     def switching_frequency(self) -> float | None:
         """Hertz on the switch node: 0 if it rests, and None if it cannot be told."""
         with self._captured(switch_node.SECONDS, lambda: None) as path:
@@ -85,6 +88,7 @@ class Analyser:
             except FileError:  # it can exit 0 having captured nothing
                 raise self._failure(complaint or "it wrote no capture") from None
 
+    @logged("analyser: run {1}")
     def _run(self, command: list[str], seconds: float, meanwhile: Callable[[], None]) -> str:
         meanwhile()
         try:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from isl976xx_hil.bench.log import logged
 from isl976xx_hil.errors import BenchError, NackError
 
 FULL_SCALE = 163.84e-3  # volts across the INA228's shunt
@@ -120,6 +121,7 @@ class Sensor:
         """Begin a measurement, with one transfer."""
         self._start(_SHUNT_ONCE, window)
 
+    @logged("sensor 0x{0._address:02X}: mA")
     def current(self) -> Measurement:
         """The measurement in mA, once its window is over."""
         setup, kind = self._setup, self._type
@@ -130,6 +132,7 @@ class Sensor:
         gain = 1 / (1 - setup.tolerance - kind.gain_error) - 1
         return Measurement(milliamps, volts / setup.shunt * 1000, abs(milliamps) * gain)
 
+    @logged("sensor 0x{0._address:02X}: VOUT")
     def vout(self) -> Measurement:
         """VOUT in volts."""
         self._start(_BUS_ONCE, _VOUT_WINDOW)

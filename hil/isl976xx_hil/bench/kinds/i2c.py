@@ -10,7 +10,7 @@ from isl976xx_hil.bench.kinds.base import DoctorStep
 from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
 from isl976xx_hil.bench.links import I2CLink
 from isl976xx_hil.bench.safety import broken_ratings
-from isl976xx_hil.errors import NackError, demand, succeeds
+from isl976xx_hil.errors import NackError, NoAnswerError, demand, succeeds
 from isl976xx_sim import Simulator
 from isl976xx_sim.chip import ADDRESS, behaviour_of
 
@@ -42,11 +42,11 @@ class I2CKind(SettableKind):
 
     def check_present(self, bench: Controls) -> None:
         self.wake(bench)
-        demand(
-            bench.answers(),
-            f"No ACK from 0x{ADDRESS:02X}: check the board's power, that EN is high, "
-            "and the SDA, SCL and ground wires.",
-        )
+        if not bench.answers():
+            raise NoAnswerError(
+                f"No ACK from 0x{ADDRESS:02X}: check the board's power, that EN is high, "
+                "and the SDA, SCL and ground wires."
+            )
 
     def reset(self, bench: Controls) -> Any:
         registers = behaviour_of(self.board).registers

@@ -20,12 +20,23 @@ class Unit(NamedTuple):
         """That of its first run to reach one. Trouble at the bench is not the board's fault."""
         return next((run.verdict for run in self.runs if run.verdict != "incomplete"), "incomplete")
 
+    @property
+    def order_in_doubt(self) -> bool:
+        """Whether it passes, although the file that was written last is a failure."""
+        judged = (run for run in self.runs if run.verdict != "incomplete")
+        return self.verdict == "pass" and max(judged, key=lambda r: (r.saved, r)).verdict == "fail"
 
-class Yield(NamedTuple):
-    """How many boards passed, of those that passed or failed."""
 
+class _Counts(NamedTuple):
     passed: int
     judged: int
+
+
+class Yield(_Counts):
+    """How many boards passed, of those that passed or failed."""
+
+    unjudged = 0
+    """How many more boards were tried, and got no verdict."""
 
     @property
     def percent(self) -> float | None:
@@ -33,10 +44,11 @@ class Yield(NamedTuple):
         return 100 * self.passed / self.judged if self.judged else None
 
     def __str__(self) -> str:
+        more = f"; {self.unjudged} more had no verdict" if self.unjudged else ""
         if self.percent is None:
-            return "no board was judged"
+            return f"no board was judged, of {self.unjudged}" if more else "no board was judged"
         shown = 100 if self.passed == self.judged else min(99.9, round(self.percent, 1))
-        return f"{shown:g}% ({self.passed} of {self.judged})"
+        return f"{shown:g}% ({self.passed} of {self.judged}{more})"
 
 
 class Failure(NamedTuple):
@@ -89,8 +101,13 @@ class Batch:
 
     def cautions(self) -> Iterator[str]:
         """What a reader must know before trusting the yield."""
-        if unjudged := len(self.units) - self.final_yield.judged:
+        if unjudged := self.final_yield.unjudged:
             yield f"Boards with no verdict, which are left out of the yield: {unjudged}."
+        if doubtful := [unit.runs[0].serial for unit in self.units if unit.order_in_doubt]:
+            yield (
+                "A failure was saved after the pass that is taken to clear it, so a clock may have "
+                f"gone back. Check the order of the runs of: {', '.join(doubtful[:20])}."
+            )
         for caveat, count in Counter(each for run in self.runs for each in run.caveats).items():
             yield f"In {count} of {len(self.runs)} runs: {caveat}"
         if len(self.board_files) > 1:
@@ -110,9 +127,9 @@ def _add_unit(batch: Batch, runs: list[Run], shelf: Shelf) -> None:
     latest: dict[str, Outcome] = {}
     failed: list[str] = []
     for run in runs:
-        outcomes = shelf.outcomes(run)
+        outcomes, scenarios = shelf.outcomes(run)
         for failure in _failures(latest):
-            if _clears(run, outcomes, failure):
+            if run.verdict == "pass" and _looked_again(outcomes, scenarios, failure):
                 del latest[failure.name]
         latest |= {each.name: each for each in outcomes if each.verdict != "skip"}
         failed += [each.name for each in _failures(latest) if each.name not in failed]
@@ -129,19 +146,21 @@ def _add_unit(batch: Batch, runs: list[Run], shelf: Shelf) -> None:
 
 
 def _yield(verdicts: list[str]) -> Yield:
-    return Yield(verdicts.count("pass"), verdicts.count("pass") + verdicts.count("fail"))
+    made = Yield(verdicts.count("pass"), verdicts.count("pass") + verdicts.count("fail"))
+    made.unjudged = verdicts.count("incomplete")
+    return made
 
 
 def _failures(latest: dict[str, Outcome]) -> list[Outcome]:
     return [outcome for outcome in latest.values() if outcome.verdict == "fail"]
 
 
-def _clears(run: Run, outcomes: list[Outcome], failure: Outcome) -> bool:
+def _looked_again(outcomes: list[Outcome], scenarios: list[str], failure: Outcome) -> bool:
     """Whether a retest has looked where a board failed, though its checks have other names.
 
-    It must pass, skip nothing in that scenario, and measure that kind of quantity.
+    It must run that scenario, skip nothing in it, and measure that kind of quantity there.
     """
-    verdicts = {each.verdict for each in outcomes if each.scenario == failure.scenario}
-    looked = "skip" not in verdicts and bool(verdicts or not run.partial)
-    measures = any(each.unit == failure.unit and each.verdict == "pass" for each in outcomes)
-    return run.verdict == "pass" and looked and (measures or not failure.unit)
+    there = [each for each in outcomes if each.scenario == failure.scenario]
+    if not (there or failure.scenario in scenarios) or any(c.verdict == "skip" for c in there):
+        return False
+    return not failure.unit or any((c.unit, c.verdict) == (failure.unit, "pass") for c in there)

@@ -17,7 +17,8 @@ from isl976xx_hil.results import Result
 class Run(NamedTuple):
     """One result, without its checks. Runs sort by when they were made."""
 
-    order: tuple[float, float]  # when it started, and for runs of one second, when it was saved
+    order: float  # by its computer's own count, or else when it started
+    saved: float  # when its file was written, which orders the runs of one second
     started: str
     path: str
     serial: str
@@ -57,9 +58,10 @@ class Shelf:
             judged = (check.verdict, check.measured, check.low, check.high)
             rows.append((name, check.scenario, check.unit, *judged))
         place = self._file.seek(0, os.SEEK_END)
-        pickle.dump(rows, self._file)
+        pickle.dump((rows, list(result.durations)), self._file)
         return Run(
-            order=_order(path, result),
+            order=result.order or _seconds(result.started) or path.stat().st_mtime,
+            saved=path.stat().st_mtime,
             started=result.started,
             path=str(path),
             serial=result.serial.strip(),
@@ -71,18 +73,18 @@ class Shelf:
             place=place,
         )
 
-    def outcomes(self, run: Run) -> list[Outcome]:
-        """The checks of a run."""
+    def outcomes(self, run: Run) -> tuple[list[Outcome], list[str]]:
+        """The checks of a run, and the scenarios that it timed."""
         self._file.seek(run.place)
-        return [Outcome(*row) for row in pickle.load(self._file)]
+        rows, scenarios = pickle.load(self._file)
+        return list(map(Outcome._make, rows)), scenarios
 
 
-def _order(path: Path, result: Result) -> tuple[float, float]:
-    saved = path.stat().st_mtime
+def _seconds(moment: str) -> float:
     try:
-        return datetime.fromisoformat(result.started).timestamp(), saved
+        return datetime.fromisoformat(moment).timestamp()
     except (ValueError, OverflowError):
-        return saved, saved
+        return 0.0
 
 
 def find_results(paths: Iterable[Path], pass_over: Callable[[str], None]) -> Iterator[Path]:

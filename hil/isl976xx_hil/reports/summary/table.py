@@ -12,7 +12,7 @@ _COLUMNS = (
     *("row", "bench", "board", "part", "name", "serial", "attempt", "verdict"),
     *("boards", "failed", "still_failing", "yield_percent"),
     *("unit", "low", "min", "mean", "max", "high", "deviation", "margin_percent"),
-    *("started", "plan", "note", "file"),
+    *("started", "plan", "note", "file", "no_verdict"),
 )
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # A spreadsheet leaves a word alone, unless it is a truth value or starts a date or an amount.
@@ -43,6 +43,7 @@ def write_table(file: TextIO, batches: Iterable[Batch], passed_over: Iterable[st
 def _rows(batch: Batch) -> Iterator[_Row]:
     for name, made in (("first pass", batch.first_yield), ("after retests", batch.final_yield)):
         counts: _Row = {"boards": made.judged, "failed": made.judged - made.passed}
+        counts["no_verdict"] = made.unjudged
         yield {"row": "yield", "name": name, "yield_percent": made.percent} | counts
     for caution in batch.cautions():
         yield {"row": "caution", "note": caution}

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from isl976xx_hil.bench.instruments.supply.dialects import Dialect
+from isl976xx_hil.bench.log import logged
 from isl976xx_hil.errors import BenchError, briefly
 from isl976xx_hil.interrupts import uninterrupted
 
@@ -57,6 +58,7 @@ class Link:
             with self._errors():
                 self._visa.stop_bits = self._constants.StopBits.two
 
+    @logged("supply: identity")
     def identify(self, dialect: Dialect | None) -> str:
         """The answer to *IDN?, from a supply whose dialect may be unknown."""
         self.speak(dialect or _STRANGER)
@@ -89,6 +91,7 @@ class Link:
             self._answer_due = False
             return None
 
+    @logged("supply: read")
     def read(self) -> str:
         """One answer."""
         self._rest()
@@ -124,6 +127,7 @@ class Link:
         self.write("*CLS")
         return self.query("*IDN?")
 
+    @logged("supply: send {1}")
     def _send(self, text: str) -> None:
         self._rest()
         with uninterrupted(), self._errors():  # half a command would spoil the next

@@ -1,0 +1,98 @@
+"""One attempt to test a board. It has a result from the start, however far it then gets."""
+
+import contextlib
+import platform
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from datetime import UTC, datetime
+
+from isl976xx_boards import Board
+from isl976xx_hil.bench import Bench, log
+from isl976xx_hil.bench.opening import (
+    BenchLike,
+    is_virtual,
+    library_versions,
+    on_bench,
+    operating_system,
+)
+from isl976xx_hil.bench.virtual_bench import VirtualBench
+from isl976xx_hil.errors import NoAnswerError
+from isl976xx_hil.judge.verdicts import describe
+from isl976xx_hil.results import Check, Result
+from isl976xx_hil.scenarios import registers
+from isl976xx_hil.scenarios.session import Session
+
+
+def new_result(board: Board, bench: BenchLike) -> Result:
+    """A result that starts now. `bench` stays empty until the attempt has begun."""
+    versions = library_versions()
+    return Result(
+        hardware=not (isinstance(bench, VirtualBench) or is_virtual(bench)),
+        board=describe(board),
+        bench={},
+        software=f"isl976xx {versions['isl976xx']}, Python {versions['Python']}",
+        system=operating_system(),
+        libraries=dict(versions),
+        host=platform.node(),
+        started=_now(),
+    )
+
+
+@contextlib.contextmanager
+def attempt(
+    board: Board, bench: BenchLike, result: Result, on_check: Callable[[Check], None]
+) -> Iterator[Session]:
+    """An open bench, whose stimuli and checks go into `result`."""
+
+    def checked(check: Check) -> None:
+        log.LOG.info("%s: %s", check.verdict, check.name)
+        log.flush()
+        on_check(check)
+
+    try:
+        with on_bench(board, bench) as made:
+            session = Session(made, checked)
+            result.warnings, result.stimuli, result.checks = (
+                made.warnings,
+                made.stimuli,
+                session.checks,
+            )
+            try:
+                _open(session)
+                yield session
+            finally:
+                _describe_bench(made, result)
+    finally:
+        result.finished = _now()
+
+
+def _open(session: Session) -> None:
+    """A chip that does not answer fails, if a sensor on the same bus shows that the bench works."""
+    bench = session.bench
+    try:
+        bench.open()
+    except NoAnswerError:
+        if bench.sensors and bench.file.sensor and not bench.file.sensor.url:
+            session.scenario, session.scenario_label = registers.identity.title, ""
+            basis = f"{session.board.part.datasheet}, Slave Device Address"
+            label = "The chip's address, on a bus where the current sensor answers"
+            session.check(
+                "the chip answers", "answers", False, asked=True, basis=basis, label=label
+            )
+        raise
+
+
+def _describe_bench(bench: Bench, result: Result) -> None:
+    file = bench.file
+    result.bench = {"name": file.name, "url": file.url, **bench.equipment}
+    result.bench |= {"analyser": file.analyser.driver} if file.analyser else {}
+    result.bench |= {"fixture": ", ".join(file.relays)} if file.relays else {}
+    result.bench_setup = asdict(file)
+    result.bench_file = result.bench_setup.pop("source")
+    result.bench_time = round(bench.time, 7)
+    if "adapter" in bench.equipment:
+        result.hardware = bench.hardware
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
