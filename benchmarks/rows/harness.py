@@ -8,7 +8,7 @@ from isl976xx_boards import load_board
 from isl976xx_hil import VirtualBench, load_bench, run
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results import Result
-from isl976xx_sim.simulator import circuit_of
+from isl976xx_sim.circuit import circuit_of
 from rows import Row
 
 BUDGETS = {"isl97671a": 54.5, "isl97673": 64, "isl97635a": 56, "isl97676": 28.5, "isl97686": 39}

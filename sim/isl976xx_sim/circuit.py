@@ -4,15 +4,16 @@ Firmware sees only the simulator's ports. The hosts and the virtual equipment at
 """
 
 from collections.abc import Sequence
+from typing import Protocol
 
 from isl976xx_boards import Board
 from isl976xx_sim.chip import Chip
 from isl976xx_sim.chip.bus_chip import BusChip
 from isl976xx_sim.chip.chain import Chain, ChainChip
+from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.pwm_chip import PwmChip
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.ports.i2c import I2CBus
-from isl976xx_sim.ports.pins import Inputs
 from isl976xx_sim.time.clock import Clock
 
 
@@ -46,3 +47,14 @@ class Circuit:
         for chip in self.chips:
             chip.power.changed()
         self.update()
+
+
+class Simulation(Protocol):
+    """A `Simulator`, as the modules that it imports know it."""
+
+    _circuit: Circuit
+
+
+def circuit_of(sim: Simulation) -> Circuit:
+    """The inside of a simulator, for this package only."""
+    return sim._circuit

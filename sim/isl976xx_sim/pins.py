@@ -1,5 +1,5 @@
-"""A released import path. The code is in `isl976xx_sim.ports.pins`."""
+"""A released import path. The code is in `isl976xx_sim.chip.pins`."""
 
-from isl976xx_sim.ports.pins import Pin
+from isl976xx_sim.chip.pins import Pin
 
 __all__ = ["Pin"]

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from isl976xx_boards import Board
+from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.hosts.host import Host
 from isl976xx_sim.hosts.objects import i2c_of
 from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.ports.i2c import I2CBus, I2CPort
 from isl976xx_sim.ports.spi import SPIPort
-from isl976xx_sim.simulator import Simulator, circuit_of
+from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.time.clock import Clock
 
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from isl976xx_boards import Board, Layout, load_board
 from isl976xx_sim.chip.channel import Channel
+from isl976xx_sim.chip.pins import OutputPin
 from isl976xx_sim.chip.power import String
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import Circuit
@@ -16,7 +17,6 @@ from isl976xx_sim.hosts.host import Host
 from isl976xx_sim.hosts.objects import Pins, i2c_of, spi_of
 from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.ports.i2c import I2CPort
-from isl976xx_sim.ports.pins import OutputPin
 from isl976xx_sim.ports.spi import SPIPort
 from isl976xx_sim.record.recording import Recording
 from isl976xx_sim.time.clock import Clock, Violation
@@ -235,8 +235,3 @@ class Simulator:
             raise ValueError(f"count must be 1 to {left}, the LEDs left in that string")
         string.lost += count
         return string
-
-
-def circuit_of(sim: Simulator) -> Circuit:
-    """The inside of a simulator, for this package's hosts and virtual equipment."""
-    return sim._circuit

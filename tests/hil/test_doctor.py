@@ -9,7 +9,7 @@ from isl976xx_boards import bundled_boards
 from isl976xx_hil import BenchError, VirtualBench
 from isl976xx_hil.cli import main
 from isl976xx_hil.doctor import doctor
-from isl976xx_sim.ports.pins import Pin
+from isl976xx_sim.pins import Pin
 from support.boards import board
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from rp2040py.device.bootrom import BOOTROM_B1
 
 from isl976xx_sim import Simulator
-from isl976xx_sim.simulator import circuit_of
+from isl976xx_sim.circuit import circuit_of
 
 RAW_PROMPT = "raw REPL; CTRL-B to exit\r\n>"
 

@@ -10,9 +10,10 @@ from firmware import ROOT
 
 def python(*scripts, **environment):
     """Run the scripts as one, see that it succeeds, and return what it printed."""
+    path = os.pathsep.join(filter(None, [str(ROOT / "tests"), os.environ.get("PYTHONPATH")]))
     done = subprocess.run(
         [sys.executable, "-c", "\n".join(map(textwrap.dedent, scripts))],
-        env=os.environ | {"PYTHONPATH": str(ROOT / "tests")} | environment,
+        env=os.environ | {"PYTHONPATH": path} | environment,
         cwd=ROOT,
         capture_output=True,
         text=True,

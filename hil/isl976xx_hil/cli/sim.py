@@ -15,7 +15,7 @@ from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, parse_time
 from isl976xx_hil.cli.sim_log import Log
 from isl976xx_hil.cli.sim_watch import watch
 from isl976xx_sim import Simulator
-from isl976xx_sim.hosts.events import apply_event, find_pin
+from isl976xx_sim.firmware.events import apply_event, find_pin
 from isl976xx_sim.hosts.profiles import HOSTS, Profile, find_host
 from isl976xx_sim.hosts.sources import read_source
 

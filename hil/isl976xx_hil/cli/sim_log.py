@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Self
 from isl976xx_hil.cli.common import say
 from isl976xx_hil.cli.sim_console import console
 from isl976xx_sim import Simulator, Violation
+from isl976xx_sim.firmware.events import apply_event
 from isl976xx_sim.hosts import Firmware
-from isl976xx_sim.hosts.events import apply_event
 from isl976xx_sim.hosts.tracebacks import format_error
 from isl976xx_sim.record.flashes import Flash, watch_for_flashes
 

@@ -8,7 +8,7 @@ from time import perf_counter
 from isl976xx_hil.cli.sim_keys import keyboard
 from isl976xx_hil.cli.sim_log import Log
 from isl976xx_sim import Simulator
-from isl976xx_sim.simulator import circuit_of
+from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.time.virtual_time import real_sleep
 
 _FRAME = 0.05  # seconds

@@ -10,13 +10,13 @@ from isl976xx_boards.part import Switching
 from isl976xx_sim.chip.channel import Channel
 from isl976xx_sim.chip.die import Die
 from isl976xx_sim.chip.parts import behaviour_of
+from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.power import OperatingPoint, PowerStage
 from isl976xx_sim.chip.protection import Protection
 from isl976xx_sim.chip.soft_start import SoftStart
 from isl976xx_sim.chip.supervisor import Supervisor
 from isl976xx_sim.chip.variation import Variation, within
 from isl976xx_sim.chip.waveforms import Glide, SwitchNode
-from isl976xx_sim.ports.pins import Inputs
 from isl976xx_sim.time.clock import Clock
 
 EQUAL = -1.0  # as a phase: spread the working channels over the period

@@ -5,9 +5,9 @@ import math
 from isl976xx_boards import Board
 from isl976xx_sim.chip.base import EQUAL, Chip, Demand
 from isl976xx_sim.chip.behaviour import duty_range
+from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.pwm_chip import PwmInput
 from isl976xx_sim.chip.variation import Variation
-from isl976xx_sim.ports.pins import Inputs
 from isl976xx_sim.time.clock import Clock
 
 ADDRESS = 0x58 >> 1

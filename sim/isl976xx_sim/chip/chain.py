@@ -9,8 +9,8 @@ from collections import deque
 
 from isl976xx_boards import Board
 from isl976xx_sim.chip.base import Chip, Demand
+from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.variation import Variation
-from isl976xx_sim.ports.pins import Inputs
 from isl976xx_sim.time.clock import Clock
 
 _FRAME_RATES = (30, 60, 120, 180, 240, 300)  # each gives Table 1's frequency unscaled

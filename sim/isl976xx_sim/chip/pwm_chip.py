@@ -3,8 +3,8 @@
 from isl976xx_boards import Board
 from isl976xx_sim.chip.base import EQUAL, Chip, Demand
 from isl976xx_sim.chip.behaviour import duty_range
+from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.variation import Variation
-from isl976xx_sim.ports.pins import Inputs
 from isl976xx_sim.time.clock import Clock
 
 # FN7633 gives no figure for its fixed delay. This assumes the spacing of six equal channels.

@@ -1,13 +1,10 @@
 """What the hosts' I²C and SPI objects share, whichever runtime's interface they have."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from isl976xx_sim.hosts.lines import Line
+from isl976xx_sim.chip.pins import Pin
+from isl976xx_sim.hosts.runtime import Line, Runtime
 from isl976xx_sim.ports.i2c import I2CBus, I2CPort, Reply
-from isl976xx_sim.ports.pins import Pin
-
-if TYPE_CHECKING:
-    from isl976xx_sim.hosts.host import Host
 
 
 class _Controller:
@@ -32,7 +29,7 @@ class _Controller:
 class I2CController(_Controller):
     """An I²C peripheral. On other pins than those wired to the chip, it finds nothing."""
 
-    def _open(self, host: "Host", scl: Line | None, sda: Line | None, hertz: float) -> None:
+    def _open(self, host: Runtime, scl: Line | None, sda: Line | None, hertz: float) -> None:
         if hertz <= 0:
             raise ValueError("the I2C frequency must be above 0")
         wired = host.line(host.wiring["scl"]), host.line(host.wiring["sda"])
@@ -77,7 +74,7 @@ class SPIController(_Controller):
 
     _divided = True
 
-    def _open(self, host: "Host") -> None:
+    def _open(self, host: Runtime) -> None:
         self._host, self._port = host, host.spi_port
 
     def _configure(self, baudrate: float, polarity: int, phase: int, bits: int) -> None:

@@ -8,16 +8,13 @@ import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
-from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.process import as_a_process
+from isl976xx_sim.hosts.runtime import Runtime
 from isl976xx_sim.hosts.sources import IDLE, LOOP, compile_source, read_source
 from isl976xx_sim.time import threads as virtual_threads
 from isl976xx_sim.time.scheduler import Halt, Scheduler
-
-if TYPE_CHECKING:
-    from isl976xx_sim.hosts.host import Host
 
 _PASSES = 100  # of a loop in which no time passes, which are then paid for together
 _REBOOT = 0.1  # seconds from a reset to the program's first line
@@ -29,7 +26,7 @@ class Firmware:
     ended = False
     """Whether its main script has returned or raised."""
 
-    def __init__(self, host: "Host", scheduler: Scheduler, path: str | os.PathLike[str]) -> None:
+    def __init__(self, host: Runtime, scheduler: Scheduler, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         self.watchers: list[Callable[[str], None]] = []
         self._source = read_source(self.path)
@@ -92,7 +89,7 @@ class Firmware:
         prepare()
         try:
             host.kept["main thread"] = thread
-            host.drive = Drive(self._file.parent)
+            host.drive.folder, host.drive.current = self._file.parent, "/"
             host.imports.begin_program(self)
             self._run_script()
             self._after_the_end(family)

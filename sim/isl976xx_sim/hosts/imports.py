@@ -13,16 +13,13 @@ from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from isl976xx_sim.hosts.modules import STAND_INS
+from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.names import refuse_name
-from isl976xx_sim.hosts.profiles import HOSTS
+from isl976xx_sim.hosts.profiles import HOSTS, Profile
 from isl976xx_sim.hosts.sources import LOOP, read_source
-
-if TYPE_CHECKING:
-    from isl976xx_sim.hosts.firmware import Firmware
-    from isl976xx_sim.hosts.host import Host
+from isl976xx_sim.hosts.stand_ins import STAND_INS
 
 _PYTHONS = sys.stdlib_module_names
 # Where these are installed, they would look for real hardware.
@@ -57,6 +54,12 @@ def _runs_on_board(package: str, file: str | None) -> bool:
     return not (package in _OURS or file.startswith((_STDLIB, *_SITES)))
 
 
+class _Program(Protocol):
+    path: Path
+
+    def execute(self, module: ModuleType, path: Path, source: str) -> None: ...
+
+
 class _Loader(Loader):
     def __init__(self, fill: Callable[[ModuleType], None]) -> None:
         self._fill = fill
@@ -72,12 +75,12 @@ class Imports:
     alone, and so never goes into `sys.modules`.
     """
 
-    def __init__(self, host: "Host") -> None:
-        self._host = host
-        profile = host.profile
+    def __init__(self, profile: Profile, drive: Drive, host: object) -> None:
+        self._profile, self._drive = profile, drive
+        self._host = host  # for each module's `members`
         names = STAND_INS[profile.runtime]
         self._supplied = {name: names[name] for name in names if name not in profile.lacks}
-        self._program: Firmware | None = None
+        self._program: _Program | None = None
         self.path: list[str] = []  # the folders of the drive in which a program's modules are
         self._private: dict[str, ModuleType] = {}
         self._before: set[str] = set()
@@ -101,7 +104,7 @@ class Imports:
             sys.modules.update(self._set_aside)
             self._program, self.path, self._set_aside, self._forgotten = None, [], {}, set()
 
-    def begin_program(self, program: "Firmware") -> None:
+    def begin_program(self, program: _Program) -> None:
         """Look in a program's folder and its ``lib`` first, with nothing imported yet."""
         self._program, self.path = program, ["/", "/lib"]
         self._drop_firmware()
@@ -161,7 +164,7 @@ class Imports:
                 module = self._private[name] = importlib.util.module_from_spec(own)
                 own.loader.exec_module(module)
                 return module
-            if name in self._host.profile.lacks:
+            if name in self._profile.lacks:
                 raise self._lacks(name)
         try:
             return self._real(name, globals, locals, fromlist, level)
@@ -172,11 +175,11 @@ class Imports:
 
     @property
     def _folders(self) -> list[Path]:
-        return [self._host.drive.find(each) for each in self.path]
+        return [self._drive.find(each) for each in self.path]
 
     def _own(self, name: str, path: Sequence[str] | None = None) -> ModuleSpec | None:
         """A module of the program's. A bare folder must hold source, and hide no installed one."""
-        program, root = self._program, self._host.drive.folder
+        program, root = self._program, self._drive.folder
         if not program or (path is not None and not Path([*path, ""][0]).is_relative_to(root)):
             return None
         folders = [str(folder) for folder in self._folders]
@@ -196,7 +199,7 @@ class Imports:
         return spec
 
     def _lacks(self, name: str) -> ModuleNotFoundError:
-        profile = self._host.profile
+        profile = self._profile
         others = [each.name for each in HOSTS.values() if name in STAND_INS[each.runtime]]
         others = [other for other in others if name not in HOSTS[other].lacks]
         paths = [
@@ -214,7 +217,7 @@ class Imports:
 
     def _fill(self, module: ModuleType) -> None:
         ours = importlib.import_module(self._supplied[module.__name__])
-        module.__file__ = f"as simulated for the {self._host.profile.name}"
+        module.__file__ = f"as simulated for the {self._profile.name}"
         names = vars(module)
         names["__getattr__"] = lambda name: refuse_name(f"module {module.__name__}", name, names)
         public = getattr(ours, "__all__", [name for name in vars(ours) if name[0] != "_"])

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from isl976xx_sim.chip.chain import Chain
-from isl976xx_sim.ports.pins import Pin
+from isl976xx_sim.chip.pins import Pin
 from isl976xx_sim.ports.port import Buffer, Port
 from isl976xx_sim.time.clock import Clock
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from isl976xx_sim.chip.base import Chip
-from isl976xx_sim.simulator import Simulator, circuit_of
+from isl976xx_sim.circuit import Simulation, circuit_of
 
 # The briefer a peak is, the less it need stand out: by 100% for 250 ms, or by 10% for 25 ms.
 # Light that was already on the rise must double, so that the top of a quick fade is no flash.
@@ -82,7 +82,7 @@ class _History:
         return next(level for level in self._levels if last.ended - level.ended < _SOFT_START)
 
 
-def watch_for_flashes(sim: Simulator, found: Callable[[Flash], None]) -> None:
+def watch_for_flashes(sim: Simulation, found: Callable[[Flash], None]) -> None:
     """From now on, call `found` as each flash ends, once for all the channels of a chip."""
     circuit = circuit_of(sim)
 

@@ -8,11 +8,11 @@ from typing import Self
 
 from isl976xx_boards.writing import whole_file
 from isl976xx_sim.chip.base import Chip
+from isl976xx_sim.circuit import Simulation, circuit_of
 from isl976xx_sim.record.page import Kind, Page
 from isl976xx_sim.record.table import Table
 from isl976xx_sim.record.waveforms import Waveforms, sample_of
 from isl976xx_sim.record.words import i2c_words, spi_words
-from isl976xx_sim.simulator import Simulator, circuit_of
 
 _MOST_PULSES = 200_000
 
@@ -28,18 +28,18 @@ class Timeline:
     """
 
     def __init__(
-        self, sim: Simulator, folder: str | os.PathLike[str], *, title: str, offset: float = 0.0
+        self, sim: Simulation, folder: str | os.PathLike[str], *, title: str, offset: float = 0.0
     ) -> None:
         circuit = circuit_of(sim)
         self.page = Path(folder, "timeline.html")
-        self._board, self._clock, self._chips = sim.board, circuit.clock, circuit.chips
+        self._board, self._clock, self._chips = circuit.board, circuit.clock, circuit.chips
         self._offset = offset
         self._samples = [sample_of(chip) for chip in self._chips]
         self._changed = set(range(len(self._chips)))
         self._time = self._clock.now  # of the changes that the files have yet to get
-        self._page = Page(sim.board, title, self._time + offset)
+        self._page = Page(circuit.board, title, self._time + offset)
         self._error: OSError | None = None
-        self._i2c_words = functools.lru_cache(4096)(functools.partial(i2c_words, sim.board))
+        self._i2c_words = functools.lru_cache(4096)(functools.partial(i2c_words, circuit.board))
 
     def __enter__(self) -> Self:
         try:

@@ -13,8 +13,8 @@ from collections.abc import Callable
 from time import perf_counter, process_time
 from typing import NamedTuple
 
-from isl976xx_sim.time.clock import Clock
 from isl976xx_sim.time.stalls import Place, Turn
+from isl976xx_sim.time.timebase import Timebase
 
 _POLL = 0.005  # real seconds between looks at the running thread and the outside world
 _PATIENCE = 10.0  # real seconds of idling at the real pace, before a long wait is refused
@@ -30,7 +30,7 @@ class Halt(SystemExit):
 class _Pace:
     """Ties virtual time to real time from now on, for the sake of `cause`."""
 
-    def __init__(self, clock: Clock, cause: str) -> None:
+    def __init__(self, clock: Timebase, cause: str) -> None:
         self.cause = cause
         self._virtual, self._real, self._cpu = clock.now, perf_counter(), process_time()
 
@@ -83,7 +83,7 @@ def current() -> "Scheduler | None":
 class Scheduler:
     """Gives the threads on one clock their turns, until it is `closed`."""
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Timebase) -> None:
         self.clock = clock
         self.closed = False
         self.on_close: list[Callable[[], object]] = []

@@ -34,6 +34,8 @@ _READ_COST = 100e-6
 class _Block(Scheduler):
     """A clock's scheduler, for as long as any thread is within a ``with`` block on it."""
 
+    clock: Clock
+
     def __init__(self, clock: Clock) -> None:
         super().__init__(clock)
         self.depth = 0
@@ -62,7 +64,10 @@ def real_sleep(seconds: float) -> None:
 def _sleep(seconds: float) -> None:
     caller = sys._getframe(1).f_globals.get("__name__", "").partition(".")[0]
     scheduler = current()
-    if scheduler and caller not in ("subprocess", "multiprocessing"):  # they wait for others
+    if isinstance(scheduler, _Block) and caller not in (
+        "subprocess",
+        "multiprocessing",
+    ):
         end = scheduler.clock.now + seconds
         scheduler.clock.sleep(seconds)
         if scheduler.closed:

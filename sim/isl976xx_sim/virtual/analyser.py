@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from isl976xx_sim.chip.channel import Channel, pulses
 from isl976xx_sim.chip.waveforms import SwitchNode
-from isl976xx_sim.simulator import Simulator, circuit_of
+from isl976xx_sim.circuit import circuit_of
+from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.server import HOST, Server
 
 PROBES = ("P8_45", "P8_46", "P8_43", "P8_44", "P8_41", "P8_42", "P8_39", "P8_40")  # sigrok's names

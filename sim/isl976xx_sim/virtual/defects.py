@@ -11,7 +11,8 @@ from isl976xx_sim.chip.base import EQUAL, Demand
 from isl976xx_sim.chip.bus_chip import BRT, BRTDC, CONFIG, CONTROL, IDENTITY, OUTPUTS, STATUS
 from isl976xx_sim.chip.channel import Channel
 from isl976xx_sim.chip.parts import behaviour_of
-from isl976xx_sim.simulator import Simulator, circuit_of
+from isl976xx_sim.circuit import circuit_of
+from isl976xx_sim.simulator import Simulator
 
 _JUST = 0.005  # how far outside the limits "just outside" is
 _Inject = Callable[[Any, random.Random], None]

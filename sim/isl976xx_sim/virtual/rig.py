@@ -8,7 +8,8 @@ from typing import Self
 
 from isl976xx_boards import Board, Layout
 from isl976xx_sim.chip.variation import Variation
-from isl976xx_sim.simulator import Simulator, circuit_of
+from isl976xx_sim.circuit import circuit_of
+from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.analyser import Analyser
 from isl976xx_sim.virtual.ft232h import FT232H, UsbHost
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires

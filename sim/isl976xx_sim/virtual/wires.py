@@ -6,8 +6,8 @@ import random
 from collections.abc import Sequence
 
 from isl976xx_sim.chip.chain import Chain
+from isl976xx_sim.chip.pins import Pin
 from isl976xx_sim.ports.i2c import I2CBus
-from isl976xx_sim.ports.pins import Pin
 from isl976xx_sim.time.clock import Clock
 from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT
 

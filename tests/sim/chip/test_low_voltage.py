@@ -4,7 +4,7 @@ import pytest
 
 from isl976xx_sim import Simulator
 from isl976xx_sim.chip.stress import RatingWatch
-from isl976xx_sim.simulator import circuit_of
+from isl976xx_sim.circuit import circuit_of
 from support.boards import FULL, SIX_CHANNELS, board, currents, lit
 
 

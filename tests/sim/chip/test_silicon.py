@@ -10,7 +10,7 @@ import pytest
 from isl976xx_boards import load_board
 from isl976xx_sim import Simulator, Variation
 from isl976xx_sim.chip.variation import SILICON, draw_readings
-from isl976xx_sim.simulator import circuit_of
+from isl976xx_sim.circuit import circuit_of
 from support.boards import FULL, board, driver, lit
 
 

@@ -8,7 +8,7 @@ from isl976xx_hil.captures.play.i2c import held_low
 from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.pwm import Drive, drives
 from isl976xx_sim import Simulator, Violation
-from isl976xx_sim.simulator import circuit_of
+from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.timeline import Timeline
 
 _LEAD_IN = 1.0  # seconds in which the model settles to the levels that the capture starts with

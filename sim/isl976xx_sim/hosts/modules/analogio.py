@@ -1,7 +1,7 @@
 """Analog inputs, as CircuitPython has them."""
 
-from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
 from isl976xx_sim.hosts.modules.claims import Claim
+from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 
 __all__ = ["AnalogIn"]
 

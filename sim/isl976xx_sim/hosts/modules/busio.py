@@ -4,8 +4,8 @@ from typing import Any
 
 from isl976xx_sim.hosts.buses import I2CController, SPIController
 from isl976xx_sim.hosts.host import Host
-from isl976xx_sim.hosts.lines import Line
 from isl976xx_sim.hosts.modules.claims import Claim
+from isl976xx_sim.hosts.runtime import Line
 from isl976xx_sim.ports.i2c import I2CMethods
 from isl976xx_sim.ports.spi import SPIMethods
 from isl976xx_sim.time.virtual_time import poll

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from isl976xx_sim.hosts.lines import Line
+from isl976xx_sim.hosts.runtime import Line
 
 
 class Claim:

@@ -2,8 +2,8 @@
 
 import enum
 
-from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
 from isl976xx_sim.hosts.modules.claims import Claim
+from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 
 __all__ = ["DigitalInOut", "Direction", "DriveMode", "Pull"]
 

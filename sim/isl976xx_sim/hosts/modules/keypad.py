@@ -5,10 +5,9 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from isl976xx_sim.hosts.host import Host
-from isl976xx_sim.hosts.lines import Line
 from isl976xx_sim.hosts.modules.claims import Claim
 from isl976xx_sim.hosts.modules.supervisor import ticks_at
+from isl976xx_sim.hosts.runtime import Line, Runtime
 from isl976xx_sim.time.virtual_time import poll
 
 __all__ = ["Event", "EventQueue", "Keys"]
@@ -31,7 +30,7 @@ class Event:
 class EventQueue:
     """The events that firmware has not taken yet. When it is full, new ones are lost."""
 
-    def __init__(self, host: Host, most: int) -> None:
+    def __init__(self, host: Runtime, most: int) -> None:
         self.overflowed = False
         self._host, self._most = host, most
         self._events: deque[Event] = deque()

@@ -3,8 +3,8 @@
 from typing import Any, NoReturn
 
 from isl976xx_sim.hosts.host import Host, running
-from isl976xx_sim.hosts.lines import Line as Pin
 from isl976xx_sim.hosts.names import Names
+from isl976xx_sim.hosts.runtime import Line as Pin
 
 __all__ = ["Pin", "delay_us", "reset"]
 

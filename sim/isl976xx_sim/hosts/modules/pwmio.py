@@ -4,8 +4,8 @@ import operator
 from typing import Any
 
 from isl976xx_sim.hosts.dividers import FULL
-from isl976xx_sim.hosts.lines import Line
 from isl976xx_sim.hosts.modules.claims import Claim
+from isl976xx_sim.hosts.runtime import Line
 
 __all__ = ["PWMOut"]
 
@@ -25,7 +25,7 @@ class PWMOut(Claim):
     ) -> None:
         self._claim(pin)
         self._variable = variable_frequency or not self._strict
-        pin.pwm.set(hertz=self._hertz(frequency), duty=self._duty(duty_cycle))
+        pin.set_pwm(hertz=self._hertz(frequency), duty=self._duty(duty_cycle))
 
     @property
     def duty_cycle(self) -> int:
@@ -34,7 +34,7 @@ class PWMOut(Claim):
 
     @duty_cycle.setter
     def duty_cycle(self, value: int) -> None:
-        self._line.pwm.set(duty=self._duty(value))
+        self._line.set_pwm(duty=self._duty(value))
 
     @property
     def frequency(self) -> int:
@@ -46,7 +46,7 @@ class PWMOut(Claim):
     def frequency(self, value: int) -> None:
         if not self._variable:
             raise AttributeError("Invalid variable_frequency")
-        self._line.pwm.set(hertz=self._hertz(value))
+        self._line.set_pwm(hertz=self._hertz(value))
 
     def _whole(self, value: Any) -> int:
         return operator.index(value) if self._strict else int(value)

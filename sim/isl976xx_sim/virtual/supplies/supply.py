@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from isl976xx_sim.simulator import Simulator, circuit_of
+from isl976xx_sim.circuit import circuit_of
+from isl976xx_sim.simulator import Simulator
 
 Commands = dict[str, Callable[..., str | None]]  # a pattern, and what is done with its groups
 NUMBER = r"([-+]?[\d.]+(?:E[-+]?\d+)?)"

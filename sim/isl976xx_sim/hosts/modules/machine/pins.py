@@ -6,8 +6,8 @@ from typing import Any
 
 from isl976xx_sim.hosts.dividers import FULL
 from isl976xx_sim.hosts.host import running
-from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
 from isl976xx_sim.hosts.modules.analogio import convert, need_adc
+from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 
 _SLOWEST, _FASTEST = 8, 5_000_000  # Hz that every port's PWM can make
 _VBE, _VBE_SLOPE = 0.706, -1.721e-3  # of an RP2040's thermometer: volts at 27 °C, and per °C
@@ -127,7 +127,7 @@ class PWM:
         duty_ns: int | None = None,
     ) -> None:
         line = line_of(dest)
-        self._pwm = line.pwm
+        self._line, self._pwm = line, line.pwm
         if not line.pwm.running:
             line.host.note_use(line)
             line.write(False)
@@ -147,7 +147,7 @@ class PWM:
             return self._pwm.period.reported if self._pwm.period else 0
         if not _SLOWEST <= operator.index(hertz) <= _FASTEST:
             raise ValueError("freq too small" if hertz < _SLOWEST else "freq too large")
-        self._pwm.set(hertz=hertz)
+        self._line.set_pwm(hertz=hertz)
         return None
 
     def duty_u16(self, duty: int | None = None) -> int | None:
@@ -156,7 +156,7 @@ class PWM:
             return self._pwm.duty
         if operator.index(duty) < 0:
             raise ValueError("duty_u16 must be from 0 to 65535")
-        self._pwm.set(duty=duty)
+        self._line.set_pwm(duty=duty)
         return None
 
     def duty_ns(self, width: int | None = None) -> int | None:
@@ -170,7 +170,7 @@ class PWM:
 
     def deinit(self) -> None:
         """Stop the timer."""
-        self._pwm.stop()
+        self._line.stop_pwm()
 
 
 class ADC:

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Callable
 
 from isl976xx_boards import parse_quantity
-from isl976xx_sim.hosts.lines import LOGIC_VOLTS, Line
-from isl976xx_sim.ports.pins import AnalogPin, Pin
+from isl976xx_sim.chip.pins import AnalogPin, Pin
+from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 from isl976xx_sim.simulator import Simulator
 
 _LEVELS = {"low": 0.0, "0": 0.0, "high": LOGIC_VOLTS, "1": LOGIC_VOLTS}
