@@ -61,7 +61,7 @@ def test_every_public_name_has_an_entry(entries):
     assert {"isl976xx.isl97673.ISL97673.restore", "isl976xx_hil.Check.low"} <= names
     assert sorted(names - entries.keys()) == []
     assert "--lightness" in entries["isl976xx-set"]
-    assert "isl976xx_hil.captures.Signal" in entries  # which only a return type leads to
+    assert "isl976xx_hil.captures.measuring.Signal" in entries  # which only a return type leads to
 
 
 def test_every_class_function_and_property_is_described(entries):

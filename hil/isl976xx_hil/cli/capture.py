@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from isl976xx_boards.toml_file import Range
-from isl976xx_hil import captures
-from isl976xx_hil.captures.stretches import Stretch
-from isl976xx_hil.captures.trace import TIME_UNITS
+from isl976xx_hil.captures.measuring import delays, measure_capture
+from isl976xx_hil.captures.measuring.stretches import Stretch
+from isl976xx_hil.captures.readers.trace import TIME_UNITS
 from isl976xx_hil.cli.common import FINE, command, quantity, say, say_table, say_text
 
 _MOST_LINES = 8  # of what one signal did
@@ -49,7 +49,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def _capture(arguments: argparse.Namespace) -> int:
     """Measure duty, frequency and phase in a capture: .sr, VCD, or CSV of levels or volts."""
-    capture = captures.measure_capture(
+    capture = measure_capture(
         arguments.file,
         active_low=arguments.active_low,
         glitch=arguments.glitch,
@@ -57,13 +57,10 @@ def _capture(arguments: argparse.Namespace) -> int:
         time_unit=arguments.time_unit,
         samplerate=arguments.samplerate,
     )
-    pulsing = [signal for signal in capture.signals.values() if signal.periods]
-    first = next((signal for signal in pulsing if signal.steady), None)
     rows = [["signal", "duty", "frequency", "delay", ""]]
-    data, stories = {}, []
+    delay_of, data, stories = delays(capture), {}, []
     for name, signal in capture.signals.items():
-        comparable = first and signal.steady and abs(signal.frequency / first.frequency - 1) < 0.01
-        delay = round(signal.delay_after(first), 4) % 1 if first and comparable else None
+        delay = delay_of.get(name)
         data[name] = {
             "duty": signal.duty,
             "frequency": signal.frequency,

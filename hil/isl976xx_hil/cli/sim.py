@@ -1,23 +1,16 @@
 """The `sim` commands: firmware against the simulator."""
 
 import argparse
-import contextlib
-import functools
 import math
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from isl976xx_boards import Board, load_board
+from isl976xx_boards import load_board
 from isl976xx_hil.cli import sim_play
 from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, parse_time, say
-from isl976xx_hil.cli.sim_log import Log
-from isl976xx_hil.cli.sim_watch import watch
-from isl976xx_sim import Simulator
-from isl976xx_sim.firmware.events import apply_event, find_pin
-from isl976xx_sim.hosts.profiles import HOSTS, Profile, find_host
-from isl976xx_sim.hosts.sources import read_source
+from isl976xx_sim.firmware import Run
+from isl976xx_sim.hosts import HOSTS
 
 _USUAL_BOARD = "isl97671a"
 _USUAL_SECONDS = 10.0
@@ -59,37 +52,20 @@ def add_commands(commands: Any) -> None:
 def _run(arguments: argparse.Namespace) -> int:
     """Run a CircuitPython, MicroPython or Raspberry Pi program, unchanged."""
     board = load_board(arguments.board or _USUAL_BOARD)
-    host = _wired(board, find_host(arguments.host), arguments.pin)
-    events = sorted(((_seconds(at), what) for at, what in arguments.at), key=lambda each: each[0])
+    events = [(_seconds(at), what) for at, what in arguments.at]
     seconds = _duration(arguments, max((at for at, _ in events), default=0))
-    read_source(arguments.firmware)
-    rehearsal = Simulator(board, host=host)  # so that a bad event is refused before the run
-    for _, event in events:
-        apply_event(rehearsal, event)
-
-    sim = Simulator(board, host=host)
-    say(f"{arguments.firmware} on a simulated {host.name}, with the board {board.name}")
-    with contextlib.ExitStack() as stack:
-        timeline = None
-        if arguments.out:
-            from isl976xx_sim.timeline import Timeline  # which a run without one need not load
-
-            title = f"{arguments.firmware.name} on a {host.name}"
-            timeline = stack.enter_context(Timeline(sim, arguments.out, title=title))
-        log = stack.enter_context(Log(sim, timeline))
-        stack.enter_context(sim)
-        log.follow(sim.host.start(arguments.firmware))
-        for time, event in events:
-            sim.host.clock.at(time, functools.partial(log.apply, event))
-        sim.host.clock.advance(0)  # the events at 0 come before the program's first line
+    run = Run(arguments.firmware, board, arguments.host, arguments.pin, events)
+    if arguments.watch:  # rich is slow to load, and must come before the program's own modules
+        from isl976xx_hil.cli.sim_watch import watch
+    host = run.sim.host.profile.name
+    say(f"{arguments.firmware} on a simulated {host}, with the board {board.name}")
+    with run.started(say, arguments.out) as log:
         if arguments.watch:
-            watch(sim, log, seconds)
+            watch(run.sim, log, seconds)
         else:
-            sim.advance(seconds)
+            run.sim.advance(seconds)
     for line in log.summary():
         say(line)
-    if timeline:
-        say(f"The timeline is {timeline.page}")
     return FAILED if log.failed else FINE
 
 
@@ -111,16 +87,3 @@ def _duration(arguments: argparse.Namespace, last_event: float) -> float:
     if last_event > seconds:
         raise ValueError(f"the event at {last_event:g} s comes after the run's end, {seconds:g} s")
     return seconds
-
-
-def _wired(board: Board, host: Profile, changes: list[str]) -> Profile:
-    wiring = dict(host.wiring)
-    for change in changes:
-        signal, _, pin = (part.strip() for part in change.lower().partition("="))
-        if signal not in wiring:
-            raise ValueError(f"--pin {change}: the signal must be one of {', '.join(wiring)}")
-        name = find_pin(Simulator(board, host=host), pin).name
-        if name != wiring[signal]:  # whatever had that pin takes this one's
-            wiring = {each: wiring[signal] if at == name else at for each, at in wiring.items()}
-            wiring[signal] = name
-    return replace(host, wiring=wiring)

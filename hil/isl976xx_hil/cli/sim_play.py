@@ -1,17 +1,13 @@
 """isl976xx sim play"""
 
 import argparse
-import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from isl976xx_boards import FileError, load_board
-from isl976xx_hil.captures.files import open_trace
 from isl976xx_hil.captures.play import pins
-from isl976xx_hil.captures.play.lines import Lines
-from isl976xx_hil.captures.play.playback import Playback, counted, play
-from isl976xx_hil.captures.trace import Hints
+from isl976xx_hil.captures.play.playback import Playback, counted, load, play
+from isl976xx_hil.captures.play.replay import Remark
+from isl976xx_hil.captures.readers import Hints
 from isl976xx_hil.cli.capture import add_reading_options
 from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, add_board, command, complain, say
 
@@ -52,21 +48,14 @@ def _play(arguments: argparse.Namespace) -> int:
         time_unit=arguments.time_unit,
         samplerate=arguments.samplerate,
     )
-    trace = open_trace(arguments.capture, hints)
-    names, given = list(trace.indexes), dict(arguments.pin)
-    usual = "isl97686" if pins.looks_like_spi(names, given) else "isl97671a"
-    board = load_board(arguments.board or usual)
-    try:
-        signals = pins.find_pins(board, names, given)
-    except ValueError as error:
-        raise FileError(f"{arguments.capture}: {error}") from None
-    lines = Lines(trace, signals, arguments.glitch)
+    given = dict(arguments.pin)
+    lines, board = load(arguments.capture, hints, arguments.glitch, given, arguments.board)
     if not arguments.board:
-        say(f"With no --board, this is taken to be the bundled {usual}.")
-    probes = ", ".join(f"{pin.upper()} is {name!r}" for pin, name in signals.items())
+        say(f"With no --board, this is taken to be the bundled {board.part.name.lower()}.")
+    probes = ", ".join(f"{pin.upper()} is {name!r}" for pin, name in lines.signals.items())
     say(f"{lines.end - lines.start:.6g} s of capture, in which {probes}.")
     playback = play(lines, board, arguments.out, Path(arguments.capture).name)
-    for line in (*trace.notes, *playback.traffic):
+    for line in (*lines.notes, *playback.traffic):
         say(line)
     for pin, drives in playback.replay.pin_changes.items():
         told = [f"{drive} from {drive.time:.6f} s" for drive in drives]
@@ -85,7 +74,7 @@ def _report(playback: Playback) -> int:
     if playback.nothing and not violations:
         complain(f"nothing to judge: {playback.nothing}")
         return BENCH_FAILED
-    _list("Violations", ((each.time, f"{each.rule}: {each.message}") for each in violations))
+    _list("Violations", violations)
     _list("Flashes", playback.flashes)
     _list("Answers that differ from the model's", replay.mismatches)
     if replay.mismatches:
@@ -110,16 +99,16 @@ def _report(playback: Playback) -> int:
     return FAILED if violations or replay.mismatches else FINE
 
 
-def _list(heading: str, remarks: Iterable[tuple[float, str]]) -> None:
-    """Remarks that differ only in a measured figure are one line."""
-    alike: dict[str, list[tuple[float, str]]] = {}
-    for time, text in remarks:
-        alike.setdefault(re.sub(r"[\d.]+ (k?Hz|ms|of)\b", "", text), []).append((time, text))
+def _list(heading: str, remarks: list[Remark]) -> None:
+    """Remarks on one subject are one line."""
+    alike: dict[object, list[Remark]] = {}
+    for remark in remarks:
+        alike.setdefault(remark.subject, []).append(remark)
     if alike:
         say()
         say(f"{heading}:")
-    for (time, text), *more in list(alike.values())[:_MOST_LINES]:
-        again = f" (and {len(more):,} more, until {more[-1][0]:.6f} s)" if more else ""
+    for (time, text, _), *more in list(alike.values())[:_MOST_LINES]:
+        again = f" (and {len(more):,} more, until {more[-1].time:.6f} s)" if more else ""
         say(f"  {time:.6f} s: {text}{again}")
     if len(alike) > _MOST_LINES:
         say(f"  ... and {len(alike) - _MOST_LINES:,} more kinds")

@@ -1,139 +1,45 @@
-"""`sim run --watch`: real time, with a bar for each channel and keys for faults."""
+"""The live view of `sim run --watch`."""
 
-import itertools
-import shutil
+import contextlib
 from collections import deque
-from time import perf_counter
 
-from isl976xx_hil.cli.sim_keys import keyboard
-from isl976xx_hil.cli.sim_log import Log
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from isl976xx_boards.text import one_line
 from isl976xx_sim import Simulator
-from isl976xx_sim.circuit import circuit_of
-from isl976xx_sim.time.virtual_time import real_sleep
+from isl976xx_sim.firmware import Log, Panel
 
-_FRAME = 0.05  # seconds
 _PLAIN_FRAMES = 20  # where the output is not a terminal, one in so many is printed
 _MOST_LINES = 1000  # of the program's, in one frame
-_HELP = (
-    "up, down or 0-9: pick a channel   o open it   s short an LED   z open an LED with a Zener",
-    "x short VOUT   r repair   v brown-out   t overheat   : type any event   q quit",
-)
 
 
 def watch(sim: Simulator, log: Log, seconds: float) -> None:
-    """Let so many seconds pass at the real pace, or fewer if the user quits."""
-    terminal = log.stdout.isatty()
-    panel, screen = _Panel(sim, log), _Screen(log)
-    if terminal:
-        log.show = screen.lines.append
-    try:
-        with keyboard(log.stdin) as keys:
-            due, frames = perf_counter(), itertools.count(1)
-            while sim.time < seconds - 1e-9 and all(map(panel.press, keys())):
-                step = min(_FRAME, seconds - sim.time)
-                sim.advance(step)
-                due = max(due + step, perf_counter())  # a slow frame is not made up for
-                real_sleep(max(0, due - perf_counter()))
-                if terminal:
-                    screen.draw(panel.lines(*shutil.get_terminal_size()))
-                elif next(frames) % _PLAIN_FRAMES == 0:
-                    for line in panel.bars(80, len(sim.channels)):
-                        log.say(line)
-    finally:
-        log.show = log.say
-        if terminal:
-            columns, rows = shutil.get_terminal_size()
-            screen.draw(panel.bars(columns, rows - 5))
-
-
-class _Screen:
     """The program's lines scroll by, above a panel that is drawn again in place."""
+    panel, console = Panel(sim, log), Console(file=log.stdout)
+    with contextlib.closing(panel.frames(seconds)) as frames:
+        if not (log.stdout.isatty() and console.is_interactive):
+            for count, _ in enumerate(frames, 1):
+                for line in () if count % _PLAIN_FRAMES else panel.bars(80, len(sim.channels)):
+                    log.say(line)
+            return
+        printed: deque[str] = deque(maxlen=_MOST_LINES)
+        live = Live(
+            console=console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
+        )
 
-    def __init__(self, log: Log) -> None:
-        self.lines: deque[str] = deque(maxlen=_MOST_LINES)
-        self._log = log
-        self._height = 0
+        def draw(lines: list[str]) -> None:
+            if printed:
+                console.out(*map(one_line, map(str.expandtabs, printed)), sep="\n", highlight=False)
+                printed.clear()
+            live.update(Text("\n".join(lines), no_wrap=True, overflow="crop"), refresh=True)
 
-    def draw(self, panel: list[str]) -> None:
-        stdout, columns = self._log.stdout, shutil.get_terminal_size().columns
-        stdout.write(f"\x1b[{self._height}F" * bool(self._height))
-        if self.lines:
-            stdout.write("\x1b[J")
-        while self.lines:
-            self._log.say(self.lines.popleft())
-        stdout.write("".join(f"{line[: columns - 1]}\x1b[K\n" for line in panel) + "\x1b[J")
-        stdout.flush()
-        self._height = len(panel)
-
-
-class _Panel:
-    """The bars, and what the keys do."""
-
-    def __init__(self, sim: Simulator, log: Log) -> None:
-        self._sim, self._log = sim, log
-        self._chips = circuit_of(sim).chips
-        self._picked = 0
-        self._typed: str | None = None  # an event, while it is being typed
-
-    def press(self, key: str) -> bool:
-        """Act on a key, and return whether to go on."""
-        sim, picked, count = self._sim, self._picked, len(self._sim.channels)
-        forced = self._chips[0].die.forced is not None
-        events = {
-            "o": f"open={picked}",
-            "s": f"short={picked}",
-            "z": f"zener={picked}",
-            "x": f"short_output={picked // sim.board.part.channels}",
-            "r": "repair",
-            "v": "vin=2V" if sim.vin == sim.board.vin else f"vin={sim.board.vin:g}V",
-            "t": "temperature=free" if forced else "temperature=170C",
-        }
-        if self._typed is not None:
-            self._type(self._typed, key)
-        elif key == ":":
-            self._typed = ""
-        elif key in events:
-            self._log.apply(events[key])
-        elif key in "jk":
-            self._picked = (picked + (1 if key == "j" else -1)) % count
-        elif key.isdecimal() and int(key) < count:
-            self._picked = int(key)
-        return key != "q" or self._typed is not None
-
-    def lines(self, columns: int, rows: int) -> list[str]:
-        """The whole panel."""
-        footer = _HELP if self._typed is None else (f"event: {self._typed}_", "Enter, or Esc")
-        return ["", *self.bars(columns, rows - 7), *footer]
-
-    def bars(self, columns: int, most: int) -> list[str]:
-        """The board's state, and at most so many channels around the picked one."""
-        sim, per_chip = self._sim, self._sim.board.part.channels
-        chip, channels, most = self._chips[self._picked // per_chip], sim.channels, max(1, most)
-        faults = ("overheated", "overcurrent")
-        lines = [
-            f"{sim.time:.2f} s   VIN {sim.vin:.1f} V   VOUT {chip.glide.at(sim.time):.1f} V   "
-            f"die {chip.die_temperature:.0f} °C   "
-            + " ".join(fault for fault in faults if getattr(chip.protection, fault))
-            + "shut down" * (not chip.supervisor.awake)
-        ]
-        width = max(5, min(50, columns - 30))
-        first = max(0, min(self._picked - most // 2, len(channels) - most))
-        for n, channel in enumerate(channels[first : first + most], first):
-            share = min(1, channel.current / (chip.full_current * 1000))
-            bar = "█" * max(share > 0, round(share * width))
-            failed = self._chips[n // per_chip].protection.failed >> n % per_chip & 1
-            lines.append(
-                f"{'>' if n == self._picked else ' '} CH{n:<3} {bar:·<{width}} "
-                f"{channel.current:6.2f} mA{' failed' * failed}"
-            )
-        return lines
-
-    def _type(self, typed: str, key: str) -> None:
-        if key in "\r\n\x1b":
-            self._typed = None
-            if typed and key != "\x1b":
-                self._log.apply(typed)
-        elif key in "\b\x7f":
-            self._typed = typed[:-1]
-        elif key.isprintable():
-            self._typed = typed + key
+        with live:
+            log.show = printed.append
+            try:
+                for _ in frames:
+                    draw(panel.lines(*console.size))
+            finally:
+                log.show = log.say
+                draw(panel.bars(console.width, console.height - 5))

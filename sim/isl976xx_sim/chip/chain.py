@@ -114,6 +114,10 @@ class Chain:
         self.register = stream & (1 << length) - 1
         return stream >> length
 
+    def report_wrong_edge(self) -> None:
+        """Log that the host uses the wrong SPI mode."""
+        self.clock.violate("spi_mode", "data changes on the clock edge that the chip samples")
+
     def _length(self) -> int:
         return len(self.chips) * self.board.layout.bits
 

@@ -87,7 +87,7 @@ class SPIPort(SPIMethods):
         if chain is None:
             return 0
         if self._rising != chain.board.layout.samples_rising and not chain.cs.value:
-            chain.clock.violate("spi_mode", "data changes on the clock edge that the chip samples")
+            chain.report_wrong_edge()
             bits = bits << 1 & (1 << count) - 1
         return chain.shift(bits, count, self.frequency)
 

@@ -6,8 +6,9 @@ from typing import Any, Literal, TextIO, get_args
 
 from isl976xx_boards import Board
 from isl976xx_boards.text import render
+from isl976xx_sim.record.recorder import Sample
 from isl976xx_sim.record.track import Track
-from isl976xx_sim.record.waveforms import NOTICE, Sample
+from isl976xx_sim.record.waveforms import NOTICE
 
 Kind = Literal["violation", "mismatch", "flash", "fault", "event", "output", "bus"]
 

@@ -1,6 +1,5 @@
 """A record of a run, to look at in a waveform viewer or as a plot."""
 
-import functools
 import math
 import os
 from collections.abc import Iterator, Sequence
@@ -10,10 +9,9 @@ from typing import Self
 from isl976xx_boards.writing import whole_file
 from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.channel import Channel, pulses
-from isl976xx_sim.record.waveforms import NOTICE, Sample, Waveforms, pulse_count, sample_of
+from isl976xx_sim.record.recorder import Recorder, Sample
+from isl976xx_sim.record.waveforms import NOTICE, Waveforms, pulse_count
 from isl976xx_sim.time.clock import Clock
-
-__all__ = ["NOTICE", "Recording", "Sample"]
 
 _MOST_PULSES = 2_000_000
 _MOST_PLOTTED_PULSES = 150  # a channel; beyond that a plot shows the average
@@ -23,22 +21,15 @@ class Recording:
     """Every change from `Simulator.record` until `stop`. `samples` has a list for each chip."""
 
     def __init__(self, clock: Clock, chips: Sequence[Chip]) -> None:
-        self.samples: list[list[Sample]] = [[] for _ in chips]
+        self._recorder = Recorder(chips, lambda chip, sample: self.samples[chip].append(sample))
+        self.samples: list[list[Sample]] = [[sample] for sample in self._recorder.latest]
         self._clock = clock
         self._start, self._stop = clock.now, math.inf
-        self._watchers = [
-            (chip, functools.partial(self._note, n, chip)) for n, chip in enumerate(chips)
-        ]
-        for chip, watcher in self._watchers:
-            chip.watchers.append(watcher)
-            watcher()
 
     def stop(self) -> None:
         """End the recording."""
         self._stop = min(self._stop, self._clock.now)
-        while self._watchers:
-            chip, watcher = self._watchers.pop()
-            chip.watchers.remove(watcher)
+        self._recorder.stop()
 
     def __enter__(self) -> Self:
         return self
@@ -91,11 +82,6 @@ class Recording:
         axes[-1].set_ylim(-0.2, axes[-1].get_ylim()[1] + 1)
         figure.suptitle(NOTICE)
         figure.savefig(path)
-
-    def _note(self, index: int, chip: Chip) -> None:
-        sample, samples = sample_of(chip), self.samples[index]
-        if not samples or samples[-1][1:] != sample[1:]:
-            samples.append(sample)
 
     def _end(self) -> float:
         return min(self._stop, self._clock.now)

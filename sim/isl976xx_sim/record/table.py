@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TextIO
 
-from isl976xx_sim.record.waveforms import Sample
+from isl976xx_sim.record.recorder import Sample
 
 
 class Table:

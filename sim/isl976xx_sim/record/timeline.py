@@ -1,4 +1,4 @@
-"""Follows a simulator's chips, and hands each change to the three files."""
+"""Hands each change of a simulator's chips to the three files."""
 
 import contextlib
 import functools
@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Self
 
 from isl976xx_boards.writing import whole_file
-from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.circuit import Simulation, circuit_of
 from isl976xx_sim.record.page import Kind, Page
+from isl976xx_sim.record.recorder import Recorder, Sample
 from isl976xx_sim.record.table import Table
-from isl976xx_sim.record.waveforms import Waveforms, sample_of
+from isl976xx_sim.record.waveforms import Waveforms
 from isl976xx_sim.record.words import i2c_words, spi_words
 
 _MOST_PULSES = 200_000
@@ -34,8 +34,6 @@ class Timeline:
         self.page = Path(folder, "timeline.html")
         self._board, self._clock, self._chips = circuit.board, circuit.clock, circuit.chips
         self._offset = offset
-        self._samples = [sample_of(chip) for chip in self._chips]
-        self._changed = set(range(len(self._chips)))
         self._time = self._clock.now  # of the changes that the files have yet to get
         self._page = Page(circuit.board, title, self._time + offset)
         self._error: OSError | None = None
@@ -50,12 +48,12 @@ class Timeline:
                     for suffix in (".html", ".csv", ".vcd")
                 )
                 self._files = (self._html, csv, vcd)
-                self._table = Table(csv, self._samples)
+                recorder = Recorder(self._chips, self._take)
+                stack.callback(recorder.stop)
+                self._changed = dict(enumerate(recorder.latest))
+                self._table = Table(csv, recorder.latest)
                 origin = min(0.0, self._time + self._offset) - self._offset  # VCD has no time < 0
-                self._waveforms = Waveforms(vcd, self._samples, self._time, origin, _MOST_PULSES)
-                for index, chip in enumerate(self._chips):
-                    chip.watchers.append(watcher := functools.partial(self._watch, index, chip))
-                    stack.callback(chip.watchers.remove, watcher)
+                self._waveforms = Waveforms(vcd, recorder.latest, self._time, origin, _MOST_PULSES)
                 self._stack = stack.pop_all()
         except OSError as error:
             raise self._refusal(error) from None
@@ -90,19 +88,15 @@ class Timeline:
         """Note a frame, as it was on MOSI."""
         self.note("bus", spi_words(self._board, data))
 
-    def _watch(self, index: int, chip: Chip) -> None:
-        sample = sample_of(chip)
-        if sample[1:] != self._samples[index][1:]:
-            if sample.time > self._time:
-                self._hand_over()
-                self._time = sample.time
-            self._samples[index] = sample
-            self._changed.add(index)
+    def _take(self, chip: int, sample: Sample) -> None:
+        if sample.time > self._time:
+            self._hand_over()
+            self._time = sample.time
+        self._changed[chip] = sample
 
     def _hand_over(self) -> None:
         """All that changed at one instant is one row."""
-        changed = {index: self._samples[index] for index in sorted(self._changed)}
-        self._changed.clear()
+        changed, self._changed = dict(sorted(self._changed.items())), {}
         if self._error:
             return
         try:

@@ -2,34 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TextIO
+from typing import Any, TextIO
 
 from vcd import VCDWriter
 
-from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.channel import Channel, pulses
+from isl976xx_sim.record.recorder import Sample
 
 NOTICE = "Simulated: no hardware was measured."
 _TICKS = 1e7  # a second
-
-
-class Sample(NamedTuple):
-    """One chip's state from `time` until its next sample."""
-
-    time: float
-    channels: tuple[Channel, ...]
-    vout: float
-    failed: int  # mask of channels
-    overheated: bool
-    overcurrent: bool
-
-
-def sample_of(chip: Chip) -> Sample:
-    """The chip's state now."""
-    fault = chip.protection
-    return Sample(
-        chip.clock.now, chip.channels, chip.vout, fault.failed, fault.overheated, fault.overcurrent
-    )
 
 
 def pulse_count(channel: Channel, seconds: float) -> float:

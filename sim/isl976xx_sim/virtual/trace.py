@@ -8,7 +8,7 @@ from pathlib import Path
 from vcd import VCDWriter
 
 from isl976xx_boards.writing import whole_file
-from isl976xx_sim.record.recording import NOTICE
+from isl976xx_sim.record.waveforms import NOTICE
 from isl976xx_sim.virtual.header import Header
 
 

@@ -263,7 +263,10 @@ def test_watch_takes_real_time_and_keys(tmp_path):
     (tmp_path / "code.py").write_text(f"if 1:{RAW}    write(1, 5)")
     command = ["-m", "isl976xx_hil", "sim", "run", str(tmp_path / "code.py"), "--watch"]
     began = time.monotonic()
-    with pexpect.spawn(sys.executable, command, encoding="utf-8", timeout=60) as child:
+    terminal = os.environ | {"TERM": "xterm"}
+    with pexpect.spawn(
+        sys.executable, command, env=terminal, encoding="utf-8", timeout=60
+    ) as child:
         child.expect(r"CH2 +█+ +20\.02 mA")
         child.send("1\x1b[Bo")
         child.expect(r"> CH2 +·+ +0\.00 mA failed")

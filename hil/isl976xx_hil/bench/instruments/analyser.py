@@ -12,8 +12,7 @@ from isl976xx_boards import FileError
 from isl976xx_hil.bench.instruments import switch_node
 from isl976xx_hil.bench.log import logged
 from isl976xx_hil.captures import Signal, measure_capture
-from isl976xx_hil.captures.files import open_trace
-from isl976xx_hil.captures.trace import Hints
+from isl976xx_hil.captures.readers import Hints, open_trace
 from isl976xx_hil.errors import BenchError, briefly
 
 _CHATTER = 1.5  # samples: a level that lasts less is the probe's, and not the chip's

@@ -6,13 +6,8 @@ from isl976xx_boards import Board
 from isl976xx_hil.captures.play.i2c import Byte, Transfer
 from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.replay import Remark, Replay, Stimulus
-from isl976xx_sim.chip import bus_chip
-from isl976xx_sim.chip.bus_chip import BL_CTL, CONTROL, IDENTITY, OUTPUTS, PWM_MD, STATUS, BusChip
-from isl976xx_sim.record.words import register_words
-
-ADDRESS = bus_chip.ADDRESS
-_REVISION = 0b111  # in the ID, where any is allowed
-_ON = 0b1000  # in the status
+from isl976xx_sim.chip import ADDRESS
+from isl976xx_sim.record import I2CShadow, register_words
 
 
 class I2CReplay(Replay):
@@ -22,13 +17,8 @@ class I2CReplay(Replay):
         self, board: Board, lines: Lines, stimuli: list[Stimulus], transfers: list[Transfer]
     ) -> None:
         super().__init__(board, lines, stimuli)
-        chip = self.circuit.chips[0]
-        assert isinstance(chip, BusChip)
-        self._chip, self._transfers = chip, transfers
+        self._chip, self._transfers = I2CShadow(self.sim), transfers
         self._pointer: int | None = None
-        self._unknown = set(chip.registers)  # what may have been written before the capture
-        chip.watchers.append(self._watch_for_reset)
-        self._watch_for_reset()
 
     def run(self, most_mismatches: float = math.inf) -> None:
         """Play to the end of the capture, or until there are more mismatches than that."""
@@ -39,15 +29,11 @@ class I2CReplay(Replay):
                 return
         super().run()
 
-    def _watch_for_reset(self) -> None:
-        if not self._chip.supervisor.awake and self.sim.board.readings["shutdown_resets"] == "yes":
-            self._unknown.clear()
-
     def _play(self, transfer: Transfer) -> None:
         self._advance(transfer.time)
         hertz = self._lines.rate(8, transfer.shortest_byte, self.sim.board.part.bus_clock)
         broken = len(self.sim.violations)
-        listens = self._chip.start(ADDRESS, hertz)
+        listens = self._chip.start(hertz)
         answered = transfer.address.acknowledged
         self.answers += 1
         if listens and not answered:
@@ -71,8 +57,6 @@ class I2CReplay(Replay):
             broken = len(self.sim.violations)
             if listens and (byte.acknowledged or n != 1):
                 self._chip.write(byte.value)
-            elif n == 1 and byte.acknowledged:
-                self._chip.store(data[0].value, byte.value)
             if not byte.acknowledged:
                 if len(self.sim.violations) == broken:  # No datasheet gives the answer to those.
                     self._mismatch(
@@ -82,38 +66,25 @@ class I2CReplay(Replay):
             if n == 0:
                 self._pointer = byte.value
             else:
-                self._unknown.discard(data[0].value)
+                self._chip.stored(data[0].value, byte.value if n == 1 and not listens else None)
 
     def _read(self, register: int, byte: Byte) -> None:
-        chip, value = self._chip, byte.value
-        if register not in (STATUS, IDENTITY, *chip.registers):
+        if register not in self._chip.readable:
             return
         self._advance(byte.start)
         self.answers += 1
-        expected = chip.load(register)
-        if (expected ^ value) & ~(_REVISION if register == IDENTITY else 0):
-            self._adopt(register, value)
-            got, wanted = (register_words(self.sim.board, register, n) for n in (value, expected))
-            if chip.load(register) == value:
-                self.adopted.append(Remark(byte.start, got))
-            else:
-                self._mismatch(
-                    byte.start,
-                    f"register 0x{register:02X} read 0x{value:02X} ({got}); "
-                    f"the model gives 0x{expected:02X} ({wanted})",
-                )
-        if register != OUTPUTS or value:  # which may read 0 in the dark, whatever it holds
-            self._unknown.discard(register)
-
-    def _adopt(self, register: int, value: int) -> None:
-        """Give the model what firmware may have written before the capture began."""
-        chip = self._chip
-        if CONTROL in self._unknown and register in (STATUS, OUTPUTS):
-            on = bool(value & _ON if register == STATUS else value)
-            if on != chip.on:
-                chip.store(CONTROL, BL_CTL | PWM_MD if on else 0)
-        if register in self._unknown and chip.load(register) != value:
-            chip.store(register, value)
+        value, board = byte.value, self.sim.board
+        expected, learnt = self._chip.read(register, value)
+        if learnt != value:
+            got, wanted = (register_words(board, register, n) for n in (value, expected))
+            self._mismatch(
+                byte.start,
+                f"register 0x{register:02X} read 0x{value:02X} ({got}); "
+                f"the model gives 0x{expected:02X} ({wanted})",
+            )
+        elif expected != value:
+            words = register_words(board, register, value)
+            self.adopted.append(Remark(byte.start, words, words))
 
     def _note(self, index: int) -> None:
         """A register's number and the read that follows it make one line of the timeline."""

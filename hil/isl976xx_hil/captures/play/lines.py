@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator, Mapping
 
 from isl976xx_boards import Figure
-from isl976xx_hil.captures.stretches import likely_sample
-from isl976xx_hil.captures.trace import Trace
+from isl976xx_hil.captures.measuring.stretches import likely_sample
+from isl976xx_hil.captures.readers import Trace
 
 _MOST_EDGES = 10_000_000
 _PULLED_UP = ("sda", "scl", "cs")  # An unknown level counts as high on these, and else as low.
@@ -45,6 +45,7 @@ class Lines:
         lines = {index: Line() for index in indexes.values()}
         pulled_up = {index for pin, index in indexes.items() if pin in _PULLED_UP}
         self.pins = {pin: lines[index] for pin, index in indexes.items()}
+        self.signals, self.notes = signals, trace.notes
         self.start = self.end = math.inf
         self._sample = trace.sample
         count = 0

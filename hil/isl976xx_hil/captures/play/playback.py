@@ -3,18 +3,21 @@
 import contextlib
 import functools
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from isl976xx_boards import Board
+from isl976xx_boards import Board, FileError, load_board
 from isl976xx_hil.captures.play import i2c, spi
-from isl976xx_hil.captures.play.i2c_replay import ADDRESS, I2CReplay
+from isl976xx_hil.captures.play.i2c_replay import I2CReplay
 from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.pins import find_pins, looks_like_spi
 from isl976xx_hil.captures.play.questions import Settled, settle
 from isl976xx_hil.captures.play.replay import Remark, Replay, stimuli
 from isl976xx_hil.captures.play.spi_replay import SPIReplay
-from isl976xx_sim.record.flashes import Flash, watch_for_flashes
-from isl976xx_sim.timeline import Timeline
+from isl976xx_hil.captures.readers import Hints, open_trace
+from isl976xx_sim.chip import ADDRESS
+from isl976xx_sim.record import Flash, Timeline, watch_for_flashes
 
 
 @dataclass
@@ -26,6 +29,20 @@ class Playback:
     nothing: str = ""
     settled: list[Settled] = field(default_factory=list)
     flashes: list[Remark] = field(default_factory=list)
+
+
+def load(
+    path: str, hints: Hints, glitch: float, given: Mapping[str, str], board_name: str | None
+) -> tuple[Lines, Board]:
+    """Read the chip's pins from a capture. With no board, their names pick a bundled one."""
+    trace = open_trace(path, hints)
+    names = list(trace.indexes)
+    board = load_board(board_name or ("isl97686" if looks_like_spi(names, given) else "isl97671a"))
+    try:
+        signals = find_pins(board, names, given)
+    except ValueError as error:
+        raise FileError(f"{path}: {error}") from None
+    return Lines(trace, signals, glitch), board
 
 
 def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
@@ -40,13 +57,12 @@ def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
             timeline = Timeline(replay.sim, out, title=title, offset=replay.offset)
             replay.timeline = stack.enter_context(timeline)
         replay.run()
-        playback.flashes = [Remark(each.time + replay.offset, str(each)) for each in flashes]
+        playback.flashes = [Remark(f.time + replay.offset, str(f), _levels(f)) for f in flashes]
         if out:
             for flash in flashes:
                 timeline.note("flash", str(flash), flash.time)
             for violation in replay.violations:
-                text = f"{violation.rule}: {violation.message}"
-                timeline.note("violation", text, violation.time - replay.offset)
+                timeline.note("violation", violation.text, violation.time - replay.offset)
             for mismatch in replay.mismatches:
                 timeline.note("mismatch", mismatch.text, mismatch.time - replay.offset)
     return playback
@@ -55,6 +71,10 @@ def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
 def counted(count: int, noun: str) -> str:
     """Such as "1 frame" or "2,000 frames"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _levels(flash: Flash) -> tuple[object, ...]:
+    return flash.channels, *(f"{each:.3g}" for each in (flash.before, flash.peak, flash.after))
 
 
 def _on_i2c(lines: Lines, board: Board) -> Playback:

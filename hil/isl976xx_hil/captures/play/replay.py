@@ -7,11 +7,18 @@ from isl976xx_boards import Board
 from isl976xx_hil.captures.play.i2c import held_low
 from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.pwm import Drive, drives
-from isl976xx_sim import Simulator, Violation
-from isl976xx_sim.circuit import circuit_of
-from isl976xx_sim.timeline import Timeline
+from isl976xx_sim import Simulator
+from isl976xx_sim.record import Timeline
 
 _LEAD_IN = 1.0  # seconds in which the model settles to the levels that the capture starts with
+_TIMING_RULES = (
+    "bus_clock",
+    "bus_too_early",
+    "on_too_early",
+    "pwm_frequency",
+    "frame_rate",
+    "dpst",
+)
 
 Stimulus = tuple[Drive, str]  # and the pin that it drives
 
@@ -21,6 +28,7 @@ class Remark(NamedTuple):
 
     time: float
     text: str
+    subject: object  # the same for remarks that differ only in a measured figure
 
 
 def stimuli(lines: Lines, board: Board) -> list[Stimulus]:
@@ -47,7 +55,6 @@ class Replay:
 
     def __init__(self, board: Board, lines: Lines, stimuli: list[Stimulus]) -> None:
         self.sim = Simulator(board)
-        self.circuit = circuit_of(self.sim)
         self.offset = lines.start - _LEAD_IN  # from the simulator's time to the capture's
         self.timeline: Timeline | None = None
         self.answers = 0
@@ -60,11 +67,15 @@ class Replay:
         self.sim.advance(_LEAD_IN)
 
     @property
-    def violations(self) -> list[Violation]:
+    def violations(self) -> list[Remark]:
         """The datasheet's rules that were broken, on the capture's axis."""
-        start = self._lines.start
         return [
-            each._replace(time=max(start, each.time + self.offset)) for each in self.sim.violations
+            Remark(
+                max(self._lines.start, time + self.offset),
+                f"{rule}: {message}",
+                rule if rule in _TIMING_RULES else message,
+            )
+            for time, rule, message in self.sim.violations
         ]
 
     @property
@@ -80,11 +91,11 @@ class Replay:
         self._advance(self._lines.end)
 
     def _advance(self, time: float) -> None:
-        clock = self.circuit.clock
+        sim = self.sim
         while self._due(time):
-            clock.advance_to(self._stimuli[self._next][0].time - self.offset)
+            sim.advance(max(0, self._stimuli[self._next][0].time - self.offset - sim.time))
             self._drive()
-        clock.advance_to(time - self.offset)
+        sim.advance(max(0, time - self.offset - sim.time))
 
     def _due(self, time: float) -> bool:
         return self._next < len(self._stimuli) and self._stimuli[self._next][0].time <= time
@@ -96,5 +107,5 @@ class Replay:
         if self.timeline:
             self.timeline.note("event", f"{pin.upper()} {drive}")
 
-    def _mismatch(self, time: float, text: str) -> None:
-        self.mismatches.append(Remark(time, text))
+    def _mismatch(self, time: float, text: str, subject: object = None) -> None:
+        self.mismatches.append(Remark(time, text, subject or text))

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
 from isl976xx_boards import parse_quantity
-from isl976xx_hil.captures import csv_time
-from isl976xx_hil.captures.trace import FORMATS, TIME_UNITS, Hints, LineError, TextFile
+from isl976xx_hil.captures.readers import csv_time
+from isl976xx_hil.captures.readers.trace import FORMATS, TIME_UNITS, Hints, LineError, TextFile
 
 LEVELS = {
     "0": "0",

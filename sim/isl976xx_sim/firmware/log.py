@@ -5,31 +5,35 @@ import linecache
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
-from isl976xx_hil.cli.common import say
-from isl976xx_hil.cli.sim_console import console
-from isl976xx_sim import Simulator, Violation
+from isl976xx_sim.chip.pins import Pin
+from isl976xx_sim.firmware.console import console
 from isl976xx_sim.firmware.events import apply_event
 from isl976xx_sim.hosts import Firmware
 from isl976xx_sim.hosts.tracebacks import format_error
 from isl976xx_sim.record.flashes import Flash, watch_for_flashes
-
-if TYPE_CHECKING:
-    from isl976xx_sim.record.page import Kind
-    from isl976xx_sim.timeline import Timeline
+from isl976xx_sim.record.page import Kind
+from isl976xx_sim.record.timeline import Timeline
+from isl976xx_sim.simulator import Simulator
+from isl976xx_sim.time.clock import Violation
 
 _MOST_ALIKE = 5  # reports of one rule on one line, or of flashes; the rest are counted
 _PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the new duty
 
 
 class Log:
-    """Within ``with``, it takes the program's console. Each line goes to `show`."""
+    """Within ``with``, it takes the program's console. Each line goes to `show`.
 
-    def __init__(self, sim: Simulator, timeline: "Timeline | None") -> None:
+    :param say: prints one line on `sys.stdout`, and raises ValueError if it cannot
+    """
+
+    def __init__(
+        self, sim: Simulator, timeline: Timeline | None, say: Callable[[str], None]
+    ) -> None:
         self.stdin, self.stdout = sys.stdin, sys.stdout
         self.show: Callable[[str], None] = self.say
-        self._sim, self._timeline = sim, timeline
+        self._sim, self._timeline, self._say = sim, timeline, say
         self._counts: Counter[str] = Counter()
         self._alike: Counter[object] = Counter()
         self._lost: Exception | None = None
@@ -53,7 +57,7 @@ class Log:
         """Print on the real console. Trouble there is ours, and is kept from the program."""
         try:
             with contextlib.redirect_stdout(self.stdout):
-                say(line.expandtabs())
+                self._say(line.expandtabs())
         except ValueError as error:  # a full disk
             self._lost = error
 
@@ -85,7 +89,7 @@ class Log:
         light = f"the light is at {sum(currents):.4g} mA" if any(currents) else "the light is off"
         yield f"After {sim.time:g} s, {light}."
         port = host.spi_port if sim.board.strapping.control == "spi" else host.i2c_port
-        driven = any(getattr(wire, "driven", False) for wire in host.wires.values())
+        driven = any(isinstance(wire, Pin) and wire.driven for wire in host.wires.values())
         if not (port.transfers or driven or self.failed):
             yield "The program never reached the chip. Check --board, and the pins that it uses."
         found = [
@@ -96,6 +100,8 @@ class Log:
             yield f"Found {', '.join(found)}."
         if not self._counts["violation"]:
             yield "No rule of the datasheet was broken."
+        if self._timeline:
+            yield f"The timeline is {self._timeline.page}"
 
     def _printed(self, line: str) -> None:
         self._note("output", line, line)
@@ -129,7 +135,7 @@ class Log:
         elif self._alike[kind, likeness] <= _MOST_ALIKE:
             self._print(*lines)
 
-    def _note(self, kind: "Kind", text: str, line: str) -> None:
+    def _note(self, kind: Kind, text: str, line: str) -> None:
         if self._timeline:
             self._timeline.note(kind, text)
         self._print(line)

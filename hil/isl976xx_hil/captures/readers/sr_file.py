@@ -13,8 +13,8 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from isl976xx_boards import FileError
-from isl976xx_hil.captures.analog import Histogram
-from isl976xx_hil.captures.trace import FORMATS, Change, Hints, Trace, unique
+from isl976xx_hil.captures.readers.analog import Histogram
+from isl976xx_hil.captures.readers.trace import FORMATS, Change, Hints, Trace, unique
 
 _BLOCK = 1 << 16  # samples
 _LONGEST_METADATA = 1 << 20

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import datetime
 
-from isl976xx_hil.captures.trace import TIME_UNITS, LineError
+from isl976xx_hil.captures.readers.trace import TIME_UNITS, LineError
 
 Clock = Callable[[str], float]
 

@@ -1,6 +1,6 @@
 """Running totals of one signal's edges: all that a capture leaves in memory."""
 
-from isl976xx_hil.captures.stretches import Stretch, Stretches
+from isl976xx_hil.captures.measuring.stretches import Stretch, Stretches
 
 
 class Edges:

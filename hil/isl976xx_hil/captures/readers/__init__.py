@@ -4,10 +4,12 @@ import os
 from pathlib import Path
 
 from isl976xx_boards import FileError
-from isl976xx_hil.captures.csv_file import read_csv
-from isl976xx_hil.captures.sr_file import read_sr
-from isl976xx_hil.captures.trace import Hints, LineError, TextFile, Trace
-from isl976xx_hil.captures.vcd_file import read_vcd
+from isl976xx_hil.captures.readers.csv_file import read_csv
+from isl976xx_hil.captures.readers.sr_file import read_sr
+from isl976xx_hil.captures.readers.trace import Hints, LineError, TextFile, Trace
+from isl976xx_hil.captures.readers.vcd_file import read_vcd
+
+__all__ = ["Hints", "Trace", "open_trace"]
 
 
 def open_trace(path: str | os.PathLike[str], hints: Hints) -> Trace:

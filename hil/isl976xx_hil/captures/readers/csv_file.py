@@ -10,9 +10,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from itertools import dropwhile, islice, zip_longest
 
-from isl976xx_hil.captures.analog import Histogram
-from isl976xx_hil.captures.csv_layout import LEVELS, Layout
-from isl976xx_hil.captures.trace import Change, Hints, LineError, TextFile, Trace, unique
+from isl976xx_hil.captures.readers.analog import Histogram
+from isl976xx_hil.captures.readers.csv_layout import LEVELS, Layout
+from isl976xx_hil.captures.readers.trace import Change, Hints, LineError, TextFile, Trace, unique
 
 _BATCH = 200  # rows
 _COUNTER = re.compile(

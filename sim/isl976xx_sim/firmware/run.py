@@ -1,0 +1,60 @@
+"""One run of a program, with its wiring and the events that befall it."""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from isl976xx_boards import Board
+from isl976xx_sim.firmware.events import apply_event, find_pin
+from isl976xx_sim.firmware.log import Log
+from isl976xx_sim.hosts.profiles import Profile, find_host
+from isl976xx_sim.hosts.sources import read_source
+from isl976xx_sim.record.timeline import Timeline
+from isl976xx_sim.simulator import Simulator
+
+
+class Run:
+    """A bad program, host, pin or event raises ValueError here, before anything runs.
+
+    :param pins: changes to the host's wiring, such as ``"en=D9"``
+    :param events: each one's time in seconds, and its text, such as ``"open=2"``
+    """
+
+    def __init__(
+        self, path: Path, board: Board, host: str, pins: list[str], events: list[tuple[float, str]]
+    ) -> None:
+        profile = _wired(board, find_host(host), pins)
+        self._path, self._events = path, sorted(events, key=lambda each: each[0])
+        read_source(path)
+        rehearsal = Simulator(board, host=profile)
+        for _, event in self._events:
+            apply_event(rehearsal, event)
+        self.sim = Simulator(board, host=profile)
+
+    @contextlib.contextmanager
+    def started(self, say: Callable[[str], None], out: str | None) -> Iterator[Log]:
+        """Within this block the program runs as time passes. `out` is the timeline's folder."""
+        sim, host = self.sim, self.sim.host
+        title = f"{self._path.name} on a {host.profile.name}"
+        timeline = Timeline(sim, out, title=title) if out else None
+        with timeline or contextlib.nullcontext(), Log(sim, timeline, say) as log, sim:
+            log.follow(host.start(self._path))
+            for time, event in self._events:
+                host.clock.at(time, functools.partial(log.apply, event))
+            host.clock.advance(0)  # the events at 0 come before the program's first line
+            yield log
+
+
+def _wired(board: Board, host: Profile, changes: list[str]) -> Profile:
+    wiring = dict(host.wiring)
+    for change in changes:
+        signal, _, pin = (part.strip() for part in change.lower().partition("="))
+        if signal not in wiring:
+            raise ValueError(f"--pin {change}: the signal must be one of {', '.join(wiring)}")
+        name = find_pin(Simulator(board, host=host), pin).name
+        if name != wiring[signal]:  # whatever had that pin takes this one's
+            wiring = {each: wiring[signal] if at == name else at for each, at in wiring.items()}
+            wiring[signal] = name
+    return replace(host, wiring=wiring)
