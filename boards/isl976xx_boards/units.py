@@ -9,6 +9,8 @@ import unicodedata
 from decimal import Decimal
 
 _EXPONENTS = {"": 0, "p": -12, "n": -9, "u": -6, "m": -3, "k": 3, "M": 6, "G": 9}
+TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
+_PREFIX_WORDS = {"meg": "M", "milli": "m", "micro": "u", "μ": "u", "nano": "n", "pico": "p"}
 _SPELLINGS = {
     "Ω": ("ω", "r", "ohm", "ohms"),
     "V": ("v", "volt", "volts"),
@@ -39,6 +41,23 @@ def parse_quantity(text: str | float, unit: str) -> float:
     if not math.isfinite(number):
         raise ValueError(f"{text!r} is not a finite number")
     return float(number)
+
+
+def parse_time(text: str, most: float) -> float:
+    """Seconds, from 0 to `most`. "2m" is refused, since it may be meant as minutes."""
+    if text.rstrip().endswith(("m", "M")):
+        raise ValueError(f"{text!r} could be minutes or milliseconds; write it in s or ms")
+    seconds = parse_quantity(text, "s")
+    if not 0 <= seconds <= most:
+        raise ValueError(f"expected 0 s to {most:g} s, not {text!r}")
+    return seconds
+
+
+def time_unit(word: str) -> float | None:
+    """The seconds in a unit such as "ms", "(µs)" or "Second", or None if it is not one."""
+    clean = unicodedata.normalize("NFKC", word).strip(" ()[]").lower()
+    match = re.fullmatch(r"(.*?)(?:s|secs?|seconds?)", clean)
+    return TIME_UNITS.get(_PREFIX_WORDS.get(match[1], match[1]) + "s") if match else None
 
 
 def parse_integer(value: object, low: int, high: int) -> int:
@@ -85,7 +104,7 @@ def _read(text: str, unit: str) -> Decimal:
         if suffix.lower().endswith(spelling):
             prefix = suffix[: len(suffix) - len(spelling)]
             if prefix not in ("m", "M", "G"):  # the only ones whose case matters
-                prefix = {"meg": "M", "μ": "u"}.get(prefix.lower(), prefix.lower())
+                prefix = _PREFIX_WORDS.get(prefix.lower(), prefix.lower())
             if prefix in _EXPONENTS:
                 return Decimal(digits.replace(",", ".")).scaleb(_EXPONENTS[prefix])
     raise ValueError(f"{text!r} is not in {unit}")

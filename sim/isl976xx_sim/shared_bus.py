@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Self, cast
 
 from isl976xx_boards import Board
 from isl976xx_sim.circuit import circuit_of
@@ -73,9 +73,9 @@ class SharedBus:
         clock.advance_to(0.0)
 
     @property
-    def i2c(self) -> Any:
-        """Stands in for a ``busio.I2C``, or for the host's own kind."""
-        return i2c_of(self.host) if self.host else self._i2c
+    def i2c(self) -> I2CPort:
+        """Stands in for a ``busio.I2C``, and is typed as one. On a host, it is the host's kind."""
+        return cast(I2CPort, i2c_of(self.host)) if self.host else self._i2c
 
     def advance(self, seconds: float) -> None:
         """Let virtual time pass for all the boards."""

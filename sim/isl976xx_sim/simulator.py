@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from isl976xx_boards import Board, Layout, load_board
 from isl976xx_sim.chip.channel import Channel
@@ -27,7 +27,7 @@ class Simulator:
     """One board, powered and settled at time 0. Inside ``with``, firmware's time is virtual.
 
     :param board: a bundled board's name, a board file's path, or a `Board`
-    :param readings: the readings to take of the datasheet's open questions, by name
+    :param readings: the interpretation to take of each open question in the datasheet, by name
     :param layout: the frame that a chain expects, in place of the board's
     :param variation: how the chip, or each chip of a chain, differs from the typical one
     :param i2c_frequency: the clock of `i2c`, in Hz
@@ -97,18 +97,18 @@ class Simulator:
         return self._host
 
     @property
-    def i2c(self) -> Any:
-        """Stands in for a ``busio.I2C``, or for the host's own kind."""
+    def i2c(self) -> I2CPort:
+        """Stands in for a ``busio.I2C``, and is typed as one. On a host, it is the host's kind."""
         if self.board.strapping.control != "i2c":
             raise AttributeError(f"the board {self.board.name!r} has no I2C bus")
-        return i2c_of(self._host) if self._host else self._i2c
+        return cast(I2CPort, i2c_of(self._host)) if self._host else self._i2c
 
     @property
-    def spi(self) -> Any:
-        """Stands in for a ``busio.SPI``, or for the host's own kind."""
+    def spi(self) -> SPIPort:
+        """Stands in for a ``busio.SPI``, and is typed as one. On a host, it is the host's kind."""
         if self._circuit.chain is None:
             raise AttributeError(f"the board {self.board.name!r} has no SPI bus")
-        return spi_of(self._host) if self._host else self._spi
+        return cast(SPIPort, spi_of(self._host)) if self._host else self._spi
 
     @property
     def time(self) -> float:

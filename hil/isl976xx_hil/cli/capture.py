@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from isl976xx_boards.toml_file import Range
+from isl976xx_boards.units import TIME_UNITS
 from isl976xx_hil.captures.measuring import delays, measure_capture
 from isl976xx_hil.captures.measuring.stretches import Stretch
-from isl976xx_hil.captures.readers.trace import TIME_UNITS
 from isl976xx_hil.cli.common import FINE, command, quantity, say, say_table, say_text
 
 _MOST_LINES = 8  # of what one signal did

@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import re
 import shutil
 import sys
 from collections.abc import Callable, Sequence
@@ -13,6 +12,7 @@ from typing import Any
 from isl976xx_boards import FileError
 from isl976xx_boards.text import one_line
 from isl976xx_boards.toml_file import Range
+from isl976xx_boards.units import parse_time as parse_time
 from isl976xx_hil.terminal import complain as complain
 from isl976xx_hil.terminal import say_text as say_text
 
@@ -94,13 +94,6 @@ def print_or_create(text: str, path: Path | None) -> None:
             raise
     except OSError as error:
         raise FileError(f"{path}: cannot be created: {error.strerror}") from None
-
-
-def parse_time(text: str, most: float) -> float:
-    """Seconds, from 0 to `most`. "2m" is refused, since it may be meant as minutes."""
-    if re.search(r"m\s*$", text, re.IGNORECASE):
-        raise ValueError(f"{text!r} could be minutes or milliseconds; write it in s or ms")
-    return Range("s", 0, most).parse(text)
 
 
 def quantity(allowed: Range) -> Callable[[str], float]:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import load_board
+from isl976xx_boards.units import parse_time
 from isl976xx_hil.cli import sim_play
-from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, parse_time, say
+from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, say
 from isl976xx_sim.firmware import Run
 from isl976xx_sim.hosts import HOSTS
 

@@ -20,6 +20,7 @@ from isl976xx_sim.time.clock import Violation
 
 _MOST_ALIKE = 5  # reports of one rule on one line, or of flashes; the rest are counted
 _PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the new duty
+_PLURALS = {"violation": "violations", "exception": "exceptions", "flash": "flashes"}
 
 
 class Log:
@@ -93,7 +94,7 @@ class Log:
         if not (port.transfers or driven or self.failed):
             yield "The program never reached the chip. Check --board, and the pins that it uses."
         found = [
-            f"{count:,} {kind}{'' if count == 1 else 'es' if kind == 'flash' else 's'}"
+            f"{count:,} {kind if count == 1 else _PLURALS[kind]}"
             for kind, count in self._counts.items()
         ]
         if found:

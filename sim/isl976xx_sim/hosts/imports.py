@@ -39,7 +39,8 @@ def is_board_library(package: str) -> bool:
 def is_simulator_or_python(file: str) -> bool:
     """Whether a file of code is one that would not be on the board."""
     of_python = file.startswith(("<frozen", _STDLIB)) and not file.startswith(_SITES)
-    return of_python or any(part in _OURS for part in Path(file).parts)
+    ours = (sys.modules[name].__path__[0] for name in _OURS if name in sys.modules)
+    return of_python or any(map(Path(file).is_relative_to, ours))
 
 
 def _is_firmware(names: Mapping[str, Any]) -> bool:

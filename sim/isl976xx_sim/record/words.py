@@ -42,22 +42,22 @@ def i2c_words(board: Board, address: int, written: bytes, read: bytes | None) ->
 
 def register_words(board: Board, register: int, value: int) -> str:
     """What a value, 0 to 255, means in a register of the board's part."""
-    match _name(board, register):
-        case "control":
+    name = _name(board, register)
+    match register if _exists(board, register) else None:
+        case bus_chip.CONTROL:
             return f"enabled = {bool(value & bus_chip.BL_CTL)}, mode = {_mode(board, value)}"
-        case "status":
+        case bus_chip.STATUS:
             flags = [flag for bit, flag in enumerate(_STATUS) if value >> bit & 1]
-            return f"status = {', '.join(flags) or 'off, no fault'}"
-        case "configuration":
+            return f"{name} = {', '.join(flags) or 'off, no fault'}"
+        case bus_chip.CONFIG:
             return _configuration(board, value)
-        case "channels":
-            return f"channels = {tuple(n for n in range(6) if value >> n & 1)}"
-        case "phase_shift" if value & 0x80:
-            return "phase_shift = equal"
-        case "pwm_level" | "dc_level" | "phase_shift" as name:
+        case bus_chip.OUTPUTS:
+            return f"{name} = {tuple(n for n in range(6) if value >> n & 1)}"
+        case bus_chip.PHASE if value & 0x80:
+            return f"{name} = equal"
+        case bus_chip.BRT | bus_chip.BRTDC | bus_chip.PHASE:
             return f"{name} = {value}"
-        case name:
-            return f"{name} = 0x{value:02X}"
+    return f"{name} = 0x{value:02X}"
 
 
 def spi_words(board: Board, data: bytes) -> str:
@@ -78,9 +78,12 @@ def spi_words(board: Board, data: bytes) -> str:
     return f"levels = {', '.join(levels)}{more}"
 
 
+def _exists(board: Board, register: int) -> bool:
+    return register in (bus_chip.STATUS, bus_chip.IDENTITY, *behaviour_of(board).registers)
+
+
 def _name(board: Board, register: int) -> str:
-    known = (bus_chip.STATUS, bus_chip.IDENTITY, *behaviour_of(board).registers)
-    return _NAMES[register] if register in known else f"register 0x{register:02X}"
+    return _NAMES[register] if _exists(board, register) else f"register 0x{register:02X}"
 
 
 def _mode(board: Board, control: int) -> str:

@@ -62,17 +62,15 @@ class Lock:
         Lock.__init__(self)
 
 
-def _is_equipment(thread: threading.Thread) -> bool:
-    """The virtual bench's servers answer in no virtual time, while their client waits."""
-    module = getattr(getattr(thread, "_target", None), "__module__", None) or ""
-    return module.startswith("isl976xx_sim.virtual.")
+class EquipmentThread(threading.Thread):
+    """A server of the virtual bench. It answers in no virtual time, while its client waits."""
 
 
 def _outsider(scheduler: Scheduler) -> str:
     """Names a thread in real time, if there is one. Any of them might end a wait."""
+    harmless = (EquipmentThread, threading._DummyThread)  # a test runner's, or a C library's
     for thread in threading.enumerate():
-        foreign = isinstance(thread, threading._DummyThread)  # a test runner's, or a C library's
-        if thread not in scheduler.members and not foreign and not _is_equipment(thread):
+        if thread not in scheduler.members and not isinstance(thread, harmless):
             return f"the thread {thread.name!r} is older than the simulator's block"
     return ""
 
@@ -95,7 +93,7 @@ def start(thread: threading.Thread, family: object = None) -> None:
             del thread.run
             scheduler.leave(thread, ending=True)
 
-    if not _is_equipment(thread):
+    if not isinstance(thread, EquipmentThread):
         thread.run = run_on_the_clock  # type: ignore[method-assign]
         scheduler.expect(thread, family)
         if scheduler.members[thread].family:  # firmware that is stuck must not hold up our exit

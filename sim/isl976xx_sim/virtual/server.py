@@ -2,9 +2,10 @@
 
 import contextlib
 import socket
-import threading
 from abc import ABC, abstractmethod
 from typing import Self
+
+from isl976xx_sim.time.threads import EquipmentThread
 
 HOST = "127.0.0.1"
 
@@ -19,7 +20,7 @@ class Server(ABC):
         self._listener = socket.create_server((HOST, 0))
         self.port: int = self._listener.getsockname()[1]
         self._closing = False
-        self._thread = threading.Thread(target=self._accept, daemon=True)
+        self._thread = EquipmentThread(target=self._accept, daemon=True)
 
     @abstractmethod
     def serve(self, client: socket.socket) -> None:

@@ -1,15 +1,15 @@
 """Cuts a signal into stretches of time, in each of which it does one thing."""
 
 import itertools
-import math
 import statistics
 from typing import Literal, NamedTuple
+
+from isl976xx_hil.captures.measuring.lengths import Lengths, likely_sample
 
 _MOST = 200  # stretches of one signal; what comes after them is one irregular stretch
 _PAUSE = 20  # times as long as the usual level of an irregular signal
 _JITTER = 0.02  # of a level's own length
 _PERIOD_JITTER = 0.002  # of the period
-_ODD_SAMPLE = 335e-9  # 3 MHz is the slowest usual rate whose sample is no whole number of ns
 
 
 class Stretch(NamedTuple):
@@ -23,23 +23,6 @@ class Stretch(NamedTuple):
     kind: Literal["pulses", "level", "irregular", "unknown"]
     duty: float = 0.0
     frequency: float = 0.0
-
-
-class _Lengths:
-    """How long one of a train's two levels has lasted."""
-
-    def __init__(self) -> None:
-        self.count, self.total = 0, 0.0
-        self.least, self.most = math.inf, 0.0
-
-    def add(self, length: float) -> None:
-        self.count += 1
-        self.total += length
-        self.least, self.most = min(self.least, length), max(self.most, length)
-
-    @property
-    def mean(self) -> float:
-        return self.total / self.count
 
 
 class Stretches:
@@ -56,14 +39,15 @@ class Stretches:
 
     def add_whole(self, start: float, end: float, active: bool) -> None:
         """A level with an edge at both ends."""
-        if not self._fits(end - start, active):
-            latest = self._latest
-            if self._count == 2:  # The first was a pause, and the second may begin a train.
-                self._keep(_level(self._start, latest[0], not latest[2]))
-                self._new_train()
-                self._extend(*latest)
-            else:
-                self._end_train()
+        if self._extend(start, end, active):
+            return
+        latest = self._latest
+        if self._count == 2:  # The first was a pause, and the second may begin a train.
+            self._keep(_level(self._start, latest[0], not latest[2]))
+            self._new_train()
+            self._extend(*latest)
+        else:
+            self._end_train()
         self._extend(start, end, active)
 
     def add_cut(self, start: float, end: float, active: bool | None) -> None:
@@ -92,25 +76,25 @@ class Stretches:
         return tuple(found)
 
     def _new_train(self) -> None:
-        self._lengths = (_Lengths(), _Lengths())
+        self._lengths = (Lengths(), Lengths())
         self._count, self._start = 0, 0.0
         self._latest = (0.0, 0.0, False)
 
-    def _extend(self, start: float, end: float, active: bool) -> None:
+    def _extend(self, start: float, end: float, active: bool) -> bool:
+        """Add a level to the train, if it is like the others."""
+        if not self._lengths[active].add(end - start, self._alike):
+            return False
         if not self._count:
             self._start = start
         self._count += 1
-        self._lengths[active].add(end - start)
         self._latest = (start, end, active)
+        return True
 
-    def _fits(self, length: float, active: bool) -> bool:
-        same, other = self._lengths[active], self._lengths[not active]
-        if not same.count or same.least <= length <= same.most:
-            return True
-        least, most = min(same.least, length), max(same.most, length)
+    def _alike(self, least: float, most: float) -> bool:
+        other = self._lengths[self._latest[2]]
         period = least + other.least
-        allowed = _JITTER * least + _PERIOD_JITTER * period + self._slack
         sample = self._sample or likely_sample(period, least, most, other.least, other.most)
+        allowed = _JITTER * least + _PERIOD_JITTER * period + self._slack
         return most - least <= allowed + 1.01 * sample
 
     def _end_train(self) -> None:
@@ -172,9 +156,3 @@ def _level(start: float, end: float, active: bool) -> Stretch:
 def _joined(first: Stretch, second: Stretch) -> Stretch:
     active = sum(each.duty * (each.end - each.start) for each in (first, second))
     return Stretch(first.start, second.end, "irregular", active / ((second.end - first.start) or 1))
-
-
-def likely_sample(period: float, *lengths: float) -> float:
-    """The longest sample of which all these lengths are made, if an analyser might have it."""
-    common = math.gcd(*(round(length * 1e9) for length in lengths)) * 1e-9
-    return min(max(common, _ODD_SAMPLE), period / 25)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from isl976xx_boards import Figure
-from isl976xx_hil.captures.measuring.stretches import likely_sample
+from isl976xx_hil.captures.measuring.lengths import likely_sample
 from isl976xx_hil.captures.readers import Trace
 
 _MOST_EDGES = 10_000_000

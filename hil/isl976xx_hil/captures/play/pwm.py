@@ -1,9 +1,10 @@
 """A PWM pin's edges as the model takes them: a level, or a duty and a frequency, from each time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from isl976xx_boards import Figure
+from isl976xx_hil.captures.measuring.lengths import Lengths
 from isl976xx_hil.captures.play.lines import Lines
 
 _LONGEST_PERIOD = 0.1  # Slower pulses are the pin being switched on and off.
@@ -56,7 +57,8 @@ def drives(lines: Lines, limits: Figure | None) -> Iterator[Drive]:
 def _levels(lines: Lines, first: int, end: int, held_until: float) -> list[Drive]:
     """Edges that are in no train, less the rise of a train's last pulse."""
     line = lines.pins["pwm"]
-    first += first + 1 < end and line.edges[first + 1] < held_until
+    if first + 1 < end and line.edges[first + 1] < held_until:
+        first += 1
     return [Drive(line.edges[n], float(line.level_after(n + 1))) for n in range(first, end)]
 
 
@@ -64,11 +66,10 @@ def _trains(lines: Lines) -> Iterator[_Train]:
     line = lines.pins["pwm"]
     edges, first = line.edges, int(bool(line.first))
     while first + 2 < len(edges):
-        period, last = edges[first + 2] - edges[first], first + 2
-        allowed = _JITTER * period + lines.sample(period)
-        while last + 2 < len(edges) and abs(edges[last + 2] - edges[last] - period) <= allowed:
-            last += 2
-        if last - first >= 2 * _FEWEST_PERIODS and period <= _LONGEST_PERIOD:
+        period = edges[first + 2] - edges[first]
+        periods = _alike(edges, first, len(edges) - 2, 2, _JITTER * period + lines.sample(period))
+        last = first + 2 * periods.count
+        if periods.count >= _FEWEST_PERIODS and period <= _LONGEST_PERIOD:
             yield _Train(first, last)
         first = last
 
@@ -77,10 +78,21 @@ def _duties(lines: Lines, train: _Train, hertz: float) -> Iterator[Drive]:
     """The mean duty of each run of pulses whose widths only the sampling tells apart."""
     edges, first = lines.pins["pwm"].edges, train.first
     while first < train.last:
-        width = edges[first + 1] - edges[first]
-        allowed = _SAME_DUTY / hertz + lines.sample(edges[first + 2] - edges[first], width)
-        last, high = first, 0.0
-        while last < train.last and abs(edges[last + 1] - edges[last] - width) <= allowed:
-            last, high = last + 2, high + edges[last + 1] - edges[last]
-        yield Drive(edges[first], high / (edges[last] - edges[first]), hertz)
+        sample = lines.sample(edges[first + 2] - edges[first], edges[first + 1] - edges[first])
+        highs = _alike(edges, first, train.last, 1, _SAME_DUTY / hertz + sample)
+        last = first + 2 * highs.count
+        yield Drive(edges[first], highs.total / (edges[last] - edges[first]), hertz)
         first = last
+
+
+def _alike(edges: Sequence[float], first: int, end: int, span: int, allowed: float) -> Lengths:
+    """The times from each rising edge to `span` edges later, for as long as they are alike."""
+    lengths, usual = Lengths(), edges[first + span] - edges[first]
+
+    def alike(least: float, most: float) -> bool:
+        return max(most - usual, usual - least) <= allowed
+
+    for n in range(first, end, 2):
+        if not lengths.add(edges[n + span] - edges[n], alike):
+            break
+    return lengths

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from isl976xx_boards import parse_quantity
+from isl976xx_boards.units import TIME_UNITS, parse_quantity, time_unit
 from isl976xx_hil.captures.readers import csv_time
-from isl976xx_hil.captures.readers.trace import FORMATS, TIME_UNITS, Hints, LineError, TextFile
+from isl976xx_hil.captures.readers.trace import FORMATS, Hints, LineError, TextFile
 
 LEVELS = {
     "0": "0",
@@ -140,7 +140,7 @@ class Layout:
         if counted := self._counted():
             return counted
         below = (_cell(row, self.time) for row in self._above[self._header_index + 1 :])
-        unit = csv_time.unit_of(label) or next(filter(None, map(csv_time.unit_in, below)), None)
+        unit = csv_time.unit_of(label) or next(filter(None, map(time_unit, below)), None)
         if self._by_sigrok and self.sample:
             # sigrok counts in the first of s, ms, us... in which a sample is at least 1. Version
             # 0.5 also cuts the sample's length to a whole number: 41 ns at 24 MHz.

@@ -4,21 +4,14 @@ import re
 from collections.abc import Callable
 from datetime import datetime
 
-from isl976xx_hil.captures.readers.trace import TIME_UNITS, LineError
+from isl976xx_boards.units import parse_quantity, time_unit
+from isl976xx_hil.captures.readers.trace import LineError
 
 Clock = Callable[[str], float]
 
-_PREFIXES = {"milli": "m", "micro": "u", "µ": "u", "μ": "u", "nano": "n", "pico": "p"}
-_UNIT = re.compile(r"(milli|micro|nano|pico|[mnpuµμ]|)(?:s|secs?|seconds?)")
 _LABEL = re.compile(
     r"(time ?stamp|times|time|t|x-axis|x|)(?:\b|_|(?<=^))[\s\[(/_]*(?:in )?(\w*)\s*[\])]?"
 )
-
-
-def unit_in(text: str) -> float | None:
-    """The seconds in a unit such as "ms", "(µs)" or "Second"."""
-    match = _UNIT.fullmatch(text.strip(" ()[]").lower())
-    return TIME_UNITS[_PREFIXES.get(match[1], match[1]) + "s"] if match else None
 
 
 def names_time(label: str) -> bool:
@@ -27,13 +20,13 @@ def names_time(label: str) -> bool:
     if not match:
         return False
     name, unit = match.groups()
-    return bool(unit_in(unit) or (name and (not unit or (len(name) > 1 and label[-1] in ")]"))))
+    return bool(time_unit(unit) or (name and (not unit or (len(name) > 1 and label[-1] in ")]"))))
 
 
 def unit_of(label: str) -> float | None:
     """The seconds in the unit of a label that `names_time`, if it has one."""
     match = _LABEL.fullmatch(label.lower())
-    return unit_in(match[2]) if match else None
+    return time_unit(match[2]) if match else None
 
 
 def has_own_unit(cell: str) -> bool:
@@ -51,9 +44,8 @@ def clock(scale: float, start: float = 0.0) -> Clock:
         except ValueError:
             pass
         try:
-            parts = re.fullmatch(r"([-+\d.e]+)([a-zµμ]?s)", "".join(cell.split()).replace(",", "."))
-            if parts and (unit := unit_in(parts[2])):
-                return float(parts[1]) * unit
+            if (text := "".join(cell.split())).endswith("s"):
+                return parse_quantity(text.replace(",", "."), "s")
             # Saleae's ISO 8601 stamps have nanoseconds, which datetime would drop.
             parts = re.fullmatch(r"(.{19})(\.\d+)?(\D.*)?", cell.strip())
             whole = datetime.fromisoformat(parts[1] + (parts[3] or "") if parts else cell)

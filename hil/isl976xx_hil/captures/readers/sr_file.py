@@ -12,15 +12,13 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from isl976xx_boards import FileError
+from isl976xx_boards import FileError, parse_quantity
 from isl976xx_hil.captures.readers.analog import Histogram
 from isl976xx_hil.captures.readers.trace import FORMATS, Change, Hints, Trace, unique
 
 _BLOCK = 1 << 16  # samples
 _LONGEST_METADATA = 1 << 20
 _NOT_ZERO = bytes([0] + [1] * 255)
-# sigrok takes a prefix in either case, and some of its files have "2 mHz" for 2 MHz.
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 
 
 def read_sr(path: Path, hints: Hints) -> Trace:
@@ -71,10 +69,11 @@ class _Session:
     def __init__(self, archive: zipfile.ZipFile, hints: Hints) -> None:
         device = _device(archive)
         self._threshold = hints.threshold
-        given = re.fullmatch(
-            r"(\d{1,12}\.?\d*) *([kmg]?)(hz)?", device.get("samplerate", "").lower()
-        )
-        self.rate = (float(given[1]) * _PREFIXES[given[2]] if given else 0) or hints.samplerate or 0
+        try:  # sigrok takes a prefix in either case, and some of its files have "2 mHz" for 2 MHz
+            rate = parse_quantity(device.get("samplerate", "").upper(), "Hz")
+        except ValueError:
+            rate = 0
+        self.rate = rate if 1e-3 <= rate <= 1e12 else hints.samplerate or 0
         if not self.rate:
             raise _Unusable("has no sample rate; give it with --samplerate")
         self._stem, unit = device.get("capturefile", "logic-1"), device.get("unitsize", "1")

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import WESTERN, encoding_of
+from isl976xx_boards.units import TIME_UNITS
 
 Change = tuple[float, int, str]  # seconds, a signal's index, and "0", "1" or "x" for unknown
 
-TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
 FORMATS = "save the capture as .sr, or export it as VCD or CSV"
 _LONGEST_LINE = 65_536
 # sigrok-cli prints an analog channel's samples into any text file, as in "A0: -10.0000 V DC".

@@ -8,15 +8,8 @@ import math
 import re
 from collections.abc import Collection, Iterator
 
-from isl976xx_boards import parse_quantity
-from isl976xx_hil.captures.readers.trace import (
-    TIME_UNITS,
-    Change,
-    LineError,
-    TextFile,
-    Trace,
-    unique,
-)
+from isl976xx_boards.units import TIME_UNITS, parse_quantity
+from isl976xx_hil.captures.readers.trace import Change, LineError, TextFile, Trace, unique
 
 _MOST_SIGNALS = 20_000
 # VHDL's std_logic adds L and H, which are weak levels, and U, W and -, which are unknown.

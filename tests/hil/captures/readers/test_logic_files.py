@@ -103,6 +103,7 @@ def test_memory_does_not_grow_with_the_file(tmp_path, head, row):
         assert periods == count // 2 - 2
         return most
 
+    peak(2_000)  # the first call fills caches, such as that of regular expressions
     assert peak(20_000) < peak(2_000) + 20_000
 
 
