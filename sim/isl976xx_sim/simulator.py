@@ -51,7 +51,7 @@ class Simulator:
         if not isinstance(variation, Sequence):
             variation = [variation or Variation()] * board.chips
         if len(variation) != board.chips:
-            raise ValueError(f"variation must have {board.chips} entries, one a chip")
+            raise ValueError(f"variation must have {board.chips} entries, one for each chip")
         self._clock = clock = _clock or Clock()
         self._circuit = circuit = Circuit(board, clock, variation)
         self._chips, inputs = circuit.chips, circuit.inputs

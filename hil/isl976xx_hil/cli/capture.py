@@ -19,18 +19,18 @@ def add_commands(commands: Any) -> None:
     parser = command(commands, "capture", _capture)
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--active-low", action="store_true", help="low means lit, as on a CH pin")
-    add_reading_options(parser)
+    add_file_options(parser)
     parser.add_argument("--json", action="store_true")
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
+def add_file_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say what a capture's file does not."""
     parser.add_argument(
         "--glitch",
         type=quantity(Range("s", 0, 1)),
         default=0.0,
         metavar="TIME",
-        help="pass over levels shorter than this, such as 100ns",
+        help="ignore levels shorter than this, such as 100ns",
     )
     parser.add_argument(
         "--threshold",

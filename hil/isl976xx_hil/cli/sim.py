@@ -20,7 +20,7 @@ _EVENTS = """\
 events:
   D9=low, D9=high, D9=free, A0=1.2V      a button or a knob on a pin of the host
   open=2, short=2[:LEDS], zener=2[:LEDS] a fault in the string on a channel
-  short_output[=CHIP], repair            VOUT shorted; the whole load mended
+  short_output[=CHIP], repair            VOUT shorted; every fault in the load cleared
   vin=2V, temperature=160C (or free)     the supply, and the die
   nack=3[:BYTE], fail=3                  the next transfers go unanswered, or raise
   sda=low, en=low, vdim=1V               a pin of the chip, forced from outside

@@ -8,7 +8,7 @@ from isl976xx_hil.captures.play import pins
 from isl976xx_hil.captures.play.playback import Playback, counted, load, play
 from isl976xx_hil.captures.play.replay import Remark
 from isl976xx_hil.captures.readers import Hints
-from isl976xx_hil.cli.capture import add_reading_options
+from isl976xx_hil.cli.capture import add_file_options
 from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, add_board, command, complain, say
 
 _MOST_LINES = 20  # of one kind
@@ -28,7 +28,7 @@ def add_commands(commands: Any) -> None:
         help=f"such as sda=D0, or en=none; the pins are {', '.join(pins.WORDS)}",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the timeline there")
-    add_reading_options(parser)
+    add_file_options(parser)
 
 
 def _pin(text: str) -> tuple[str, str]:
@@ -42,23 +42,23 @@ def _pin(text: str) -> tuple[str, str]:
 
 
 def _play(arguments: argparse.Namespace) -> int:
-    """Play a logic capture into the model, and hold the chip's answers against it."""
+    """Play a logic capture into the model, and compare the chip's answers with the model's."""
     hints = Hints(
         threshold=arguments.threshold,
         time_unit=arguments.time_unit,
         samplerate=arguments.samplerate,
     )
     given = dict(arguments.pin)
-    lines, board = load(arguments.capture, hints, arguments.glitch, given, arguments.board)
+    probes, board = load(arguments.capture, hints, arguments.glitch, given, arguments.board)
     if not arguments.board:
-        say(f"With no --board, this is taken to be the bundled {board.part.name.lower()}.")
-    probes = ", ".join(f"{pin.upper()} is {name!r}" for pin, name in lines.signals.items())
-    say(f"{lines.end - lines.start:.6g} s of capture, in which {probes}.")
-    playback = play(lines, board, arguments.out, Path(arguments.capture).name)
-    for line in (*lines.notes, *playback.traffic):
+        say(f"No --board was given, so this uses the bundled board {board.part.name.lower()}.")
+    signals = ", ".join(f"{pin.upper()} is {name!r}" for pin, name in probes.signals.items())
+    say(f"{probes.end - probes.start:.6g} s of capture, in which {signals}.")
+    playback = play(probes, board, arguments.out, Path(arguments.capture).name)
+    for line in (*probes.notes, *playback.traffic):
         say(line)
-    for pin, drives in playback.replay.pin_changes.items():
-        told = [f"{drive} from {drive.time:.6f} s" for drive in drives]
+    for pin, states in playback.replay.by_pin.items():
+        told = [f"{state} from {state.time:.6f} s" for state in states]
         if len(told) > 6:
             told[3:-2] = [f"{len(told) - 5:,} more changes"]
         say(f"{pin.upper()} is {', then '.join(told)}.")
@@ -78,14 +78,14 @@ def _report(playback: Playback) -> int:
     _list("Flashes", playback.flashes)
     _list("Answers that differ from the model's", replay.mismatches)
     if replay.mismatches:
-        say("A dip of VIN or a fault in the LEDs can cause these: the model sees only the pins.")
-    _list("Set before the capture began, and taken from the chip's answers", replay.adopted)
+        say("A VIN dip or an LED fault can cause these. The model sees only the pins.")
+    _list("Set before the capture began, and read back from the chip", replay.adopted)
     if playback.settled:
         say()
         say("Open questions that this settles, for [readings] in the board file:")
-    for name, reading, time, certain in playback.settled:
+    for name, interpretation, time, certain in playback.settled:
         proviso = "" if certain else ", if nothing wrote to the chip before the capture began"
-        say(f'  {name} = "{reading}"  # shown at {time:.6f} s{proviso}')
+        say(f'  {name} = "{interpretation}"  # shown at {time:.6f} s{proviso}')
     currents = [f"{channel.current:.3g}" for channel in replay.sim.channels]
     shown = ", ".join(currents[:12]) + (", ..." if currents[12:] else "")
     say()
@@ -93,7 +93,9 @@ def _report(playback: Playback) -> int:
     summary = f"{counted(len(violations), 'violation')}."
     if replay.answers:
         agreed = replay.answers - len(replay.mismatches) - len(replay.adopted)
-        summary += f" The model fits {agreed:,} of the chip's {counted(replay.answers, 'answer')}."
+        summary += (
+            f" The model matches {agreed:,} of the chip's {counted(replay.answers, 'answer')}."
+        )
         summary += "" if playback.settled else " No open question is settled."
     say(summary)
     return FAILED if violations or replay.mismatches else FINE

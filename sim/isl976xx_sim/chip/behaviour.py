@@ -15,7 +15,7 @@ class Register(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Behaviour:
-    """Each part's module builds one from the readings of the open questions."""
+    """Each part's module builds one from the interpretations of the open questions."""
 
     # The bus
     registers: Mapping[int, Register] = field(default_factory=dict)

@@ -13,6 +13,7 @@ from isl976xx_sim.time.clock import Clock
 ADDRESS = 0x58 >> 1
 BRT, CONTROL, STATUS, IDENTITY, BRTDC, CONFIG, OUTPUTS, PHASE = 0, 1, 2, 3, 7, 8, 9, 10
 BL_CTL, PWM_SEL, PWM_MD = 0b001, 0b010, 0b100
+_DPST = "DPST mode (the PWM pin's duty times the register's level)"
 _DIRECT_CLOCK = 12.8e6  # counts the phase steps in direct PWM (FN7633, Table 3B)
 
 
@@ -181,10 +182,10 @@ class BusChip(Chip):
             self._dpst_checked = hertz
             if least is None:
                 need = "a capacitor on PWMO, and a dimming frequency of 100 Hz to 2 kHz"
-                self.clock.violate("dpst", f"DPST needs {need} ({allowed.source})")
+                self.clock.violate("dpst", f"{_DPST} needs {need} ({allowed.source})")
             elif hertz < least * (1 - 1e-9):
                 need = f"{least:.0f} Hz or more on the PWM pin, not {hertz:g} Hz"
-                self.clock.violate("dpst", f"DPST needs {need} ({allowed.source})")
+                self.clock.violate("dpst", f"{_DPST} needs {need} ({allowed.source})")
         return duty
 
     def _control(self, value: int) -> None:
@@ -211,8 +212,8 @@ class BusChip(Chip):
         self._mode = mode
 
     def _level_follows_pin(self) -> bool:
-        reading = self.board.readings.get("level_read_in_pin_mode")
-        return reading == "duty" and bool(self._mode & PWM_SEL)
+        shown = self.board.readings.get("level_read_in_pin_mode")
+        return shown == "duty" and bool(self._mode & PWM_SEL)
 
     def _check_span(self) -> None:
         step = self.registers.get(PHASE, 0)

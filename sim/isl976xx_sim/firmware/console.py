@@ -14,7 +14,7 @@ from isl976xx_sim.time.clock import Clock
 _LONGEST_LINE = 4096
 
 
-class _Output(io.RawIOBase):
+class _Stdout(io.RawIOBase):
     """Hands on what the program prints, a line at a time."""
 
     def __init__(self, clock: Clock, take: Callable[[str], None]) -> None:
@@ -39,7 +39,7 @@ class _Output(io.RawIOBase):
             self._take(rest)
 
 
-class _Input(io.RawIOBase):
+class _Stdin(io.RawIOBase):
     """Nobody types, so a read waits for ever. For `select`, it has a pipe that stays empty."""
 
     def __init__(self, clock: Clock, pipe: int) -> None:
@@ -61,12 +61,12 @@ class _Input(io.RawIOBase):
 def console(clock: Clock, take: Callable[[str], None]) -> Iterator[None]:
     """Within this block, each line that is printed goes to `take`, and nothing can be read."""
     with contextlib.ExitStack() as stack:
-        pipe, outputs = os.pipe(), (_Output(clock, take), _Output(clock, take))
+        pipe, outputs = os.pipe(), (_Stdout(clock, take), _Stdout(clock, take))
         for end in pipe:
             stack.callback(os.close, end)
         for output in outputs:
             stack.callback(output.finish)
-        raws: tuple[Any, ...] = (_Input(clock, pipe[0]), *outputs)
+        raws: tuple[Any, ...] = (_Stdin(clock, pipe[0]), *outputs)
         # The list keeps each one open, though a program may put its own wrapper in its place.
         streams = [io.TextIOWrapper(raw, "utf-8", "replace", write_through=True) for raw in raws]
         for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):

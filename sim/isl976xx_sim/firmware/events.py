@@ -30,7 +30,7 @@ def _numbers(value: str, form: str, least: int, most: int) -> list[int]:
 
 def _repair(sim: Simulator, value: str) -> None:
     if value not in ("", "all"):
-        raise ValueError("it mends everything, and takes no value")
+        raise ValueError("repair takes no value: it clears every fault in the load")
     sim.repair()
 
 

@@ -13,7 +13,7 @@ from isl976xx_sim.firmware.events import apply_event
 from isl976xx_sim.hosts import Firmware
 from isl976xx_sim.hosts.tracebacks import format_error
 from isl976xx_sim.record.flashes import Flash, watch_for_flashes
-from isl976xx_sim.record.page import Kind
+from isl976xx_sim.record.page import NoteKind
 from isl976xx_sim.record.timeline import Timeline
 from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.time.clock import Violation
@@ -132,11 +132,11 @@ class Log:
         self._counts[kind] += 1
         self._alike[kind, likeness] += 1
         if self._alike[kind, likeness] == _MOST_ALIKE + 1:
-            self._print(f"-- each further {kind} like the last is only counted")
+            self._print(f"-- further {_PLURALS[kind]} like this one are counted, but not shown")
         elif self._alike[kind, likeness] <= _MOST_ALIKE:
             self._print(*lines)
 
-    def _note(self, kind: Kind, text: str, line: str) -> None:
+    def _note(self, kind: NoteKind, text: str, line: str) -> None:
         if self._timeline:
             self._timeline.note(kind, text)
         self._print(line)

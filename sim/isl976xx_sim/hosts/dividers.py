@@ -16,7 +16,7 @@ class Period(NamedTuple):
     reported: int  # the frequency that firmware reads back
 
 
-class Timer(NamedTuple):
+class PwmTimer(NamedTuple):
     """A port's PWM. On every one, a new duty starts with the next period."""
 
     period: Callable[[int], Period]
@@ -78,24 +78,24 @@ def _micropython_stm32(hertz: int) -> Period:
     return Period(_STM32H5 / counts, counts, round(_STM32H5 / counts))
 
 
-CIRCUITPYTHON_RP2040 = Timer(
+CIRCUITPYTHON_RP2040 = PwmTimer(
     _circuitpython_rp2040, lambda duty, counts: max(duty > 0, _nearest(duty, counts))
 )
-CIRCUITPYTHON_SAMD21 = Timer(
+CIRCUITPYTHON_SAMD21 = PwmTimer(
     _circuitpython_samd21,
     lambda duty, counts: _floor(duty, counts - 1),
     lambda compare, counts: compare * FULL // (counts - 1),
 )
-CIRCUITPYTHON_ESP32 = Timer(
+CIRCUITPYTHON_ESP32 = PwmTimer(
     _circuitpython_esp32,
     lambda duty, counts: duty * counts >> 16,
     lambda compare, counts: (compare << 16) // counts,
 )
-MICROPYTHON_RP2 = Timer(_micropython_rp2, _nearest, _nearest_duty, deinit="freezes")
-MICROPYTHON_NRF = Timer(_micropython_nrf, _floor, unset_duty=-1, deinit="lowers")
-MICROPYTHON_SAMD = Timer(_micropython_samd, _floor, unset_duty=-1)
-MICROPYTHON_STM32 = Timer(_micropython_stm32, _nearest, _nearest_duty)
-EXACT = Timer(lambda hertz: Period(hertz, FULL, hertz), _nearest)
+MICROPYTHON_RP2 = PwmTimer(_micropython_rp2, _nearest, _nearest_duty, deinit="freezes")
+MICROPYTHON_NRF = PwmTimer(_micropython_nrf, _floor, unset_duty=-1, deinit="lowers")
+MICROPYTHON_SAMD = PwmTimer(_micropython_samd, _floor, unset_duty=-1)
+MICROPYTHON_STM32 = PwmTimer(_micropython_stm32, _nearest, _nearest_duty)
+EXACT = PwmTimer(lambda hertz: Period(hertz, FULL, hertz), _nearest)
 
 
 def _at_most(clock: float, step: int) -> Callable[[float], float]:

@@ -113,10 +113,10 @@ class Firmware:
     def _after_the_end(self, family: object) -> None:
         host, name = self._host, self.path.name
         if host.profile.runtime == "CircuitPython":
-            self._tell(f"{name} has ended, and CircuitPython lets go of its pins")
+            self._tell(f"{name} has ended, and CircuitPython releases its pins")
             host.release_pins()
         elif host.profile.runtime == "MicroPython":
-            self._tell(f"{name} has ended; its pins and timers go on")
+            self._tell(f"{name} has ended; its pins and timers keep running")
             self._scheduler.wait(math.inf)
         else:
             me, threads = threading.current_thread(), self._scheduler.family

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import NoReturn
 
 from isl976xx_sim.hosts.firmware import Firmware
-from isl976xx_sim.hosts.interruption import Interruption, Kind
+from isl976xx_sim.hosts.interruption import Interruption, InterruptKind
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line, Runtime
 from isl976xx_sim.time.scheduler import Halt, Scheduler
 
@@ -61,7 +61,7 @@ class Host(Runtime):
         return importlib.import_module(module)
 
     def interrupt(
-        self, action: Callable[[], object], *, after: int, kind: Kind = "timer"
+        self, action: Callable[[], object], *, after: int, kind: InterruptKind = "timer"
     ) -> Interruption:
         """A ``with`` block, in whose calls `action` runs once, after so many bytecodes.
 

@@ -12,7 +12,7 @@ from isl976xx_sim.time.clock import Clock
 
 _ALLOCATING = ("BUILD_LIST", "BUILD_MAP", "BUILD_CONST", "BUILD_SET", "BUILD_TUPLE", "FORMAT_")
 
-Kind = Literal["timer", "hard", "thread"]
+InterruptKind = Literal["timer", "hard", "thread"]
 
 
 class _Tracer:
@@ -75,7 +75,9 @@ class Interruption:
     An exception of the action's comes out at the end of the block.
     """
 
-    def __init__(self, clock: Clock, action: Callable[[], object], after: int, kind: Kind) -> None:
+    def __init__(
+        self, clock: Clock, action: Callable[[], object], after: int, kind: InterruptKind
+    ) -> None:
         if kind not in ("timer", "hard", "thread"):
             raise ValueError(f"kind must be 'timer', 'hard' or 'thread', not {kind!r}")
         self.fired = False

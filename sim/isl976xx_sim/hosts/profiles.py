@@ -28,7 +28,7 @@ class Profile:
     """The pins with an ADC."""
     wiring: Mapping[str, str]
     """The pin that goes to each of sda, scl, en, pwm, cs, csel and flag."""
-    timer: dividers.Timer
+    timer: dividers.PwmTimer
     """What its PWM makes of a frequency and a duty, and what ``deinit()`` does to the pin."""
     spi_clock: Callable[[float], float]
     """The SPI clock in Hz, from the one asked for."""

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 
-from isl976xx_sim.hosts.dividers import FULL, Period, Timer
+from isl976xx_sim.hosts.dividers import FULL, Period, PwmTimer
 from isl976xx_sim.time.clock import Clock
 
 
 class PwmOutput:
     """It starts once it has a frequency and a duty, and `drive` puts the two on its pin."""
 
-    def __init__(self, timer: Timer, clock: Clock, drive: Callable[[float, float], None]) -> None:
+    def __init__(
+        self, timer: PwmTimer, clock: Clock, drive: Callable[[float, float], None]
+    ) -> None:
         self._timer, self._clock, self._drive = timer, clock, drive
         self.reset()
 

@@ -14,7 +14,7 @@ from isl976xx_sim.hosts.imports import Imports
 from isl976xx_sim.hosts.interruption import call_with_heap_locked
 from isl976xx_sim.hosts.profiles import Profile
 from isl976xx_sim.hosts.pwm import PwmOutput
-from isl976xx_sim.hosts.tracebacks import Place, calling_line
+from isl976xx_sim.hosts.tracebacks import SourceLine, calling_line
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.spi import SPIPort
 from isl976xx_sim.time.scheduler import Halt
@@ -53,8 +53,8 @@ class Runtime:
         self.on_reset: list[Callable[[], None]] = []
         self.kept: dict[object, Any] = {}  # what the modules keep until a soft reset
         self.firmware: object = None
-        self.last_line: Place | None = None  # of the program, that touched a pin or a bus
-        self.last_pwm_line: Place | None = None
+        self.last_line: SourceLine | None = None  # of the program, that touched a pin or a bus
+        self.last_pwm_line: SourceLine | None = None
         self.booted = 0.0
         self.nvm = bytearray(b"\xff" * 256)
         self._scope = contextlib.ExitStack()

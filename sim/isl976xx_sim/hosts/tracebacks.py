@@ -9,7 +9,7 @@ from isl976xx_sim.hosts.imports import is_board_library, is_simulator_or_python
 from isl976xx_sim.hosts.sources import LOOP
 
 
-class Place(NamedTuple):
+class SourceLine(NamedTuple):
     """A line of firmware."""
 
     file: str
@@ -19,13 +19,13 @@ class Place(NamedTuple):
         return f"{self.file}:{self.line}"
 
 
-def calling_line() -> Place | None:
+def calling_line() -> SourceLine | None:
     """The innermost line of the user's own files in this thread's stack, past any library."""
     frame: FrameType | None = sys._getframe(1)
     while frame:
         names = frame.f_globals
         if LOOP in names and not is_board_library(names["__name__"].partition(".")[0]):
-            return Place(frame.f_code.co_filename, frame.f_lineno)
+            return SourceLine(frame.f_code.co_filename, frame.f_lineno)
         frame = frame.f_back
     return None
 

@@ -8,9 +8,9 @@ from isl976xx_boards import Board
 from isl976xx_boards.text import render
 from isl976xx_sim.record.recorder import Sample
 from isl976xx_sim.record.track import Track
-from isl976xx_sim.record.waveforms import NOTICE
+from isl976xx_sim.record.vcd_file import NOTICE
 
-Kind = Literal["violation", "mismatch", "flash", "fault", "event", "output", "bus"]
+NoteKind = Literal["violation", "mismatch", "flash", "fault", "event", "output", "bus"]
 
 _MOST_POINTS = 200_000  # of all the tracks together
 _MOST_POINTS_A_TRACK = 10_000
@@ -51,9 +51,9 @@ class Page:
         self._faulty = [Track(most) for _ in range(channels)]
         self._vouts = [Track(most) for _ in range(board.chips)]
         self._faults: list[tuple[int, bool, bool]] = [(0, False, False)] * board.chips
-        self._notes = {kind: _Notes() for kind in get_args(Kind)}
+        self._notes = {kind: _Notes() for kind in get_args(NoteKind)}
 
-    def note(self, kind: Kind, time: float, text: str) -> None:
+    def note(self, kind: NoteKind, time: float, text: str) -> None:
         """Add a line to the list, and a mark to its kind's lane."""
         cut = text if len(text) <= _LONGEST_NOTE else f"{text[:_LONGEST_NOTE]} ..."
         self._notes[kind].add(time, cut)

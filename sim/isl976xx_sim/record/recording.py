@@ -10,7 +10,7 @@ from isl976xx_boards.writing import whole_file
 from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.channel import Channel, pulses
 from isl976xx_sim.record.recorder import Recorder, Sample
-from isl976xx_sim.record.waveforms import NOTICE, Waveforms, pulse_count
+from isl976xx_sim.record.vcd_file import NOTICE, VcdFile, pulse_count
 from isl976xx_sim.time.clock import Clock
 
 _MOST_PULSES = 2_000_000
@@ -41,14 +41,14 @@ class Recording:
         """Write each channel's pulses (CH0, ...) and currents, VOUT and the faults."""
         chips, channels = range(len(self.samples)), range(len(self.samples[0][0].channels))
         if sum(self._pulse_count(chip, n) for chip in chips for n in channels) > _MOST_PULSES:
-            raise ValueError(f"more than {_MOST_PULSES:,} pulses; record a shorter stretch")
+            raise ValueError(f"more than {_MOST_PULSES:,} pulses; record a shorter time")
         changes = [(sample, chip) for chip in chips for sample in self.samples[chip]]
         with whole_file(Path(path)) as file:
             first = [samples[0] for samples in self.samples]
-            waveforms = Waveforms(file, first, self._start, origin=self._start)
+            vcd = VcdFile(file, first, self._start, origin=self._start)
             for sample, chip in sorted(changes, key=lambda change: change[0].time):
-                waveforms.change(sample.time, {chip: sample})
-            waveforms.finish(self._end())
+                vcd.change(sample.time, {chip: sample})
+            vcd.finish(self._end())
 
     def save_plot(self, path: str | os.PathLike[str], *, chip: int = 0) -> None:
         """Plot one chip's currents, VOUT and faults. The suffix picks the format."""

@@ -8,10 +8,10 @@ from typing import Self
 
 from isl976xx_boards.writing import whole_file
 from isl976xx_sim.circuit import Simulation, circuit_of
-from isl976xx_sim.record.page import Kind, Page
+from isl976xx_sim.record.csv_file import CsvFile
+from isl976xx_sim.record.page import NoteKind, Page
 from isl976xx_sim.record.recorder import Recorder, Sample
-from isl976xx_sim.record.table import Table
-from isl976xx_sim.record.waveforms import Waveforms
+from isl976xx_sim.record.vcd_file import VcdFile
 from isl976xx_sim.record.words import i2c_words, spi_words
 
 _MOST_PULSES = 200_000
@@ -51,9 +51,9 @@ class Timeline:
                 recorder = Recorder(self._chips, self._take)
                 stack.callback(recorder.stop)
                 self._changed = dict(enumerate(recorder.latest))
-                self._table = Table(csv, recorder.latest)
+                self._csv = CsvFile(csv, recorder.latest)
                 origin = min(0.0, self._time + self._offset) - self._offset  # VCD has no time < 0
-                self._waveforms = Waveforms(vcd, recorder.latest, self._time, origin, _MOST_PULSES)
+                self._vcd = VcdFile(vcd, recorder.latest, self._time, origin, _MOST_PULSES)
                 self._stack = stack.pop_all()
         except OSError as error:
             raise self._refusal(error) from None
@@ -66,15 +66,15 @@ class Timeline:
                 self._hand_over()
                 if self._error:
                     raise self._error
-                self._table.finish(end + self._offset)
-                self._waveforms.finish(end)
+                self._csv.finish(end + self._offset)
+                self._vcd.finish(end)
                 self._page.write(self._html, end + self._offset)
                 for file in self._files:  # so that none takes its name unless all are whole
                     file.flush()
         except OSError as error:
             raise self._refusal(error) from None
 
-    def note(self, kind: Kind, text: str, time: float | None = None) -> None:
+    def note(self, kind: NoteKind, text: str, time: float | None = None) -> None:
         """Put a line on the page, at `time` on the simulator's clock, or else now."""
         self._page.note(kind, (self._clock.now if time is None else time) + self._offset, text)
 
@@ -101,8 +101,8 @@ class Timeline:
             return
         try:
             self._page.change(self._time + self._offset, changed)
-            self._table.change(self._time + self._offset, changed)
-            self._waveforms.change(self._time, changed)
+            self._csv.change(self._time + self._offset, changed)
+            self._vcd.change(self._time, changed)
         except OSError as error:
             self._error = error
 

@@ -25,9 +25,9 @@ def i2c_words(board: Board, address: int, written: bytes, read: bytes | None) ->
     """One transfer: the bytes `written`, then those `read`, which are None after a NACK."""
     if address != bus_chip.ADDRESS:
         parts = [f"write {_hex(written)}"] * bool(written) + [f"read {_hex(read)}"] * bool(read)
-        words = f"device 0x{address:02X}: {', '.join(parts) or 'probe'}"
+        words = f"device 0x{address:02X}: {', '.join(parts) or 'address only'}"
     elif not written:
-        words = f"read {_hex(read)}, with no register named" if read else "probe"
+        words = f"read {_hex(read)}, with no register named" if read else "address only"
     elif len(written) > 1:
         words = register_words(board, written[0], written[1])
         words += f", then {_hex(written[2:])}" if written[2:] else ""

@@ -13,11 +13,11 @@ from collections.abc import Callable
 from time import perf_counter, process_time
 from typing import NamedTuple
 
-from isl976xx_sim.time.stalls import Place, Turn
+from isl976xx_sim.time.stalls import Instruction, Turn
 from isl976xx_sim.time.timebase import Timebase
 
 _POLL = 0.005  # real seconds between looks at the running thread and the outside world
-_PATIENCE = 10.0  # real seconds of idling at the real pace, before a long wait is refused
+_PATIENCE = 10.0  # real seconds of idling at real speed, before a long wait is refused
 _LONG_WAIT = 60.0
 _MOST_CALLBACKS = 8  # as in MicroPython's queue, which drops the rest
 _JOIN = threading.Thread.join
@@ -27,7 +27,7 @@ class Halt(SystemExit):
     """Ends a thread of firmware whose time is up."""
 
 
-class _Pace:
+class _RealTime:
     """Ties virtual time to real time from now on, for the sake of `cause`."""
 
     def __init__(self, clock: Timebase, cause: str) -> None:
@@ -45,7 +45,7 @@ class _Pace:
 class _Wait(NamedTuple):
     deadline: float
     ready: Callable[[], object] | None
-    pace: _Pace | None
+    real_time: _RealTime | None
 
 
 class _Member:
@@ -64,7 +64,7 @@ class _Member:
         self.was_ready = False
         self.error: Exception | None = None
         self.turn: Turn | None = None
-        self.pace: _Pace | None = None
+        self.real_time: _RealTime | None = None
 
 
 class _Local(threading.local):
@@ -91,7 +91,7 @@ class Scheduler:
         self._running: set[_Member] = set()
         self._waiting: list[_Member] = []
         self._leaving: list[threading.Thread] = []
-        self._stalls: set[Place] = set()
+        self._stalls: set[Instruction] = set()
 
     def attend(self) -> _Member:
         """Put this thread on the clock, if it is not."""
@@ -144,13 +144,13 @@ class Scheduler:
         if alone and deadline < clock.next_event:  # the usual case, and so kept quick
             clock.advance_to(deadline)
             return False
-        pace = _Pace(clock, outside) if outside and seconds < math.inf else None
+        real_time = _RealTime(clock, outside) if outside and seconds < math.inf else None
         while True:
             if member.halted:
                 raise Halt
             if self.closed:
                 return False
-            was_ready = self._take_turns(member, _Wait(deadline, ready, pace))
+            was_ready = self._take_turns(member, _Wait(deadline, ready, real_time))
             if member.callbacks and not member.in_callback:
                 self._call_back(member)
             if was_ready or once or clock.now >= deadline:
@@ -175,7 +175,9 @@ class Scheduler:
     def outlast(self, family: object) -> None:
         """Wait for a halted family to end, but for threads that are stuck in a real call."""
         members = self.members.values()
-        self.wait(math.inf, lambda: all(each.pace for each in members if each.family is family))
+        self.wait(
+            math.inf, lambda: all(each.real_time for each in members if each.family is family)
+        )
 
     def is_halted(self) -> bool:
         """Whether this thread is on its way out, and should leave everything as it is."""
@@ -196,7 +198,7 @@ class Scheduler:
         try:
             if wait:
                 with self.clock.lock:
-                    member.wait, member.pace = wait, wait.pace
+                    member.wait, member.real_time = wait, wait.real_time
                     self._waiting.append(member)
                     self._running.discard(member)
                     self._dispatch()
@@ -231,16 +233,16 @@ class Scheduler:
         for member in list(self._running):
             if not member.thread.is_alive():
                 self.leave(member.thread)
-            elif not member.pace:
+            elif not member.real_time:
                 turn = member.turn = member.turn or Turn(member.thread, self._stalls)
                 if turn.has_stalled():
                     cause = f"the thread {member.thread.name!r} is busy at {turn.where}"
-                    member.pace = _Pace(self.clock, cause)
+                    member.real_time = _RealTime(self.clock, cause)
 
     def _dispatch(self) -> None:
         """Start the next turn, if one can start, and move the clock up to it."""
         clock, waiting = self.clock, self._waiting
-        while waiting and (self.closed or all(member.pace for member in self._running)):
+        while waiting and (self.closed or all(member.real_time for member in self._running)):
             for member in waiting:
                 wait = member.wait
                 ready = bool(wait.ready and not member.halted and wait.ready())
@@ -250,8 +252,10 @@ class Scheduler:
                     return
             first = min(waiting, key=lambda member: member.wait.deadline)
             target = min(first.wait.deadline, clock.next_event)
-            if paces := [member.pace for member in (*waiting, *self._running) if member.pace]:
-                slowest = min(paces, key=_Pace.limit)
+            if real_times := [
+                member.real_time for member in (*waiting, *self._running) if member.real_time
+            ]:
+                slowest = min(real_times, key=_RealTime.limit)
                 if (limit := slowest.limit()) < target:
                     clock.advance_to(limit)
                     left = first.wait.deadline - clock.now
@@ -272,5 +276,5 @@ class Scheduler:
     def _wake(self, member: _Member, ready: bool) -> None:
         self._running.add(member)
         self._waiting.remove(member)
-        member.was_ready, member.turn, member.pace = ready, None, None
+        member.was_ready, member.turn, member.real_time = ready, None, None
         member.gate.release()

@@ -9,7 +9,7 @@ _STILL = 0.5  # real seconds at one instruction, after which a thread counts as 
 _STILL_AGAIN = 0.002  # the same, where a thread has stalled before
 _LONGEST_TURN = 5.0  # real seconds with no sleep, wherever they are spent
 
-Place = tuple[CodeType, int]
+Instruction = tuple[CodeType, int]
 
 
 class Turn:
@@ -18,11 +18,11 @@ class Turn:
     :param known: the places where threads have stalled, to which this adds
     """
 
-    def __init__(self, thread: threading.Thread, known: set[Place]) -> None:
+    def __init__(self, thread: threading.Thread, known: set[Instruction]) -> None:
         self.where = ""
         self._thread = thread
         self._known = known
-        self._place: Place | None = None
+        self._place: Instruction | None = None
         self._began = self._still_since = perf_counter()
 
     def has_stalled(self) -> bool:

@@ -18,7 +18,7 @@ _CHUNK = 1 << 16
 _LOOP = 20_000  # samples after which a probe repeats itself, at the least
 
 
-class Analyser(Server):
+class VirtualAnalyser(Server):
     """The first seven probes are on CH pins, low while they conduct. The last is on LX.
 
     `chatter` is the share of the edges on a CH pin that bounce for one sample. `threshold` is the

@@ -28,7 +28,7 @@ class UsbHost(NamedTuple):
     macos: bool = False
 
 
-class FT232H:
+class VirtualFT232H:
     """`busy` is the time that the host has spent on USB so far."""
 
     def __init__(self, clock: Clock, header: Header, serial: str, seed: int = 0) -> None:

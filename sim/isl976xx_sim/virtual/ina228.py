@@ -45,7 +45,7 @@ class INA228:
         self._shunt = shunt * (1 + rng.uniform(-gain, gain))  # with the gain error
         self._offset = rng.uniform(-self._OFFSET, self._OFFSET)
         self._bus_gain, self._bus_offset = 1 + rng.uniform(-gain, gain), rng.uniform(-2e-3, 2e-3)
-        self._pace = 1 + rng.uniform(-5e-3, 5e-3)
+        self._clock_scale = 1 + rng.uniform(-5e-3, 5e-3)
         self._random = rng
         self._history: deque[tuple[float, tuple[Channel, ...], Glide]] = deque()
         self._registers = dict(_DEFAULTS)
@@ -96,7 +96,7 @@ class INA228:
         self._continuous = bool(config & 0x8000)
         self._count = _COUNTS[config & 7]
         self._bus_time, self._shunt_time, self._heat_time = (
-            _TIMES[config >> shift & 7] * self._pace if config >> 12 + n & 1 else 0.0
+            _TIMES[config >> shift & 7] * self._clock_scale if config >> 12 + n & 1 else 0.0
             for n, shift in enumerate((9, 6, 3))
         )
         self._round = self._bus_time + self._shunt_time + self._heat_time

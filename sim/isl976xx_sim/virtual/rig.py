@@ -10,13 +10,13 @@ from isl976xx_boards import Board, Layout
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.simulator import Simulator
-from isl976xx_sim.virtual.analyser import Analyser
-from isl976xx_sim.virtual.ft232h import FT232H, UsbHost
+from isl976xx_sim.virtual.analyser import VirtualAnalyser
+from isl976xx_sim.virtual.ft232h import UsbHost, VirtualFT232H
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
 from isl976xx_sim.virtual.ina228 import INA228, INA238
 from isl976xx_sim.virtual.supplies.models import plug_in_supply
-from isl976xx_sim.virtual.supplies.supply import Supply
-from isl976xx_sim.virtual.trace import Trace
+from isl976xx_sim.virtual.supplies.supply import VirtualSupply
+from isl976xx_sim.virtual.trace import PinLog
 from isl976xx_sim.virtual.usb import plugged_in
 from isl976xx_sim.virtual.wires import I2CWires, PWMWire, SPIWires
 
@@ -46,10 +46,10 @@ class Rig:
         self.sim = Simulator(board, layout=layout, variation=chips)
         self.circuit = circuit_of(self.sim)
         self.bus = self.circuit.bus
-        self.adapters: list[FT232H] = []
+        self.adapters: list[VirtualFT232H] = []
         self.sensors: list[INA228] = []
-        self.supply: Supply | None = None
-        self.analyser: Analyser | None = None
+        self.supply: VirtualSupply | None = None
+        self.analyser: VirtualAnalyser | None = None
         self._seed, self._corner = seed, corner
         self._host = host or UsbHost()
         self._stack = contextlib.ExitStack()
@@ -62,17 +62,17 @@ class Rig:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def i2c_adapter(self) -> FT232H:
+    def i2c_adapter(self) -> VirtualFT232H:
         """An FT232H on the I²C bus."""
         watched = [self.sim.pins[name] for name in ("sda", "scl") if name in self.sim.pins]
         return self._adapter(I2CWires(self.circuit.clock, self.bus, watched))
 
-    def spi_adapter(self, loopback: bool = True) -> FT232H:
+    def spi_adapter(self, loopback: bool = True) -> VirtualFT232H:
         """An FT232H on the daisy chain."""
         assert self.circuit.chain
         return self._adapter(SPIWires(self.circuit.chain, loopback, self._seed))
 
-    def pwm_adapter(self) -> FT232H:
+    def pwm_adapter(self) -> VirtualFT232H:
         """An FT232H whose AD1, with a pull-down, is on the PWM pin."""
         adapter = self._adapter(PWMWire(self.circuit.clock, self.sim.pins["pwm"]))
         adapter.header.pull_down(DATA_OUT)
@@ -104,13 +104,13 @@ class Rig:
 
     def add_supply(
         self, model: str = "plain", channel: int = 1, port: str = "socket", baud: int = 9600
-    ) -> Supply:
+    ) -> VirtualSupply:
         """A supply whose output `channel` is on VIN, at 0 V. docs/supplies.md lists the models."""
         supply = plug_in_supply(self.sim, self.random, model, channel, port, baud)
         self.supply = self._stack.enter_context(supply)
         return self.supply
 
-    def add_analyser(self, probes: int = 0, probe_current: float = 0.0) -> Analyser:
+    def add_analyser(self, probes: int = 0, probe_current: float = 0.0) -> VirtualAnalyser:
         """A logic analyser on the channels and on LX. Add it after the sensors.
 
         The pull-up of each of the first `probes` channels feeds about `probe_current` amperes.
@@ -120,18 +120,18 @@ class Rig:
         for chip, sensor in enumerate(self.sensors):
             sensor.diverted = [milliamps * (chip * count + n < probes) for n in range(count)]
         rng = random.Random(self.random.random())
-        self.analyser = self._stack.enter_context(Analyser(self.sim, rng))
+        self.analyser = self._stack.enter_context(VirtualAnalyser(self.sim, rng))
         if self._corner:  # a comparator that nobody has set below VIN
             self.analyser.threshold = rng.uniform(0.3, 0.7) * self.sim.board.vout.typical
         return self.analyser
 
-    def trace(self) -> Trace:
+    def trace(self) -> PinLog:
         """Start to record the adapters' pins."""
-        return Trace([adapter.header for adapter in self.adapters], self.sim.time)
+        return PinLog([adapter.header for adapter in self.adapters], self.sim.time)
 
-    def _adapter(self, wires: Wires) -> FT232H:
+    def _adapter(self, wires: Wires) -> VirtualFT232H:
         clock = self.circuit.clock
         serial = f"VIRTUAL{len(self.adapters)}"
-        self.adapters.append(FT232H(clock, Header(clock, wires), serial, self._seed))
+        self.adapters.append(VirtualFT232H(clock, Header(clock, wires), serial, self._seed))
         self.adapters[-1].host = self._host
         return self.adapters[-1]

@@ -8,11 +8,11 @@ from pathlib import Path
 from vcd import VCDWriter
 
 from isl976xx_boards.writing import whole_file
-from isl976xx_sim.record.waveforms import NOTICE
+from isl976xx_sim.record.vcd_file import NOTICE
 from isl976xx_sim.virtual.header import Header
 
 
-class Trace:
+class PinLog:
     """Every edge on the headers' wires, from now until `save`."""
 
     def __init__(self, headers: Sequence[Header], now: float) -> None:

@@ -11,23 +11,23 @@ from pyftdi.usbtools import UsbTools
 from usb.backend import IBackend
 from usb.core import USBError
 
-from isl976xx_sim.virtual.ft232h import FT232H
+from isl976xx_sim.virtual.ft232h import VirtualFT232H
 
 PRODUCT = "Virtual FT232H"
 _GET_DESCRIPTOR, _RESET, _SET_LATENCY, _SET_BITMODE = 0x06, 0x00, 0x09, 0x0B
 
 
-class Backend(IBackend):  # type: ignore[misc]
+class FtdiBackend(IBackend):  # type: ignore[misc]
     """A device, and its handle, are both the `FT232H` itself."""
 
     def __init__(self) -> None:
-        self.devices: list[FT232H] = []
+        self.devices: list[VirtualFT232H] = []
         self.installed = True  # False stands for a machine with no libusb
 
-    def enumerate_devices(self) -> list[FT232H]:
+    def enumerate_devices(self) -> list[VirtualFT232H]:
         return [device for device in self.devices if device.plugged]
 
-    def get_device_descriptor(self, device: FT232H) -> Any:
+    def get_device_descriptor(self, device: VirtualFT232H) -> Any:
         return SimpleNamespace(
             **_fields(bLength=18, bDescriptorType=1, bcdUSB=0x200, bMaxPacketSize0=64),
             **_fields("bDeviceClass", "bDeviceSubClass", "bDeviceProtocol"),
@@ -37,14 +37,16 @@ class Backend(IBackend):  # type: ignore[misc]
             port_numbers=(1,),
         )
 
-    def get_configuration_descriptor(self, device: FT232H, config: int) -> Any:
+    def get_configuration_descriptor(self, device: VirtualFT232H, config: int) -> Any:
         return SimpleNamespace(
             **_fields(bLength=9, bDescriptorType=2, wTotalLength=32, bNumInterfaces=1),
             **_fields("iConfiguration", bConfigurationValue=1, bmAttributes=0x80, bMaxPower=45),
             extra_descriptors=[],
         )
 
-    def get_interface_descriptor(self, device: FT232H, index: int, alt: int, config: int) -> Any:
+    def get_interface_descriptor(
+        self, device: VirtualFT232H, index: int, alt: int, config: int
+    ) -> Any:
         if index or alt:
             raise IndexError("no such interface")
         return SimpleNamespace(
@@ -54,36 +56,43 @@ class Backend(IBackend):  # type: ignore[misc]
             extra_descriptors=[],
         )
 
-    def get_endpoint_descriptor(self, device: FT232H, index: int, *_: int) -> Any:
+    def get_endpoint_descriptor(self, device: VirtualFT232H, index: int, *_: int) -> Any:
         return SimpleNamespace(
             **_fields("bInterval", "bRefresh", "bSynchAddress", bLength=7, bDescriptorType=5),
             **_fields(bEndpointAddress=(0x81, 0x02)[index], bmAttributes=2, wMaxPacketSize=512),
             extra_descriptors=[],
         )
 
-    def open_device(self, device: FT232H) -> FT232H:
+    def open_device(self, device: VirtualFT232H) -> VirtualFT232H:
         if not device.permitted:
             raise USBError("Access denied (insufficient permissions)", -3, errno.EACCES)
         _present(device).open = True
         return device
 
-    def close_device(self, device: FT232H) -> None:
+    def close_device(self, device: VirtualFT232H) -> None:
         device.open = False
 
-    def get_configuration(self, device: FT232H) -> int:
+    def get_configuration(self, device: VirtualFT232H) -> int:
         return 1
 
-    def set_configuration(self, device: FT232H, number: int) -> None:
+    def set_configuration(self, device: VirtualFT232H, number: int) -> None:
         _present(device)
 
     claim_interface = release_interface = set_configuration
 
-    def attach_kernel_driver(self, device: FT232H, interface: int) -> None:
+    def attach_kernel_driver(self, device: VirtualFT232H, interface: int) -> None:
         if _present(device).host.macos:
             device.set_mode(mpsse=False)
 
     def ctrl_transfer(
-        self, device: FT232H, kind: int, request: int, value: int, index: int, data: Any, _: int
+        self,
+        device: VirtualFT232H,
+        kind: int,
+        request: int,
+        value: int,
+        index: int,
+        data: Any,
+        _: int,
     ) -> int:
         _present(device).delay()
         if kind == 0x80 and request == _GET_DESCRIPTOR:
@@ -97,24 +106,26 @@ class Backend(IBackend):  # type: ignore[misc]
             device.set_mode(mpsse=value >> 8 == 2)
         return 0
 
-    def bulk_write(self, device: FT232H, endpoint: int, index: int, data: Any, _: int) -> int:
+    def bulk_write(
+        self, device: VirtualFT232H, endpoint: int, index: int, data: Any, _: int
+    ) -> int:
         _present(device).write(bytes(data))
         return len(data)
 
-    def bulk_read(self, device: FT232H, endpoint: int, index: int, data: Any, _: int) -> int:
+    def bulk_read(self, device: VirtualFT232H, endpoint: int, index: int, data: Any, _: int) -> int:
         return _fill(data, _present(device).read(len(data)))
 
 
-_backend = Backend()
+_backend = FtdiBackend()
 
 
-def get_backend() -> Backend | None:
+def get_backend() -> FtdiBackend | None:
     """What pyftdi calls to find its backend."""
     return _backend if _backend.installed else None
 
 
 @contextlib.contextmanager
-def plugged_in(*devices: FT232H) -> Iterator[Backend]:
+def plugged_in(*devices: VirtualFT232H) -> Iterator[FtdiBackend]:
     """Within this block, pyftdi sees these devices and no others."""
     if _backend.devices:
         raise RuntimeError("another virtual bench is open in this process; close it first")
@@ -137,7 +148,7 @@ def _fields(*zeros: str, **values: int) -> dict[str, int]:
     return dict.fromkeys(zeros, 0) | values
 
 
-def _present(device: FT232H) -> FT232H:
+def _present(device: VirtualFT232H) -> VirtualFT232H:
     if not device.plugged:
         raise USBError("No such device (it may have been disconnected)", -4, errno.ENODEV)
     return device

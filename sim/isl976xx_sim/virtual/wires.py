@@ -74,13 +74,13 @@ class I2CWires:
             self._period = min(self._period, time - self._rose)
         self._rose = time
         self._count += 1
-        if self._state != "reading":
+        if self._state != "sending":
             self._byte = self._byte << 1 | sda
         elif self._count == 9 and sda:
             self._state = "idle"  # the controller's NACK ends a read
 
     def _falling(self, time: float) -> None:
-        if self._count == 8 and self._state != "reading":
+        if self._count == 8 and self._state != "sending":
             self._clock.advance_to(time)
             if self._state == "address":
                 self._holding = self._bus.start(self._byte >> 1, 1 / self._period)
@@ -92,8 +92,8 @@ class I2CWires:
         if self._count == 9:
             self._byte = self._count = 0
             if self._state != "writing":
-                self._state, self._byte = "reading", self._bus.read()
-        sending = self._state == "reading" and self._count < 8
+                self._state, self._byte = "sending", self._bus.read()
+        sending = self._state == "sending" and self._count < 8
         self._holding = sending and not self._byte >> 7 - self._count & 1
 
 

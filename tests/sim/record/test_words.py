@@ -32,7 +32,7 @@ from isl976xx_sim.record.words import i2c_words, spi_words
         ("isl97671a", "00 40 05", "", "pwm_level = 64, then 05"),
         ("isl97671a", "00 40", None, "pwm_level = 64: no answer (NACK)"),
         ("isl97671a", "02", "", "select status"),
-        ("isl97671a", "", "", "probe"),
+        ("isl97671a", "", "", "address only"),
     ],
 )
 def test_a_transfer(part, written, read, words):

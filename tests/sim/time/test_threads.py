@@ -149,7 +149,7 @@ def test_a_socket_gets_its_real_time_to_answer():
 
 
 def test_a_long_sleep_beside_a_blocked_thread_is_refused(sim, impatient, monkeypatch):
-    monkeypatch.setattr(scheduler._Pace, "is_hopeless", lambda self: True)
+    monkeypatch.setattr(scheduler._RealTime, "is_hopeless", lambda self: True)
     near, far = socket.socketpair()
     with near, far:
         reader = started(lambda: near.recv(1))

@@ -30,7 +30,7 @@ class Capture:
     """The signals of a capture, by name, and its length in seconds.
 
     `stretches` says what each signal did when. `notes` says how volts were turned into levels,
-    and which columns were passed over.
+    and which columns were ignored.
     """
 
     duration: float
@@ -62,7 +62,7 @@ def measure_capture(
     """Measure a .sr, VCD or CSV file. One that cannot be used raises `FileError`.
 
     :param active_low: a pulse is a low level, as on a CH pin
-    :param glitch: a level that lasts fewer seconds than this is passed over
+    :param glitch: a level that lasts fewer seconds than this is ignored
     :param threshold: the volts above which an analog signal is high; by default, midway
     :param time_unit: "s", "ms", "us", "ns" or "ps", for a CSV file that does not say
     :param samplerate: hertz, for a file that has neither times nor a rate

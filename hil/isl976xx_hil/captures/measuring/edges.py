@@ -6,7 +6,7 @@ from isl976xx_hil.captures.measuring.stretches import Stretch, Stretches
 class Edges:
     """A pulse begins where the signal goes from inactive to active.
 
-    A level that lasts less than `glitch` seconds is passed over.
+    A level that lasts less than `glitch` seconds is ignored.
     """
 
     def __init__(self, active_level: str, glitch: float, sample: float) -> None:

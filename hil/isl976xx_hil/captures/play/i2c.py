@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.probes import Probes
 from isl976xx_hil.captures.play.sigrok import Samples
 
 _SCL, _SDA = 1, 2
@@ -36,9 +36,9 @@ class Transfer:
         return min(byte.end - byte.start for byte in (self.address, *self.data))
 
 
-def transfers(lines: Lines) -> list[Transfer]:
+def transfers(probes: Probes) -> list[Transfer]:
     """Every transfer, to whichever address."""
-    samples = Samples([lines.pins["scl"], lines.pins["sda"]], lines.start)
+    samples = Samples([probes.pins["scl"], probes.pins["sda"]], probes.start)
     _drop_false_starts(samples)
     found: list[Transfer] = []
     began, repeated, pending = 0.0, False, (0.0, "")
@@ -56,10 +56,10 @@ def transfers(lines: Lines) -> list[Transfer]:
     return found
 
 
-def held_low(lines: Lines) -> Iterator[tuple[float, bool]]:
+def held_low(probes: Probes) -> Iterator[tuple[float, bool]]:
     """When SDA and SCL both go low for long, as a host without power has them, and rise again."""
-    scl, sda = lines.pins["scl"], lines.pins["sda"]
-    times = [lines.start, *scl.edges, lines.end]
+    scl, sda = probes.pins["scl"], probes.pins["sda"]
+    times = [probes.start, *scl.edges, probes.end]
     for n in range(int(bool(scl.first)), len(times) - 1, 2):
         if times[n + 1] - times[n] < _NO_TRANSFER:
             continue

@@ -1,11 +1,11 @@
-"""Plays a capture's I²C transfers, and holds each of the chip's answers against the model's."""
+"""Plays a capture's I²C transfers, and compares the chip's answers with the model's."""
 
 import math
 
 from isl976xx_boards import Board
 from isl976xx_hil.captures.play.i2c import Byte, Transfer
-from isl976xx_hil.captures.play.lines import Lines
-from isl976xx_hil.captures.play.replay import Remark, Replay, Stimulus
+from isl976xx_hil.captures.play.probes import Probes
+from isl976xx_hil.captures.play.replay import PinChange, Remark, Replay
 from isl976xx_sim.chip import ADDRESS
 from isl976xx_sim.record import I2CShadow, register_words
 
@@ -14,9 +14,9 @@ class I2CReplay(Replay):
     """`transfers` are those to the chip's address."""
 
     def __init__(
-        self, board: Board, lines: Lines, stimuli: list[Stimulus], transfers: list[Transfer]
+        self, board: Board, probes: Probes, changes: list[PinChange], transfers: list[Transfer]
     ) -> None:
-        super().__init__(board, lines, stimuli)
+        super().__init__(board, probes, changes)
         self._chip, self._transfers = I2CShadow(self.sim), transfers
         self._pointer: int | None = None
 
@@ -31,7 +31,7 @@ class I2CReplay(Replay):
 
     def _play(self, transfer: Transfer) -> None:
         self._advance(transfer.time)
-        hertz = self._lines.rate(8, transfer.shortest_byte, self.sim.board.part.bus_clock)
+        hertz = self._probes.rate(8, transfer.shortest_byte, self.sim.board.part.bus_clock)
         broken = len(self.sim.violations)
         listens = self._chip.start(hertz)
         answered = transfer.address.acknowledged

@@ -27,7 +27,7 @@ def pin_named(word: str) -> str:
     for pin, words in WORDS.items():
         if word.strip(" /#").lower() in words:
             return pin
-    raise ValueError(f"{word!r} is no pin; expected one of {', '.join(WORDS)}")
+    raise ValueError(f"{word!r} is not a pin; expected one of {', '.join(WORDS)}")
 
 
 def looks_like_spi(names: Iterable[str], given: Mapping[str, str]) -> bool:

@@ -1,4 +1,4 @@
-"""From a capture's lines to what there is to say about them."""
+"""From a capture's probes to what there is to say about them."""
 
 import contextlib
 import functools
@@ -10,10 +10,10 @@ from pathlib import Path
 from isl976xx_boards import Board, FileError, load_board
 from isl976xx_hil.captures.play import i2c, spi
 from isl976xx_hil.captures.play.i2c_replay import I2CReplay
-from isl976xx_hil.captures.play.lines import Lines
 from isl976xx_hil.captures.play.pins import find_pins, looks_like_spi
+from isl976xx_hil.captures.play.probes import Probes
 from isl976xx_hil.captures.play.questions import Settled, settle
-from isl976xx_hil.captures.play.replay import Remark, Replay, stimuli
+from isl976xx_hil.captures.play.replay import Remark, Replay, pin_changes
 from isl976xx_hil.captures.play.spi_replay import SPIReplay
 from isl976xx_hil.captures.readers import Hints, open_trace
 from isl976xx_sim.chip import ADDRESS
@@ -33,7 +33,7 @@ class Playback:
 
 def load(
     path: str, hints: Hints, glitch: float, given: Mapping[str, str], board_name: str | None
-) -> tuple[Lines, Board]:
+) -> tuple[Probes, Board]:
     """Read the chip's pins from a capture. With no board, their names pick a bundled one."""
     trace = open_trace(path, hints)
     names = list(trace.indexes)
@@ -42,13 +42,13 @@ def load(
         signals = find_pins(board, names, given)
     except ValueError as error:
         raise FileError(f"{path}: {error}") from None
-    return Lines(trace, signals, glitch), board
+    return Probes(trace, signals, glitch), board
 
 
-def play(lines: Lines, board: Board, out: Path | None, title: str) -> Playback:
-    """Play the lines into a model of the board, and write a timeline to the folder `out`."""
+def play(probes: Probes, board: Board, out: Path | None, title: str) -> Playback:
+    """Play the probes into a model of the board, and write a timeline to the folder `out`."""
     prepare = {"i2c": _on_i2c, "spi": _on_spi}.get(board.strapping.control, _on_a_pin)
-    playback = prepare(lines, board)
+    playback = prepare(probes, board)
     replay = playback.replay
     flashes: list[Flash] = []
     watch_for_flashes(replay.sim, flashes.append)
@@ -77,8 +77,8 @@ def _levels(flash: Flash) -> tuple[object, ...]:
     return flash.channels, *(f"{each:.3g}" for each in (flash.before, flash.peak, flash.after))
 
 
-def _on_i2c(lines: Lines, board: Board) -> Playback:
-    everything = i2c.transfers(lines)
+def _on_i2c(probes: Probes, board: Board) -> Playback:
+    everything = i2c.transfers(probes)
     ours = [each for each in everything if each.address.value == ADDRESS]
     others = Counter(each.address.value for each in everything if each.address.value != ADDRESS)
     chip = f"the {board.part.name} at 0x{ADDRESS:02X}"
@@ -86,11 +86,9 @@ def _on_i2c(lines: Lines, board: Board) -> Playback:
     if others:
         listed = [f"0x{address:02X} ({count:,})" for address, count in sorted(others.items())]
         where = ", ".join(listed) if len(listed) <= 8 else f"{len(listed)} addresses"
-        traffic.append(
-            f"{counted(others.total(), 'transfer')} to other devices, passed over: {where}."
-        )
+        traffic.append(f"{counted(others.total(), 'transfer')} to other devices, ignored: {where}.")
     replay = functools.partial(
-        I2CReplay, lines=lines, stimuli=stimuli(lines, board), transfers=ours
+        I2CReplay, probes=probes, changes=pin_changes(probes, board), transfers=ours
     )
     if any(each.address.acknowledged for each in ours):
         board, settled = settle(board, replay)
@@ -101,10 +99,10 @@ def _on_i2c(lines: Lines, board: Board) -> Playback:
     return Playback(replay(board), traffic, f"the capture has no transfer to {chip}{advice}")
 
 
-def _on_spi(lines: Lines, board: Board) -> Playback:
+def _on_spi(probes: Probes, board: Board) -> Playback:
     length = board.chips * board.layout.bits
-    frames = spi.frames(lines, board)
-    if frames and frames[0].start == lines.start and frames[0].bits < length:
+    frames = spi.frames(probes, board)
+    if frames and frames[0].start == probes.start and frames[0].bits < length:
         del frames[0]  # The capture began within it.
     sizes = Counter(frame.bits for frame in frames if frame.bits)
     odd = Counter({bits: count for bits, count in sizes.items() if not length <= bits < length + 8})
@@ -114,20 +112,20 @@ def _on_spi(lines: Lines, board: Board) -> Playback:
     if odd:
         listed = ", ".join(f"{bits} bits ({count:,})" for bits, count in odd.most_common(6))
         traffic.append(f"{counted(odd.total(), 'frame')} of other lengths: {listed}.")
-    if clocks := spi.other_clocks(lines):
-        traffic.append(f"{counted(clocks, 'clock')} with /CS high, for other devices, passed over.")
-    if "sdo" in lines.pins and not lines.pins["sdo"].edges:
-        traffic.append("SDO never changes, so it is taken as not connected.")
+    if clocks := spi.other_clocks(probes):
+        traffic.append(f"{counted(clocks, 'clock')} with /CS high, for other devices, ignored.")
+    if "sdo" in probes.pins and not probes.pins["sdo"].edges:
+        traffic.append("SDO never changes, so it is assumed not to be connected.")
         frames = [frame._replace(returned=None) for frame in frames]
     # A host that measures the chain's length sends a few longer frames, and is still ours.
     if not fitting or 4 * fitting < sizes.total():
         why = f"the frames do not fit {chain}" if sizes else "the capture has no frame"
-        return Playback(SPIReplay(board, lines, stimuli(lines, board), []), traffic, why)
-    return Playback(SPIReplay(board, lines, stimuli(lines, board), frames), traffic)
+        return Playback(SPIReplay(board, probes, pin_changes(probes, board), []), traffic, why)
+    return Playback(SPIReplay(board, probes, pin_changes(probes, board), frames), traffic)
 
 
-def _on_a_pin(lines: Lines, board: Board) -> Playback:
-    line = lines.pins["pwm"]
-    replay = Replay(board, lines, stimuli(lines, board))
-    nothing = "" if line.first or line.edges else "the PWM pin is low throughout"
-    return Playback(replay, [f"{counted(len(line.edges), 'edge')} on the PWM pin."], nothing)
+def _on_a_pin(probes: Probes, board: Board) -> Playback:
+    probe = probes.pins["pwm"]
+    replay = Replay(board, probes, pin_changes(probes, board))
+    nothing = "" if probe.first or probe.edges else "the PWM pin is low throughout"
+    return Playback(replay, [f"{counted(len(probe.edges), 'edge')} on the PWM pin."], nothing)

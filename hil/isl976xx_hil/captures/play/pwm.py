@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from isl976xx_boards import Figure
 from isl976xx_hil.captures.measuring.lengths import Lengths
-from isl976xx_hil.captures.play.lines import Lines
+from isl976xx_hil.captures.play.probes import Probes
 
 _LONGEST_PERIOD = 0.1  # Slower pulses are the pin being switched on and off.
 _FEWEST_PERIODS = 2
@@ -13,7 +13,7 @@ _JITTER = 0.05  # of a period, within one train
 _SAME_DUTY = 0.001  # a quarter of the step of the chips' digitiser
 
 
-class Drive(NamedTuple):
+class PinState(NamedTuple):
     """`hertz` is None for a steady level."""
 
     time: float
@@ -33,55 +33,55 @@ class _Train(NamedTuple):
     last: int
 
 
-def drives(lines: Lines, limits: Figure | None) -> Iterator[Drive]:
+def pin_states(probes: Probes, limits: Figure | None) -> Iterator[PinState]:
     """What the pin does, from the start of the capture."""
-    line = lines.pins["pwm"]
-    edges, done = line.edges, 0
-    held_until = lines.start  # An edge before this still belongs to the last train.
-    pending = [Drive(lines.start, float(bool(line.first)))]
-    for train in _trains(lines):
+    probe = probes.pins["pwm"]
+    edges, done = probe.edges, 0
+    held_until = probes.start  # An edge before this still belongs to the last train.
+    pending = [PinState(probes.start, float(bool(probe.first)))]
+    for train in _trains(probes):
         start, end = edges[train.first], edges[train.last]
         periods = (train.last - train.first) // 2
         period = (end - start) / periods
-        steps = list(_duties(lines, train, lines.rate(periods, end - start, limits)))
-        if not done and start - lines.start < (1 + _JITTER) * period:  # It was already running.
-            steps[0] = steps[0]._replace(time=lines.start)
+        steps = list(_duties(probes, train, probes.rate(periods, end - start, limits)))
+        if not done and start - probes.start < (1 + _JITTER) * period:  # It was already running.
+            steps[0] = steps[0]._replace(time=probes.start)
         elif start > held_until + period or not done:
-            yield from pending + _levels(lines, done, train.first, held_until)
+            yield from pending + _levels(probes, done, train.first, held_until)
         yield from steps
         pending, done, held_until = [], train.last, end + (1 + _JITTER) * period
-    if lines.end > held_until or not done:
-        yield from pending + _levels(lines, done, len(edges), held_until)
+    if probes.end > held_until or not done:
+        yield from pending + _levels(probes, done, len(edges), held_until)
 
 
-def _levels(lines: Lines, first: int, end: int, held_until: float) -> list[Drive]:
+def _levels(probes: Probes, first: int, end: int, held_until: float) -> list[PinState]:
     """Edges that are in no train, less the rise of a train's last pulse."""
-    line = lines.pins["pwm"]
-    if first + 1 < end and line.edges[first + 1] < held_until:
+    probe = probes.pins["pwm"]
+    if first + 1 < end and probe.edges[first + 1] < held_until:
         first += 1
-    return [Drive(line.edges[n], float(line.level_after(n + 1))) for n in range(first, end)]
+    return [PinState(probe.edges[n], float(probe.level_after(n + 1))) for n in range(first, end)]
 
 
-def _trains(lines: Lines) -> Iterator[_Train]:
-    line = lines.pins["pwm"]
-    edges, first = line.edges, int(bool(line.first))
+def _trains(probes: Probes) -> Iterator[_Train]:
+    probe = probes.pins["pwm"]
+    edges, first = probe.edges, int(bool(probe.first))
     while first + 2 < len(edges):
         period = edges[first + 2] - edges[first]
-        periods = _alike(edges, first, len(edges) - 2, 2, _JITTER * period + lines.sample(period))
+        periods = _alike(edges, first, len(edges) - 2, 2, _JITTER * period + probes.sample(period))
         last = first + 2 * periods.count
         if periods.count >= _FEWEST_PERIODS and period <= _LONGEST_PERIOD:
             yield _Train(first, last)
         first = last
 
 
-def _duties(lines: Lines, train: _Train, hertz: float) -> Iterator[Drive]:
+def _duties(probes: Probes, train: _Train, hertz: float) -> Iterator[PinState]:
     """The mean duty of each run of pulses whose widths only the sampling tells apart."""
-    edges, first = lines.pins["pwm"].edges, train.first
+    edges, first = probes.pins["pwm"].edges, train.first
     while first < train.last:
-        sample = lines.sample(edges[first + 2] - edges[first], edges[first + 1] - edges[first])
+        sample = probes.sample(edges[first + 2] - edges[first], edges[first + 1] - edges[first])
         highs = _alike(edges, first, train.last, 1, _SAME_DUTY / hertz + sample)
         last = first + 2 * highs.count
-        yield Drive(edges[first], highs.total / (edges[last] - edges[first]), hertz)
+        yield PinState(edges[first], highs.total / (edges[last] - edges[first]), hertz)
         first = last
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from isl976xx_boards import Board
 from isl976xx_hil.captures.play.i2c import held_low
-from isl976xx_hil.captures.play.lines import Lines
-from isl976xx_hil.captures.play.pwm import Drive, drives
+from isl976xx_hil.captures.play.probes import Probes
+from isl976xx_hil.captures.play.pwm import PinState, pin_states
 from isl976xx_sim import Simulator
 from isl976xx_sim.record import Timeline
 
@@ -20,7 +20,7 @@ _TIMING_RULES = (
     "dpst",
 )
 
-Stimulus = tuple[Drive, str]  # and the pin that it drives
+PinChange = tuple[PinState, str]  # and the pin that is in that state
 
 
 class Remark(NamedTuple):
@@ -31,18 +31,18 @@ class Remark(NamedTuple):
     subject: object  # the same for remarks that differ only in a measured figure
 
 
-def stimuli(lines: Lines, board: Board) -> list[Stimulus]:
+def pin_changes(probes: Probes, board: Board) -> list[PinChange]:
     """What the pins do, apart from a bus's traffic, in order of time."""
     streams = []
-    for pin in lines.pins.keys() & {"en", "csel"}:
-        line = lines.pins[pin]
-        changes = [(lines.start, bool(line.first)), *line.changes()]
-        streams.append([(Drive(time, float(high)), pin) for time, high in changes])
-    if "pwm" in lines.pins:
-        streams.append([(drive, "pwm") for drive in drives(lines, board.part.pwm_input)])
-    if "sda" in lines.pins:
-        held = [Drive(time, float(high)) for time, high in held_low(lines)]
-        streams.append([(drive, pin) for drive in held for pin in ("sda", "scl")])
+    for pin in probes.pins.keys() & {"en", "csel"}:
+        probe = probes.pins[pin]
+        changes = [(probes.start, bool(probe.first)), *probe.changes()]
+        streams.append([(PinState(time, float(high)), pin) for time, high in changes])
+    if "pwm" in probes.pins:
+        streams.append([(state, "pwm") for state in pin_states(probes, board.part.pwm_input)])
+    if "sda" in probes.pins:
+        held = [PinState(time, float(high)) for time, high in held_low(probes)]
+        streams.append([(state, pin) for state in held for pin in ("sda", "scl")])
     return list(heapq.merge(*streams, key=lambda each: (each[0].time, each[1])))
 
 
@@ -53,16 +53,16 @@ class Replay:
     that an earlier write, before the capture began, would explain.
     """
 
-    def __init__(self, board: Board, lines: Lines, stimuli: list[Stimulus]) -> None:
+    def __init__(self, board: Board, probes: Probes, changes: list[PinChange]) -> None:
         self.sim = Simulator(board)
-        self.offset = lines.start - _LEAD_IN  # from the simulator's time to the capture's
+        self.offset = probes.start - _LEAD_IN  # from the simulator's time to the capture's
         self.timeline: Timeline | None = None
         self.answers = 0
         self.mismatches: list[Remark] = []
         self.adopted: list[Remark] = []
-        self._lines = lines
-        self._stimuli, self._next = stimuli, 0
-        while self._due(lines.start):
+        self._probes = probes
+        self._changes, self._next = changes, 0
+        while self._due(probes.start):
             self._drive()
         self.sim.advance(_LEAD_IN)
 
@@ -71,7 +71,7 @@ class Replay:
         """The datasheet's rules that were broken, on the capture's axis."""
         return [
             Remark(
-                max(self._lines.start, time + self.offset),
+                max(self._probes.start, time + self.offset),
                 f"{rule}: {message}",
                 rule if rule in _TIMING_RULES else message,
             )
@@ -79,33 +79,33 @@ class Replay:
         ]
 
     @property
-    def pin_changes(self) -> dict[str, list[Drive]]:
+    def by_pin(self) -> dict[str, list[PinState]]:
         """What each pin did, apart from a bus's traffic."""
-        changes: dict[str, list[Drive]] = {}
-        for drive, pin in self._stimuli:
-            changes.setdefault(pin, []).append(drive)
+        changes: dict[str, list[PinState]] = {}
+        for state, pin in self._changes:
+            changes.setdefault(pin, []).append(state)
         return changes
 
     def run(self) -> None:
         """Play to the end of the capture."""
-        self._advance(self._lines.end)
+        self._advance(self._probes.end)
 
     def _advance(self, time: float) -> None:
         sim = self.sim
         while self._due(time):
-            sim.advance(max(0, self._stimuli[self._next][0].time - self.offset - sim.time))
+            sim.advance(max(0, self._changes[self._next][0].time - self.offset - sim.time))
             self._drive()
         sim.advance(max(0, time - self.offset - sim.time))
 
     def _due(self, time: float) -> bool:
-        return self._next < len(self._stimuli) and self._stimuli[self._next][0].time <= time
+        return self._next < len(self._changes) and self._changes[self._next][0].time <= time
 
     def _drive(self) -> None:
-        drive, pin = self._stimuli[self._next]
+        state, pin = self._changes[self._next]
         self._next += 1
-        self.sim.pins[pin].drive(drive.duty, drive.hertz)
+        self.sim.pins[pin].drive(state.duty, state.hertz)
         if self.timeline:
-            self.timeline.note("event", f"{pin.upper()} {drive}")
+            self.timeline.note("event", f"{pin.upper()} {state}")
 
     def _mismatch(self, time: float, text: str, subject: object = None) -> None:
         self.mismatches.append(Remark(time, text, subject or text))

@@ -1,4 +1,4 @@
-"""Runs one of sigrok-cli's protocol decoders over some lines.
+"""Runs one of sigrok-cli's protocol decoders over some probes.
 
 The decoder gets one sample for each edge, so that its work does not grow with the sample rate or
 with idle time, and every format of capture is decoded alike.
@@ -13,19 +13,19 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from isl976xx_hil.captures.play.lines import Line
+from isl976xx_hil.captures.play.probes import Probe
 from isl976xx_hil.errors import BenchError, briefly
 
 _ANNOTATION = re.compile(r"(\d+)-(\d+) [\w-]+: ?(.*)")
 
 
 class Samples:
-    """Bit n of each of `levels` is line n. `times` has the time of each."""
+    """Bit n of each of `levels` is probe n. `times` has the time of each."""
 
-    def __init__(self, lines: Sequence[Line], start: float) -> None:
-        levels = sum(bool(line.first) << n for n, line in enumerate(lines))
+    def __init__(self, probes: Sequence[Probe], start: float) -> None:
+        levels = sum(bool(probe.first) << n for n, probe in enumerate(probes))
         self.levels, self.times = bytearray([levels]), array.array("d", [start])
-        streams = [zip(line.edges, itertools.repeat(1 << n)) for n, line in enumerate(lines)]
+        streams = [zip(probe.edges, itertools.repeat(1 << n)) for n, probe in enumerate(probes)]
         for time, bit in heapq.merge(*streams):
             if time != self.times[-1]:
                 self.levels.append(self.levels[-1])
@@ -33,7 +33,7 @@ class Samples:
             self.levels[-1] ^= bit
 
     def decode(self, decoder: str, annotations: str) -> Iterator[tuple[float, float, str]]:
-        """The start, end and text of each annotation. The decoder names the lines 0, 1, ..."""
+        """The start, end and text of each annotation. The decoder names the probes 0, 1, ..."""
         last = len(self.times) - 1
         with tempfile.TemporaryDirectory() as folder:
             source, result = Path(folder, "samples"), Path(folder, "decoded")

@@ -4,7 +4,7 @@ import bisect
 from typing import NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_hil.captures.play.lines import Line, Lines
+from isl976xx_hil.captures.play.probes import Probe, Probes
 from isl976xx_hil.captures.play.sigrok import Samples
 
 _CLOCKS_TIMED = 7  # those within a byte, since a host may pause between bytes
@@ -22,12 +22,12 @@ class Frame(NamedTuple):
     wrong_edge: bool  # SDI changes on the clock edge that the chip samples
 
 
-def frames(lines: Lines, board: Board) -> list[Frame]:
+def frames(probes: Probes, board: Board) -> list[Frame]:
     """Every frame whose /CS rises within the capture."""
-    pins, rising = lines.pins, board.layout.samples_rising
+    pins, rising = probes.pins, board.layout.samples_rising
     has_sdo = "sdo" in pins
     samples = Samples(
-        [pins[pin] for pin in ("clk", "cs", "sdi", "sdo") if pin in pins], lines.start
+        [pins[pin] for pin in ("clk", "cs", "sdi", "sdo") if pin in pins], probes.start
     )
     decoder = f"spi:clk=0:cs=1:mosi=2{':miso=3' * has_sdo}:cpha={int(not rising)}:wordsize=1"
     annotations = samples.decode(decoder, "mosi-transfer" + ":miso-transfer" * has_sdo)
@@ -39,15 +39,15 @@ def frames(lines: Lines, board: Board) -> list[Frame]:
         hertz, wrong_edge = None, False
         if (cycles := min(_CLOCKS_TIMED, len(taken) - 1)) > 0:
             span = min(b - a for a, b in zip(taken, taken[cycles:], strict=False))
-            hertz = lines.rate(cycles, span, board.part.bus_clock)
+            hertz = probes.rate(cycles, span, board.part.bus_clock)
             wrong_edge = _changes_when_taken(pins["sdi"], taken, span / cycles)
         found.append(Frame(start, end, len(text.split()), _bits(text), returned, hertz, wrong_edge))
     return found
 
 
-def other_clocks(lines: Lines) -> int:
+def other_clocks(probes: Probes) -> int:
     """How many clock pulses came while /CS was high, and so were for other devices."""
-    cs, clk = lines.pins["cs"], lines.pins["clk"]
+    cs, clk = probes.pins["cs"], probes.pins["clk"]
     return sum(cs.level_at(time) for time in clk.edges) // 2
 
 
@@ -55,7 +55,7 @@ def _bits(text: str) -> int:
     return int("0" + "".join(word[-1] for word in text.split()), 2)
 
 
-def _changes_when_taken(sdi: Line, taken: list[float], period: float) -> bool:
+def _changes_when_taken(sdi: Probe, taken: list[float], period: float) -> bool:
     """Whether most of the data's edges come within a fifth of a period after a sampling edge."""
     lags = [
         time - taken[bisect.bisect_right(taken, time) - 1]

@@ -1,8 +1,8 @@
-"""Plays a capture's frames into a chain, and holds what came back on SDO against the model."""
+"""Plays a capture's frames into a chain, and compares SDO with the model's."""
 
 from isl976xx_boards import Board
-from isl976xx_hil.captures.play.lines import Lines
-from isl976xx_hil.captures.play.replay import Replay, Stimulus
+from isl976xx_hil.captures.play.probes import Probes
+from isl976xx_hil.captures.play.replay import PinChange, Replay
 from isl976xx_hil.captures.play.spi import Frame
 from isl976xx_sim.record import ChainShadow
 
@@ -11,9 +11,9 @@ class SPIReplay(Replay):
     """SDO is compared only for the bits that the capture shows going in."""
 
     def __init__(
-        self, board: Board, lines: Lines, stimuli: list[Stimulus], frames: list[Frame]
+        self, board: Board, probes: Probes, changes: list[PinChange], frames: list[Frame]
     ) -> None:
-        super().__init__(board, lines, stimuli)
+        super().__init__(board, probes, changes)
         self._chain, self._frames = ChainShadow(self.sim), frames
 
     def run(self) -> None:
@@ -36,14 +36,16 @@ class SPIReplay(Replay):
             return
         self.answers += 1
         if wrong := ((frame.returned ^ expected) & (1 << seen) - 1).bit_count():
-            self._mismatch(frame.start, f"{wrong} of {seen} bits on SDO are not the model's", seen)
+            self._mismatch(
+                frame.start, f"{wrong} of {seen} bits on SDO differ from the model's", seen
+            )
 
     def _latch(self, gap: float | None) -> None:
         """A frame that only the sampling makes too early breaks no rule."""
         violations, limits = self.sim.violations, self.sim.board.part.frame_rate
         before = len(violations)
         self.sim.pins["cs"].value = True
-        if gap and limits and limits.low <= self._lines.rate(1, gap, limits) <= limits.high:
+        if gap and limits and limits.low <= self._probes.rate(1, gap, limits) <= limits.high:
             violations[before:] = [
                 each for each in violations[before:] if each.rule != "frame_rate"
             ]

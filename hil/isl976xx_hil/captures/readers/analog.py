@@ -60,8 +60,8 @@ class Histogram:
             return Comparator(middle, _HYSTERESIS * (high - low), words)
         is_high = _quantile(bins) > _HIGH
         words = (
-            f"has no two levels ({bins[0][0]:.3g} V to {bins[-1][0]:.3g} V), so it counts as "
-            f"{'high' if is_high else 'low'}; --threshold sets one"
+            f"does not switch between two levels ({bins[0][0]:.3g} V to {bins[-1][0]:.3g} V), "
+            f"so it counts as {'high' if is_high else 'low'}; use --threshold to set a threshold"
         )
         return Comparator(-math.inf if is_high else math.inf, 0.0, words)
 

@@ -11,8 +11,15 @@ from collections.abc import Callable, Collection, Iterator
 from itertools import dropwhile, islice, zip_longest
 
 from isl976xx_hil.captures.readers.analog import Histogram
-from isl976xx_hil.captures.readers.csv_layout import LEVELS, Layout
-from isl976xx_hil.captures.readers.trace import Change, Hints, LineError, TextFile, Trace, unique
+from isl976xx_hil.captures.readers.csv_layout import LEVELS, CsvLayout
+from isl976xx_hil.captures.readers.trace import (
+    Hints,
+    LevelChange,
+    LineError,
+    TextFile,
+    Trace,
+    unique,
+)
 
 _BATCH = 200  # rows
 _COUNTER = re.compile(
@@ -91,9 +98,9 @@ class _Column:
 
 
 def read_csv(text: TextFile, hints: Hints) -> Trace:
-    """Columns of logic levels and of volts are signals, and any others are passed over."""
+    """Columns of logic levels and of volts are signals, and any others are ignored."""
     with text.lines() as lines:
-        layout = Layout(text, lines, hints)
+        layout = CsvLayout(text, lines, hints)
     columns = [
         _Column(place, label, 1e-3 if layout.in_millivolts(place) else 1)
         for place, label in layout.labels.items()
@@ -114,10 +121,10 @@ def read_csv(text: TextFile, hints: Hints) -> Trace:
     ]
     sample = layout.sample or layout.even_step(analog=bool(notes))
     notes += [
-        f"{each.label}: is no signal, and is passed over" for each in columns if each not in signals
+        f"{each.label}: is no signal, and is ignored" for each in columns if each not in signals
     ]
 
-    def changes(wanted: Collection[int]) -> Iterator[Change]:
+    def changes(wanted: Collection[int]) -> Iterator[LevelChange]:
         readers = [(n, signals[n].place, signals[n].reader(hints.threshold)) for n in wanted]
         with _rows(text, layout) as rows:
             yield from _changes(rows, layout, readers, max(column.place for column in signals) + 1)
@@ -126,18 +133,18 @@ def read_csv(text: TextFile, hints: Hints) -> Trace:
 
 
 @contextlib.contextmanager
-def _rows(text: TextFile, layout: Layout) -> Iterator[Iterator[list[str]]]:
+def _rows(text: TextFile, layout: CsvLayout) -> Iterator[Iterator[list[str]]]:
     with text.lines() as lines:
         yield layout.rows(dropwhile(lambda _: text.line < layout.first_line, lines))
 
 
 def _changes(
     rows: Iterator[list[str]],
-    layout: Layout,
+    layout: CsvLayout,
     readers: list[tuple[int, int, Callable[[str], str]]],
     needed: int,
-) -> Iterator[Change]:
-    clock, timed, width = layout.clock, layout.time, layout.width
+) -> Iterator[LevelChange]:
+    clock, timed, width = layout.seconds, layout.time, layout.width
     needed = max(needed, (timed or 0) + 1)
     time, count = -math.inf, 0
     before: list[str | None] = [None] * width

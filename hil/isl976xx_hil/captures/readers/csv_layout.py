@@ -30,10 +30,10 @@ _ABOVE_UNITS = ("x", "x-axis", "", "source", "channel data")  # how a row of nam
 _DECODED = re.compile(r"packet id|bus name|analyzer name|start_time", re.I)
 
 
-class Layout:
+class CsvLayout:
     """Where the samples are, and what the lines above them say.
 
-    `labels` has a name for each column that may be a signal. `clock` reads the column `time`.
+    `labels` has a name for each column that may be a signal. `seconds` reads the column `time`.
     Without one, the rows are `sample` seconds apart.
     """
 
@@ -56,7 +56,7 @@ class Layout:
             raise LineError("this is a decoder's table; export the raw samples", self._header_line)
         self.sample = 1 / rate if (rate := _samplerate(comments) or hints.samplerate) else 0.0
         self.time = self._time_column()
-        self.clock = self._clock(comments, hints)
+        self.seconds = self._time_reader(comments, hints)
         self.width = max(map(_filled, [self._header, *self._samples[:1]]))
         self.labels = self._labels()
 
@@ -77,7 +77,7 @@ class Layout:
         if self.time is None or len(self._samples) < 3:
             return 0.0
         try:
-            times = [self.clock(_cell(row, self.time)) for row in self._samples]
+            times = [self.seconds(_cell(row, self.time)) for row in self._samples]
         except LineError:  # It is told, with its line, when the samples are read.
             return 0.0
         steps = [later - time for time, later in pairwise(times)]
@@ -133,9 +133,9 @@ class Layout:
             )
         return column
 
-    def _clock(self, comments: str, hints: Hints) -> csv_time.Clock:
+    def _time_reader(self, comments: str, hints: Hints) -> csv_time.TimeReader:
         if self.time is None:
-            return csv_time.clock(1)
+            return csv_time.reader(1)
         label = _cell(self._header, self.time).removeprefix("# ")
         if counted := self._counted():
             return counted
@@ -147,7 +147,7 @@ class Layout:
             rate = round(1 / self.sample, 3)
             units = next((1000**n for n in range(6) if 1000**n >= rate), rate)
             cut = "libsigrok 0.5" in comments
-            return csv_time.clock(1 / (units // rate * rate) if cut else unit or 1 / units)
+            return csv_time.reader(1 / (units // rate * rate) if cut else unit or 1 / units)
         unit = unit or TIME_UNITS.get(hints.time_unit or "") or self._oscilloscope_unit(label)
         if not (unit or csv_time.has_own_unit(self._samples[0][self.time])):
             raise LineError(
@@ -155,9 +155,9 @@ class Layout:
                 "give --time-unit, such as --time-unit s",
                 self._header_line,
             )
-        return csv_time.clock(unit or 1)
+        return csv_time.reader(unit or 1)
 
-    def _counted(self) -> csv_time.Clock | None:
+    def _counted(self) -> csv_time.TimeReader | None:
         """Rigol numbers the samples, and gives the start and the step under those two labels."""
         labels = [label.lower() for label in self._header]
         if not {"start", "increment"} <= set(labels):
@@ -165,8 +165,8 @@ class Layout:
         for row in [*self._above[self._header_index + 1 :], self._samples[0]]:
             start, step = (_cell(row, labels.index(key)) for key in ("start", "increment"))
             if _NUMBER.match(start) and _NUMBER.match(step):
-                seconds = csv_time.clock(1)
-                return csv_time.clock(seconds(step), seconds(start))
+                seconds = csv_time.reader(1)
+                return csv_time.reader(seconds(step), seconds(start))
         raise LineError("Start and Increment have no values under them", self._header_line)
 
     def _oscilloscope_unit(self, label: str) -> float | None:

@@ -7,7 +7,7 @@ from datetime import datetime
 from isl976xx_boards.units import parse_quantity, time_unit
 from isl976xx_hil.captures.readers.trace import LineError
 
-Clock = Callable[[str], float]
+TimeReader = Callable[[str], float]
 
 _LABEL = re.compile(
     r"(time ?stamp|times|time|t|x-axis|x|)(?:\b|_|(?<=^))[\s\[(/_]*(?:in )?(\w*)\s*[\])]?"
@@ -34,7 +34,7 @@ def has_own_unit(cell: str) -> bool:
     return bool(re.match(r"\d{4}-\d\d-\d\d.\d|.*\d ?[a-zµμ]?s$", cell.strip()))
 
 
-def clock(scale: float, start: float = 0.0) -> Clock:
+def reader(scale: float, start: float = 0.0) -> TimeReader:
     """Reads cells that count in units of `scale` seconds, from `start`."""
     origin: list[tuple[datetime, float]] = []
 

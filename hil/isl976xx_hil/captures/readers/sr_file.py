@@ -14,7 +14,7 @@ from pathlib import Path
 
 from isl976xx_boards import FileError, parse_quantity
 from isl976xx_hil.captures.readers.analog import Histogram
-from isl976xx_hil.captures.readers.trace import FORMATS, Change, Hints, Trace, unique
+from isl976xx_hil.captures.readers.trace import FORMATS, Hints, LevelChange, Trace, unique
 
 _BLOCK = 1 << 16  # samples
 _LONGEST_METADATA = 1 << 20
@@ -24,28 +24,28 @@ _NOT_ZERO = bytes([0] + [1] * 255)
 def read_sr(path: Path, hints: Hints) -> Trace:
     """The logic channels, and then the analog ones."""
     with _opened(path) as archive:
-        session = _Session(archive, hints)
-        histograms = [session.histogram(archive, number) for number in session.analog]
-    names = unique([*session.logic.values(), *session.analog.values()])
-    first = len(session.logic)
+        stored = _Samples(archive, hints)
+        histograms = [stored.histogram(archive, number) for number in stored.analog]
+    names = unique([*stored.logic.values(), *stored.analog.values()])
+    first = len(stored.logic)
 
-    def changes(wanted: Collection[int]) -> Iterator[Change]:
+    def changes(wanted: Collection[int]) -> Iterator[LevelChange]:
         with _opened(path) as archive:
-            bits = {n - 1: index for index, n in enumerate(session.logic) if index in wanted}
-            streams = [session.logic_changes(archive, bits)] if bits else []
-            for index, number in enumerate(session.analog, first):
+            bits = {n - 1: index for index, n in enumerate(stored.logic) if index in wanted}
+            streams = [stored.logic_changes(archive, bits)] if bits else []
+            for index, number in enumerate(stored.analog, first):
                 if index in wanted:
                     streams.append(
-                        session.analog_changes(archive, number, index, histograms[index - first])
+                        stored.analog_changes(archive, number, index, histograms[index - first])
                     )
             yield from heapq.merge(*streams) if len(streams) != 1 else streams[0]
-            yield session.length / session.rate, -1, "x"
+            yield stored.length / stored.rate, -1, "x"
 
     notes = [
         f"{name}: {histogram.comparator(hints.threshold).words}"
         for name, histogram in zip(names[first:], histograms, strict=True)
     ]
-    return Trace(names, 1 / session.rate, changes, notes)
+    return Trace(names, 1 / stored.rate, changes, notes)
 
 
 @contextlib.contextmanager
@@ -63,7 +63,7 @@ class _Unusable(Exception):
     """The zip is sound, but what is in it is not."""
 
 
-class _Session:
+class _Samples:
     """`logic` and `analog` have the channels' names by their numbers, which count from 1."""
 
     def __init__(self, archive: zipfile.ZipFile, hints: Hints) -> None:
@@ -85,7 +85,7 @@ class _Session:
             if _chunks(archive, f"analog-1-{number}")
         }
         if self.logic and not self._unit:
-            raise _Unusable(f"has a unitsize of {unit[:20]!r}, which is no number of bytes")
+            raise _Unusable(f"has a unitsize of {unit[:20]!r}, which is not a number of bytes")
         # A driver may name more channels than it stores.
         self.logic = {n: name for n, name in self.logic.items() if n <= 8 * self._unit}
         stems = {f"analog-1-{number}": 4 for number in self.analog}
@@ -95,7 +95,9 @@ class _Session:
         if not self.length:
             raise _Unusable("the capture has no samples")
 
-    def logic_changes(self, archive: zipfile.ZipFile, bits: dict[int, int]) -> Iterator[Change]:
+    def logic_changes(
+        self, archive: zipfile.ZipFile, bits: dict[int, int]
+    ) -> Iterator[LevelChange]:
         """Each block is compared with itself one sample later, as one long integer."""
         unit, rate = self._unit, self.rate
         mask = sum(1 << bit for bit in bits)
@@ -123,7 +125,7 @@ class _Session:
 
     def analog_changes(
         self, archive: zipfile.ZipFile, number: int, index: int, histogram: Histogram
-    ) -> Iterator[Change]:
+    ) -> Iterator[LevelChange]:
         comparator, before = histogram.comparator(self._threshold), ""
         samples = (volts for block in _volts(archive, number) for volts in block)
         for sample, level in enumerate(map(comparator.level, samples)):

@@ -12,7 +12,7 @@ from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import WESTERN, encoding_of
 from isl976xx_boards.units import TIME_UNITS
 
-Change = tuple[float, int, str]  # seconds, a signal's index, and "0", "1" or "x" for unknown
+LevelChange = tuple[float, int, str]  # seconds, a signal's index, and "0", "1" or "x" for unknown
 
 FORMATS = "save the capture as .sr, or export it as VCD or CSV"
 _LONGEST_LINE = 65_536
@@ -47,7 +47,7 @@ class Trace:
 
     names: list[str]
     sample: float
-    changes: Callable[[Collection[int]], Iterator[Change]]
+    changes: Callable[[Collection[int]], Iterator[LevelChange]]
     notes: list[str] = field(default_factory=list)
     aliases: dict[str, int] = field(default_factory=dict)  # further names of the same signals
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Collection, Iterator
 
 from isl976xx_boards.units import TIME_UNITS, parse_quantity
-from isl976xx_hil.captures.readers.trace import Change, LineError, TextFile, Trace, unique
+from isl976xx_hil.captures.readers.trace import LevelChange, LineError, TextFile, Trace, unique
 
 _MOST_SIGNALS = 20_000
 # VHDL's std_logic adds L and H, which are weak levels, and U, W and -, which are unknown.
@@ -19,7 +19,7 @@ _LEVELS = dict.fromkeys("0lL", "0") | dict.fromkeys("1hH", "1") | dict.fromkeys(
 def read_vcd(text: TextFile) -> Trace:
     """Variables that share a code are one signal with several names."""
     with text.lines() as lines:
-        header = _Header(_words(lines))
+        header = _Definitions(_words(lines))
     names, aliases = [], {}
     indexes: dict[str, int] = {}
     for name, code in zip(unique(header.names), header.codes, strict=True):
@@ -29,12 +29,12 @@ def read_vcd(text: TextFile) -> Trace:
             indexes[code] = len(indexes)
             names.append(name)
 
-    def changes(wanted: Collection[int]) -> Iterator[Change]:
+    def changes(wanted: Collection[int]) -> Iterator[LevelChange]:
         coded: dict[str, int | None] = dict.fromkeys(header.all_codes)
         coded |= {code: index for code, index in indexes.items() if index in wanted}
         with text.lines() as lines:
             words = _words(lines)
-            _Header(words)
+            _Definitions(words)
             yield from _changes(words, header.scale, coded)
 
     # Times are rounded to the file's own unit, so a sample can look longer than it is.
@@ -47,7 +47,9 @@ def _words(lines: Iterator[str]) -> Iterator[str]:
     return itertools.chain.from_iterable(map(str.split, proper))
 
 
-def _changes(words: Iterator[str], scale: float, coded: dict[str, int | None]) -> Iterator[Change]:
+def _changes(
+    words: Iterator[str], scale: float, coded: dict[str, int | None]
+) -> Iterator[LevelChange]:
     time, empty = 0.0, True
     for word in words:
         kind = word[0]
@@ -79,7 +81,7 @@ def _changes(words: Iterator[str], scale: float, coded: dict[str, int | None]) -
     yield time, -1, "x"
 
 
-class _Header:
+class _Definitions:
     """Reads up to $enddefinitions. `names` and `codes` are those of the one-bit variables."""
 
     def __init__(self, words: Iterator[str]) -> None:

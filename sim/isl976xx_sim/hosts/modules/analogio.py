@@ -10,8 +10,8 @@ def need_adc(line: Line) -> None:
     """Refuse a pin that has no ADC."""
     profile = line.host.profile
     if line.name not in profile.analog:
-        those = ", ".join(profile.analog) or "no pin"
-        raise ValueError(f"{line.name} has no ADC; on the {profile.name}, {those} can be read so")
+        those = ", ".join(profile.analog) or "none"
+        raise ValueError(f"{line.name} has no ADC; the {profile.name}'s ADC pins are: {those}")
 
 
 def convert(volts: float) -> int:

@@ -13,7 +13,7 @@ from isl976xx_sim.time.virtual_time import poll
 __all__ = ["I2C", "SPI"]
 
 
-class _Bus(Claim):
+class _LockedBus(Claim):
     locked = False
 
     def try_lock(self) -> bool:
@@ -33,7 +33,7 @@ class _Bus(Claim):
             raise RuntimeError("Function requires lock")
 
 
-class I2C(_Bus, I2CController, I2CMethods):
+class I2C(_LockedBus, I2CController, I2CMethods):
     """A ``busio.I2C``."""
 
     def __init__(
@@ -60,7 +60,7 @@ class I2C(_Bus, I2CController, I2CMethods):
         return self._exchange(address, out, count).data or b""
 
 
-class SPI(_Bus, SPIController, SPIMethods):
+class SPI(_LockedBus, SPIController, SPIMethods):
     """A ``busio.SPI``."""
 
     def __init__(self, clock: Line, MOSI: Line | None = None, MISO: Line | None = None) -> None:

@@ -16,7 +16,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from isl976xx_sim.virtual.server import HOST
-from isl976xx_sim.virtual.supplies.supply import Supply
+from isl976xx_sim.virtual.supplies.supply import VirtualSupply
 
 _DELIVERY = 10.0  # real seconds that the operating system may take to pass bytes on
 _ROUND_TRIP = 2e-3  # virtual seconds that a write takes on a network
@@ -34,7 +34,7 @@ def swapped(owner: object, name: str, value: object) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def on_socket(supply: Supply) -> Iterator[str]:
+def on_socket(supply: VirtualSupply) -> Iterator[str]:
     """A TCP port on loopback. Gives the VISA resource."""
     tcpip = import_module("pyvisa_py.tcpip")
 
@@ -62,7 +62,7 @@ def on_socket(supply: Supply) -> Iterator[str]:
 
 
 @contextlib.contextmanager
-def on_serial_port(supply: Supply, baud: int) -> Iterator[str]:
+def on_serial_port(supply: VirtualSupply, baud: int) -> Iterator[str]:
     """A pseudo-terminal. At another speed, or short of a stop bit, nothing is understood."""
     import termios
 

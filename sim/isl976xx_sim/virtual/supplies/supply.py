@@ -1,4 +1,4 @@
-"""What all virtual supplies share: outputs, a meter that lags, and the reading of commands."""
+"""What all virtual supplies share: outputs, a meter that lags, and the parsing of commands."""
 
 import contextlib
 import math
@@ -15,7 +15,7 @@ Commands = dict[str, Callable[..., str | None]]  # a pattern, and what is done w
 NUMBER = r"([-+]?[\d.]+(?:E[-+]?\d+)?)"
 
 
-class Rating(NamedTuple):
+class OutputLimits(NamedTuple):
     """The highest settings of an output."""
 
     volts: float
@@ -23,23 +23,23 @@ class Rating(NamedTuple):
 
 
 @dataclass
-class Output:
+class SupplyOutput:
     """One output's settings. It is found as somebody left it, on a logic rail."""
 
-    rating: Rating
+    rating: OutputLimits
     volts: float = 3.3
     amperes: float = 0.5
     on: bool = True
 
 
-class Supply:
+class VirtualSupply:
     """Output `channel` feeds a simulator's VIN. The others are on, and the last is selected.
 
     A subclass gives a model's figures and its commands. `plug` puts it behind a port.
     """
 
     identity: ClassVar[str]
-    ratings: ClassVar[tuple[Rating, ...]]
+    ratings: ClassVar[tuple[OutputLimits, ...]]
     step: ClassVar[float] = 0.001  # of settings and readings, in volts and in amperes
     error: ClassVar[float] = 0.005  # the most by which the output is off, in volts
     refresh: ClassVar[float] = 0.2  # seconds between two readings of its meter
@@ -57,7 +57,7 @@ class Supply:
         self.highest = 0.0  # the most that VIN's output has put out, in volts
         self.received: list[str] = []
         self.refused: list[str] = []
-        self.outputs = [Output(rating) for rating in self.ratings]
+        self.outputs = [SupplyOutput(rating) for rating in self.ratings]
         self.feed = self.outputs[min(channel, len(self.outputs)) - 1]
         self.feed.on = False
         others = [output for output in self.outputs if output is not self.feed]
@@ -109,11 +109,11 @@ class Supply:
         """Whether it takes this command in its present state."""
         return True
 
-    def live(self, output: Output) -> bool:
+    def live(self, output: SupplyOutput) -> bool:
         """Whether an output's terminals have its voltage."""
         return output.on
 
-    def output(self, number: str | None) -> Output:
+    def output(self, number: str | None) -> SupplyOutput:
         """The output of that number, or with none the selected one."""
         if number and not 1 <= int(number) <= len(self.outputs):
             raise ValueError(number)

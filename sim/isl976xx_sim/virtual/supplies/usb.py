@@ -12,7 +12,7 @@ from usb.backend import IBackend, libusb1
 from usb.core import USBTimeoutError
 
 from isl976xx_sim.virtual.supplies.ports import swapped
-from isl976xx_sim.virtual.supplies.supply import Supply
+from isl976xx_sim.virtual.supplies.supply import VirtualSupply
 
 _VENDOR, _PRODUCT, _SERIAL = 0x1209, 0x0001, "VIRTUAL"
 _HEADER = struct.Struct("<BBBxLBxxx")  # message, tag, the tag inverted, size, end of message
@@ -29,47 +29,56 @@ class _Descriptor(SimpleNamespace):
         return 0
 
 
-class _Backend(IBackend):  # type: ignore[misc]
+class _UsbtmcBackend(IBackend):  # type: ignore[misc]
     """One device, with one pair of bulk endpoints. A command discards an answer left unread."""
 
-    def __init__(self, supply: Supply) -> None:
+    def __init__(self, supply: VirtualSupply) -> None:
         self._supply = supply
         self._answer = b""
         self._ready = 0.0
         self._request = (0, 0)  # the tag, and the most bytes to send
 
-    def enumerate_devices(self) -> list[Supply]:
+    def enumerate_devices(self) -> list[VirtualSupply]:
         return [self._supply]
 
-    def get_device_descriptor(self, device: Supply) -> Any:
+    def get_device_descriptor(self, device: VirtualSupply) -> Any:
         return _Descriptor(
             idVendor=_VENDOR, idProduct=_PRODUCT, iSerialNumber=1, bNumConfigurations=1
         )
 
-    def get_configuration_descriptor(self, device: Supply, config: int) -> Any:
+    def get_configuration_descriptor(self, device: VirtualSupply, config: int) -> Any:
         return _Descriptor(bNumInterfaces=1, bConfigurationValue=1)
 
-    def get_interface_descriptor(self, device: Supply, index: int, alt: int, config: int) -> Any:
+    def get_interface_descriptor(
+        self, device: VirtualSupply, index: int, alt: int, config: int
+    ) -> Any:
         if index or alt:
             raise IndexError("no such interface")
         return _Descriptor(bInterfaceClass=0xFE, bInterfaceSubClass=3, bNumEndpoints=2)
 
-    def get_endpoint_descriptor(self, device: Supply, index: int, *_: int) -> Any:
+    def get_endpoint_descriptor(self, device: VirtualSupply, index: int, *_: int) -> Any:
         return _Descriptor(bEndpointAddress=(0x82, 0x01)[index], bmAttributes=2, wMaxPacketSize=64)
 
-    def open_device(self, device: Supply) -> Supply:
+    def open_device(self, device: VirtualSupply) -> VirtualSupply:
         return device
 
-    def get_configuration(self, device: Supply) -> int:
+    def get_configuration(self, device: VirtualSupply) -> int:
         return 1
 
-    def close_device(self, device: Supply, *_: int) -> None:
+    def close_device(self, device: VirtualSupply, *_: int) -> None:
         pass
 
     claim_interface = release_interface = close_device
 
     def ctrl_transfer(
-        self, device: Supply, kind: int, request: int, value: int, index: int, data: Any, _: int
+        self,
+        device: VirtualSupply,
+        kind: int,
+        request: int,
+        value: int,
+        index: int,
+        data: Any,
+        _: int,
     ) -> int:
         if kind == 0x80 and request == _GET_DESCRIPTOR:
             text = ("\u0409", _SERIAL)[value & 0xFF].encode("utf-16-le")
@@ -77,7 +86,9 @@ class _Backend(IBackend):  # type: ignore[misc]
         status = _SUCCESS if request == _GET_CAPABILITIES else _FAILED
         return _give(data, bytes([status]).ljust(len(data), b"\0"))
 
-    def bulk_write(self, device: Supply, endpoint: int, index: int, data: Any, _: int) -> int:
+    def bulk_write(
+        self, device: VirtualSupply, endpoint: int, index: int, data: Any, _: int
+    ) -> int:
         device.clock.advance(_FRAME)
         message, tag, _, size, _ = _HEADER.unpack_from(data)
         if message == _MESSAGE_OUT:
@@ -87,7 +98,9 @@ class _Backend(IBackend):  # type: ignore[misc]
             self._request = tag, size
         return len(data)
 
-    def bulk_read(self, device: Supply, endpoint: int, index: int, data: Any, timeout: int) -> int:
+    def bulk_read(
+        self, device: VirtualSupply, endpoint: int, index: int, data: Any, timeout: int
+    ) -> int:
         if not self._answer or device.clock.now < self._ready:
             self._answer = b""
             device.clock.advance(timeout / 1000)
@@ -99,9 +112,9 @@ class _Backend(IBackend):  # type: ignore[misc]
 
 
 @contextlib.contextmanager
-def on_usb(supply: Supply) -> Iterator[str]:
+def on_usb(supply: VirtualSupply) -> Iterator[str]:
     """Within this block, pyusb's usual backend has the supply alone. Gives the VISA resource."""
-    backend = _Backend(supply)
+    backend = _UsbtmcBackend(supply)
     with swapped(libusb1, "get_backend", lambda *_, **__: backend):
         importlib.import_module("pyvisa_py.usb")  # it failed to load if there is no libusb
         yield f"USB0::{_VENDOR:#06x}::{_PRODUCT:#06x}::{_SERIAL}::INSTR"

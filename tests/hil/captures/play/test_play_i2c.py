@@ -27,7 +27,7 @@ def test_sound_firmware_passes_and_leaves_a_timeline(bus, tmp_path, currents):
     status, printed = bus.play("--out", tmp_path)
     assert status == 0
     assert "6 transfers to the ISL97671A" in printed
-    assert "2 transfers to other devices, passed over: 0x48 (2)" in printed
+    assert "2 transfers to other devices, ignored: 0x48 (2)" in printed
     assert currents(0.005) == [0] * 6
     assert currents(0.1) == pytest.approx([FULL * 64 / 255] * 6, rel=0.01)
     page = (tmp_path / "timeline.html").read_text(encoding="utf-8")

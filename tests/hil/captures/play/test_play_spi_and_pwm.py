@@ -27,7 +27,7 @@ def test_a_chain(chain, tmp_path, currents):
     assert status == 0, printed
     assert "2 frames for a chain of 3" in printed
     assert "16 clocks with /CS high" in printed
-    assert "fits 1 of the chip's 1 answer." in printed
+    assert "matches 1 of the chip's 1 answer." in printed
     assert currents(0.05) == pytest.approx([ZONE, *[0] * 10, ZONE / 3], rel=0.01)
     assert currents(0.1) == pytest.approx([*[0] * 5, ZONE, *[0] * 6], rel=0.01)
 
@@ -40,7 +40,7 @@ def test_a_chain(chain, tmp_path, currents):
         ({"hertz": 9e3}, 60, "SPI clock at 9 kHz"),
         ({}, 500, "/CS rose 2.000 ms after"),
         ({"mode": 1}, 60, "data changes on the clock edge"),
-        ({"returned": frame(z3=1)}, 60, "bits on SDO are not the model's"),
+        ({"returned": frame(z3=1)}, 60, "bits on SDO differ from the model's"),
     ],
 )
 def test_a_chains_rules(chain, options, rate, complaint):

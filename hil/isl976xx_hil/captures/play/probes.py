@@ -14,7 +14,7 @@ _PULLED_UP = ("sda", "scl", "cs")  # An unknown level counts as high on these, a
 _CLOCK_ERROR = 0.002  # between the analyser's clock and the host's, and of a rounded divider
 
 
-class Line:
+class Probe:
     """A pin that is at `first` until its first edge, and turns over at each one."""
 
     def __init__(self) -> None:
@@ -37,33 +37,33 @@ class Line:
             yield self.edges[n], self.level_after(n + 1)
 
 
-class Lines:
-    """`pins` has a `Line` for each pin with a probe on it. Times are the capture's own."""
+class Probes:
+    """`pins` has a `Probe` for each pin that the capture has. Times are the capture's own."""
 
     def __init__(self, trace: Trace, signals: Mapping[str, str], glitch: float) -> None:
         indexes = {pin: trace.indexes[name] for pin, name in signals.items()}
-        lines = {index: Line() for index in indexes.values()}
+        probes = {index: Probe() for index in indexes.values()}
         pulled_up = {index for pin, index in indexes.items() if pin in _PULLED_UP}
-        self.pins = {pin: lines[index] for pin, index in indexes.items()}
+        self.pins = {pin: probes[index] for pin, index in indexes.items()}
         self.signals, self.notes = signals, trace.notes
         self.start = self.end = math.inf
         self._sample = trace.sample
         count = 0
-        for time, index, level in trace.changes(lines):
+        for time, index, level in trace.changes(probes):
             self.start, self.end = min(self.start, time), time
             if index < 0:
                 break
-            line, high = lines[index], level == "1" or (level == "x" and index in pulled_up)
-            if line.first is None or time == self.start:
-                line.first = high
-            elif high != line.level_after(len(line.edges)):
-                if line.edges and (time == line.edges[-1] or time - line.edges[-1] < glitch):
-                    line.edges.pop()
+            probe, high = probes[index], level == "1" or (level == "x" and index in pulled_up)
+            if probe.first is None or time == self.start:
+                probe.first = high
+            elif high != probe.level_after(len(probe.edges)):
+                if probe.edges and (time == probe.edges[-1] or time - probe.edges[-1] < glitch):
+                    probe.edges.pop()
                 else:
-                    line.edges.append(time)
+                    probe.edges.append(time)
                 if (count := count + 1) > _MOST_EDGES:
                     raise ValueError(
-                        f"the pins have more than {_MOST_EDGES:,} edges; save a shorter stretch"
+                        f"the pins have more than {_MOST_EDGES:,} edges; save a shorter capture"
                     )
 
     def sample(self, *spans: float) -> float:

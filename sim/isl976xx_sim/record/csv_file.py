@@ -6,7 +6,7 @@ from typing import TextIO
 from isl976xx_sim.record.recorder import Sample
 
 
-class Table:
+class CsvFile:
     """A row holds until the next one. The last row marks the end of the run."""
 
     def __init__(self, file: TextIO, samples: Sequence[Sample]) -> None:

@@ -18,7 +18,7 @@ def pulse_count(channel: Channel, seconds: float) -> float:
     return channel.frequency * seconds if 0 < channel.duty < 1 else 0
 
 
-class Waveforms:
+class VcdFile:
     """Each channel's pulses, peak and mean current and failure, and each chip's VOUT and faults.
 
     The run begins at `start`, and the file's time 0 is at `origin`, both on the simulator's clock.
