@@ -1,14 +1,28 @@
 PYTHON ?= python3
 DEMO := .venv-demo
 DEV := .venv
+PYENV_ROOT ?= $(HOME)/.pyenv
+PYTHONS = $(wildcard $(addsuffix /python3.[1-9][0-9],$(subst :, ,$(PATH)) $(PYENV_ROOT)/versions/*/bin))
+MINOR := import sys; print(sys.version_info.minor)
 
-.PHONY: demo test test-pico lint docs bench soak clean
+.PHONY: demo test test-pythons test-pico lint docs bench soak clean
 
 demo: $(DEMO)/ready  ## an ISL97671A through its test plan, on the virtual bench
 	$(DEMO)/bin/isl976xx hil run --board isl97671a
 
 test: $(DEV)/ready
 	$(DEV)/bin/pytest -q -n auto --dist worksteal
+
+test-pythons:  ## the tests under each newer Python on PATH or in pyenv, in its own .venv-X.Y
+	@oldest=$$($(PYTHON) -c '$(MINOR)'); tested=; failed=; \
+	for python in $(PYTHONS); do \
+	    minor=$$("$$python" -c '$(MINOR)' 2>/dev/null) && [ "$$minor" -gt "$$oldest" ] || continue; \
+	    case "$$tested " in *" 3.$$minor "*) continue;; esac; \
+	    tested="$$tested 3.$$minor"; \
+	    $(MAKE) test PYTHON="$$python" DEV=.venv-3.$$minor || failed="$$failed 3.$$minor"; \
+	done; \
+	[ -n "$$tested" ] || { echo "Found no Python newer than 3.$$oldest." >&2; exit 2; }; \
+	echo "Tested under Python$$tested.$${failed:+ Failed under$$failed.}"; [ -z "$$failed" ]
 
 test-pico: $(DEV)/ready  ## the driver on real firmware, in an emulated RP2040: UF2=FILE
 	@test -f "$(UF2)" || { echo "Give UF2=FILE: MicroPython or CircuitPython for an RP2040." >&2; exit 2; }
@@ -34,7 +48,7 @@ soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/isl976xx hil selftest --healthy 20
 
 clean:
-	rm -rf $(DEMO) $(DEV) build *.egg-info .*_cache .hypothesis tests/pico/node_modules
+	rm -rf $(DEMO) $(DEV) .venv-3.* build *.egg-info .*_cache .hypothesis tests/pico/node_modules
 
 $(DEMO)/ready: EXTRAS := visa
 $(DEV)/ready: EXTRAS := dev

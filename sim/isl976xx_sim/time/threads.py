@@ -4,9 +4,11 @@ Events, conditions, queues, futures and the rest are all built on the lock.
 """
 
 import _thread
+import copy
 import functools
 import math
 import queue
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -18,8 +20,21 @@ from isl976xx_sim.time.scheduler import Scheduler, current, local
 _START, _JOIN, _START_NEW = threading.Thread.start, threading.Thread.join, _thread.start_new_thread
 _SUBMIT, _SHUTDOWN = ThreadPoolExecutor.submit, ThreadPoolExecutor.shutdown
 _REAL_QUEUE = queue.SimpleQueue
+_POOL_STATE = ("_work_queue", "_threads", "_idle_semaphore", "_shutdown_lock")
 _twins: WeakKeyDictionary[Scheduler, WeakKeyDictionary[ThreadPoolExecutor, ThreadPoolExecutor]]
 _twins = WeakKeyDictionary()
+
+
+def private(owner: object, name: str) -> Any:
+    """An attribute that Python keeps private, and so may drop in any release."""
+    try:
+        return getattr(owner, name)
+    except AttributeError:
+        whose = getattr(owner, "__name__", type(owner).__name__)
+        raise RuntimeError(
+            f"the simulator needs {whose}.{name}, which Python {sys.version.split()[0]} lacks; "
+            "use an older Python, or a newer isl976xx"
+        ) from None
 
 
 class Lock:
@@ -68,7 +83,7 @@ class EquipmentThread(threading.Thread):
 
 def _outsider(scheduler: Scheduler) -> str:
     """Names a thread in real time, if there is one. Any of them might end a wait."""
-    harmless = (EquipmentThread, threading._DummyThread)  # a test runner's, or a C library's
+    harmless = (EquipmentThread, private(threading, "_DummyThread"))  # a C library's
     for thread in threading.enumerate():
         if thread not in scheduler.members and not isinstance(thread, harmless):
             return f"the thread {thread.name!r} is older than the simulator's block"
@@ -80,7 +95,7 @@ def start(thread: threading.Thread, family: object = None) -> None:
     scheduler = current()
     if scheduler is None or thread.ident:
         return _START(thread)
-    run, daemon = thread.run, thread.daemon
+    run, daemon = thread.run, private(thread, "_daemonic")
 
     def run_on_the_clock() -> None:
         try:
@@ -134,16 +149,16 @@ def _submit(
 ) -> Future[Any]:
     """A pool from before the block idles in real time, so a twin on the clock takes its jobs."""
     if scheduler := current():
-        old = isinstance(pool._work_queue, _REAL_QUEUE) or not pool._threads <= {*scheduler.members}
-        if old and not pool._shutdown:
+        old = isinstance(private(pool, "_work_queue"), _REAL_QUEUE)
+        old = old or not private(pool, "_threads") <= {*scheduler.members}
+        if old and not private(pool, "_shutdown"):
             twins = _twins.setdefault(scheduler, WeakKeyDictionary())
             if pool not in twins:
-                twins[pool] = ThreadPoolExecutor(
-                    pool._max_workers,
-                    initializer=getattr(pool, "_initializer", None),
-                    initargs=getattr(pool, "_initargs", ()),
-                )
-                scheduler.on_close.append(functools.partial(_SHUTDOWN, twins[pool], wait=False))
+                # A copy keeps every setting, such as the initializer, under whatever name.
+                twin, fresh = copy.copy(pool), ThreadPoolExecutor()
+                vars(twin).update({name: private(fresh, name) for name in _POOL_STATE})
+                twins[pool] = twin
+                scheduler.on_close.append(functools.partial(_SHUTDOWN, twin, wait=False))
             pool = twins[pool]
     return _SUBMIT(pool, function, *args, **kwargs)
 
@@ -157,7 +172,7 @@ PATCHES: list[tuple[Any, str, Any]] = [
     (threading, "Lock", Lock),
     (threading, "_allocate_lock", Lock),
     (threading, "_CRLock", None),  # RLock then takes its Python form, which is built on Lock
-    (queue, "SimpleQueue", vars(queue)["_PySimpleQueue"]),
+    (queue, "SimpleQueue", queue.Queue),
     (_thread, "start_new_thread", start_new_thread),
     (threading.Thread, "start", start),
     (threading.Thread, "join", _join),

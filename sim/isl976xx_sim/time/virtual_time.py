@@ -7,6 +7,7 @@ real, for profiling.
 import _thread
 import contextlib
 import math
+import os
 import selectors
 import sys
 import threading
@@ -21,12 +22,13 @@ from isl976xx_sim.time.scheduler import Scheduler, current, local
 _NAMES = ("sleep", "monotonic", "monotonic_ns", "time", "time_ns")
 _REAL: dict[str, Any] = {name: getattr(time, name) for name in _NAMES}
 _REAL_SELECT = selectors.DefaultSelector.select
-_KEEP_REAL_TIME = (sys.stdlib_module_names - {"time", "threading", "queue", "sched"}) | {
+_KEEP_REAL_TIME = (sys.stdlib_module_names - {"time", "threading", "queue"}) | {
     "_pytest",
     "hypothesis",
     "execnet",
     "xdist",
 }
+_WAIT_FOR_PROCESSES = ("subprocess", "multiprocessing")  # with `time`'s sleep and clocks
 _FREE_READS = 50  # after these, a loop that only watches the clock or a pin makes time pass
 _READ_COST = 100e-6
 
@@ -61,13 +63,15 @@ def real_sleep(seconds: float) -> None:
     _REAL["sleep"](seconds)
 
 
+def _caller() -> str:
+    """The package that called one of the replacements."""
+    frame = sys._getframe(1).f_back
+    return str(frame.f_globals.get("__name__")).partition(".")[0] if frame else ""
+
+
 def _sleep(seconds: float) -> None:
-    caller = sys._getframe(1).f_globals.get("__name__", "").partition(".")[0]
     scheduler = current()
-    if isinstance(scheduler, _Block) and caller not in (
-        "subprocess",
-        "multiprocessing",
-    ):
+    if isinstance(scheduler, _Block) and _caller() not in _WAIT_FOR_PROCESSES:
         end = scheduler.clock.now + seconds
         scheduler.clock.sleep(seconds)
         if scheduler.closed:
@@ -77,7 +81,12 @@ def _sleep(seconds: float) -> None:
 
 
 def _reader(name: str, convert: Callable[[_Block], float]) -> Callable[[], Any]:
-    return lambda: convert(block) if isinstance(block := current(), _Block) else _REAL[name]()
+    def read() -> Any:
+        if isinstance(block := current(), _Block) and _caller() not in _WAIT_FOR_PROCESSES:
+            return convert(block)
+        return _REAL[name]()
+
+    return read
 
 
 def _select(self: selectors.DefaultSelector, timeout: float | None = None) -> Any:
@@ -86,7 +95,9 @@ def _select(self: selectors.DefaultSelector, timeout: float | None = None) -> An
     if not scheduler or (timeout == 0 and scheduler.is_halted()):  # it is cancelling its tasks
         return _REAL_SELECT(self, timeout)
     seconds = math.inf if timeout is None else timeout + 1e-9 if timeout > 0 else 0
-    outside = "asyncio is waiting for a socket or a pipe" if len(self.get_map()) > 1 else ""
+    caller = _caller()
+    own = 1 if caller == "asyncio" else 0
+    outside = f"{caller} is waiting for a socket or a pipe" if len(self.get_map()) > own else ""
     scheduler.wait(seconds, lambda: _REAL_SELECT(self, 0), outside=outside, once=True)
     return _REAL_SELECT(self, 0)
 
@@ -104,6 +115,8 @@ _scanned: dict[str, tuple[tuple[int, int], list[str]]] = {}
 _lock = _thread.allocate_lock()
 _users = 0
 _patched: list[tuple[Any, str, Any]] = []
+if sys.platform != "win32":  # another process is in real time, however it was started
+    os.register_at_fork(after_in_child=lambda: setattr(local, "scheduler", None))
 
 
 def _replace(owner: object, name: str, replacement: object) -> None:
@@ -113,10 +126,10 @@ def _replace(owner: object, name: str, replacement: object) -> None:
 
 def _patch() -> None:
     """The replacements fall back on the real functions, so a copy that outlives us is harmless."""
-    _replace(selectors.DefaultSelector, "select", _select)
-    for patch in virtual_threads.PATCHES:
-        if hasattr(*patch[:2]):
-            _replace(*patch)
+    for owner, name, _ in virtual_threads.PATCHES:  # first, so that a refusal leaves none replaced
+        virtual_threads.private(owner, name)
+    for patch in (*virtual_threads.PATCHES, (selectors.DefaultSelector, "select", _select)):
+        _replace(*patch)
     for name, module in list(sys.modules.items()):
         if name.partition(".")[0] in _KEEP_REAL_TIME:
             continue

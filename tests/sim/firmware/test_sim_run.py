@@ -106,6 +106,8 @@ def test_a_program_that_drives_en_finds_the_chip_asleep(run, pause, status):
         ([(255, 0.02), (200, 1)], "between 0 mA before and 15.7 mA after"),
         ([(128, 1), (160, 0.01), (128, 1)], "between 10.1 mA before and 10.1 mA after"),
         ([(n, 0.02) if n != 40 else (255, 0.002) for n in range(80)], "20 mA for 2.29 ms"),
+        ([(0, 1), (8, 0.02), (0, 1)], "0.628 mA for 20.3 ms"),  # 3% of full current
+        ([(0, 1), (3, 0.02), (0, 1)], None),  # 1% is too faint
         ([(255, 0.5), (0, 0.5)], None),
         ([(255, 1), (0, 0.01), (255, 1)], None),
         ([(255 - abs(n), 0.02) for n in range(-250, 251, 10)], None),

@@ -299,3 +299,30 @@ class TestInterrupt:
             sim.host.interrupt(lambda: [sim], after=0, kind="hard"),
         ):
             self.add_one([0])
+
+
+def test_smbus2_sends_and_reads_a_words_low_byte_first():
+    """As the SMBus specification's Write Word and Read Word have it."""
+    with Simulator(host="pi") as sim:
+        sent = []
+        sim.host.i2c_port.watchers.append(lambda address, out, read: sent.append((out, read)))
+        bus = sim.host.load("smbus2").SMBus(1)
+        bus.write_word_data(CHIP, 0x07, 0x1234)
+        word = bus.read_word_data(CHIP, 0x07)
+    assert sent[0][0] == bytes([0x07, 0x34, 0x12])
+    assert word & 0xFF == 0x34
+
+
+@pytest.mark.parametrize("masked", [False, True])
+def test_eight_callbacks_can_wait_their_turn(masked):
+    """MICROPY_SCHEDULER_DEPTH is 8 on the rp2 port."""
+    with Simulator(host="pico") as sim:
+        machine, micropython = map(sim.host.load, ("machine", "micropython"))
+        called = []
+        state = machine.disable_irq() if masked else None
+        for n in range(8):
+            micropython.schedule(called.append, n)
+        if masked:
+            machine.enable_irq(state)
+        sim.advance(0.001)
+    assert called == list(range(8))

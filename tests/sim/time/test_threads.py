@@ -1,7 +1,9 @@
 """Threads share the virtual clock, and real work is not cut short."""
 
 import asyncio
+import multiprocessing
 import queue
+import selectors
 import socket
 import threading
 import time
@@ -188,3 +190,55 @@ def test_a_busy_thread_does_not_keep_a_lock_from_one_that_waits():
             lock.release()
         thread.join()
     assert taken == pytest.approx(0.011)
+
+
+def select_on(connection, seconds):
+    with selectors.DefaultSelector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        return selector.select(seconds)
+
+
+@pytest.mark.parametrize("wait", [lambda end, seconds: end.poll(seconds), select_on])
+def test_a_wait_on_a_pipe_keeps_its_real_length(sim, wait, monkeypatch):
+    polls, real = [], selectors.PollSelector.select
+    monkeypatch.setattr(selectors.PollSelector, "select", lambda *a: polls.append(a) or real(*a))
+    near, far = multiprocessing.Pipe()
+    with near, far:
+        began = perf_counter()
+        assert not wait(near, 0.05)
+        assert perf_counter() - began >= 0.05
+    assert len(polls) <= 2  # with its deadline in virtual time, it would wait hundreds of times
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_process_sleeps_in_real_time(sim):
+    child = multiprocessing.get_context("fork").Process(target=lambda: time.sleep(0.2))
+    began = perf_counter()
+    child.start()
+    child.join()
+    assert (child.exitcode, perf_counter() - began >= 0.2) == (0, True)
+
+
+def test_an_older_pool_keeps_its_initializer_and_its_size():
+    own = threading.local()
+
+    def job():
+        time.sleep(1)
+        return own.name
+
+    pool = ThreadPoolExecutor(2, initializer=setattr, initargs=(own, "name", "worker"))
+    with Simulator() as sim, pool:
+        assert [each.result() for each in [pool.submit(job) for _ in range(4)]] == ["worker"] * 4
+        assert sim.time == pytest.approx(2, abs=0.1)
+
+
+def test_a_python_that_lacks_a_private_part_is_refused(monkeypatch):
+    real, pool = (threading.Lock, time.sleep), ThreadPoolExecutor()
+    del pool._work_queue
+    with Simulator(), pytest.raises(RuntimeError, match=r"needs ThreadPoolExecutor\._work_queue"):
+        pool.submit(int)
+    with monkeypatch.context() as patch:
+        patch.delattr(threading, "_CRLock")
+        with pytest.raises(RuntimeError, match=r"needs threading\._CRLock, which"), Simulator():
+            pass
+    assert (threading.Lock, time.sleep) == real

@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Coroutine
 from typing import Any
 
 from isl976xx_sim.hosts.host import Host, running
+from isl976xx_sim.time.threads import private
 
 __all__ = [
     "ThreadSafeFlag",
@@ -91,7 +92,7 @@ def _make_task(loop: asyncio.AbstractEventLoop, coroutine: Any, **options: Any) 
     host = running()
 
     def report(task: Any) -> None:
-        untaken = task._log_traceback
+        untaken = private(task, "_log_traceback")
         if untaken and isinstance(error := task.exception(), Exception):
             host.on_error(error)
 

@@ -109,7 +109,7 @@ def test_noise_is_no_signal(tmp_path, level, duty, digits):
     volts = [round(level + NOISE.gauss(0, 0.04), digits) for _ in LEVELS]
     capture = measure_capture(saved(tmp_path, table("Time [s],A\n", "{t:.6f},{v}", volts)))
     assert capture.signals["A"][:4] == (duty, 0, 0, True)
-    assert "no two levels" in capture.notes[0]
+    assert "does not switch between two levels" in capture.notes[0]
 
 
 def test_a_threshold_can_be_given(tmp_path):
