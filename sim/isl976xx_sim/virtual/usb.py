@@ -2,10 +2,9 @@
 
 import contextlib
 import errno
-from array import array
 from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 from pyftdi.usbtools import UsbTools
 from usb.backend import IBackend
@@ -17,8 +16,35 @@ PRODUCT = "Virtual FT232H"
 _GET_DESCRIPTOR, _RESET, _SET_LATENCY, _SET_BITMODE = 0x06, 0x00, 0x09, 0x0B
 
 
+class Descriptor(SimpleNamespace):
+    """A USB descriptor. A field that is not given is 0."""
+
+    extra_descriptors = ()
+
+    def __getattr__(self, name: str) -> int:
+        return 0
+
+    def set(self, **fields: object) -> Self:
+        """Give it more fields."""
+        vars(self).update(fields)
+        return self
+
+
+def fill(buffer: Any, data: bytes) -> int:
+    """Put as much as fits into a transfer's buffer, and return its length."""
+    data = data[: len(buffer)]
+    memoryview(buffer)[: len(data)] = data
+    return len(data)
+
+
+def fill_text(buffer: Any, value: int, *strings: str) -> int:
+    """Answer a request for a string descriptor. Number 0 is the language, US English."""
+    text = ("\u0409", *strings)[value & 0xFF].encode("utf-16-le")
+    return fill(buffer, bytes([len(text) + 2, 3]) + text)
+
+
 class FtdiBackend(IBackend):  # type: ignore[misc]
-    """A device, and its handle, are both the `FT232H` itself."""
+    """A device, and its handle, are both the `VirtualFT232H` itself."""
 
     def __init__(self) -> None:
         self.devices: list[VirtualFT232H] = []
@@ -28,40 +54,24 @@ class FtdiBackend(IBackend):  # type: ignore[misc]
         return [device for device in self.devices if device.plugged]
 
     def get_device_descriptor(self, device: VirtualFT232H) -> Any:
-        return SimpleNamespace(
-            **_fields(bLength=18, bDescriptorType=1, bcdUSB=0x200, bMaxPacketSize0=64),
-            **_fields("bDeviceClass", "bDeviceSubClass", "bDeviceProtocol"),
-            **_fields(idVendor=0x0403, idProduct=0x6014, bcdDevice=0x0900, bNumConfigurations=1),
-            **_fields(iManufacturer=1, iProduct=2, iSerialNumber=3, speed=3),
-            **_fields(bus=0, address=self.devices.index(device) + 1, port_number=1),
-            port_numbers=(1,),
-        )
+        usb = Descriptor(bLength=18, bDescriptorType=1, bcdUSB=0x200, bMaxPacketSize0=64, speed=3)
+        usb.set(idVendor=0x0403, idProduct=0x6014, bcdDevice=0x0900, bNumConfigurations=1)
+        usb.set(iManufacturer=1, iProduct=2, iSerialNumber=3)
+        return usb.set(address=self.devices.index(device) + 1, port_number=1, port_numbers=(1,))
 
     def get_configuration_descriptor(self, device: VirtualFT232H, config: int) -> Any:
-        return SimpleNamespace(
-            **_fields(bLength=9, bDescriptorType=2, wTotalLength=32, bNumInterfaces=1),
-            **_fields("iConfiguration", bConfigurationValue=1, bmAttributes=0x80, bMaxPower=45),
-            extra_descriptors=[],
-        )
+        usb = Descriptor(bLength=9, bDescriptorType=2, wTotalLength=32, bNumInterfaces=1)
+        return usb.set(bConfigurationValue=1, bmAttributes=0x80, bMaxPower=45)
 
-    def get_interface_descriptor(
-        self, device: VirtualFT232H, index: int, alt: int, config: int
-    ) -> Any:
+    def get_interface_descriptor(self, device: VirtualFT232H, index: int, alt: int, _: int) -> Any:
         if index or alt:
             raise IndexError("no such interface")
-        return SimpleNamespace(
-            **_fields("bInterfaceNumber", "bAlternateSetting", bLength=9, bDescriptorType=4),
-            **_fields(bInterfaceClass=255, bInterfaceSubClass=255, bInterfaceProtocol=255),
-            **_fields(bNumEndpoints=2, iInterface=2),
-            extra_descriptors=[],
-        )
+        usb = Descriptor(bLength=9, bDescriptorType=4, bNumEndpoints=2, iInterface=2)
+        return usb.set(bInterfaceClass=255, bInterfaceSubClass=255, bInterfaceProtocol=255)
 
     def get_endpoint_descriptor(self, device: VirtualFT232H, index: int, *_: int) -> Any:
-        return SimpleNamespace(
-            **_fields("bInterval", "bRefresh", "bSynchAddress", bLength=7, bDescriptorType=5),
-            **_fields(bEndpointAddress=(0x81, 0x02)[index], bmAttributes=2, wMaxPacketSize=512),
-            extra_descriptors=[],
-        )
+        usb = Descriptor(bLength=7, bDescriptorType=5, bmAttributes=2, wMaxPacketSize=512)
+        return usb.set(bEndpointAddress=(0x81, 0x02)[index])
 
     def open_device(self, device: VirtualFT232H) -> VirtualFT232H:
         if not device.permitted:
@@ -96,8 +106,7 @@ class FtdiBackend(IBackend):  # type: ignore[misc]
     ) -> int:
         _present(device).delay()
         if kind == 0x80 and request == _GET_DESCRIPTOR:
-            text = ("\u0409", "FTDI", PRODUCT, device.serial)[value & 0xFF].encode("utf-16-le")
-            return _fill(data, bytes([len(text) + 2, 3]) + text)
+            return fill_text(data, value, "FTDI", PRODUCT, device.serial)
         if request == _RESET:
             device.purge()
         elif request == _SET_LATENCY:
@@ -113,7 +122,7 @@ class FtdiBackend(IBackend):  # type: ignore[misc]
         return len(data)
 
     def bulk_read(self, device: VirtualFT232H, endpoint: int, index: int, data: Any, _: int) -> int:
-        return _fill(data, _present(device).read(len(data)))
+        return fill(data, _present(device).read(len(data)))
 
 
 _backend = FtdiBackend()
@@ -144,17 +153,7 @@ def plugged_in(*devices: VirtualFT232H) -> Iterator[FtdiBackend]:
         _backend.devices, _backend.installed = [], True
 
 
-def _fields(*zeros: str, **values: int) -> dict[str, int]:
-    return dict.fromkeys(zeros, 0) | values
-
-
 def _present(device: VirtualFT232H) -> VirtualFT232H:
     if not device.plugged:
         raise USBError("No such device (it may have been disconnected)", -4, errno.ENODEV)
     return device
-
-
-def _fill(buffer: Any, data: bytes) -> int:
-    data = data[: len(buffer)]
-    buffer[: len(data)] = array("B", data)
-    return len(data)

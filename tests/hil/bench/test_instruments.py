@@ -12,8 +12,8 @@ from isl976xx_hil.bench.instruments.sensor import SensorSetup
 from isl976xx_hil.bench.virtual_bench import full_bench
 from isl976xx_hil.doctor import doctor
 from isl976xx_sim.virtual.ina228 import INA228, INA238
-from isl976xx_sim.virtual.older_sensors import OlderSensor
 from support.boards import board, brightest, quick_bench
+from support.older_sensors import OlderSensor
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.supplies import scpi
 from isl976xx_sim.virtual.supplies.ports import on_serial_port, on_socket
-from isl976xx_sim.virtual.supplies.supply import NUMBER, Commands, OutputLimits, VirtualSupply
+from isl976xx_sim.virtual.supplies.supply import NUMBER, Commands, Limits, VirtualSupply
 from isl976xx_sim.virtual.supplies.usb import on_usb
 
 
@@ -16,7 +16,7 @@ class SPD1305X(VirtualSupply):
     """From PyMeasure's and Fixate's drivers: no *CLS, no OUTP?, no CR, and no haste."""
 
     identity = "Siglent Technologies,SPD1305X,SPD13000000001,2.1.1.9,V1.0"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(30, 5),)
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(30, 5),)
     refresh, busy, thinking = 0.9, 0.1, 0.02
 
     def commands(self) -> Commands:
@@ -43,7 +43,7 @@ class SPD3303XE(SPD1305X):
     """Its third output has a slide switch for its voltage, and is left out."""
 
     identity = "Siglent Technologies,SPD3303X-E,SPD3X000000001,1.01.01.02.05,V3.0"
-    ratings = (OutputLimits(32, 3.2),) * 2
+    ratings = (Limits(32, 3.2),) * 2
     step, error = 0.01, 0.02
 
 
@@ -51,7 +51,7 @@ class KA3005P(VirtualSupply):
     """From libsigrok's korad-kaxxxxp: no line endings, five digits, and a status of one byte."""
 
     identity = "KORADKA3005PV2.0\x01"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(31, 5.1),)
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(31, 5.1),)
     error, refresh, busy, answer_ending = 0.02, 0.9, 0.08, ""
 
     def commands(self) -> Commands:
@@ -101,7 +101,7 @@ class PL303P(VirtualSupply):
     """From PyMeasure's and dcps's drivers: its answers carry a name or a unit."""
 
     identity = "THURLBY THANDAR, PL303-P, 000001, 3.05-4.06"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(30, 3),)
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(30, 3),)
     refresh, answer_ending = 0.25, "\r\n"
 
     def commands(self) -> Commands:
@@ -129,7 +129,7 @@ class CPX400DP(PL303P):
     """CONFIG? is as in the CPX200D's manual."""
 
     identity = "THURLBY THANDAR, CPX400DP, 000001, 2.00-4.06"
-    ratings = (OutputLimits(60, 20),) * 2
+    ratings = (Limits(60, 20),) * 2
     step, error = 0.01, 0.015
 
     def commands(self) -> Commands:

@@ -8,7 +8,7 @@ from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.supplies.supply import (
     NUMBER,
     Commands,
-    OutputLimits,
+    Limits,
     SupplyOutput,
     VirtualSupply,
 )
@@ -20,7 +20,7 @@ class Plain(VirtualSupply):
     """The least that passes for SCPI: one command a line, no *OPC?, and none of it in local."""
 
     identity = "isl976xx,Virtual supply,0,1"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(60, math.inf),)
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(60, math.inf),)
     refresh = 0.9
     digits = ".3f"
     states = ("0", "1")
@@ -72,7 +72,7 @@ class DP711(Branded):
     """From libsigrok's scpi-pps profile."""
 
     identity = "RIGOL TECHNOLOGIES,DP711,DP7A000000001,00.01.05"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(32, 5.3),)
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(32, 5.3),)
     step, error, digits, states = 0.01, 0.015, ".2f", ("OFF", "ON")
 
 
@@ -80,11 +80,7 @@ class DP832(DP711):
     """From libsigrok's profile. A command may name its output, and RS-232 needs CR LF."""
 
     identity = "RIGOL TECHNOLOGIES,DP832,DP8C000000001,00.01.16"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (
-        OutputLimits(32, 3.2),
-        OutputLimits(32, 3.2),
-        OutputLimits(5.3, 3.2),
-    )
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(32, 3.2), Limits(32, 3.2), Limits(5.3, 3.2))
 
     def commands(self) -> Commands:
         return super().commands() | {
@@ -109,18 +105,14 @@ class DP811(DP832):
     """On its 20 V range."""
 
     identity = "RIGOL TECHNOLOGIES,DP811,DP8D000000001,00.01.16"
-    ratings = (OutputLimits(20, 10),)
+    ratings = (Limits(20, 10),)
 
 
 class E36313A(Branded):
     """From libsigrok's profile and PyMeasure's driver."""
 
     identity = "Keysight Technologies,E36313A,MY00000001,2.1.7-1.0.4-1.16"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (
-        OutputLimits(6, 10),
-        OutputLimits(25, 2),
-        OutputLimits(25, 2),
-    )
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(6, 10), Limits(25, 2), Limits(25, 2))
     digits, refresh = "+.8E", 0.08
 
     def commands(self) -> Commands:
@@ -131,18 +123,14 @@ class E36103B(E36313A):
     """One output, and so no selector."""
 
     identity = "Keysight Technologies,E36103B,MY00000001,1.0.2"
-    ratings = (OutputLimits(20, 2),)
+    ratings = (Limits(20, 2),)
 
 
 class E3631A(E36313A):
     """From its user's guide, E3631-90002: one switch, and on RS-232 nothing before SYST:REM."""
 
     identity = "HEWLETT-PACKARD,E3631A,0,2.1-5.0-1.0"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (
-        OutputLimits(6, 5),
-        OutputLimits(25, 1),
-        OutputLimits(-25, 1),
-    )
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(6, 5), Limits(25, 1), Limits(-25, 1))
     error, stop_bits = 0.015, 2
 
     def __init__(self, sim: Simulator, rng: random.Random, channel: int = 1) -> None:
@@ -161,8 +149,8 @@ class E3632A(E3631A):
     """Two ranges, from python-ivi's driver. It is found on the low one."""
 
     identity = "HEWLETT-PACKARD,E3632A,0,1.4-5.0-1.0"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(15.45, 7.21),)
-    high_range = OutputLimits(30.9, 4.12)
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(15.45, 7.21),)
+    high_range = Limits(30.9, 4.12)
 
     def commands(self) -> Commands:
         return super().commands() | {
@@ -175,15 +163,15 @@ class E3648A(E3632A):
     """Two outputs with two ranges each, from python-ivi's driver."""
 
     identity = "Agilent Technologies,E3648A,0,1.7-5.0-1.0"
-    ratings = (OutputLimits(8.24, 5.15),) * 2
-    high_range = OutputLimits(20.6, 2.575)
+    ratings = (Limits(8.24, 5.15),) * 2
+    high_range = Limits(20.6, 2.575)
 
 
 class HMP4040(Branded):
     """From libsigrok's profile and the HMP manual: OUTP ON closes the master switch too."""
 
     identity = "ROHDE&SCHWARZ,HMP4040,000001,HW50020001/SW2.51"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(32.05, 10.01),) * 4
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(32.05, 10.01),) * 4
     refresh = 0.2
     master = True
     switches = ("GEN", "SEL")  # the names of the master switch, and of an output's own
@@ -206,14 +194,14 @@ class NGE103B(HMP4040):
     """From libsigrok's profile."""
 
     identity = "Rohde&Schwarz,NGE103B,5601.3800k03/000001,1.54"
-    ratings = (OutputLimits(32.05, 3),) * 3
+    ratings = (Limits(32.05, 3),) * 3
 
 
 class HMC8043(HMP4040):
     """From libsigrok's profile. Its switches have other names."""
 
     identity = "Rohde&Schwarz,HMC8043,000000001,HW42000000,SW01.400"
-    ratings: ClassVar[tuple[OutputLimits, ...]] = (OutputLimits(32.05, 3),) * 3
+    ratings: ClassVar[tuple[Limits, ...]] = (Limits(32.05, 3),) * 3
     switches = ("MAST", "CHAN")
 
 
@@ -221,4 +209,4 @@ class HMC8041(HMC8043):
     """One output, and so no selector."""
 
     identity = "Rohde&Schwarz,HMC8041,000000001,HW42000000,SW01.400"
-    ratings = (OutputLimits(32.05, 10),)
+    ratings = (Limits(32.05, 10),)

@@ -15,7 +15,7 @@ Commands = dict[str, Callable[..., str | None]]  # a pattern, and what is done w
 NUMBER = r"([-+]?[\d.]+(?:E[-+]?\d+)?)"
 
 
-class OutputLimits(NamedTuple):
+class Limits(NamedTuple):
     """The highest settings of an output."""
 
     volts: float
@@ -26,7 +26,7 @@ class OutputLimits(NamedTuple):
 class SupplyOutput:
     """One output's settings. It is found as somebody left it, on a logic rail."""
 
-    rating: OutputLimits
+    rating: Limits
     volts: float = 3.3
     amperes: float = 0.5
     on: bool = True
@@ -39,7 +39,7 @@ class VirtualSupply:
     """
 
     identity: ClassVar[str]
-    ratings: ClassVar[tuple[OutputLimits, ...]]
+    ratings: ClassVar[tuple[Limits, ...]]
     step: ClassVar[float] = 0.001  # of settings and readings, in volts and in amperes
     error: ClassVar[float] = 0.005  # the most by which the output is off, in volts
     refresh: ClassVar[float] = 0.2  # seconds between two readings of its meter

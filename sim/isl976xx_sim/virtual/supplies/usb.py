@@ -5,7 +5,6 @@ import errno
 import importlib
 import struct
 from collections.abc import Iterator
-from types import SimpleNamespace
 from typing import Any
 
 from usb.backend import IBackend, libusb1
@@ -13,6 +12,7 @@ from usb.core import USBTimeoutError
 
 from isl976xx_sim.virtual.supplies.ports import swapped
 from isl976xx_sim.virtual.supplies.supply import VirtualSupply
+from isl976xx_sim.virtual.usb import Descriptor, fill, fill_text
 
 _VENDOR, _PRODUCT, _SERIAL = 0x1209, 0x0001, "VIRTUAL"
 _HEADER = struct.Struct("<BBBxLBxxx")  # message, tag, the tag inverted, size, end of message
@@ -20,13 +20,6 @@ _MESSAGE_OUT, _MESSAGE_IN = 1, 2
 _GET_DESCRIPTOR, _GET_CAPABILITIES = 6, 7
 _SUCCESS, _FAILED = 0x01, 0x80
 _FRAME = 1e-3  # seconds that a transfer takes
-
-
-class _Descriptor(SimpleNamespace):
-    """A field that is not given is 0."""
-
-    def __getattr__(self, name: str) -> int:
-        return 0
 
 
 class _UsbtmcBackend(IBackend):  # type: ignore[misc]
@@ -42,22 +35,20 @@ class _UsbtmcBackend(IBackend):  # type: ignore[misc]
         return [self._supply]
 
     def get_device_descriptor(self, device: VirtualSupply) -> Any:
-        return _Descriptor(
+        return Descriptor(
             idVendor=_VENDOR, idProduct=_PRODUCT, iSerialNumber=1, bNumConfigurations=1
         )
 
     def get_configuration_descriptor(self, device: VirtualSupply, config: int) -> Any:
-        return _Descriptor(bNumInterfaces=1, bConfigurationValue=1)
+        return Descriptor(bNumInterfaces=1, bConfigurationValue=1)
 
-    def get_interface_descriptor(
-        self, device: VirtualSupply, index: int, alt: int, config: int
-    ) -> Any:
+    def get_interface_descriptor(self, device: VirtualSupply, index: int, alt: int, _: int) -> Any:
         if index or alt:
             raise IndexError("no such interface")
-        return _Descriptor(bInterfaceClass=0xFE, bInterfaceSubClass=3, bNumEndpoints=2)
+        return Descriptor(bInterfaceClass=0xFE, bInterfaceSubClass=3, bNumEndpoints=2)
 
     def get_endpoint_descriptor(self, device: VirtualSupply, index: int, *_: int) -> Any:
-        return _Descriptor(bEndpointAddress=(0x82, 0x01)[index], bmAttributes=2, wMaxPacketSize=64)
+        return Descriptor(bEndpointAddress=(0x82, 0x01)[index], bmAttributes=2, wMaxPacketSize=64)
 
     def open_device(self, device: VirtualSupply) -> VirtualSupply:
         return device
@@ -81,10 +72,9 @@ class _UsbtmcBackend(IBackend):  # type: ignore[misc]
         _: int,
     ) -> int:
         if kind == 0x80 and request == _GET_DESCRIPTOR:
-            text = ("\u0409", _SERIAL)[value & 0xFF].encode("utf-16-le")
-            return _give(data, bytes([len(text) + 2, 3]) + text)
+            return fill_text(data, value, _SERIAL)
         status = _SUCCESS if request == _GET_CAPABILITIES else _FAILED
-        return _give(data, bytes([status]).ljust(len(data), b"\0"))
+        return fill(data, bytes([status]).ljust(len(data), b"\0"))
 
     def bulk_write(
         self, device: VirtualSupply, endpoint: int, index: int, data: Any, _: int
@@ -108,7 +98,7 @@ class _UsbtmcBackend(IBackend):  # type: ignore[misc]
         tag, size = self._request
         part, self._answer = self._answer[:size], self._answer[size:]
         header = _HEADER.pack(_MESSAGE_IN, tag, ~tag & 0xFF, len(part), not self._answer)
-        return _give(data, header + part)
+        return fill(data, header + part)
 
 
 @contextlib.contextmanager
@@ -118,8 +108,3 @@ def on_usb(supply: VirtualSupply) -> Iterator[str]:
     with swapped(libusb1, "get_backend", lambda *_, **__: backend):
         importlib.import_module("pyvisa_py.usb")  # it failed to load if there is no libusb
         yield f"USB0::{_VENDOR:#06x}::{_PRODUCT:#06x}::{_SERIAL}::INSTR"
-
-
-def _give(buffer: Any, data: bytes) -> int:
-    memoryview(buffer)[: len(data)] = data
-    return len(data)
