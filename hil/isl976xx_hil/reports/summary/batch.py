@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from isl976xx_hil.reports.summary.runs import Outcome, Run, Shelf
+from isl976xx_hil.reports.summary.runs import Outcome, RunRecord, Shelf
 from isl976xx_hil.reports.summary.spread import Spread
 
 
 class Unit(NamedTuple):
     """One board, and its runs in order. A run with no serial is a board of its own."""
 
-    runs: list[Run]
+    runs: list[RunRecord]
     verdict: str
 
     @property
@@ -66,7 +66,7 @@ class Batch:
     name: str
     part: str
     hardware: bool
-    runs: list[Run] = field(default_factory=list)
+    runs: list[RunRecord] = field(default_factory=list)
     board_files: set[str] = field(default_factory=set)  # a digest of each different one
     units: list[Unit] = field(default_factory=list)  # the boards, in the order of their first runs
     spreads: dict[tuple[str, str], Spread] = field(default_factory=dict)  # by name and unit
@@ -116,14 +116,14 @@ class Batch:
 
 def tally(batch: Batch, shelf: Shelf) -> None:
     """Sort the runs into boards, and take in each board's latest value of each check."""
-    boards: dict[object, list[Run]] = {}
+    boards: dict[object, list[RunRecord]] = {}
     for run in sorted(batch.runs):
         boards.setdefault(run.serial or run, []).append(run)
     for runs in boards.values():
         _add_unit(batch, runs, shelf)
 
 
-def _add_unit(batch: Batch, runs: list[Run], shelf: Shelf) -> None:
+def _add_unit(batch: Batch, runs: list[RunRecord], shelf: Shelf) -> None:
     latest: dict[str, Outcome] = {}
     failed: list[str] = []
     for run in runs:

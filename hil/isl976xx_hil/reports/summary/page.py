@@ -10,7 +10,7 @@ from urllib.parse import quote
 from isl976xx_boards.text import render
 from isl976xx_hil.reports.plot import Axis, Plot
 from isl976xx_hil.reports.summary.batch import Batch
-from isl976xx_hil.reports.summary.runs import Run
+from isl976xx_hil.reports.summary.runs import RunRecord
 from isl976xx_hil.reports.summary.spread import BINS, OUTSIDE, Spread
 from isl976xx_hil.results import NOTICE
 
@@ -43,7 +43,7 @@ def write_page(
 ) -> None:
     """Write the page, with links from `folder` to each run's own report."""
 
-    def link(run: Run) -> str:
+    def link(run: RunRecord) -> str:
         report = Path(run.path).with_name("report.html")
         if not (Path(run.path).name == "result.json" and report.exists()):
             return ""

@@ -14,7 +14,7 @@ from isl976xx_hil.reports.text import caveats
 from isl976xx_hil.results import Result
 
 
-class Run(NamedTuple):
+class RunRecord(NamedTuple):
     """One result, without its checks. Runs sort by when they were made."""
 
     order: float  # by its computer's own count, or else when it started
@@ -48,7 +48,7 @@ class Shelf:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
 
-    def put(self, path: Path, result: Result) -> Run:
+    def put(self, path: Path, result: Result) -> RunRecord:
         """Store a result's checks, and return its line. A repeated name gets a number."""
         seen: Counter[str] = Counter()
         rows = []
@@ -59,7 +59,7 @@ class Shelf:
             rows.append((name, check.scenario, check.unit, *judged))
         place = self._file.seek(0, os.SEEK_END)
         pickle.dump((rows, list(result.durations)), self._file)
-        return Run(
+        return RunRecord(
             order=result.order or _seconds(result.started) or path.stat().st_mtime,
             saved=path.stat().st_mtime,
             started=result.started,
@@ -73,7 +73,7 @@ class Shelf:
             place=place,
         )
 
-    def outcomes(self, run: Run) -> tuple[list[Outcome], list[str]]:
+    def outcomes(self, run: RunRecord) -> tuple[list[Outcome], list[str]]:
         """The checks of a run, and the scenarios that it timed."""
         self._file.seek(run.place)
         rows, scenarios = pickle.load(self._file)
