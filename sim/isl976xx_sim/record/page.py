@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, TextIO, get_args
 
 from isl976xx_boards import Board
-from isl976xx_boards.text import render
+from isl976xx_boards.text import printable, render
 from isl976xx_sim.record.recorder import Sample
 from isl976xx_sim.record.track import Track
 from isl976xx_sim.record.vcd_file import NOTICE
@@ -56,7 +56,7 @@ class Page:
     def note(self, kind: NoteKind, time: float, text: str) -> None:
         """Add a line to the list, and a mark to its kind's lane."""
         cut = text if len(text) <= _LONGEST_NOTE else f"{text[:_LONGEST_NOTE]} ..."
-        self._notes[kind].add(time, cut)
+        self._notes[kind].add(time, printable(cut))  # `render` cannot see into JSON's escapes
 
     def change(self, time: float, changed: Mapping[int, Sample]) -> None:
         """Take the chips that changed at `time`."""

@@ -1,6 +1,7 @@
 """The timeline's three files. The bundled ISL97671A gives 410.5 / 20.5 kΩ = 20.02 mA."""
 
 import csv
+import dataclasses
 import html
 import json
 import os
@@ -68,6 +69,18 @@ def folder(tmp_path_factory):
         sim.open_string(2)
         sim.advance(1)
     return out
+
+
+def test_no_control_character_reaches_the_page(tmp_path):
+    text, shown = "a\x00\x1b\r\x9b\u202e\udcffb", "a" + "\ufffd" * 6 + "b"
+    sim = Simulator(dataclasses.replace(Simulator("isl97671a").board, name=text))
+    with Timeline(sim, tmp_path, title=text) as made:
+        for kind in ("output", "event", "violation"):
+            made.note(kind, text)
+    kinds = data_of(tmp_path)["kinds"].values()
+    assert [note for kind in kinds for _, note in kind["notes"]] == [shown] * 3
+    whole = (tmp_path / "timeline.html").read_text(encoding="utf-8")
+    assert whole.count(shown) == 3  # the title, the heading and the board
 
 
 def test_the_table(folder):
