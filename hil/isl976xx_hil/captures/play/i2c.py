@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from isl976xx_hil.captures.play.i2c_repair import Repairs, repair
 from isl976xx_hil.captures.play.probes import Probes
 from isl976xx_hil.captures.play.sigrok import Samples
 
-_SCL, _SDA = 1, 2
 _NO_TRANSFER = 5e-3  # SDA and SCL are not both low for this long within one
 
 
@@ -36,10 +36,10 @@ class Transfer:
         return min(byte.end - byte.start for byte in (self.address, *self.data))
 
 
-def transfers(probes: Probes) -> list[Transfer]:
-    """Every transfer, to whichever address."""
+def transfers(probes: Probes) -> tuple[list[Transfer], Repairs]:
+    """Every transfer, to whichever address, and what was mended to decode them."""
     samples = Samples([probes.pins["scl"], probes.pins["sda"]], probes.start)
-    _drop_false_starts(samples)
+    repairs = repair(samples)
     found: list[Transfer] = []
     began, repeated, pending = 0.0, False, (0.0, "")
     for start, _, text in samples.decode("i2c:scl=0:sda=1", "addr-data"):
@@ -53,7 +53,7 @@ def transfers(probes: Probes) -> list[Transfer]:
                 found.append(Transfer(began, repeated, "read" in pending[1], byte))
             else:
                 found[-1].data.append(byte)
-    return found
+    return found, repairs
 
 
 def held_low(probes: Probes) -> Iterator[tuple[float, bool]]:
@@ -68,21 +68,3 @@ def held_low(probes: Probes) -> Iterator[tuple[float, bool]]:
         for (start, high), end in zip(changes, ends, strict=True):
             if not high and end - start >= _NO_TRANSFER:
                 yield from ((start, False), (end, True))
-
-
-def _drop_false_starts(samples: Samples) -> None:
-    """Hold the bus idle through each START that no whole address follows.
-
-    A host that powers up or frees a stuck bus makes them. sigrok's decoder looks for no START or
-    STOP within an address, and so would misread the next transfer.
-    """
-    levels, idle = samples.levels, _SCL | _SDA
-    before, began, clocks = levels[0], 0, 9
-    for n, now in enumerate(bytes(levels)):
-        if before & now & _SCL and before != now:  # a START or a STOP
-            if clocks < 9:
-                levels[began:n] = bytes([idle]) * (n - began)
-            began, clocks = n, 9 if now & _SDA else 0
-        elif now & ~before & _SCL:
-            clocks += 1
-        before = now

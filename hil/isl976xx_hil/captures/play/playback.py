@@ -78,7 +78,7 @@ def _levels(flash: Flash) -> tuple[object, ...]:
 
 
 def _on_i2c(probes: Probes, board: Board) -> Playback:
-    everything = i2c.transfers(probes)
+    everything, repairs = i2c.transfers(probes)
     ours = [each for each in everything if each.address.value == ADDRESS]
     others = Counter(each.address.value for each in everything if each.address.value != ADDRESS)
     chip = f"the {board.part.name} at 0x{ADDRESS:02X}"
@@ -87,6 +87,16 @@ def _on_i2c(probes: Probes, board: Board) -> Playback:
         listed = [f"0x{address:02X} ({count:,})" for address, count in sorted(others.items())]
         where = ", ".join(listed) if len(listed) <= 8 else f"{len(listed)} addresses"
         traffic.append(f"{counted(others.total(), 'transfer')} to other devices, ignored: {where}.")
+    if early := repairs.early:
+        traffic.append(
+            f"SDA moved just before SCL fell {counted(len(early), 'time')}, first at "
+            f"{early[0]:.6f} s. That is read as data, and not as a START or STOP."
+        )
+    if cut := repairs.cut_short:
+        traffic.append(
+            f"{counted(len(cut), 'byte')} cut short by a START or STOP, ignored, first at "
+            f"{cut[0]:.6f} s. If the host did not do that, try --glitch or a higher sample rate."
+        )
     replay = functools.partial(
         I2CReplay, probes=probes, changes=pin_changes(probes, board), transfers=ours
     )

@@ -3,6 +3,7 @@
 import re
 import subprocess
 from importlib.resources import files
+from itertools import pairwise
 
 import pytest
 
@@ -203,3 +204,47 @@ def test_without_sigrok(bus, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     status, printed = bus.play()
     assert (status, "apt install sigrok-cli" in printed) == (3, True)
+
+
+@pytest.mark.parametrize("stop", [True, False], ids=["STOP", "repeated START"])
+@pytest.mark.parametrize("bits", [3, 7, 9 + 1, 9 + 6, 9 + 7, 18 + 7])
+def test_a_byte_that_is_cut_short_loses_no_other(bus, tmp_path, currents, bits, stop):
+    bus.set(5e-6, SDA=0)
+    for bit in [*"10100000001010101011001100"[:bits], not stop]:
+        bus.set(2e-6, SCL=0)
+        bus.set(3e-6, SDA=int(bit))
+        bus.set(5e-6, SCL=1)
+    light(bus)  # It begins by letting SDA go high.
+    status, printed = bus.play("--out", tmp_path)
+    assert status == 0
+    assert "2 transfers to the ISL97671A" in printed
+    assert "1 byte cut short" in printed
+    assert currents(0.1)[0] == pytest.approx(FULL * 64 / 255, rel=0.01)
+
+
+@pytest.mark.parametrize(("hertz", "lead"), [(100e3, 2e-9), (100e3, 250e-9), (400e3, 42e-9)])
+def test_sda_may_move_just_before_scl_falls(bus, tmp_path, currents, hertz, lead):
+    bus.i2c(0x48, 0x80, read=0x99, hertz=hertz)
+    light(bus, hertz=hertz)
+    bus.i2c(CHIP, 0x00, read=64, hertz=hertz)
+    for n, ((fall, *clock), (_, name, level)) in enumerate(pairwise(list(bus.changes))):
+        if clock == ["SCL", 0] and name == "SDA":
+            bus.changes[n : n + 2] = [(fall - lead, name, level), (fall, "SCL", 0)]
+    status, printed = bus.play("--out", tmp_path)
+    assert status == 0
+    assert "4 transfers to the ISL97671A" in printed
+    assert "ignored: 0x48 (2)" in printed
+    assert "SDA moved just before SCL fell" in printed
+    assert "cut short" not in printed
+    assert currents(0.1)[0] == pytest.approx(FULL * 64 / 255, rel=0.01)
+
+
+def test_a_brief_start_on_a_slow_bus_is_still_a_start(bus):
+    """The specification asks for a hold of 4 µs at 100 kHz, and for no more on a slower clock."""
+    bus.i2c(CHIP, 0x01, read=0x00, hertz=10e3)
+    for n, ((start, *data), (_, *clock)) in enumerate(pairwise(list(bus.changes))):
+        if (data, clock) == (["SDA", 0], ["SCL", 0]):
+            bus.changes[n + 1] = (start + 4e-6, "SCL", 0)
+    _, printed = bus.play()
+    assert "2 transfers to the ISL97671A" in printed
+    assert "SDA moved" not in printed
