@@ -9,6 +9,7 @@ _MOST_VALUES = 4096
 _HYSTERESIS = 0.1  # of the swing, to each side of the threshold
 _HIGH = 1.5  # volts: the ISL97671A's VIH (FN7709, Electrical Specifications)
 _CLEAR_SWING = 0.9  # volts: more than one step of an oscilloscope's converter
+_OFF_SCREEN = 1e30  # volts: an oscilloscope writes ±9.9e37 or infinity for such a sample
 
 _Bins = list[tuple[float, int]]  # volts and how often they came, from the lowest up
 
@@ -34,10 +35,17 @@ class Histogram:
 
     def __init__(self) -> None:
         self._counts: Counter[float] = Counter()
+        self._above = self._below = 0  # samples off the screen
 
     def add(self, counts: Mapping[float, int]) -> None:
-        """Count more samples. An oscilloscope writes 9.9e37 or infinity for one off its screen."""
-        self._counts.update({volts: n for volts, n in counts.items() if abs(volts) < 1e30})
+        """Count more samples."""
+        for volts, count in counts.items():
+            if abs(volts) < _OFF_SCREEN:
+                self._counts[volts] += count
+            elif volts > 0:
+                self._above += count
+            elif volts < 0:  # and so not NaN
+                self._below += count
         if len(self._counts) > _MOST_VALUES:
             fine, self._counts = self._counts, Counter()
             step = 2.0 ** math.ceil(math.log2((max(fine) - min(fine)) / 1024))
@@ -46,6 +54,12 @@ class Histogram:
 
     def comparator(self, threshold: float | None) -> Comparator:
         """A comparator at `threshold` volts, or else midway between the signal's two levels."""
+        comparator = self._comparator(threshold)
+        if off := self._above + self._below:
+            comparator.words += f" (samples off the screen: {off:,})"
+        return comparator
+
+    def _comparator(self, threshold: float | None) -> Comparator:
         bins = sorted(self._counts.items()) or [(0.0, 1)]
         levels = _two_levels(bins)
         if threshold is not None:
@@ -58,6 +72,18 @@ class Histogram:
             middle = (low + high) / 2
             words = f"high above {middle:.3g} V, midway from {low:.3g} V to {high:.3g} V"
             return Comparator(middle, _HYSTERESIS * (high - low), words)
+        if self._above and self._below:
+            return Comparator(
+                0.0,
+                _OFF_SCREEN,
+                "both levels are off the screen, so only a sample off it makes an edge",
+            )
+        if self._above or self._below:
+            level = "high" if self._above else "low"
+            words = (
+                f"the {level} level is off the screen, so only a sample off it counts as {level}"
+            )
+            return Comparator(_OFF_SCREEN if self._above else -_OFF_SCREEN, 0.0, words)
         is_high = _quantile(bins) > _HIGH
         words = (
             f"does not switch between two levels ({bins[0][0]:.3g} V to {bins[-1][0]:.3g} V), "

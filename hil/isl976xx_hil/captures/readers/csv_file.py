@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterator
 from itertools import dropwhile, islice, zip_longest
 
 from isl976xx_hil.captures.readers.analog import Histogram
-from isl976xx_hil.captures.readers.csv_layout import LEVELS, CsvLayout
+from isl976xx_hil.captures.readers.csv_layout import LEVELS, RAW_SIGNALS, CsvLayout, joined_lines
 from isl976xx_hil.captures.readers.trace import (
     Hints,
     LevelChange,
@@ -22,6 +22,7 @@ from isl976xx_hil.captures.readers.trace import (
 )
 
 _BATCH = 200  # rows
+_NO_VALUE = 9.91e37  # SCPI's NaN, unlike its infinity of 9.9e37
 _COUNTER = re.compile(
     r"(#|n|nr|no|idx|index|id|row|seq\w*|samples?|point|count|unnamed: \d+"
     r"|x|t|time.*|date.*|seconds?)( ?(#|no|nr|number|index))?\.?",
@@ -92,15 +93,16 @@ class _Column:
         try:
             if text.endswith("mV"):
                 return float(text[:-2]) / 1000
-            return float(text.removesuffix("V")) * self._scale
+            number = float(text.removesuffix("V"))
         except ValueError:
             return None
+        return math.nan if number == _NO_VALUE else number * self._scale
 
 
 def read_csv(text: TextFile, hints: Hints) -> Trace:
     """Columns of logic levels and of volts are signals, and any others are ignored."""
     with text.lines() as lines:
-        layout = CsvLayout(text, lines, hints)
+        layout = CsvLayout(text, joined_lines(text, lines), hints)
     columns = [
         _Column(place, label, 1e-3 if layout.in_millivolts(place) else 1)
         for place, label in layout.labels.items()
@@ -112,7 +114,9 @@ def read_csv(text: TextFile, hints: Hints) -> Trace:
                 column.add(cells[column.place] if column.place < len(cells) else ())
         signals = [column for column in columns if column.is_signal]
         if not signals:
-            raise LineError("no column holds logic levels or volts", layout.first_line)
+            raise LineError(
+                f"no column holds logic levels or volts; {RAW_SIGNALS}", layout.first_line
+            )
     names = unique(column.label for column in signals)
     notes = [
         f"{name}: {column.histogram.comparator(hints.threshold).words}"
@@ -135,7 +139,8 @@ def read_csv(text: TextFile, hints: Hints) -> Trace:
 @contextlib.contextmanager
 def _rows(text: TextFile, layout: CsvLayout) -> Iterator[Iterator[list[str]]]:
     with text.lines() as lines:
-        yield layout.rows(dropwhile(lambda _: text.line < layout.first_line, lines))
+        joined = joined_lines(text, lines)
+        yield layout.rows(dropwhile(lambda _: text.line < layout.first_line, joined))
 
 
 def _changes(
@@ -157,8 +162,10 @@ def _changes(
             if "".join(row[width:]).strip():
                 raise LineError(f"has {len(row)} columns, not {width}")
         later = count * layout.sample if timed is None else clock(row[timed])
-        if not time <= later < math.inf:
-            raise LineError("time goes backwards, or is not a number")
+        if not math.isfinite(later):
+            raise LineError(f"{row[timed or 0][:40]!r} is not a time")
+        if later < time:
+            raise LineError(f"time goes backwards, from {time:.9g} s to {later:.9g} s")
         time, count = later, count + 1
         for index, place, read in readers:
             if row[place] != before[place]:

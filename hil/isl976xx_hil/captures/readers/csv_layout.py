@@ -21,13 +21,21 @@ LEVELS = {
     "high": "1",
 }
 LEVELS |= {"0.0": "0", "1.0": "1", "0,0": "0", "1,0": "1"}
+RAW_SIGNALS = (
+    "export the raw signals (in Saleae's Logic 2, File > Export Raw Data), "
+    "or in PulseView save the capture as .sr"
+)
 
 _PREVIEW = 300  # lines
+_LONGEST_CELL = 20  # lines
+_OPEN_QUOTE = re.compile(r'(^|[,;\t ])"([^"]|"")*$')
 _NUMBER = re.compile(r"[-+]?[.,]?\d")
 _COMMENT = re.compile(r'"?(; |# |META |sep=)')
 _ONLY_A_UNIT = re.compile(r"[\[(]?(m?v|volts?|value|ampl|logic|v dc|voltage \(m?v\))[\])]?|", re.I)
 _ABOVE_UNITS = ("x", "x-axis", "", "source", "channel data")  # how a row of names begins
-_DECODED = re.compile(r"packet id|bus name|analyzer name|start_time", re.I)
+_DECODED = re.compile(r"packet id|bus name|analyzer name|start_time|\d:(i2c|i²c|spi):", re.I)
+# A decoder's line from PulseView, "120-128 I²C: Address/data: ACK", or sigrok-cli, "i2c-1: ACK"
+_ANNOTATION = re.compile(r"(\d+-\d+ [^,;\t:]+|\w+-\d+): ")
 
 
 class CsvLayout:
@@ -48,12 +56,16 @@ class CsvLayout:
         self._numeric = _usual_shape([self._cells(line) for line in plain[-9:]])
 
         rows = [self._cells(line) for _, line in preview]
+        annotations = bool(plain) and all(map(_ANNOTATION.match, plain))
+        for (number, _), row in zip(preview, rows, strict=True):
+            if annotations or _heads_decoded(row):
+                raise LineError(
+                    f"this is a decoder's table, with no samples; {RAW_SIGNALS}", number
+                )
         self._header_index, first = self._find_header_and_samples(rows)
         self._above, self._samples = rows[:first], rows[first:]
         self._header = rows[self._header_index] if self._header_index < first else []
         self._header_line, self.first_line = preview[self._header_index][0], preview[first][0]
-        if _DECODED.search(" ".join(self._header)):
-            raise LineError("this is a decoder's table; export the raw samples", self._header_line)
         self.sample = 1 / rate if (rate := _samplerate(comments) or hints.samplerate) else 0.0
         self.time = self._time_column()
         self.seconds = self._time_reader(comments, hints)
@@ -197,6 +209,30 @@ class CsvLayout:
             unnamed = _cell(names, n) or (f"D{n}" if label in ("", "logic") else label)
             labels[column] = unnamed if _ONLY_A_UNIT.fullmatch(label) else label
         return labels
+
+
+def joined_lines(text: TextFile, lines: Iterator[str]) -> Iterator[str]:
+    """A line for each row: a line break within a quoted cell becomes a space."""
+    for line in lines:
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not line.startswith(("; ", "# ")):
+            number, parts = text.line, [line]
+            for more in islice(lines, _LONGEST_CELL):
+                parts.append(more)
+                if more.count('"') % 2:
+                    break
+            else:
+                raise LineError(
+                    f"a quotation mark is not closed within {_LONGEST_CELL} lines", number
+                )
+            yield " ".join(part.strip("\n") for part in parts) + "\n"
+        else:
+            yield line
+
+
+def _heads_decoded(row: list[str]) -> bool:
+    """A setting above the samples may have such a word too, but it has a value or few cells."""
+    valued = any(re.fullmatch(r"[-+.,\deE]+", cell) for cell in row)
+    return _filled(row) > 2 and not valued and any(map(_DECODED.search, row))
 
 
 def _separator(lines: list[str]) -> str:

@@ -55,7 +55,7 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
             yield archive
     except _Unusable as error:
         raise FileError(f"{path}: {error}") from None
-    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+    except (OSError, EOFError, RuntimeError, UnicodeError, zipfile.BadZipFile, zlib.error) as error:
         raise FileError(f"{path}: is damaged or cut off: {error}") from None
 
 
@@ -94,6 +94,9 @@ class _Samples:
         self.length = max(sizes, default=0)
         if not self.length:
             raise _Unusable("the capture has no samples")
+        # A last chunk with a damaged name leaves no gap. Opening it checks the name's second copy.
+        for member in archive.infolist():
+            archive.open(member).close()
 
     def logic_changes(
         self, archive: zipfile.ZipFile, bits: dict[int, int]
@@ -154,7 +157,13 @@ def _chunks(archive: zipfile.ZipFile, stem: str) -> list[zipfile.ZipInfo]:
     """The samples are in `stem`, or in `stem`-1, `stem`-2 and so on."""
     pattern = re.compile(re.escape(stem) + "(-[0-9]+)?")
     chunks = [chunk for chunk in archive.infolist() if pattern.fullmatch(chunk.filename)]
-    return sorted(chunks, key=lambda chunk: (len(chunk.filename), chunk.filename))
+    chunks.sort(key=lambda chunk: (len(chunk.filename), chunk.filename))
+    names = [chunk.filename for chunk in chunks]
+    for number, name in enumerate([] if names == [stem] else names, 1):
+        if name != (expected := f"{stem}-{number}"):
+            fault = f"{name} is one too many" if expected in names else f"{expected} is missing"
+            raise _Unusable(f"is damaged: of its chunks of samples, {fault}; save it again")
+    return chunks
 
 
 def _blocks(archive: zipfile.ZipFile, stem: str, unit: int) -> Iterator[bytes]:

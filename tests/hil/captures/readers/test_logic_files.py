@@ -69,6 +69,7 @@ VCD = "$timescale 1 ms $end\n$var wire 1 ! A $end\n$enddefinitions $end\n#0 1!\n
         (saleae().replace("0.005000000,0", "0.005000000,3.3"), 7, "logic level"),
         (saleae().replace("0.005000000", "0.001"), 7, "backwards"),
         (saleae().replace("0.005000000", "soon"), 7, "not a time"),
+        (saleae().replace("0.005000000", "NaN"), 7, "'NaN' is not a time"),
         (saleae("Time,A,B"), 1, "known unit"),
         ("1,0\n0,1\n", 1, "sample rate"),
         ("Time [s],A\n", 1, "no samples"),

@@ -205,3 +205,77 @@ def test_sr_without_a_rate_or_cut_off(tmp_path):
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(FileError, match="damaged or cut off"):
         measure_capture(path)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "note"),
+    [
+        (None, "9.9E+37", "the high level is off the screen"),
+        (None, "∞", "the high level is off the screen"),
+        ("-9.9E+37", None, "the low level is off the screen"),
+        ("-inf", "inf", "both levels are off the screen"),
+    ],
+)
+def test_a_level_off_the_screen(tmp_path, low, high, note):
+    cells = [(high if level else low) or f"{v:.2f}" for v, level in zip(VOLTS, LEVELS, strict=True)]
+    cells[5] = "9.91E+37"  # no value at all
+    rows = "".join(f"{n * 25e-6:.6f},{cell}\n" for n, cell in enumerate(cells))
+    assert note in check(saved(tmp_path, "Time [s],A\n" + rows), "A").notes[0]
+
+
+def test_a_level_at_the_edge_of_the_screen_does_not_chatter(tmp_path):
+    volts = [9.9e37 if v > 3.27 else v for v in VOLTS]
+    capture = check(saved(tmp_path, table("Time [s],A\n", "{t:.6f},{v:.4g}", volts)), "A")
+    assert f"samples off the screen: {volts.count(9.9e37)}" in capture.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "name"),
+    [
+        ('Time [s],Note,"CH4\n(red)"\n', "{t:.6f},ok,{level}", "CH4 (red)"),
+        ('"Time\n[s]";"the\nnote";"A ""1""\nB"\n', "{t:.6f};ok;{level}", 'A "1" B'),
+        ("Time [s],Note,A\n", '{t:.6f},"all\nwell",{level}', "A"),
+        ('A 7" panel\nstart_time,0.5,s\nTime [s],A\n', "{t:.6f},{level}", "A"),
+    ],
+    ids=["a name", "every name", "a note", "inches"],
+)
+def test_quoted_line_breaks(tmp_path, head, row, name):
+    check(saved(tmp_path, table(head, row)), name)
+
+
+def test_an_open_quotation_mark_swallows_no_rows(tmp_path):
+    lines = table("Time [s],A,Note\n", "{t:.6f},{level},ok").splitlines()
+    lines[350] = lines[350].replace("ok", '"ok')
+    with pytest.raises(FileError, match="line 351: a quotation mark is not closed"):
+        measure_capture(saved(tmp_path, "\n".join(lines)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'name,type,start_time,duration,"mosi"\n"SPI","enable",0.1,2e-8,\n'
+        + '"SPI","result",0.2,8e-6,0x12\n' * 3,
+        "Id,Time[ns],0:I²C: Address/Data\n1,1000,Start\n2,2000,ACK\n",
+        "100-100 I²C: Address/data: Start\n190-200 I²C: Address/data: ACK\n",
+        "i2c-1: Start\ni2c-1: Address write: 2C\n",
+    ],
+    ids=["Logic 2", "a decoder's name", "PulseView", "sigrok-cli"],
+)
+def test_a_decoders_table_is_refused_with_advice(tmp_path, text):
+    with pytest.raises(FileError, match=r"line 1: this is a decoder's table.*Export Raw Data"):
+        measure_capture(saved(tmp_path, text))
+
+
+@pytest.mark.parametrize("stem", ["logic-1", "analog-1-2"])
+@pytest.mark.parametrize(("kept", "lost"), [((1, 3), 2), ((2, 3), 1)])
+def test_sr_with_a_chunk_missing(tmp_path, stem, kept, lost):
+    chunks = {f"{stem}-{n}": bytes(LEVELS) for n in kept}
+    with pytest.raises(FileError, match=f"{stem}-{lost} is missing"):
+        measure_capture(session(tmp_path, LOGIC + "samplerate=40000\nanalog2=B", **chunks))
+
+
+def test_sr_whose_last_chunk_has_a_damaged_name(tmp_path):
+    path = session(tmp_path, LOGIC + "samplerate=40000", logic_1_1=b"\0", logic_1_2=b"\1")
+    path.write_bytes(b"logic-1_2".join(path.read_bytes().rsplit(b"logic-1-2", 1)))
+    with pytest.raises(FileError, match="is damaged"):
+        measure_capture(path)
