@@ -20,6 +20,7 @@ _TWINS = {
     "rs-nge": "NGE103B",
     "korad-slow": "PS3005D",
     "korad": "KA3005P",
+    "korad-ka3005ps": "KA3005PS",
     "korad-ka3305p": "KA3305P",
     "aim-tti": "CPX400DP",
 }

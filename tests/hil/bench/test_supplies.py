@@ -2,6 +2,8 @@
 
 import contextlib
 import copy
+import errno
+import os
 import signal
 import socket
 import sys
@@ -41,11 +43,13 @@ SUPPLIES = [  # the model, the ports that the real one has, and the output to us
     ("HMC8043", "socket usb", 1),
     ("NGE103B", "usb", 2),
     ("KA3005P", "serial", None),
+    ("KA3005PS", "serial", None),
     ("KA3305P", "serial", 2),
     ("PS3005D", "serial", None),
     ("PL303-P", "socket serial", None),
     ("PL303QMT-P", "serial", 3),
     ("CPX400DP", "socket serial", 1),
+    ("QPX600DP", "socket serial", 2),
 ]
 WIRED = [(model, port, channel) for model, ports, channel in SUPPLIES for port in ports.split()]
 SEVERAL = [(model, ports.split()[0], channel) for model, ports, channel in SUPPLIES if channel]
@@ -137,14 +141,56 @@ def test_another_output_is_selected_by_hand_during_a_run(wire, model, port, chan
     assert others(twin) == before
 
 
-@pytest.mark.parametrize("model", ["DP832", "SPD3303X-E", "E36313A", "E3648A", "CPX400DP"])
+@pytest.mark.parametrize(
+    "model", ["DP832", "SPD3303X-E", "E36313A", "E3648A", "KA3305P", "CPX400DP", "QPX600DP"]
+)
 def test_outputs_that_track_are_refused(wire, model):
-    _, twin, connect = wire(model, feeds=2)
+    _, twin, connect = wire(model, "serial" if model == "KA3305P" else "socket", feeds=2)
     twin.tracking = True
     before = others(twin)
     with pytest.raises(BenchError, match="tracking"):
         connect()
     assert others(twin) == before
+
+
+@pytest.mark.parametrize("tracking", [False, True])
+def test_a_dp832s_third_output_cannot_track_and_is_taken(wire, tracking):
+    sim, twin, connect = wire("DP832", feeds=3)
+    twin.tracking, before = tracking, others(twin)
+    connect().set(5)
+    assert (round(sim.vin), others(twin)) == (5, before)
+
+
+@pytest.mark.parametrize("identity", ["TENMA 72-2930 V5.2", "TENMA72-2940V2.1"])
+def test_a_tenma_is_a_korad(wire, identity):
+    sim, twin, connect = wire("KA3005P", "serial")
+    twin.identity = identity
+    connect().set(12)
+    assert round(sim.vin) == 12
+
+
+def test_a_usb_supply_with_no_udev_rule_is_told_from_one_that_is_absent(wire):
+    _, twin, connect = wire("DP832", "usb", 1)
+    twin.permitted = False
+    with pytest.raises(BenchError, match="add a udev rule for USB device 1209:0001"):
+        connect()
+    twin.resource = twin.resource.replace("0x0001", "0x0002")
+    with pytest.raises(BenchError, match="check its cable"):
+        connect()
+
+
+def test_a_serial_port_that_may_not_be_opened(wire, monkeypatch):
+    _, twin, connect = wire("KA3005P", "serial")
+    real = os.open
+
+    def deny(path, *arguments, **options):
+        if twin.resource == f"ASRL{path}::INSTR":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, *arguments, **options)
+
+    monkeypatch.setattr(os, "open", deny)
+    with pytest.raises(BenchError, match="dialout"):
+        connect()
 
 
 @pytest.mark.parametrize("model", ["HMP4040", "HMC8043"])

@@ -64,7 +64,7 @@ class KA3005P(VirtualSupply):
             r"VOUT(\d)\?": lambda n: f"{self.measured(n)[0]:05.2f}",
             r"IOUT(\d)\?": lambda n: f"{self.measured(n)[1]:05.3f}",
             r"OUT([01])": self._switch_all,
-            r"STATUS\?": lambda: chr(0x51 if self.on else 0x11),
+            r"STATUS\?": lambda: chr(0x11 | 0x40 * self.on | 0x04 * self.tracking),
         }
 
     def messages(self, text: str) -> list[str]:
@@ -73,6 +73,16 @@ class KA3005P(VirtualSupply):
     def _switch_all(self, state: str) -> None:
         for output in self.outputs:
             output.on = state == "1"
+
+
+class KA3005PS(KA3005P):
+    """From libsigrok's pull request 269: each command and each answer ends in a newline."""
+
+    identity = "KORAD KA3005PS V1.5 SN:00000001"
+    answer_ending = "\n"
+
+    def messages(self, text: str) -> list[str]:
+        return VirtualSupply.messages(self, text)
 
 
 class PS3005D(KA3005P):
@@ -87,7 +97,7 @@ class PS3005D(KA3005P):
 
 
 class KA3305P(KA3005P):
-    """Two outputs behind one switch, which is found on."""
+    """Two outputs behind one switch, which is found on. Bits 2 and 3 of its status are tracking."""
 
     identity = "KORAD KA3305P V4.2"
     ratings = KA3005P.ratings * 2
@@ -136,6 +146,16 @@ class CPX400DP(PL303P):
         return super().commands() | {r"CONFIG\?": lambda: "0" if self.tracking else "2"}
 
 
+class QPX600DP(CPX400DP):
+    """From its manual's Operating Modes: CONFIG? gives 0, 3 or 4 while the outputs track."""
+
+    identity = "THURLBY THANDAR, QPX600DP, 000001, 1.00-1.00"
+    ratings = (Limits(60, 50),) * 2
+
+    def commands(self) -> Commands:
+        return super().commands() | {r"CONFIG\?": lambda: "3" if self.tracking else "2"}
+
+
 MODELS: dict[str, type[VirtualSupply]] = {
     "plain": scpi.Plain,
     "rack": scpi.Rack,
@@ -154,11 +174,13 @@ MODELS: dict[str, type[VirtualSupply]] = {
     "HMC8043": scpi.HMC8043,
     "NGE103B": scpi.NGE103B,
     "KA3005P": KA3005P,
+    "KA3005PS": KA3005PS,
     "KA3305P": KA3305P,
     "PS3005D": PS3005D,
     "PL303-P": PL303P,
     "PL303QMT-P": PL303QMTP,
     "CPX400DP": CPX400DP,
+    "QPX600DP": QPX600DP,
 }
 
 

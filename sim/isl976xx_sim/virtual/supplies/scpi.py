@@ -93,7 +93,11 @@ class DP832(DP711):
             r"OUTP CH(\d),(ON|OFF)": self.switch,
             r"OUTP\? CH(\d)": lambda n: self.states[self.output(n).on],
             r"OUTP:TRAC\? CH[12]": lambda: self.states[self.tracking],
+            r"OUTP:TRAC\? CH3": lambda: "NONE",  # Programming Guide, page 2-66
         }
+
+    def tracks(self, output: SupplyOutput) -> bool:
+        return self.tracking and any(output is each for each in self.outputs[:2])
 
     def messages(self, text: str) -> list[str]:
         if self.serial:

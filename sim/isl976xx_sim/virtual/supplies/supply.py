@@ -52,8 +52,9 @@ class VirtualSupply:
         self.resource = ""
         self.serial = False  # whether it is reached through a serial port
         self.connected = True  # False stands for leads that are not plugged in
+        self.permitted = True  # False stands for a USB device that has no udev rule
         self.hung = False  # True stands for firmware that has stopped: the outputs stay as they are
-        self.tracking = False  # whether a voltage setting goes to every output
+        self.tracking = False  # whether a voltage setting goes to other outputs too
         self.highest = 0.0  # the most that VIN's output has put out, in volts
         self.received: list[str] = []
         self.refused: list[str] = []
@@ -113,6 +114,10 @@ class VirtualSupply:
         """Whether an output's terminals have its voltage."""
         return output.on
 
+    def tracks(self, output: SupplyOutput) -> bool:
+        """Whether an output is one of those that follow one another."""
+        return self.tracking
+
     def output(self, number: str | None) -> SupplyOutput:
         """The output of that number, or with none the selected one."""
         if number and not 1 <= int(number) <= len(self.outputs):
@@ -123,7 +128,7 @@ class VirtualSupply:
         """Take a voltage setting, if it is in range."""
         output = self.output(number)
         volts = self._setting(text, output.rating.volts)
-        for each in self.outputs if self.tracking else [output]:
+        for each in filter(self.tracks, self.outputs) if self.tracks(output) else [output]:
             each.volts = volts
 
     def set_amperes(self, number: str | None, text: str) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from usb.backend import IBackend, libusb1
-from usb.core import USBTimeoutError
+from usb.core import USBError, USBTimeoutError
 
 from isl976xx_sim.virtual.supplies.ports import swapped
 from isl976xx_sim.virtual.supplies.supply import VirtualSupply
@@ -51,6 +51,8 @@ class _UsbtmcBackend(IBackend):  # type: ignore[misc]
         return Descriptor(bEndpointAddress=(0x82, 0x01)[index], bmAttributes=2, wMaxPacketSize=64)
 
     def open_device(self, device: VirtualSupply) -> VirtualSupply:
+        if not device.permitted:
+            raise USBError("Access denied (insufficient permissions)", -3, errno.EACCES)
         return device
 
     def get_configuration(self, device: VirtualSupply) -> int:

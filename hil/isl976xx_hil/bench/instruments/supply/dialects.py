@@ -107,7 +107,11 @@ _KORAD = Dialect(
 )
 
 _TRACKS = Flag("OUTP:TRAC?")
-_RIGOL_TRACKS = Flag("OUTP:TRAC? CH{n}")
+_RIGOL_TRACKS = Flag(  # an output that cannot track answers NONE
+    "OUTP:TRAC? CH{n}",
+    lambda answer, channel: answer.strip().upper() != "NONE" and _boolean(answer, channel),
+)
+_KORAD_TRACKS = Flag("STATUS?", lambda answer, channel: bool(ord(answer[0]) & 0x0C))
 _SIGLENT_TRACKS = Flag("SYST:STAT?", lambda answer, channel: bool(int(answer, 16) & 0x08))
 _TTI_TRACKS = Flag("CONFIG?", lambda answer, channel: int(answer) != 2)
 
@@ -154,18 +158,21 @@ DIALECTS = {  # an identity belongs to the first model that it matches
         _RS, models=tuple(Model(f"NGE10{n}", n) for n in (2, 3)), volts=Accuracy(0.001, 0.03)
     ),
     "korad-slow": replace(_KORAD, models=(Model(r"VELLEMANPS3005DV1\.3"),), pause=0.54),
+    "korad-ka3005ps": replace(_KORAD, models=(Model("KA3005PS"),), ending="\n"),
     "korad": replace(
         _KORAD,
         models=(
             Model(r"K[AD][36]0\d\dP|VELLEMAN.*PS3005D|S-LS-31"),
-            Model("TENMA ?72-(2535|254[05]|2550|2705|2710)"),
+            Model("TENMA ?72-(2535|254[05]|2550|2705|2710|29[34]0)"),
         ),
     ),
-    "korad-ka3305p": replace(_KORAD, models=(Model(r"K[AD]330\dP", 2),), one_switch=True),
+    "korad-ka3305p": replace(
+        _KORAD, models=(Model(r"K[AD]330\dP", 2, _KORAD_TRACKS),), one_switch=True
+    ),
     "aim-tti": Dialect(
         models=(
-            Model(r"THURLBY.*, ?(PL\d+QMD|CPX\d+D)", 2, _TTI_TRACKS),
-            Model(r"THURLBY.*, ?(QL\d+T|QPX\d+D)", 2),
+            Model(r"THURLBY.*, ?(PL\d+QMD|[CQ]PX\d+D)", 2, _TTI_TRACKS),
+            Model(r"THURLBY.*, ?QL\d+T", 2),
             Model(r"THURLBY.*, ?(PL\d+QMT|MX\d+T)", 3),
             Model(r"THURLBY.*, ?MX\d+Q", 4),
             Model(r"THURLBY.*, ?(PL\d+-?P|CPX\d+S|QL\d+P|QPX\d+S)"),

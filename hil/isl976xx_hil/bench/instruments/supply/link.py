@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from isl976xx_hil.bench.instruments.supply.dialects import Dialect
+from isl976xx_hil.bench.instruments.supply.permission import check_permission
 from isl976xx_hil.bench.log import logged
 from isl976xx_hil.errors import BenchError, briefly
 from isl976xx_hil.interrupts import uninterrupted
@@ -44,9 +45,13 @@ class Link:
         self._constants = pyvisa.constants
         with self._errors():
             manager: Any = pyvisa.ResourceManager("@py")
-            self._visa = manager.open_resource(
-                resource, open_timeout=int(1000 * TIMEOUT), read_termination="\n"
-            )
+            try:
+                self._visa = manager.open_resource(
+                    resource, open_timeout=int(1000 * TIMEOUT), read_termination="\n"
+                )
+            except Exception as error:
+                check_permission(resource, error)
+                raise
             self._serial = hasattr(self._visa, "baud_rate")
             if self._serial:
                 self._visa.baud_rate = baud
@@ -155,6 +160,8 @@ class Link:
     def _errors(self) -> Iterator[None]:
         try:
             yield
+        except BenchError:
+            raise
         except Exception as error:  # pyvisa-py raises a bare Exception when it cannot connect
             silent = getattr(error, "error_code", 0) == self._constants.StatusCode.error_timeout
             raise (SilenceError if silent else BenchError)(
