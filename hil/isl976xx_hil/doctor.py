@@ -47,6 +47,8 @@ def _steps(s: Session) -> Iterator[DoctorStep]:
         yield "libusb", check_libusb
         yield "permissions", check_permission
     yield "adapter", bench.open_adapters
+    if file.relays:
+        yield "relay polarity", bench.check_relays
     if file.supply:
         yield "power from the supply", bench.open_supply
     if kind.bus == "i2c" or (file.sensor and not kind.bus):
@@ -59,7 +61,12 @@ def _steps(s: Session) -> Iterator[DoctorStep]:
     yield from kind.diagnose(bench)
     if file.sensor:
         yield "LED current", lambda: _sensor(s)
+    if kind.bus == "i2c" and not s.board.part.shared_enable:
+        yield "PWM pin", lambda: _pwm_pin(s)
+    if file.sensor:
         yield from kind.diagnose_lit(bench, lambda: s.measure_currents()[0].value)
+        if file.relays:  # before a dark string can be taken for a bad probe
+            yield "strings, with the relays released", lambda: _relays_released(s)
         if bench.pwm:
             yield "PWM source", lambda: _pwm(s)
     if file.analyser:
@@ -141,6 +148,18 @@ def _pwm(s: Session) -> None:
     demand(0.35 < share < 0.65, advice)
 
 
+def _pwm_pin(s: Session) -> None:
+    """In PWM-pin mode, a low pin keeps the LEDs dark, and it may shut the chip down."""
+    s.start()
+    s.write(0x01, 0x03)
+    s.settle()
+    high = s.bench.answers() and s.read(0x01) == 0x03
+    if high and s.bench.sensors:
+        high = s.measure_currents()[0].value > s.full_current / 2
+    cure = "wire the PWM source to it" if s.bench.pwm else "tie it to 3.3 V, or add a PWM source"
+    demand(high, f"The chip's PWM pin is low: {cure}.")
+
+
 def _analyser(s: Session) -> None:
     assert s.bench.analyser
     setup, board = s.bench.analyser.setup, s.board
@@ -169,6 +188,22 @@ def _supply(s: Session) -> None:
     demand(milliamps > least, advice)
 
 
+def _relays_released(s: Session) -> None:
+    """The level of its pin cannot show a relay that is inverted by its contacts."""
+    s.start()
+    s.light()
+    measured = s.measure_currents(steady=True)
+    least = s.full_current - 0.6 * s.channel_current * s.board.ganged
+    for relay in s.bench.file.relays.values():
+        if (chip := relay.channel // s.board.part.channels) < len(measured):
+            demand(
+                measured[chip].value > least,
+                f"With the relays released, chip {chip} gives {measured[chip].value:.1f} mA, not "
+                f"{s.full_current:.0f} mA: if a relay's string is dark, move its wire to the "
+                "relay's other contact, and otherwise check the strings and rset.",
+            )
+
+
 def _visible_relays(bench: Bench) -> list[str]:
     """The relays that may be worked, and whose effect the current sensors would see."""
     board, file = bench.board, bench.file
@@ -190,8 +225,7 @@ def _relays(s: Session) -> None:
         s.start()
         s.light()
         before = s.measure_currents(steady=True)[chip].value
-        s.bench.relay(name, True)
-        after = s.measure_currents(steady=True)[chip].value
-        s.bench.relay(name, False)
+        with s.relay(name):
+            after = s.measure_currents(steady=True)[chip].value
         advice = f"The relay on {relay.pin} {name}s no string: check its coil and its contacts."
         demand(before - after > s.channel_current / 2, advice)

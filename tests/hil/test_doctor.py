@@ -6,11 +6,11 @@ from types import SimpleNamespace
 import pytest
 
 from isl976xx_boards import bundled_boards
-from isl976xx_hil import BenchError, VirtualBench
+from isl976xx_hil import BenchError, VirtualBench, run
 from isl976xx_hil.cli import main
 from isl976xx_hil.doctor import doctor
 from isl976xx_sim.pins import Pin
-from support.boards import board
+from support.boards import board, quick_bench
 
 
 def change(find, **values):
@@ -39,6 +39,10 @@ def cut(pin, level):
 def pwm_pin_tied_high(bench):
     bench.rig.adapters[1].header.wires._pin = Pin(False)
     bench.rig.sim.pins["pwm"].value = True
+
+
+def pwm_wire_missing(bench):
+    bench.rig.adapters[1].header.wires._pin = Pin(False)
 
 
 def powered_from_elsewhere(bench):
@@ -82,6 +86,7 @@ def test_a_sound_bench(name, capsys, tmp_path):
         ("LED current", "shunt carries", change(lambda rig: rig.bus.targets[1], _shunt=0)),
         ("LED current", "check shunt", misdescribe("sensor", shunt=0.1)),
         ("LED current", "VBUS", change(lambda rig: rig.bus.targets[1], _bus_gain=0)),
+        ("PWM pin", "wire the PWM source", pwm_wire_missing),
         ("PWM source", "PWM pin", pwm_pin_tied_high),
         ("logic analyser", "active_low", misdescribe("analyser", active_low=False)),
         ("logic analyser", "probe names", misdescribe("analyser", channels=("D0",))),
@@ -104,6 +109,29 @@ def test_a_sound_bench(name, capsys, tmp_path):
 def test_a_miswired_bench(step, advice, spoil, sigrok):
     found, message = diagnose("isl97671a", VirtualBench("isl97671a"), spoil)
     assert (found, advice in message) == (step, True), message
+
+
+PWM_PIN_LOW = change(lambda rig: rig.sim.pins["pwm"], value=False)
+
+
+def with_no_pwm_source(shuts_down, **lacking):
+    wiring = quick_bench("isl97671a", pwm="", **lacking)
+    return VirtualBench("isl97671a", wiring=wiring, readings={"pwm_low_shutdown": shuts_down})
+
+
+@pytest.mark.parametrize(
+    ("shuts_down", "lacking"), [("yes", {}), ("no", {}), ("yes", {"sensor": None})]
+)
+def test_a_pwm_pin_that_is_left_low(shuts_down, lacking):
+    doctor("isl97671a", with_no_pwm_source(shuts_down, **lacking), lambda *step: None)
+    step, message = diagnose("isl97671a", with_no_pwm_source(shuts_down, **lacking), PWM_PIN_LOW)
+    assert (step, "tie it to 3.3 V" in message) == ("PWM pin", True)
+
+
+def test_a_low_pwm_pin_that_the_doctor_cannot_see_fails_no_chip():
+    with with_no_pwm_source("no", sensor=None) as bench:
+        PWM_PIN_LOW(bench)
+        assert run("isl97671a", bench).failures == []
 
 
 def test_a_foreign_id():

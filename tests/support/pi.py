@@ -16,7 +16,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 _I2C_SLAVE, _I2C_RDWR, _EREMOTEIO = 0x0703, 0x0707, 121
-_PINS = {17: "en", 27: "csel", 18: "pwm", 25: "cs"}
+_PINS = {17: "en", 27: "csel", 18: "pwm", 25: "cs", 23: "relay"}
 
 
 class _I2CFile:

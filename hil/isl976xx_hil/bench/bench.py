@@ -35,6 +35,7 @@ class Bench(Controls):
         self.equipment: dict[str, str] = {}
         self.warnings: list[str] = []
         self._darkens = False
+        self._inverted: list[str] = []  # relays whose pin rests at the level that would work them
         self._locks = locks
         self._stack = contextlib.ExitStack()
 
@@ -62,6 +63,7 @@ class Bench(Controls):
     def open(self) -> None:
         """Open everything, for a run that ends with the LEDs off."""
         self.open_adapters()
+        self.check_relays()
         self.open_supply()
         self.check_bus()
         self.open_sensors()
@@ -74,7 +76,7 @@ class Bench(Controls):
         if file.pwm and self.board.part.shared_enable:
             pins.pop("en", None)  # the PWM source has that pin
         outputs = {name: live and name == "en" for name in pins if name != "flag"}
-        first: dict[str, bool | None] = {relay.pin: False for relay in file.relays.values()}
+        first: dict[str, bool | None] = {relay.pin: None for relay in file.relays.values()}
         first |= {pin: outputs.get(name) for name, pin in pins.items()}
         if file.url == HOST:
             self.adapter = self._hold("adapter", HostAdapter(first, self._locks))
@@ -86,6 +88,7 @@ class Bench(Controls):
             elif on_spi and file.loopback:
                 _check_switch(adapter, wanted=False)
         self._i2c_adapter: Adapter | None = None if on_spi and file.url != HOST else self.adapter
+        self._take_relays()
         for name, level in outputs.items():
             self.levels[name] = level
             self.log("pin", name=name, duty=float(level))
@@ -97,6 +100,19 @@ class Bench(Controls):
             self.wait_to_wake()
         else:
             time.sleep(SHUTDOWN)
+
+    def check_relays(self) -> None:
+        """Refuse a relay whose polarity, by the level that its pin rests at, is not the file's."""
+        for name in self._inverted:
+            relay = self.file.relays[name]
+            level, value, resistor = (
+                ("low", "false", "3.3 V") if relay.active_low else ("high", "true", "ground")
+            )
+            raise BenchError(
+                f"{relay.pin} rests {level}, which by the bench file works its relay: set "
+                f"active_low = {value} under [fixture.{name}] or, if the file is right, fit 10 kΩ "
+                f"from that pin to {resistor}."
+            )
 
     def open_supply(self) -> None:
         """Take the supply over, with its output off, and power the board."""
@@ -148,6 +164,14 @@ class Bench(Controls):
         adapter: FT232H = self._hold(role, FT232H(url, hertz, pins, self._locks))
         return adapter
 
+    def _take_relays(self) -> None:
+        """A module holds its own input at the level that releases it, so look before driving."""
+        for name, relay in self.file.relays.items():
+            if self.adapter.get_pin(relay.pin) == relay.released_level:
+                self.adapter.set_pin(relay.pin, relay.released_level)
+            else:
+                self._inverted.append(name)
+
     def _open_pwm(self, live: bool) -> None:
         def report(duty: float, hertz: float) -> None:
             self.log("pin", name="pwm", duty=duty, hertz=hertz)
@@ -172,8 +196,9 @@ class Bench(Controls):
         succeeds(self.adapter.recover)
         dark = bool(self.supply)  # it goes off next, or says that it does not
         dark |= self.kind.darken(self)
-        for relay in self.file.relays.values():
-            succeeds(self.adapter.set_pin, relay.pin, False)
+        for name, relay in self.file.relays.items():
+            if name not in self._inverted:
+                succeeds(self.adapter.set_pin, relay.pin, relay.released_level)
         for name in self.levels:
             dark |= succeeds(self.set_pin, name, False) and name == "en"
         if self.source:

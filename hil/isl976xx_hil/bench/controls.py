@@ -40,6 +40,8 @@ class Controls:
         self.pwm: PwmLink | None = None
         self.enable: PinLink | None = None
         self.levels: dict[str, bool] = {}
+        self.acting_relays: set[str] = set()
+        self.vin = board.vin  # the supply's last setting
         self._started = time.monotonic()
 
     @property
@@ -141,9 +143,16 @@ class Controls:
         relay = self.file.relays[name]
         if closed and not self.file.allow_faults:
             raise ValueError("the bench file does not allow faults")
-        self.adapter.set_pin(relay.pin, closed)
+        self.adapter.set_pin(relay.pin, closed != relay.released_level)
+        self.acting_relays = self.acting_relays | {name} if closed else self.acting_relays - {name}
         fault: StimulusKind = "open" if name == "open" else "short"
         self.log(fault if closed else "repair", channel=relay.channel, leds=relay.leds)
+
+    def release_relays(self) -> None:
+        """Release each relay that acts, and wait until it has moved."""
+        for name in sorted(self.acting_relays):
+            self.relay(name, False)
+            time.sleep(self.file.relays[name].delay)
 
     def set_vin(self, volts: float) -> bool:
         """Set the supply, and return whether it got there. With little load that takes seconds."""
@@ -152,6 +161,7 @@ class Controls:
         if volts < (lowest := lowest_vin_with_pins_high(self.board)) and self._pins_high:
             raise ValueError(f"below {lowest:g} V, a high EN or PWM pin is over its rating")
         self.supply.set(volts)
+        self.vin = volts
         reached = self.supply.reach(volts, 5)
         self.log("vin", volts=volts)
         return reached

@@ -18,12 +18,18 @@ HOST = "blinka"  # in place of a URL: the pins of the computer that runs the har
 
 @dataclass(frozen=True)
 class Relay:
-    """Closed while its pin is high. It opens a string or, with `leds`, bridges that many."""
+    """While it acts, it opens a string or, with `leds`, bridges that many."""
 
     pin: str
     channel: int
     leds: int = 0
     delay: float = 5e-3
+    active_low: bool | None = None  # None, where the file does not say, is driven as False
+
+    @property
+    def released_level(self) -> bool:
+        """The level of its pin at which it does not act."""
+        return bool(self.active_low)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -177,10 +183,11 @@ def _analyser(table: Table) -> AnalyserSetup:
 
 
 def _relay(table: Table, kind: str, url: str) -> Relay:
-    table.only("pin", "channel", "delay", *(["leds"] if kind == "short" else []))
+    table.only("pin", "channel", "delay", "active_low", *(["leds"] if kind == "short" else []))
     return Relay(
         _pin(table, "pin", url),
         table.integer("channel", 0, 40_000),
         table.integer("leds", 1, 100) if kind == "short" else 0,
         table.quantity("delay", Range("s", 0, 0.1), 5e-3),
+        table.flag("active_low", False) if "active_low" in table else None,
     )

@@ -15,6 +15,21 @@ STEADY_PROBES = Lack(
     "a logic analyser's probes that read steadily: check their ground and their threshold",
     "some waveforms",
 )
+SUPPLY = Lack("a SCPI supply (PyVISA)", "changes of VIN")
+BROWNOUT = Lack("allow.brownout = true in the bench file", "brown-outs")
+SAFE_RESET = Lack("an inductor that suits 600 kHz, at which a reset may light this chip")
+_FAULTS = "faults in the load"
+FAULTS = Lack("allow.faults = true in the bench file", _FAULTS)
+CLEARING = Lack("a wire to EN, to clear what a fault latches", _FAULTS)
+RELAYS = {
+    "open": Lack("a relay fixture that opens a string", _FAULTS),
+    "short": Lack("a relay fixture that bridges LEDs", _FAULTS),
+}
+
+
+def supply_reaching(volts: float) -> Lack:
+    """The supply did not get to this voltage in time."""
+    return Lack(f"a supply that reaches {volts:g} V on this load", SUPPLY.unseen)
 
 
 def faster_analyser(hertz: float) -> Lack:

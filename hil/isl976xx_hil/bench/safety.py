@@ -8,7 +8,7 @@ from dataclasses import replace
 from isl976xx_boards import Board, FileError, check_board
 from isl976xx_boards.part import Switching
 from isl976xx_boards.rules import boost_capacity
-from isl976xx_hil.bench.file import HOST, BenchFile
+from isl976xx_hil.bench.file import HOST, BenchFile, Relay
 
 LOGIC = 3.3  # volts of a high pin, on an FT232H and on a Raspberry Pi
 _UART_OUTPUT = "AD4"  # DTR#. The others, AD0 and AD2, are bus pins.
@@ -44,6 +44,12 @@ def suits(board: Board, setting: Switching) -> bool:
         board, switching_frequency=setting.nominal, vin_min=board.vin, vin_max=board.vin
     )
     return all(rule.ok for rule in boost_capacity(there))
+
+
+def resets_safely(board: Board) -> bool:
+    """A chip that a reset lights does so at its default frequency, before the bus can stop it."""
+    may_light = board.question("control_default") and board.pinned.get("control_default") != "0x00"
+    return not may_light or suits(board, board.switching[0])
 
 
 def most_leds_to_bridge(board: Board) -> int:
@@ -105,14 +111,37 @@ def _bridged_pin(board: Board, leds: int) -> float:
 
 
 def _relay_hazards(board: Board, file: BenchFile) -> Iterator[str]:
-    rating = board.part.ratings["CH"]
     for name, relay in file.relays.items():
-        key = f"{file.origin}: fixture.{name}"
-        if relay.pin == _UART_OUTPUT:
-            yield f"{key}.pin: {_AS_A_UART}, which would work the relay; use one of AC0 to AC7"
-        volts = _bridged_pin(board, relay.leds)
-        if file.allow_faults and relay.leds and volts > rating.volts:
+        if relay.pin == _UART_OUTPUT and not relay.active_low:
             yield (
-                f"{key}.leds: bridging {relay.leds} puts {volts:.1f} V on a pin that is rated for "
-                f"{rating.volts:g} V ({rating.source}); bridge {most_leds_to_bridge(board)} at most"
+                f"{file.origin}: fixture.{name}.pin: {_AS_A_UART}, which would work the relay; "
+                "use one of AC0 to AC7"
+            )
+    if short := file.relays.get("short"):
+        yield from _bridge_hazards(board, file, short)
+
+
+def _bridge_hazards(board: Board, file: BenchFile, short: Relay) -> Iterator[str]:
+    """A relay of unknown polarity may act all the time, whatever the file allows."""
+    rating = board.part.ratings["CH"]
+    unknown = [name for name, relay in file.relays.items() if relay.active_low is None]
+
+    def excess(volts: float) -> str:
+        return (
+            f"bridging {short.leds} puts {volts:.1f} V on a pin that is rated for "
+            f"{rating.volts:g} V ({rating.source})"
+        )
+
+    volts = _bridged_pin(board, short.leds)
+    if file.allow_faults and volts > rating.volts:
+        most = most_leds_to_bridge(board)
+        yield f"{file.origin}: fixture.short.leds: {excess(volts)}; bridge {most} at most"
+        return
+    if "open" in unknown:  # an open string takes VOUT to its limit
+        volts = max(volts, board.dark_channel(board.ovp.high, short.leds))
+    if volts > rating.volts and (file.allow_faults or "short" in unknown):
+        for name in unknown:
+            yield (
+                f"{file.origin}: fixture.{name}.active_low: is missing, so the relay may act at "
+                f"rest, and then {excess(volts)}; say true if a low pin works it, or else false"
             )

@@ -34,8 +34,8 @@ def full_bench(board: Board) -> BenchFile:
     pins |= {"flag": "AD6"} if board.strapping.flag else {}
     sensor_url = "ftdi://sensor/1" if chain else ""
     bridged = leds_to_bridge(board)
-    relays = {"open": Relay("AC0", board.fitted[-1])}
-    relays |= {"short": Relay("AC1", 0, bridged)} if bridged else {}
+    relays = {"open": Relay("AC0", board.fitted[-1], active_low=False)}
+    relays |= {"short": Relay("AC1", 0, bridged, active_low=False)} if bridged else {}
     probes = PROBES[: min(7, part.channels * board.chips)]
     has_visa = all(map(importlib.util.find_spec, ("pyvisa", "pyvisa_py")))
     return BenchFile(
@@ -68,6 +68,7 @@ class VirtualBench:
     :param sensor: "INA228" or "INA238"
     :param shunt: where the shunts are within their tolerance, from -1 to 1, in place of a draw
     :param silicon: let the chip differ in the ways that its datasheet leaves open too
+    :param relays_active_low: the relays' true polarity, whatever `wiring` says
     """
 
     def __init__(
@@ -84,11 +85,13 @@ class VirtualBench:
         sensor: str = "INA228",
         shunt: float | None = None,
         silicon: bool = True,
+        relays_active_low: bool | None = None,
     ) -> None:
         self.board = load_board(board)
         self.seed = seed
         self.defect = defect
         self._sensor, self._shunt = sensor, shunt
+        self._relays_active_low = relays_active_low
         self.file = wiring or full_bench(self.board)
         self.file.check_against(self.board)
         if self.file.url == HOST:
@@ -156,7 +159,10 @@ class VirtualBench:
             fault = functools.partial(rig.sim.open_string, relay.channel)
             if relay.leds:
                 fault = functools.partial(rig.sim.short_leds, relay.channel, relay.leds)
-            main.header.connect(name.upper(), pin_number(relay.pin), rig.relay(fault, relay.delay))
+            if (active_low := self._relays_active_low) is None:
+                active_low = bool(relay.active_low)
+            coil = rig.relay(fault, relay.delay, active_low=active_low)
+            main.header.connect(name.upper(), pin_number(relay.pin), coil, rests_high=active_low)
         if file.pwm and not is_spi:
             file = replace(file, pwm=_url(rig.pwm_adapter()))
         if sensor := file.sensor:

@@ -129,6 +129,8 @@ class LiveChip:
                 bench.warn(warning)
             bench.open_adapters(live=True)
             self.hardware = bench.hardware
+            if lights:
+                bench.check_relays()
             bench.check_bus()
             bench.check_chip()
             try:

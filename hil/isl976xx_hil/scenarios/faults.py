@@ -18,15 +18,6 @@ _VOUT_LAG = 3e-3  # seconds that the boost may take to react, before COUT drains
 _STRING_SPREAD = 1.0  # volts by which healthy strings are taken to differ
 
 
-@contextlib.contextmanager
-def _closed(s: Session, relay: str) -> Iterator[None]:
-    s.bench.relay(relay, True)
-    try:
-        yield
-    finally:
-        s.bench.relay(relay, False)
-
-
 class _Fault:
     """A relay, and what a part with no registers shows of it: current, VOUT and perhaps /FLAG."""
 
@@ -126,7 +117,7 @@ def _open_and_mend(s: Session, fault: _Fault) -> None:
     with contextlib.ExitStack() as stack:
         with fault.watch() as tripped:
             asked = s.bench.time
-            stack.enter_context(_closed(s, "open"))
+            stack.enter_context(s.relay("open"))
             if tripped:
                 _time_the_fault(s, tripped, asked, fault.lag)
             elif s.board.dimming:
@@ -161,7 +152,7 @@ def open_string_with_status(s: Session) -> None:
     light.enabled = False
     light.enabled = True
     fault.check("after off and on", down=False, latched=False)
-    with _closed(s, "open"):
+    with s.relay("open"):
         s.meter.settle()
     s.meter.settle()
     light.clear_faults()
@@ -181,9 +172,8 @@ def _bridge(s: Session, fault: _Fault, threshold: Figure | None) -> None:
         return
     s.light()
     s.meter.settle()
-    with _closed(s, "short"):
+    with s.relay("short"):
         fault.check(name, down=over, latched=over)
-    s.wait(s.bench.file.relays["short"].delay)
 
 
 @scenario("shorted LEDs", SHORT_RELAY, FAULTS, CLEARING, when=_has_strings)

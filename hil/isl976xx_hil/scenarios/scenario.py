@@ -17,7 +17,6 @@ class Need(NamedTuple):
     met: Callable[[Bench], object]
 
 
-_FAULTS, _DIPS = "faults in the load", "brown-outs"
 CURRENT = Need("sensor", lacks.SENSOR, lambda bench: bench.sensors)
 PWM = Need(
     "pwm",
@@ -41,32 +40,12 @@ LX_PROBE = Need(
     Lack(f"{lacks.ANALYSER.needs} on the switch node", "the switching frequency"),
     lambda bench: bench.analyser and bench.analyser.setup.lx,
 )
-SUPPLY = Need("supply", Lack("a SCPI supply (PyVISA)", "changes of VIN"), lambda b: b.supply)
-BROWNOUT = Need(
-    "brownout",
-    Lack("allow.brownout = true in the bench file", _DIPS),
-    lambda bench: bench.file.allow_brownout,
-)
-FAULTS = Need(
-    "faults",
-    Lack("allow.faults = true in the bench file", _FAULTS),
-    lambda bench: bench.file.allow_faults,
-)
-CLEARING = Need(
-    "en or the bus",
-    Lack("a wire to EN, to clear what a fault latches", _FAULTS),
-    lambda bench: bench.kind.clears_faults(bench),
-)
-OPEN_RELAY = Need(
-    "open",
-    Lack("a relay fixture that opens a string", _FAULTS),
-    lambda bench: "open" in bench.file.relays,
-)
-SHORT_RELAY = Need(
-    "short",
-    Lack("a relay fixture that bridges LEDs", _FAULTS),
-    lambda bench: "short" in bench.file.relays,
-)
+SUPPLY = Need("supply", lacks.SUPPLY, lambda bench: bench.supply)
+BROWNOUT = Need("brownout", lacks.BROWNOUT, lambda bench: bench.file.allow_brownout)
+FAULTS = Need("faults", lacks.FAULTS, lambda bench: bench.file.allow_faults)
+CLEARING = Need("en or the bus", lacks.CLEARING, lambda bench: bench.kind.clears_faults(bench))
+OPEN_RELAY = Need("open", lacks.RELAYS["open"], lambda bench: "open" in bench.file.relays)
+SHORT_RELAY = Need("short", lacks.RELAYS["short"], lambda bench: "short" in bench.file.relays)
 FT232H = Need(
     "ft232h",
     Lack("an FT232H, since the host's kernel owns its bus lines", "a bus that is held low"),

@@ -1,5 +1,6 @@
 """What a scenario works with: the driver, the instruments, and the checks that it makes."""
 
+import contextlib
 import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ from isl976xx_hil.bench import Bench, lacks
 from isl976xx_hil.bench.controls import PWM_HERTZ
 from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.meter import Meter
+from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.judge.ledger import Ledger
@@ -30,6 +32,18 @@ class Session:
     Each ``check_`` method measures, holds the result against the reference and against `asked`,
     and returns the `Check`. `name` says what was done.
     """
+
+    # So that a misspelt assignment raises, where it would do nothing and let a check pass.
+    __slots__ = (
+        "_ledger",
+        "backlight",
+        "bench",
+        "checks",
+        "meter",
+        "model",
+        "scenario",
+        "scenario_label",
+    )
 
     backlight: "Backlight"
 
@@ -56,9 +70,51 @@ class Session:
         """Typical mA of all the strings of one chip at full brightness."""
         return self.channel_current * len(self.board.fitted)
 
-    def start(self) -> None:
-        """Bring the board to a known state, dark, with a new driver."""
+    @property
+    def vin(self) -> float:
+        """Volts on VIN. Setting it sets the supply until the next `start`, and waits for it.
+
+        The most is the board's `vin_max`. Below `vin_min`, the bench file must allow a brown-out.
+        """
+        return self.bench.vin
+
+    @vin.setter
+    def vin(self, volts: float) -> None:
+        bench, board = self.bench, self.board
+        if not (supply := bench.supply):
+            raise SkipError(*lacks.SUPPLY)
+        least = lowest_vin_with_pins_high(board)
+        most = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
+        if not least <= volts <= most:
+            raise ValueError(f"vin must be {least:g} to {most:g} V on this board, not {volts:g}")
+        if volts < board.vin_min:
+            _require(bench.file.allow_brownout, lacks.BROWNOUT)
+            _require(bench.kind.clears_faults(bench), lacks.CLEARING)  # strings may starve
+            resets = volts < board.part.uvlo.high + supply.volts_error
+            _require(not resets or resets_safely(board), lacks.SAFE_RESET)
+        self._move_vin(volts)
+
+    def relay(self, name: str) -> contextlib.AbstractContextManager[object]:
+        """Work the relay "open" or "short", until its ``with`` block ends, or `start`."""
         bench = self.bench
+        if name not in lacks.RELAYS:
+            raise ValueError(f"{name!r} is not a relay; expected one of {', '.join(lacks.RELAYS)}")
+        _require(name in bench.file.relays, lacks.RELAYS[name])
+        _require(bench.file.allow_faults, lacks.FAULTS)
+        _require(bench.kind.clears_faults(bench), lacks.CLEARING)
+        if bench.acting_relays:  # an open string would put the OVP level across a bridged one
+            raise ValueError("work one relay at a time: use with s.relay(...)")
+        bench.relay(name, True)
+        release = contextlib.ExitStack()
+        release.callback(bench.release_relays)
+        return release
+
+    def start(self) -> None:
+        """Bring the board to a known state: dark, usual VIN, relays released, a new driver."""
+        bench = self.bench
+        bench.release_relays()
+        if bench.vin != self.board.vin:
+            self._move_vin(self.board.vin)
         bench.check_bus()
         if bench.pwm:
             bench.pwm.frequency = PWM_HERTZ
@@ -229,6 +285,10 @@ class Session:
         )
         return self._ledger.add(check)
 
+    def _move_vin(self, volts: float) -> None:
+        _require(self.bench.set_vin(volts), lacks.supply_reaching(volts))
+        self.bench.wait_to_wake()
+
     def _require_registers(self) -> None:
         if self.bench.kind.bus != "i2c":
             raise ValueError(f"the {self.board.part.name} of this board has no registers to reach")
@@ -238,3 +298,8 @@ class Session:
 
     def _labelled(self, name: str) -> str:
         return ": ".join(filter(None, (self.scenario_label, name))) if self.scenario_label else ""
+
+
+def _require(met: object, lack: Lack) -> None:
+    if not met:
+        raise SkipError(*lack)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 
 from isl976xx_boards import Board
 from isl976xx_boards.part import Switching
-from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
+from isl976xx_hil.bench import lacks
+from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely, suits
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CLEARING, CURRENT, SUPPLY, scenario
 from isl976xx_hil.scenarios.session import Session
@@ -25,7 +26,7 @@ def on_the_supply(board: Board) -> bool:
 def _at(s: Session, volts: float) -> Iterator[None]:
     try:
         if not s.bench.set_vin(volts):
-            raise SkipError(f"a supply that reaches {volts:g} V on this load", "changes of VIN")
+            raise SkipError(*lacks.supply_reaching(volts))
         yield
     finally:
         s.bench.set_vin(s.board.vin)
@@ -100,10 +101,8 @@ def _basis(s: Session) -> str:
 
 
 def _require_a_safe_reset(board: Board) -> None:
-    """A chip that a reset lights does so at its default frequency, before the bus can stop it."""
-    may_light = board.question("control_default") and board.pinned.get("control_default") != "0x00"
-    if may_light and not suits(board, board.switching[0]):
-        raise SkipError("an inductor that suits 600 kHz, at which a reset may light this chip")
+    if not resets_safely(board):
+        raise SkipError(*lacks.SAFE_RESET)
 
 
 def _dip(s: Session) -> None:

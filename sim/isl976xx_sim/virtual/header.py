@@ -56,12 +56,15 @@ class Header:
         """Whether AD2 is driven high against an output of the board."""
         return bool(self._out & self._driven & DATA_IN) and self.wires.fights()
 
-    def connect(self, name: str, pin: int, action: Callable[[bool], None]) -> None:
-        """Wire a GPIO pin, with a pull-down, to something that it switches."""
+    def connect(
+        self, name: str, pin: int, action: Callable[[bool], None], *, rests_high: bool = False
+    ) -> None:
+        """Wire a GPIO pin to something that it switches, with a pull-down or else a pull-up."""
         self.signals[name] = 1 << pin
         self._outputs.append((1 << pin, action))
         self._general |= 1 << pin
-        self.pull_down(1 << pin)
+        if not rests_high:
+            self.pull_down(1 << pin)
         action(bool(self.levels >> pin & 1))
 
     def pull_down(self, mask: int) -> None:

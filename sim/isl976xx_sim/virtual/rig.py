@@ -50,6 +50,7 @@ class Rig:
         self.sensors: list[INA228] = []
         self.supply: VirtualSupply | None = None
         self.analyser: VirtualAnalyser | None = None
+        self._faults: list[Callable[[], None]] = []  # of the relays that act
         self._seed, self._corner = seed, corner
         self._host = host or UsbHost()
         self._stack = contextlib.ExitStack()
@@ -82,13 +83,23 @@ class Rig:
         """What drives one of the chip's pins, for `Header.connect`."""
         return lambda level: self.sim.pins[pin].drive(float(level))
 
-    def relay(self, fault: Callable[[], None], delay: float) -> Callable[[bool], None]:
+    def relay(
+        self, fault: Callable[[], None], delay: float, *, active_low: bool = False
+    ) -> Callable[[bool], None]:
         """A relay that makes a fault in the load within `delay`, for `Header.connect`."""
         clock = self.circuit.clock
 
+        def move(acts: bool) -> None:
+            others = [each for each in self._faults if each is not fault]
+            self._faults = [*others, fault] if acts else others
+            if not acts:
+                self.sim.repair()  # which undoes what the other relays do, too
+            for each in [fault] if acts else others:
+                each()
+
         def coil(level: bool) -> None:
             moves = clock.now + delay * self.random.uniform(0.4, 1)
-            clock.at(moves, fault if level else self.sim.repair)
+            clock.at(moves, functools.partial(move, level != active_low))
 
         return coil
 

@@ -44,6 +44,7 @@ def test_other_spellings(tmp_path):
         ('"1R"', '"2R"', "isl97671a", "sensor.shunt: expected at most 1.32"),
         ('"100kHz"', '"400kHz"', "isl97635a", "at most 100 kHz"),
         ("channel = 5", "channel = 6", "isl97671a", "fixture.open.channel"),
+        ("active_low = true", 'active_low = "low"', "isl97671a", "fixture.open.active_low"),
         ('"fx2lafw"', '"--help"', "isl97671a", "analyser.driver"),
         ("format = 1", "format = 2", "isl97671a", "newer"),
         ("", "", "isl97686", "sensor.url: is missing"),

@@ -16,7 +16,7 @@ class Adapter(Protocol):
         """Send one frame within one /CS, and return what came back."""
 
     def set_pin(self, name: str, level: bool) -> None:
-        """Drive an output."""
+        """Drive a pin. An input becomes an output."""
 
     def get_pin(self, name: str) -> bool:
         """Read a pin, be it an input or an output."""

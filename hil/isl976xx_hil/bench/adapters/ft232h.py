@@ -91,6 +91,7 @@ class FT232H:
         self._controller: Any = I2cController() if i2c_frequency else SpiController()
         self._port: Any = None
         self._levels = sum(1 << pin_number(name) for name, level in pins.items() if level)
+        self._pins = sum(1 << pin_number(name) for name in pins)
         UsbTools.flush_cache()
         with _usb_errors(url):
             found = Ftdi.get_identifiers(url)[0]
@@ -118,7 +119,7 @@ class FT232H:
             self._port = controller.get_port(0)
         if pins:
             outputs = sum(1 << pin_number(name) for name in pins if pins[name] is not None)
-            controller.set_gpio_direction(sum(1 << pin_number(name) for name in pins), outputs)
+            controller.set_gpio_direction(self._pins, outputs)
             self._write_pins()  # the direction acts only at a write
 
     @logged("{0.description}: I2C 0x{1:02X}, write [{2}], read {3}")
@@ -169,6 +170,8 @@ class FT232H:
         bit = 1 << pin_number(name)
         self._levels = self._levels | bit if level else self._levels & ~bit
         with _usb_errors(self.url):
+            if not (outputs := self._controller.direction & self._pins) & bit:
+                self._controller.set_gpio_direction(self._pins, outputs | bit)
             self._write_pins()
 
     def _write_pins(self) -> None:

@@ -35,6 +35,7 @@ class HostAdapter:
         self._lock = claim("host", "this host's pins", locks)
         self._buses: dict[str, Any] = {}
         self._pins: dict[str, Any] = {}
+        self._inputs = {name for name, level in pins.items() if level is None}
         try:
             with _blinka_errors("find this board's pins"):
                 self._board = import_module("board")
@@ -77,7 +78,11 @@ class HostAdapter:
     @logged("host: drive {1} to {2:d}")
     def set_pin(self, name: str, level: bool) -> None:
         with _blinka_errors(f"drive {name}"):
-            self._pins[name].value = level
+            if name in self._inputs:
+                self._pins[name].switch_to_output(level)
+                self._inputs.remove(name)
+            else:
+                self._pins[name].value = level
 
     @logged("host: read {1}")
     def get_pin(self, name: str) -> bool:
