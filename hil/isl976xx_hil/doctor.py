@@ -18,7 +18,8 @@ from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.chip import ADDRESS
 
 _ROUND_FACTORS = (2, 5, 10, 20, 50, 100, 1000)
-_COMMON_SHUNTS = (0.002, 0.01, 0.015, 0.1, 1.0)  # of breakouts, and of these docs
+_BREAKOUT_SHUNTS = (0.002, 0.01, 0.015, 0.1)
+_COMMON_SHUNTS = (*_BREAKOUT_SHUNTS, 1.0)  # and that of these docs
 
 
 def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], None]) -> None:
@@ -134,6 +135,10 @@ def _shunt_advice(s: Session, measured: Measurement) -> str:
     if abs(implied / nearest - 1) > 0.08 or measured.value < 10 * measured.error:
         return ""
     ohms = format_quantity(nearest, "Ω")
+    if nearest in _BREAKOUT_SHUNTS and nearest < said:
+        return (
+            f'remove the breakout\'s own {ohms} or, if that is the only one, set shunt = "{ohms}"'
+        )
     return (
         f'if every string is lit, check shunt in the bench file, since shunt = "{ohms}" would fit'
     )

@@ -24,6 +24,8 @@ from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.limits import with_limits
 from isl976xx_hil.terminal import complain
 
+_DARK_SHARE = 0.6  # of its forward voltage, below which an LED is taken to pass no current
+
 
 class Bench(Controls):
     """A board on its bench. `equipment` describes what is open, and `kind` handles the part."""
@@ -145,6 +147,11 @@ class Bench(Controls):
         self.sensors = [Sensor(adapter.i2c, at, setup, self.board.ovp.high) for at in addresses]
         names = " and ".join(sorted({sensor.name for sensor in self.sensors}))
         self.equipment["sensor"] = f"{len(addresses)} × {names}, {setup.shunt:g} Ω"
+        volts = min(self.board.string_voltages or [self.board.series * self.board.vf_min])
+        for sensor in self.sensors:
+            sensor.zero(dark_below=_DARK_SHARE * volts)
+        if any(offsets := [sensor.offset * 1e6 for sensor in self.sensors]):
+            self.equipment["sensor offset"] = ", ".join(f"{each:.1f} µV" for each in offsets)
 
     def check_chip(self) -> None:
         """Make sure that the chip is there, if it can answer."""

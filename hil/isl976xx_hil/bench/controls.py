@@ -42,12 +42,12 @@ class Controls:
         self.levels: dict[str, bool] = {}
         self.acting_relays: set[str] = set()
         self.vin = board.vin  # the supply's last setting
-        self._started = time.monotonic()
+        self._started = time.perf_counter()
 
     @property
     def time(self) -> float:
         """Seconds since the bench was made."""
-        return time.monotonic() - self._started
+        return time.perf_counter() - self._started
 
     @property
     def switches_enable(self) -> bool:

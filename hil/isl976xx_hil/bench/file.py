@@ -163,7 +163,7 @@ def _sensor(table: Table) -> SensorSetup:
 
 
 def _analyser(table: Table) -> AnalyserSetup:
-    table.only("driver", "samplerate", "channels", "lx", "active_low", "probe_current")
+    table.only("driver", "samplerate", "channels", "lx", "active_low", "probe_current", "threshold")
     channels = tuple(str(name).strip() for name in table.items("channels", []))
     probes = [*channels, *([table.text("lx")] if "lx" in table else [])]
     if not probes or len(set(probes)) < len(probes):
@@ -179,6 +179,7 @@ def _analyser(table: Table) -> AnalyserSetup:
         table.text("lx", ""),
         table.flag("active_low", True),
         table.quantity("probe_current", Range("A", 0, 1e-3), AnalyserSetup.probe_current),
+        table.quantity("threshold", Range("V", 0.1, 3)) if "threshold" in table else None,
     )
 
 

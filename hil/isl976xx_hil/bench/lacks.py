@@ -15,6 +15,15 @@ STEADY_PROBES = Lack(
     "a logic analyser's probes that read steadily: check their ground and their threshold",
     "some waveforms",
 )
+QUICKER_PROBES = Lack(
+    f"{ANALYSER.needs} whose probes rise within a tenth of a period: fit stronger pull-ups, "
+    "and raise probe_current to match",
+    ANALYSER.unseen,
+)
+SEEING_PROBES = Lack(
+    f"{ANALYSER.needs} that sees the lit channels: check its wires and its threshold",
+    ANALYSER.unseen,
+)
 SUPPLY = Lack("a SCPI supply (PyVISA)", "changes of VIN")
 BROWNOUT = Lack("allow.brownout = true in the bench file", "brown-outs")
 SAFE_RESET = Lack("an inductor that suits 600 kHz, at which a reset may light this chip")

@@ -17,6 +17,7 @@ _TRIES = 4  # at a measurement that the bench itself has spoilt
 _SHORTEST, _LONGEST = 15e-3, 1.0  # seconds for a measurement of current
 _PIN_PERIODS = 3  # for a chip to take in a new duty
 _SAMPLES = 32  # in a period of the dimming, so that an edge's error is under a tenth of it
+_MOST_LAG = 0.1  # share of a period that a probe may take to rise
 _CAPTURE_LEAD = 0.3  # seconds of PWM that are kept queued while sigrok-cli runs
 
 
@@ -109,9 +110,11 @@ class Meter:
     def steady_capture(self, probes: Sequence[str]) -> list[Signal]:
         """The same, of channels that should not change. Nothing is read from one that does."""
         analyser, own, pin = self._bench.analyser, self._bench.board.dimming, self._pin_period()
-        least = _SAMPLES * max(own.high if own else 0, 1 / pin if pin else 0)
-        if analyser and analyser.setup.samplerate < least:
-            raise SkipError(*lacks.faster_analyser(least))
+        hertz = max(own.high if own else 0, 1 / pin if pin else 0)
+        if analyser and analyser.setup.samplerate < _SAMPLES * hertz:
+            raise SkipError(*lacks.faster_analyser(_SAMPLES * hertz))
+        if analyser and analyser.setup.probe_lag * hertz > _MOST_LAG:
+            raise SkipError(*lacks.QUICKER_PROBES)
         for _ in range(_TRIES):
             signals = self.capture(probes)
             if all(signal.steady for signal in signals):

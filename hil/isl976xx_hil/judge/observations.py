@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from isl976xx_boards import Board, Figure
 from isl976xx_hil.judge import currents
-from isl976xx_hil.judge.limits import Band, limit, linearity
+from isl976xx_hil.judge.limits import Band, Limit, limit, linearity
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_sim import Channel
 
@@ -66,8 +66,12 @@ def _vout_band(reference: Reference, arguments: _Arguments, value: float) -> Ban
 
 def _duty_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     band = Band.around(value, linearity(reference.board, arguments[1]))
-    lost = limit(reference.board, "edge_loss").value * _channel(reference, arguments).frequency
-    return band._replace(low=band.low - lost) if value < 1 else band
+    if value >= 1:
+        return band
+    hertz, lag = _channel(reference, arguments).frequency, (*arguments, 0)[2]
+    band = band._replace(low=band.low - limit(reference.board, "edge_loss").value * hertz)
+    probe = Limit(lag, f"up to {lag * 1e6:.2g} µs more for the probe to rise", band.authority)
+    return band.widened(0, lag * hertz, probe)
 
 
 def _delay(reference: Reference, arguments: _Arguments) -> float:
@@ -151,8 +155,9 @@ OBSERVABLES: dict[str, Observable] = {
     "uvlo": Observable("V", lambda ref, _: ref.board.part.uvlo.typical, _uvlo_band),
     "time_out": Observable("ms", _time_out, _time_out_band),
     "switching": Observable("kHz", lambda r, _: r.sim.switching_frequency / 1e3, _switching_band),
-    # the channel, and then: counts allowed; whether it follows the pin; the channel it is after
+    # the channel, the counts allowed, and the seconds that its probe may take to rise
     "duty": Observable("of a period", lambda ref, a: _channel(ref, a).duty, _duty_band),
+    # the channel, and then: whether it follows the pin; the channel it is after
     "frequency": Observable("Hz", lambda ref, a: _channel(ref, a).frequency, _frequency_band),
     "delay": Observable("of a period", _delay, _delay_band),
     # a scenario's own measurement, and its lowest and highest value

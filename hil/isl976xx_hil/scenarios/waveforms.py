@@ -10,12 +10,13 @@ from isl976xx_hil.bench.instruments import switch_node
 from isl976xx_hil.bench.instruments.analyser import EDGE_ERROR
 from isl976xx_hil.bench.safety import suits
 from isl976xx_hil.captures import Signal
-from isl976xx_hil.errors import Lack
+from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.chip import behaviour_of
 
 _ANALYSER, _SWITCHING = lacks.ANALYSER.needs, LX_PROBE.lack.unseen
+_LEVEL = 0.25  # the brightness at which waveforms are taken
 
 
 def _rate(s: Session) -> float:
@@ -29,8 +30,21 @@ def _error(s: Session, signal: Signal) -> float:
 
 
 def _check_duty(s: Session, name: str, n: int, signal: Signal, asked: float, counts: float) -> None:
+    assert s.bench.analyser
     name, error = f"duty of channel {n} {name}", _error(s, signal)
-    s.check(name, "duty", signal.duty, arguments=(n, counts), asked=asked, error=error)
+    arguments = (n, counts, s.bench.analyser.setup.probe_lag)
+    s.check(name, "duty", signal.duty, arguments=arguments, asked=asked, error=error)
+
+
+def _capture_lit(s: Session) -> dict[int, Signal]:
+    """Every channel is lit. If no probe sees that and the sensor does, the probes are at fault."""
+    signals = s.capture_channels()
+    if s.bench.sensors and not any(signal.duty for signal in signals.values()):
+        # One channel that is really dark would take the total below this.
+        least = _LEVEL * (s.full_current - s.channel_current / 2)
+        if s.measure_currents()[0].value > least:
+            raise SkipError(*lacks.SEEING_PROBES)
+    return signals
 
 
 def _check_frequency(s: Session, name: str, n: int, signal: Signal, follows: bool) -> None:
@@ -51,9 +65,9 @@ def _check_frequency(s: Session, name: str, n: int, signal: Signal, follows: boo
 def _check_channels(s: Session) -> list[int]:
     """Duty and frequency. Returns the channels that have a probe."""
     board = s.board
-    s.light(0.25)
-    duty = 1.0 if board.strapping.dimming == "dc" else 0.25
-    signals = s.capture_channels()
+    s.light(_LEVEL)
+    duty = 1.0 if board.strapping.dimming == "dc" else _LEVEL
+    signals = _capture_lit(s)
     for n, signal in signals.items():
         _check_duty(s, "at brightness 0.25", n, signal, duty, 1)
     if board.vsync:
@@ -79,11 +93,11 @@ def channels_in_order(s: Session) -> None:
         lit = [n for place, n in enumerate(probed, 1) if place >> bit & 1]
         s.bench.kind.select(s.backlight, lit)
         for n, signal in s.capture_channels().items():
-            _check_duty(s, f"with {lit} lit", n, signal, 0.25 * (n in lit), 1)
+            _check_duty(s, f"with {lit} lit", n, signal, _LEVEL * (n in lit), 1)
 
 
 def _check_phases(s: Session, setting: int | str, steps: int) -> None:
-    for (before, first), (n, signal) in itertools.pairwise(s.capture_channels().items()):
+    for (before, first), (n, signal) in itertools.pairwise(_capture_lit(s).items()):
         name = f"delay of channel {n} after {before}, with phase {setting}"
         if not (first.periods and signal.periods):
             s.check(f"{name}: both pulse", "errors", 1, basis=s.board.part.datasheet)
@@ -99,7 +113,7 @@ def _has_phase_register(board: Board) -> bool:
 
 @scenario("phase shift", PROBES, when=_has_phase_register)
 def phase_register(s: Session) -> None:
-    s.light(0.25)
+    s.light(_LEVEL)
     count = len(s.board.fitted)
     settings: dict[int | str, int] = {"none": 0, "equal": 255 // count}
     settings |= {n: n for n in (20, 43, 64) if n * (count - 1) <= 255}  # between them, every bit
@@ -111,7 +125,7 @@ def phase_register(s: Session) -> None:
 @scenario("phase shift", PROBES, when=lambda b: len(b.fitted) > 1 and b.strapping.dimming != "dc")
 def phase_strap(s: Session) -> None:
     board, phase = s.board, s.board.strapping.phase
-    s.light(0.25)
+    s.light(_LEVEL)
     if phase == "fixed":
         s.skip("the fixed delay", f"a figure for it, which {board.part.datasheet} does not give")
     else:
@@ -127,12 +141,12 @@ def _can_follow(board: Board) -> bool:
     "the output follows the pin", PROBES, PWM, when=_can_follow, label="Output follows the PWM pin"
 )
 def follows_the_pin(s: Session) -> None:
-    s.light(0.25)
+    s.light(_LEVEL)
     s.backlight.mode = "direct" if s.model.direct_bit else "pwm"
-    _check_frequency(s, "frequency", 0, s.capture_channels()[0], follows=True)
+    _check_frequency(s, "frequency", 0, _capture_lit(s)[0], follows=True)
     if s.model.dc_bit:
         s.backlight.mode = "dc"
-        _check_duty(s, "in mode 'dc'", 0, s.capture_channels()[0], 1, 0)
+        _check_duty(s, "in mode 'dc'", 0, _capture_lit(s)[0], 1, 0)
 
 
 def _skips_pulses(board: Board, setting: Switching) -> bool:

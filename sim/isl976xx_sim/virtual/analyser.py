@@ -1,6 +1,7 @@
 """A logic analyser that the real sigrok-cli drives: it speaks BeagleLogic's TCP protocol."""
 
 import functools
+import math
 import random
 import select
 import socket
@@ -16,6 +17,7 @@ PROBES = ("P8_45", "P8_46", "P8_43", "P8_44", "P8_41", "P8_42", "P8_39", "P8_40"
 _LX = 0x80
 _CHUNK = 1 << 16
 _LOOP = 20_000  # samples after which a probe repeats itself, at the least
+_PULL_UP, _DIODE = 3.3, 0.25  # volts
 
 
 class VirtualAnalyser(Server):
@@ -23,14 +25,23 @@ class VirtualAnalyser(Server):
 
     `chatter` is the share of the edges on a CH pin that bounce for one sample. `threshold` is the
     volts above which LX reads high. A node that rings can cross it many times.
+
+    A probe on a CH pin is a diode and a pull-up, which feeds `probe_current` amperes. It falls at
+    once, and rises only as the pull-up charges its `capacitance`. It reads high above
+    `probe_threshold` volts.
     """
 
-    def __init__(self, sim: Simulator, rng: random.Random | None = None) -> None:
+    def __init__(
+        self, sim: Simulator, rng: random.Random | None = None, probe_current: float = 0.0
+    ) -> None:
         super().__init__()
         self._random = rng or random.Random(0)
         self.driver = f"beaglelogic:conn=tcp-raw/{HOST}/{self.port}:logic_channels=8"
         self.chatter = self._random.uniform(0, 0.5)
         self.threshold = self._random.uniform(0.3, 0.8) * sim.board.vin
+        self.capacitance = self._random.uniform(15e-12, 40e-12)  # of diode, lead and input
+        self.probe_threshold = 2.0
+        self._probe_current = probe_current
         self._sim = sim
         self._settings = {"samplerate": 10**6, "sampleunit": 1, "memalloc": 1 << 28}
 
@@ -54,7 +65,8 @@ class VirtualAnalyser(Server):
         chip = circuit_of(self._sim).chips[0]
         channels = [*self._sim.channels, *[Channel()] * 7][:7]
         loops = [
-            self._channel(each, 1 << probe, self.chatter) for probe, each in enumerate(channels)
+            self._channel(self._probed(each), 1 << probe, self.chatter)
+            for probe, each in enumerate(channels)
         ]
         # The boost switches only while the LEDs conduct, and LX is high in between.
         loops.append(self._channel(max(chip.channels, key=lambda each: each.duty), _LX, 0))
@@ -68,6 +80,17 @@ class VirtualAnalyser(Server):
                 merged |= int.from_bytes(loop[start : start + _CHUNK])
             yield merged.to_bytes(_CHUNK)
             position += _CHUNK
+
+    def _probed(self, signal: Channel) -> Channel:
+        """The channel, as it looks from behind its probe."""
+        low = self._sim.board.part.headroom.typical + _DIODE
+        if self.probe_threshold <= low:
+            return Channel()
+        if not (self._probe_current and signal.duty):
+            return signal
+        time_constant = (_PULL_UP - low) / self._probe_current * self.capacitance
+        rise = time_constant * math.log((_PULL_UP - low) / (_PULL_UP - self.probe_threshold))
+        return signal._replace(duty=min(1.0, signal.duty + rise * signal.frequency))
 
     def _channel(self, signal: Channel, bit: int, chatter: float) -> bytes:
         rate, now = self._settings["samplerate"], self._sim.time

@@ -20,12 +20,15 @@ class UsbHost(NamedTuple):
     :param stall: seconds for which the host is now and then busy with something else, at the most
     :param stall_chance: the share of transfers that meet a stall
     :param macos: whether handing the adapter back to the system resets it (eblot/pyftdi#403)
+    :param clock_tick: seconds between the steps of `time.monotonic`: 1/64 on Windows before
+        Python 3.13
     """
 
     round_trip: float = 750e-6
     stall: float = 2e-3
     stall_chance: float = 1 / 200
     macos: bool = False
+    clock_tick: float = 0.0
 
 
 class VirtualFT232H:

@@ -29,10 +29,16 @@ _TIMES = (50e-6, 84e-6, 150e-6, 280e-6, 540e-6, 1052e-6, 2074e-6, 4120e-6)
 _COUNTS = (1, 4, 16, 64, 128, 256, 512, 1024)
 _READY = 0b10
 _NOISE = 10e-6  # volts rms across the shunt in one 50 µs conversion; an estimate
+_KNEE = 0.7  # share of an LED's forward voltage from which it passes a leak; an estimate
 
 
 class INA228:
-    """It averages the true waveform over each conversion, and adds seeded errors and noise."""
+    """It averages the true waveform over each conversion, and adds seeded errors and noise.
+
+    `shunt` is all the ohms between IN+ and IN-, with any lead or second resistor. `offset` is the
+    volts that it reads with no current, its own and those of warm joints. `vbus_wired` is false on
+    Adafruit's breakout as it is shipped.
+    """
 
     _ID = 0x2281
     _OFFSET, _GAIN_ERROR = 1e-6, 5e-4
@@ -41,9 +47,11 @@ class INA228:
         gain = self._GAIN_ERROR
         self.address = address
         self.diverted = [0.0] * 6  # mA that a probe feeds into each sink, past the shunt
+        self.leakage = 0.0  # mA through a sink that is off, while VOUT can make its LEDs conduct
+        self.vbus_wired = True
         self._chip = chip
-        self._shunt = shunt * (1 + rng.uniform(-gain, gain))  # with the gain error
-        self._offset = rng.uniform(-self._OFFSET, self._OFFSET)
+        self.shunt = shunt * (1 + rng.uniform(-gain, gain))  # with the gain error
+        self.offset = rng.uniform(-self._OFFSET, self._OFFSET)
         self._bus_gain, self._bus_offset = 1 + rng.uniform(-gain, gain), rng.uniform(-2e-3, 2e-3)
         self._clock_scale = 1 + rng.uniform(-5e-3, 5e-3)
         self._random = rng
@@ -122,8 +130,10 @@ class INA228:
         registers[_DIAG_ALRT] |= _READY
         registers[_DIETEMP] = round(25 / 7.8125e-3)
         if self._shunt_time:
-            amperes = self._mean(start, self._shunt_time)[0]
-            volts = amperes * self._shunt + self._offset + self._noise(self._shunt_time)
+            amperes, vout = self._mean(start, self._shunt_time)
+            if vout > _KNEE * self._chip.board.series * self._chip.board.vf:
+                amperes += self.leakage / 1000
+            volts = amperes * self.shunt + self.offset + self._noise(self._shunt_time)
             fine = registers.get(_CONFIG, 0) & 0x10
             code = _clip(volts / (78.125e-9 if fine else 312.5e-9))
             registers[_VSHUNT] = code << 4 & 0xFFFFFF
@@ -132,7 +142,8 @@ class INA228:
             registers[_POWER] = abs(current) * (registers.get(_VBUS, 0) >> 4) >> 14
         if self._bus_time:
             volts = self._mean(start + self._shunt_time, self._bus_time)[1] * self._bus_gain
-            volts += self._bus_offset + 625 * self._noise(self._bus_time)
+            volts = volts * self.vbus_wired + self._bus_offset
+            volts += 625 * self._noise(self._bus_time)
             registers[_VBUS] = max(0, _clip(volts / 195.3125e-6)) << 4
 
     def _noise(self, time: float) -> float:

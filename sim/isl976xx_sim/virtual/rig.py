@@ -13,6 +13,7 @@ from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.analyser import VirtualAnalyser
 from isl976xx_sim.virtual.ft232h import UsbHost, VirtualFT232H
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
+from isl976xx_sim.virtual.host_clock import host_clock
 from isl976xx_sim.virtual.ina228 import INA228, INA238
 from isl976xx_sim.virtual.supplies.models import plug_in_supply
 from isl976xx_sim.virtual.supplies.supply import VirtualSupply
@@ -58,6 +59,7 @@ class Rig:
     def __enter__(self) -> Self:
         self.backend = self._stack.enter_context(plugged_in(*self.adapters))
         self._stack.enter_context(self.sim)
+        self._stack.enter_context(host_clock(self.circuit.clock, self._host.clock_tick))
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -131,7 +133,7 @@ class Rig:
         for chip, sensor in enumerate(self.sensors):
             sensor.diverted = [milliamps * (chip * count + n < probes) for n in range(count)]
         rng = random.Random(self.random.random())
-        self.analyser = self._stack.enter_context(VirtualAnalyser(self.sim, rng))
+        self.analyser = self._stack.enter_context(VirtualAnalyser(self.sim, rng, milliamps / 1000))
         if self._corner:  # a comparator that nobody has set below VIN
             self.analyser.threshold = rng.uniform(0.3, 0.7) * self.sim.board.vout.typical
         return self.analyser

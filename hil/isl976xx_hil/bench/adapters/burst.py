@@ -33,7 +33,7 @@ class Bursts:
         # At the burst's own rate, since a change of rate takes several transfers.
         rate = hertz * self._duty.as_integer_ratio()[1] if 0 < self._duty < 1 else 500e3
         self._adapter.stream(b"\xff" if self._duty else b"\x00", rate)
-        self._latest = time.monotonic() + 8 / rate
+        self._latest = time.perf_counter() + 8 / rate
         self._report(float(self._duty > 0), self._hertz)
 
     def prepare(self, duty: float, hertz: float) -> None:
@@ -48,7 +48,7 @@ class Bursts:
         period = "0" * (length - high) + "1" * high
         bits = max(8, length)
         block = int(period * (bits // length), 2).to_bytes(bits // 8)
-        rate, end = self._hertz * length, time.monotonic() + seconds
+        rate, end = self._hertz * length, time.perf_counter() + seconds
         while not self._running or self._earliest < end:
             missing = end - self._earliest if self._running else seconds
             blocks = min(_CHUNK // len(block), max(1, math.ceil(missing * rate / bits)))
@@ -58,14 +58,14 @@ class Bursts:
         unbroken, self._unbroken = self._unbroken, True
         if self._running:
             self._running = False
-            time.sleep(max(0.0, self._latest - time.monotonic()))
+            time.sleep(max(0.0, self._latest - time.perf_counter()))
             self._report(1.0, self._hertz)
         return unbroken
 
     def _queue(self, data: bytes, rate: float) -> None:
-        before = time.monotonic()
+        before = time.perf_counter()
         self._adapter.stream(data, rate)
-        after, seconds = time.monotonic(), len(data) * 8 / rate
+        after, seconds = time.perf_counter(), len(data) * 8 / rate
         if not self._running:
             self._running, self._earliest = True, before
             self._report(self._duty, self._hertz)

@@ -19,6 +19,9 @@ _CHATTER = 1.5  # samples: a level that lasts less is the probe's, and not the c
 EDGE_ERROR = 3  # samples by which sampling and chatter can move an edge
 _POLL = 0.05  # seconds
 _PATIENCE = 20  # seconds for sigrok-cli to start and to end
+# The probe of docs/wiring.md: volts at its pull-up, at its lowest, and at its comparator
+_PULL_UP, _LOW, _THRESHOLD = 3.3, 0.3, 2.0
+_CAPACITANCE = 50e-12  # an allowance for its diode, its lead and the input
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,15 @@ class AnalyserSetup:
     lx: str = ""
     active_low: bool = True
     probe_current: float = 50e-6  # amperes that each probe's pull-up feeds into its channel
+    threshold: float | None = None  # volts, for an analyser that can set its own
+
+    @property
+    def probe_lag(self) -> float:
+        """The most seconds by which a pulse seems longer, while a pull-up raises its probe."""
+        if not self.probe_current:
+            return 0.0
+        swing, threshold = _PULL_UP - _LOW, max(self.threshold or 0, _THRESHOLD)
+        return swing / self.probe_current * _CAPACITANCE * math.log(swing / (_PULL_UP - threshold))
 
 
 class Analyser:
@@ -72,10 +84,13 @@ class Analyser:
         setup = self.setup
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "capture.vcd")
+            config = f"samplerate={round(setup.samplerate)}"
+            if setup.threshold:  # it is a range, and lasts for one run of sigrok-cli
+                config += f":voltage_threshold={setup.threshold:g}-{setup.threshold:g}"
             command = [
                 "sigrok-cli",
                 f"--driver={setup.driver}",
-                f"--config=samplerate={round(setup.samplerate)}",
+                f"--config={config}",
                 # No --channels: given only some, libsigrok 0.5 writes other ones' data to a VCD.
                 f"--samples={math.ceil(seconds * setup.samplerate)}",
                 "--output-format=vcd",
@@ -113,7 +128,8 @@ class Analyser:
         raise self._failure("it timed out")
 
     def _failure(self, cause: str) -> BenchError:
+        settings = "sample rate, threshold" if self.setup.threshold else "sample rate"
         return BenchError(
             f"sigrok-cli got no capture from {self.setup.driver} ({briefly(cause)}): "
-            "check the analyser's cable, sample rate and probe names with sigrok-cli --show."
+            f"check the analyser's cable, {settings} and probe names with sigrok-cli --show."
         )

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from isl976xx_hil.bench.log import logged
-from isl976xx_hil.errors import BenchError, NackError
+from isl976xx_hil.errors import BenchError, NackError, demand
 
 FULL_SCALE = 163.84e-3  # volts across the INA228's shunt
 # TI SLYS022. The INA238 has the same registers, with shorter results.
@@ -26,6 +26,8 @@ _CLOCK_ERROR = 0.01
 _BUS_RANGE = 102.4  # volts at the top of a signed result
 _BUS_ERROR = 5e-3 + 5e-3  # an allowance for the offset, and one for noise
 _NOISE = 60e-6  # an allowance for the peaks in one conversion of 50 µs
+_MOST_OFFSET = 50e-6  # volts that the sensor and the shunt's warm joints are taken to give at most
+_NO_VOUT = 1.0  # volts at which no LED conducts
 
 
 @dataclass(frozen=True)
@@ -87,11 +89,19 @@ _WINDOWS = sorted(
     for index, count in enumerate(_COUNTS)
 )
 _VOUT_WINDOW = Window.of_at_least(8e-3)
+_ZERO_WINDOW = Window.of_at_least(30e-3)
 _QUICKEST = Window(_TIMES[2], 2, 0)
 
 
+def _noise(window: Window) -> float:
+    return _NOISE * math.sqrt(50e-6 / window.seconds)
+
+
 class Sensor:
-    """One chip's sensor. `ovp` is the most volts that the board can put on it."""
+    """One chip's sensor. `ovp` is the most volts that the board can put on it.
+
+    `offset` is the volts that `zero` has found, which are taken off each measurement of current.
+    """
 
     def __init__(
         self,
@@ -106,8 +116,26 @@ class Sensor:
         self._window = _QUICKEST
         self._type = self._identify(ovp)
         self.name = self._type.name
+        self.offset = 0.0
+        self._offset_error = self._type.offset
+        self._count = FULL_SCALE / 2 ** (self._type.bits - 1)
         self._write(_CONFIG, _RESET)
         self._start(_SHUTDOWN, _QUICKEST)
+
+    def zero(self, dark_below: float) -> None:
+        """Measure the offset, if VOUT stays below the volts from which a string can conduct.
+
+        Above them, what looks like an offset could be a channel that leaks. An offset within the
+        datasheet's is left, since measuring it adds more error than it takes away.
+        """
+        if self._once(_BUS_ONCE, _QUICKEST, _VBUS) * _BUS_RANGE >= dark_below:
+            return
+        volts = self._once(_SHUNT_ONCE, _ZERO_WINDOW, _VSHUNT) * FULL_SCALE
+        if (
+            self._type.offset + self._count < abs(volts) <= _MOST_OFFSET
+            and self._once(_BUS_ONCE, _QUICKEST, _VBUS) * _BUS_RANGE < dark_below
+        ):
+            self.offset, self._offset_error = volts, self._count + _noise(_ZERO_WINDOW)
 
     def time_to_resolve(self, milliamps: float) -> float:
         """Seconds of averaging that bring the noise below this."""
@@ -126,19 +154,22 @@ class Sensor:
         """The measurement in mA, once its window is over."""
         setup, kind = self._setup, self._type
         self._await()
-        milliamps = self._result(_VSHUNT) * FULL_SCALE / setup.shunt * 1000
-        count = FULL_SCALE / 2 ** (kind.bits - 1)
-        volts = kind.offset + count + _NOISE * math.sqrt(50e-6 / self._window.seconds)
+        milliamps = (self._result(_VSHUNT) * FULL_SCALE - self.offset) / setup.shunt * 1000
+        volts = self._offset_error + self._count + _noise(self._window)
         gain = 1 / (1 - setup.tolerance - kind.gain_error) - 1
         return Measurement(milliamps, volts / setup.shunt * 1000, abs(milliamps) * gain)
 
     @logged("sensor 0x{0._address:02X}: VOUT")
     def vout(self) -> Measurement:
-        """VOUT in volts."""
-        self._start(_BUS_ONCE, _VOUT_WINDOW)
-        time.sleep(_VOUT_WINDOW.longest)
-        self._await()
-        volts = self.latest_vout()
+        """VOUT in volts. LED current with no VOUT is the fault of the sensor's wiring."""
+        volts = self._once(_BUS_ONCE, _VOUT_WINDOW, _VBUS) * _BUS_RANGE
+        if volts < _NO_VOUT:
+            drop = self._once(_SHUNT_ONCE, _VOUT_WINDOW, _VSHUNT) * FULL_SCALE
+            demand(
+                not 2 * _MOST_OFFSET < drop < 0.999 * FULL_SCALE,  # at full scale, VOUT is shorted
+                f"The sensor at 0x{self._address:02X} sees current, but a VOUT of {volts:.1f} V: "
+                "close its VBUS jumper, or wire its VBUS to VOUT.",
+            )
         count = _BUS_RANGE / 2 ** (self._type.bits - 1)
         return Measurement(volts, _BUS_ERROR + count, volts * self._type.gain_error)
 
@@ -171,6 +202,12 @@ class Sensor:
         self._window = window
         times = window.time_code << 9 | window.time_code << 6  # of the bus, and of the shunt
         self._write(_ADC_CONFIG, mode << 12 | times | window.count_code)
+
+    def _once(self, mode: int, window: Window, register: int) -> float:
+        self._start(mode, window)
+        time.sleep(window.longest)
+        self._await()
+        return self._result(register)
 
     def _await(self) -> None:
         for _ in range(50):

@@ -138,10 +138,10 @@ class Link:
         with uninterrupted(), self._errors():  # half a command would spoil the next
             self._visa.timeout = 1000 * self.timeout
             self._visa.write_raw(text.encode("ascii"))
-            self._written = time.monotonic()
+            self._written = time.perf_counter()
 
     def _rest(self) -> None:
-        if (seconds := self._written + self._dialect.pause - time.monotonic()) > 0:
+        if (seconds := self._written + self._dialect.pause - time.perf_counter()) > 0:
             time.sleep(seconds)
 
     def _read_until_silence(self, timeout: float) -> bytes:

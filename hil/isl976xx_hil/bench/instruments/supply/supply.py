@@ -34,7 +34,7 @@ class Supply:
                 "which this board can draw at full brightness"
             )
         self._channel = setup.channel or 1
-        self._changed = time.monotonic()
+        self._changed = time.perf_counter()
         self._link = Link(resource, setup.baud)
         with contextlib.ExitStack() as failure:
             failure.callback(self._link.close)
@@ -99,7 +99,7 @@ class Supply:
 
     def volts(self) -> float:
         """The measured voltage, from after the last setting."""
-        time.sleep(max(0.0, self._changed + self._dialect.lag - time.monotonic()))
+        time.sleep(max(0.0, self._changed + self._dialect.lag - time.perf_counter()))
         self._select()
         return self._number(self._dialect.measure_volts)
 
@@ -197,7 +197,7 @@ class Supply:
     def _set_volts(self, volts: float) -> None:
         advice = f"{volts:g} V on output {self._channel}: check its range"
         self._setting(self._dialect.set_volts, self._dialect.get_volts, volts, advice)
-        self._changed = time.monotonic()
+        self._changed = time.perf_counter()
 
     def _setting(self, command: str, query: str, value: float, advice: str) -> None:
         """Measurement it back is the one test of a setting that every dialect has."""
@@ -210,7 +210,7 @@ class Supply:
         if not _within(_TAKING, lambda: self._is_on() == on):
             advice = "on: look for a tripped protection" if on else "off: switch it off by hand"
             self._refuse(f"did not switch output {self._channel} {advice}")
-        self._changed = time.monotonic()
+        self._changed = time.perf_counter()
 
     def _is_on(self) -> bool:
         flag = self._dialect.is_on
@@ -244,9 +244,9 @@ class Supply:
 
 
 def _within(seconds: float, done: Callable[[], bool]) -> bool:
-    end = time.monotonic() + seconds
+    end = time.perf_counter() + seconds
     while not done():
-        if time.monotonic() >= end:
+        if time.perf_counter() >= end:
             return False
         time.sleep(_POLL)
     return True
