@@ -31,7 +31,7 @@ def test_without_the_instrument_it_is_named(monkeypatch):
     only(monkeypatch, "wrong-phase")
     monkeypatch.setattr(shutil, "which", lambda name: None)
     assert list(selftest.try_defects(load_board("isl97676"))) == [
-        ("wrong-phase", "", "a logic analyser")
+        ("wrong-phase", "", "a logic analyser (sigrok-cli) on the CH pins")
     ]
 
 

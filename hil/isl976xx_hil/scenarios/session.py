@@ -33,18 +33,6 @@ class Session:
     and returns the `Check`. `name` says what was done.
     """
 
-    # So that a misspelt assignment raises, where it would do nothing and let a check pass.
-    __slots__ = (
-        "_ledger",
-        "backlight",
-        "bench",
-        "checks",
-        "meter",
-        "model",
-        "scenario",
-        "scenario_label",
-    )
-
     backlight: "Backlight"
 
     def __init__(self, bench: Bench, on_check: Callable[[Check], None] | None = None) -> None:
