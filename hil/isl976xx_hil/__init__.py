@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from isl976xx_hil.captures import measure_capture
     from isl976xx_hil.errors import BenchError
     from isl976xx_hil.judge.verdicts import replay
-    from isl976xx_hil.results import Check, Result, Stimulus
+    from isl976xx_hil.results import Cause, Check, Result, Stimulus
     from isl976xx_hil.results.file import load_result
     from isl976xx_hil.runner import open_session, run
     from isl976xx_hil.scenarios.scenario import scenario
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BenchError",
     "BenchFile",
+    "Cause",
     "Check",
     "Result",
     "Session",
@@ -43,7 +44,7 @@ _HOMES = {
     "errors": ("BenchError",),
     "judge.verdicts": ("replay",),
     "results.file": ("load_result",),
-    "results": ("Check", "Result", "Stimulus"),
+    "results": ("Cause", "Check", "Result", "Stimulus"),
     "runner": ("open_session", "run"),
     "scenarios.scenario": ("scenario",),
     "scenarios.session": ("Session",),

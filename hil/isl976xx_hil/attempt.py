@@ -74,6 +74,8 @@ def _open(session: Session) -> None:
     except NoAnswerError:
         if bench.sensors and bench.file.sensor and not bench.file.sensor.url:
             session.scenario, session.scenario_label = registers.identity.title, ""
+            volts, error, _ = bench.sensors[0].vout()
+            session.check("VOUT at rest", "resting", volts, (0,), error=error, label="VOUT at rest")
             basis = f"{session.board.part.datasheet}, Slave Device Address"
             label = "The chip's address, on a bus where the current sensor answers"
             session.check(

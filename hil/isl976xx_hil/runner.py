@@ -14,6 +14,8 @@ from isl976xx_hil.bench.log import LOG, logging_to
 from isl976xx_hil.bench.opening import BenchLike, BoardLike, board_for, on_bench
 from isl976xx_hil.errors import BenchError, NackError, NoAnswerError, SkipError
 from isl976xx_hil.interrupts import uninterrupted
+from isl976xx_hil.judge.causes import diagnose
+from isl976xx_hil.judge.observations import OUTPUT_VOLTS
 from isl976xx_hil.reports.folder import save_somewhere, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.results.order import next_in_order
@@ -25,7 +27,7 @@ from isl976xx_hil.scenarios.session import Session
 
 
 class _FailedError(BaseException):
-    """Ends a run at its first failure. No scenario should catch it."""
+    """Ends a run at a failure, for the reason that it gives. No scenario should catch it."""
 
 
 @contextlib.contextmanager
@@ -88,8 +90,13 @@ def run(
 
     def on_check(check: Check) -> None:
         estimate.tell()
-        if stop_at_failure and check.verdict == "fail":
-            raise _FailedError
+        if check.verdict != "fail":
+            return
+        rating = board.part.vout_max.high
+        if check.probe in OUTPUT_VOLTS and (check.measured or 0) > rating:
+            raise _FailedError(f"Stopped, since VOUT can go above its rating of {rating:g} V.")
+        if stop_at_failure:
+            raise _FailedError("Stopped at the first failure.")
 
     try:
         with (
@@ -111,24 +118,22 @@ def run(
             raise
     finally:
         if result.bench:  # or else it was refused before it began
-            _finish(result, out, log.getvalue(), on_end)
+            try:
+                _finish(result, board, out, log.getvalue())
+            finally:
+                if on_end:
+                    on_end(result)
     return result
 
 
-def _finish(
-    result: Result,
-    out: str | os.PathLike[str] | None,
-    log: str,
-    on_end: Callable[[Result], None] | None,
-) -> None:
+def _finish(result: Result, board: Board, out: str | os.PathLike[str] | None, log: str) -> None:
     try:
+        result.causes = diagnose(result, board)
+    finally:
         if out is not None:
             with uninterrupted():
                 result.order = next_in_order()
                 save_somewhere(result, Path(out), log)
-    finally:
-        if on_end:
-            on_end(result)
 
 
 def whole_plan(board: Board, scenarios: str | os.PathLike[str] | None = None) -> list[Scenario]:
@@ -158,8 +163,10 @@ def _play(scenario: Scenario, session: Session) -> None:
 
 
 def _problem(error: BaseException) -> str:
-    if isinstance(error, _FailedError):
-        return "Stopped at the first failure."
     if isinstance(error, KeyboardInterrupt):
         return f"Interrupted by {str(error) or 'Ctrl-C'}."
-    return str(error) if isinstance(error, BenchError | FileError) else f"Stopped by {error!r}."
+    return (
+        str(error)
+        if isinstance(error, BenchError | FileError | _FailedError)
+        else f"Stopped by {error!r}."
+    )

@@ -9,9 +9,10 @@ from isl976xx_boards import Board, format_quantity
 from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.bench.template import shunt_for
 from isl976xx_hil.bench.virtual_bench import VirtualBench
+from isl976xx_hil.errors import BenchError
 from isl976xx_hil.results import Result
 from isl976xx_hil.runner import run
-from isl976xx_hil.scenarios import plan
+from isl976xx_hil.scenarios import ovp, plan
 from isl976xx_hil.scenarios.scenario import (
     CURRENT,
     LX_PROBE,
@@ -22,7 +23,7 @@ from isl976xx_hil.scenarios.scenario import (
     SUPPLY,
 )
 from isl976xx_sim.chip import draw_readings
-from isl976xx_sim.virtual import DEFECTS, Defect
+from isl976xx_sim.virtual import DEFECTS, AssemblyFault, Defect
 
 _FINE_SHUNT = 0.001
 _NEEDS = {  # by a defect's instrument
@@ -66,12 +67,25 @@ def try_healthy(
         yield run(board, bench, quick=quick)
 
 
-def _try(board: Board, defect: Defect, seed: int, wiring: BenchFile | None, quick: bool) -> Trial:
+def _run_to_its_end(bench: VirtualBench, quick: bool) -> Result:
+    """A fault of assembly can stop the run. Any other trouble at the bench is an error."""
+    results: list[Result] = []
+    try:
+        run(bench=bench, stop_at_failure=True, quick=quick, on_end=results.append)
+    except BenchError:
+        if not isinstance(DEFECTS[bench.defect or ""], AssemblyFault):
+            raise
+    return results[0]
+
+
+def _try(
+    board: Board, defect: Defect | AssemblyFault, seed: int, wiring: BenchFile | None, quick: bool
+) -> Trial:
     def worst(wiring: BenchFile | None, quick: bool) -> Result:
         """A user's shunt may be at either end of its tolerance, and one end can hide a defect."""
         for shunt in (-1, 1) if wiring and wiring.sensor else (None,):
             bench = VirtualBench(board, wiring=wiring, seed=seed, defect=defect.name, shunt=shunt)
-            result = run(board, bench, stop_at_failure=True, quick=quick)
+            result = _run_to_its_end(bench, quick)
             if not result.failures or result.failures[0].probe not in ("current", "power"):
                 break
         return result
@@ -79,6 +93,8 @@ def _try(board: Board, defect: Defect, seed: int, wiring: BenchFile | None, quic
     result = worst(wiring, quick)
     if result.failures:
         return Trial(defect.name, result.failures[0].heading)
+    if result.problem and isinstance(defect, AssemblyFault):
+        return Trial(defect.name, f"the bench's own checks: {result.problem}")
     if quick:
         whole = _try(board, defect, seed, wiring, quick=False)
         return Trial(defect.name, needs="the whole plan" if whole.caught_by else whole.needs)
@@ -89,6 +105,7 @@ def _try(board: Board, defect: Defect, seed: int, wiring: BenchFile | None, quic
             return Trial(defect.name, needs=skip.needs)
     needs = _NEEDS.get(defect.instrument, ())
     users = {each.title for each in plan(board) if any(need in needs for need in each.needs)}
+    users |= {ovp.with_a_string_open.title} if defect.instrument == "ovp" else set()
     if not on_a_full_bench and (skip := next((c for c in skips if c.scenario in users), None)):
         return Trial(defect.name, needs=skip.needs)
     if wiring and wiring.sensor:

@@ -22,7 +22,16 @@ from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.safety import leds_to_bridge
 from isl976xx_hil.bench.template import sensor_addresses, shunt_for
 from isl976xx_hil.bench.virtual_supply import add_twin
-from isl976xx_sim.virtual import DEFECTS, FT232H, PROBES, Rig, UsbHost
+from isl976xx_sim.virtual import (
+    DEFECTS,
+    FT232H,
+    PROBES,
+    Assembly,
+    AssemblyFault,
+    Defect,
+    Rig,
+    UsbHost,
+)
 
 
 def full_bench(board: Board) -> BenchFile:
@@ -63,7 +72,7 @@ class VirtualBench:
     :param corner: put each tolerance on one of its limits
     :param readings: what the chip does about the open questions
     :param layout: the frame that a chain expects, whatever the board file says
-    :param defect: the name of a defect to give the chip
+    :param defect: the name of a defect to give the chip, the board or the bench
     :param host: how slow the computer's USB is, if it is not a quick one
     :param sensor: "INA228" or "INA238"
     :param shunt: where the shunts are within their tolerance, from -1 to 1, in place of a draw
@@ -86,6 +95,7 @@ class VirtualBench:
         shunt: float | None = None,
         silicon: bool = True,
         relays_active_low: bool | None = None,
+        _assembly: Assembly | None = None,
     ) -> None:
         self.board = load_board(board)
         self.seed = seed
@@ -96,6 +106,13 @@ class VirtualBench:
         self.file.check_against(self.board)
         if self.file.url == HOST:
             self.file = _on_ft232hs(self.file)
+        if defect:
+            names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
+            if defect not in names:
+                raise ValueError(f"{defect!r} is no defect of this board; expected one of {names}")
+        if isinstance(fault := DEFECTS.get(defect or ""), AssemblyFault):
+            rng = random.Random(seed)
+            _assembly = fault.draw(self.board, rng, rng.uniform(0.75, 1))
         self._new_rig = functools.partial(
             Rig,
             self.board,
@@ -105,11 +122,8 @@ class VirtualBench:
             layout=layout,
             host=host,
             silicon=silicon,
+            assembly=_assembly,
         )
-        if defect:
-            names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
-            if defect not in names:
-                raise ValueError(f"{defect!r} is no defect of this board; expected one of {names}")
         self.rig = self._build()
         self._unwired: BenchFile | None = None  # what `file` was, before it was last opened
         self._stack = contextlib.ExitStack()
@@ -128,8 +142,8 @@ class VirtualBench:
 
     def _build(self) -> Rig:
         rig = self._new_rig()
-        if self.defect:
-            DEFECTS[self.defect].inject(rig.sim, random.Random(self.seed))
+        if isinstance(defect := DEFECTS.get(self.defect or ""), Defect):
+            defect.inject(rig.sim, random.Random(self.seed))
         return rig
 
     def _open(self) -> None:

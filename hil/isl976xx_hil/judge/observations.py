@@ -64,6 +64,26 @@ def _vout_band(reference: Reference, arguments: _Arguments, value: float) -> Ban
     return Band.of(vout)._replace(high=max(vout.high, floor))
 
 
+def _string_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    """One channel of a gang gives its string only a share of its current."""
+    band = _vout_band(reference, arguments, value)
+    return band._replace(low=band.low * 0.8) if reference.board.ganged > 1 else band
+
+
+def _resting_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    """COUT may still hold what an earlier run left on it."""
+    board = reference.board
+    source = "VIN through the inductor and the diode; 80% of the lowest supply is assumed"
+    return Band(0.8 * board.vin_min - 0.5, board.ovp.high, source, "assumed")
+
+
+def _ovp_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    """The argument is the share by which the way of measuring it may be off."""
+    board, share = reference.board, arguments[0]
+    method = Limit(share, f"±{share:.0%} assumed for the method", "assumed")
+    return Band.of(board.ovp).widened(share * value, share * value, method)
+
+
 def _duty_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     band = Band.around(value, linearity(reference.board, arguments[1]))
     if value >= 1:
@@ -132,6 +152,7 @@ def _length_band(reference: Reference, arguments: _Arguments, value: float) -> B
     return Band(value, value, "the frame is assumed", "assumed")
 
 
+OUTPUT_VOLTS = ("vout", "string", "resting", "ovp")  # the observations of VOUT
 # A stored check names its entry here, so a key and the order of its arguments never change.
 OBSERVABLES: dict[str, Observable] = {
     # arguments: the register, and a mask
@@ -151,6 +172,9 @@ OBSERVABLES: dict[str, Observable] = {
     ),
     "line": Observable("ratio", lambda ref, _: 1, _line_band),
     "vout": Observable("V", lambda ref, a: ref.sim.vouts[int(a[0])], _vout_band),
+    "string": Observable("V", lambda ref, a: ref.sim.vouts[int(a[0])], _string_band),
+    "resting": Observable("V", lambda ref, a: ref.sim.vouts[int(a[0])], _resting_band),
+    "ovp": Observable("V", lambda ref, _: ref.board.ovp.typical, _ovp_band),
     "power": Observable("W", lambda ref, _: ref.sim.input_current * ref.sim.vin / 1e3, _power_band),
     "uvlo": Observable("V", lambda ref, _: ref.board.part.uvlo.typical, _uvlo_band),
     "time_out": Observable("ms", _time_out, _time_out_band),

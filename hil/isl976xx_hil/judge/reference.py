@@ -4,16 +4,18 @@ from collections.abc import Sequence
 
 from isl976xx_boards import Board
 from isl976xx_hil.results import Stimulus
-from isl976xx_sim import Recording, Simulator
+from isl976xx_sim import Recording, Simulator, Variation
 from isl976xx_sim.chip import ADDRESS
 
 
 class Reference:
     """It moves forwards only. `stimuli` may still be growing."""
 
-    def __init__(self, board: Board, stimuli: Sequence[Stimulus]) -> None:
+    def __init__(
+        self, board: Board, stimuli: Sequence[Stimulus], variation: Variation | None = None
+    ) -> None:
         self.board = board
-        self.sim = Simulator(board)
+        self.sim = Simulator(board, variation=variation)
         self._stimuli = stimuli
         self._applied = 0
         self._fault: Recording | None = None
@@ -43,7 +45,7 @@ class Reference:
         sim = self.sim
         match stimulus["kind"]:
             case "i2c":
-                if stimulus["ack"]:
+                if stimulus["ack"] and not stimulus.get("read"):  # a read changes nothing
                     sim.i2c.bus.transfer(ADDRESS, bytes.fromhex(stimulus["write"]), 0, 100e3)
             case "spi":  # its time is that of the latch, so the frame itself must take none
                 mode = sim.board.layout.spi_mode

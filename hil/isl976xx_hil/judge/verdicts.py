@@ -8,6 +8,7 @@ from typing import Any
 from isl976xx_boards import Board, FileError, load_board
 from isl976xx_boards.board_file import board_from
 from isl976xx_boards.toml_file import Table
+from isl976xx_hil.judge.causes import diagnose
 from isl976xx_hil.judge.limits import Band, with_limits
 from isl976xx_hil.judge.observations import OBSERVABLES
 from isl976xx_hil.judge.reference import Reference
@@ -97,9 +98,10 @@ def replay(
             if check.after > len(result.stimuli):
                 raise ValueError("its stimuli are missing")
             checks.append(judge.judge(check))
+        causes = diagnose(replace(result, checks=checks), chosen)
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise FileError(f"{path}: checks[{len(checks)}]: cannot be replayed: {error!r}") from None
-    return replace(result, board=describe(chosen), checks=checks)
+    return replace(result, board=describe(chosen), checks=checks, causes=causes)
 
 
 def _with_unseen(checks: list[Check]) -> list[Check]:

@@ -48,6 +48,7 @@ class Check:
     since: Index = 0  # the stimuli since the check before run from here...
     after: Index = 0  # ...to here
     x: Number | None = None  # its place in its scenario's sweep
+    channel: Index | None = None  # the only channel that was lit, where each is lit in turn
 
     @property
     def heading(self) -> str:
@@ -63,6 +64,15 @@ class Check:
         if self.measured is None or self.low is None or self.high is None or self.low >= self.high:
             return None
         return 2 * min(self.measured - self.low, self.high - self.measured) / (self.high - self.low)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cause:
+    """What would explain some of a run's failures."""
+
+    suspects: tuple[str, ...]  # those that this bench cannot tell apart; empty if nothing fits
+    message: str  # the evidence, and what to check next
+    checks: tuple[Index, ...] = ()  # the failures that it explains, by their places in `checks`
 
 
 @dataclass(kw_only=True)
@@ -89,6 +99,7 @@ class Result:
     labels: dict[str, str] = field(default_factory=dict)  # what reports show for each scenario
     problem: str = ""
     warnings: list[str] = field(default_factory=list)
+    causes: list[Cause] = field(default_factory=list)  # of a failure, the most likely first
     stimuli: list[Stimulus] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
 

@@ -4,6 +4,7 @@ from isl976xx_hil.bench import loopback
 from isl976xx_hil.bench.kinds import ChainKind
 from isl976xx_hil.errors import Lack
 from isl976xx_hil.scenarios.dimming import (
+    check_alone,
     check_matching,
     check_string_order,
     counts_lost_at_the_edges,
@@ -46,12 +47,11 @@ def each_channel(s: Session) -> None:
         for index in (chip * 4 + channel for channel in s.board.fitted):
             s.bench.kind.select(s.backlight, [index])
             measured = s.measure_currents(steady=True)
-            s.check_reading(f"channel {index}", measured, s.channel_current, counts=0, chip=chip)
+            alone[index], vouts[index] = measured[chip], check_alone(s, index, measured)
             if watched > 1:
                 other = (chip + 1) % watched
                 name = f"channel {index} leaves chip {other} dark"
                 s.check_reading(name, measured, 0, counts=0, chip=other)
-            alone[index], vouts[index] = measured[chip], s.bench.sensors[chip].vout().value
         check_matching(s, alone)
         if s.board.ganged == 1:  # one channel of a gang does not give its string's full current
             check_string_order(s, vouts)

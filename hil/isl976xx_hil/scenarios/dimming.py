@@ -110,8 +110,7 @@ def each_channel(s: Session) -> None:
     for channel in s.board.fitted:
         s.backlight.channels = (channel,)
         measured = s.measure_currents(steady=True)
-        s.check_reading(f"channel {channel}", measured, s.channel_current, counts=0, chip=0)
-        alone[channel], vouts[channel] = measured[0], s.bench.sensors[0].vout().value
+        alone[channel], vouts[channel] = measured[0], check_alone(s, channel, measured)
     check_matching(s, alone)
     check_string_order(s, vouts)
     s.backlight.channels = ()
@@ -121,6 +120,17 @@ def each_channel(s: Session) -> None:
 @scenario("each channel alone", when=lambda board: board.strings > 1, quick=True, seconds=0.1)
 def no_channel_alone(s: Session) -> None:
     raise SkipError("a chip on a bus: this one lights all its strings together")
+
+
+def check_alone(s: Session, channel: int, measured: list[Measurement]) -> float:
+    """The current of the only channel that is lit, and VOUT, which its string then sets."""
+    chip, name = channel // s.board.part.channels, f"channel {channel}"
+    s.check_reading(name, measured, s.channel_current, counts=0, chip=chip, channel=channel)
+    volts, error, gain_error = s.bench.sensors[chip].vout()
+    s.check(
+        f"VOUT with {name}", "string", volts, (chip,), error=error + gain_error, channel=channel
+    )
+    return volts
 
 
 def check_matching(s: Session, alone: dict[int, Measurement]) -> None:

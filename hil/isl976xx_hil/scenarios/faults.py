@@ -8,6 +8,7 @@ from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import PWM_HERTZ
 from isl976xx_hil.errors import Lack
 from isl976xx_hil.judge.observations import time_out
+from isl976xx_hil.scenarios.ovp import require_a_sound_vout
 from isl976xx_hil.scenarios.scenario import CLEARING, FAULTS, OPEN_RELAY, SHORT_RELAY, scenario
 from isl976xx_hil.scenarios.session import Session
 
@@ -22,6 +23,7 @@ class _Fault:
     """A relay, and what a part with no registers shows of it: current, VOUT and perhaps /FLAG."""
 
     def __init__(self, s: Session, relay: str) -> None:
+        require_a_sound_vout(s)
         self.s = s
         self.chip, channel = divmod(s.bench.file.relays[relay].channel, s.board.part.channels)
         self.string = [

@@ -11,6 +11,8 @@ import pytest
 from isl976xx_boards import FileError
 from isl976xx_boards.text import one_line
 from isl976xx_hil.interrupts import interruptible, uninterrupted
+from isl976xx_hil.judge.causes import diagnose
+from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.results.order import next_in_order
 from isl976xx_hil.testing import RECORD
@@ -135,6 +137,7 @@ class Reporter:
                 with own_libraries(), uninterrupted():
                     from isl976xx_hil.reports.folder import save_somewhere
 
+                    result.causes = diagnose(result, stored_board(result))
                     save_somewhere(result, folder, self._logs[key])
                 self._lines.append(f"Report: {folder / 'report.html'}")
             except FileError as error:

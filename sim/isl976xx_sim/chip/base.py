@@ -47,6 +47,7 @@ class Chip(ABC):
         self.supervisor = Supervisor(board.part, self.behaviour, board.strapping.control == "i2c")
         self.protection = Protection(self.behaviour)
         self.watchers: list[Callable[[], None]] = []
+        self.cut: frozenset[str] = frozenset()  # "power" to the board, or the "boost" path to VOUT
         self.vout = 0.0  # where VOUT settles
         self.glide = Glide(clock.now, 0.0, 0.0)  # and how it gets there
         self.on = False  # told to be on, started, and not halted by a protection
@@ -83,9 +84,15 @@ class Chip(ABC):
     @property
     def supply(self) -> float:
         """Volts on the VIN pin."""
-        if self.board.bootstrap and self.power.output_shorted:
+        no_vout = self.power.output_shorted or self.cut
+        if "power" in self.cut or (self.board.bootstrap and no_vout):
             return 0.0
         return self.board.chip_supply(self.inputs.vin, self.vout)
+
+    @property
+    def boost_input(self) -> float:
+        """The volts that reach VOUT through the inductor and the diode."""
+        return 0.0 if self.cut else self.inputs.vin
 
     @property
     def ready(self) -> bool:
@@ -213,7 +220,7 @@ class Chip(ABC):
     def _run(self, now: float, demand: Demand | None) -> float:
         """Set VOUT and the operating point. Return when the soft start or sleep next moves on."""
         lit = 0
-        if demand and demand.peak > 0 and self.inputs.vin > boost.DIODE:
+        if demand and demand.peak > 0 and self.boost_input > boost.DIODE:
             for n, duty in enumerate(demand.duties):
                 if duty > 0:
                     lit |= 1 << n
@@ -229,7 +236,7 @@ class Chip(ABC):
                 self._soft_start.reset()
                 self._dark_since = -math.inf
             self.vout = (
-                0.0 if self.power.output_shorted else max(0.0, self.inputs.vin - boost.DIODE)
+                0.0 if self.power.output_shorted else max(0.0, self.boost_input - boost.DIODE)
             )
             return math.inf
 
@@ -243,7 +250,7 @@ class Chip(ABC):
     def _time_constant(self) -> float:
         """Of the move to a new VOUT. While the boost rests, only the OVP divider drains COUT."""
         seconds, parts = self.power.variation.vout_time, self.board.components
-        if self.power.output_shorted:
+        if self.power.output_shorted or self.cut:
             return 0.0
         if seconds and not self.point and self.vout < self.glide.at(self.clock.now):
             return (parts["ovp_upper"] + parts["ovp_lower"]) * parts["cout"]

@@ -11,6 +11,7 @@ class Pin:
         self.duty = float(high)
         self.hertz = 1000.0
         self.driven = False
+        self._connected = True
         self.watchers: list[Callable[[], None]] = []
 
     def drive(self, duty: float, hertz: float | None = None) -> None:
@@ -19,10 +20,15 @@ class Pin:
         if not 0 <= duty <= 1 or not 0 < hertz < math.inf:
             raise ValueError("the duty must be within its range, and the frequency above 0")
         self.driven = True
-        if duty != self.duty or hertz != self.hertz:
+        if self._connected and (duty != self.duty or hertz != self.hertz):
             self.duty, self.hertz = duty, hertz
             for watcher in self.watchers:
                 watcher()
+
+    def disconnect(self) -> None:
+        """Break its wire. It is low from now on, whatever drives it."""
+        self.drive(0.0)
+        self._connected = False
 
     @property
     def value(self) -> bool:

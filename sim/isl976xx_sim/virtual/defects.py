@@ -13,6 +13,7 @@ from isl976xx_sim.chip.channel import Channel
 from isl976xx_sim.chip.parts import behaviour_of
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.simulator import Simulator
+from isl976xx_sim.virtual.assembly_faults import ASSEMBLY_FAULTS, AssemblyFault
 
 _JUST = 0.005  # how far outside the limits "just outside" is
 _Inject = Callable[[Any, random.Random], None]
@@ -345,4 +346,5 @@ _ALL = (
         _asks(lambda chip, d, bit: d._replace(peak=chip.full_current)),
     ),
 )
-DEFECTS = {defect.name: defect for defect in _ALL}
+DEFECTS: dict[str, Defect | AssemblyFault] = {each.name: each for each in _ALL}
+DEFECTS |= {each.name: each for each in ASSEMBLY_FAULTS}

@@ -11,6 +11,7 @@ from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.analyser import VirtualAnalyser
+from isl976xx_sim.virtual.assembly import Assembly
 from isl976xx_sim.virtual.ft232h import UsbHost, VirtualFT232H
 from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
 from isl976xx_sim.virtual.host_clock import host_clock
@@ -39,12 +40,15 @@ class Rig:
         layout: Layout | None = None,
         host: UsbHost | None = None,
         silicon: bool = False,
+        assembly: Assembly | None = None,
     ) -> None:
-        board = board.with_readings(readings or {})
+        self._assembly = assembly = assembly or Assembly()
+        board = assembly.built(board.with_readings(readings or {}))
         self.random = random.Random(seed)
         draw = functools.partial(Variation.draw, board, self.random, corner=corner, silicon=silicon)
         chips = [draw() for _ in range(board.chips)]
         self.sim = Simulator(board, layout=layout, variation=chips)
+        assembly.apply(self.sim)
         self.circuit = circuit_of(self.sim)
         self.bus = self.circuit.bus
         self.adapters: list[VirtualFT232H] = []
@@ -109,10 +113,11 @@ class Rig:
         self, chip: int, address: int, shunt: float, tolerance: float, *, model: str = "INA228"
     ) -> None:
         """An INA228 or an INA238 on the I²C bus, in one chip's VOUT."""
-        ohms = shunt * (1 + self.random.uniform(-tolerance, tolerance))
+        ohms = shunt * self._assembly.sensor_gain * (1 + self.random.uniform(-tolerance, tolerance))
         rng = random.Random(self.random.random())
         twin = {"INA228": INA228, "INA238": INA238}[model]
         self.sensors.append(twin(self.circuit.chips[chip], address, ohms, rng))
+        self.sensors[-1].vbus_wired = "vbus" not in self._assembly.missing
         self.bus.targets.append(self.sensors[-1])
 
     def add_supply(

@@ -1,0 +1,119 @@
+"""Says what is wrong with a board, from its stored result alone.
+
+Each guess is a board that was built wrongly. The run is replayed on it, and the guess is kept if it
+predicts the failures without failing what passed. A second fault is then sought on top of that.
+"""
+
+from isl976xx_boards import Board
+from isl976xx_hil.judge.causes.evidence import Evidence, Fit
+from isl976xx_hil.judge.causes.guesses import Guess, Guesser
+from isl976xx_hil.judge.limits import with_limits
+from isl976xx_hil.results import Cause, Check, Result
+from isl976xx_sim.virtual import Assembly
+
+_MOST_FAULTS = 2
+_FAULT_REGISTERS = (0x02, 0x09)  # they report the load; the others depend on the chip alone
+_ANY_STRING = Guess(
+    Assembly(),
+    ("leds",),
+    "One string is open, or has the wrong number of LEDs. This bench cannot tell which string, "
+    "so look for one that is dark or different.",
+    "the LED strings",
+)
+
+
+def diagnose(result: Result, board: Board) -> list[Cause]:
+    """The causes of a run's failures, the most likely first. Each failure is under one of them."""
+    left = {place: check for place, check in enumerate(result.checks) if check.verdict == "fail"}
+    if not left:
+        return []
+    evidence = Evidence(result, with_limits(_as_shown(board, result)))
+    causes: list[Cause] = []
+    found = Assembly()
+    so_far = Fit(frozenset(), len(evidence.failed), 0, evidence.sound)
+    while len(causes) < _MOST_FAULTS and (best := _best_guesses(evidence, found, so_far)):
+        guess, so_far = best[0]
+        found |= guess.assembly
+        places = _with_derived(so_far.explained & left.keys(), left, evidence, guess)
+        causes.append(
+            _cause([guess for guess, _ in best], places, is_exact=not so_far.contradicted)
+        )
+        left = {place: check for place, check in left.items() if place not in places}
+    return causes + _unexplained(left, is_all=not causes)
+
+
+def _as_shown(board: Board, result: Result) -> Board:
+    answers = {c.question: c.shown[0] for c in result.checks if len(c.shown) == 1}
+    return board.with_readings(answers)
+
+
+def _best_guesses(evidence: Evidence, found: Assembly, so_far: Fit) -> list[tuple[Guess, Fit]]:
+    """The guess with the fewest misfits, and then those that are as good."""
+    failed = evidence.failed - so_far.explained
+    kept: list[tuple[Guess, Fit]] = []
+    fewest = so_far.misfits - 1
+    for guess in Guesser(evidence, so_far.predictions, failed).guesses() if failed else ():
+        fit = evidence.fit(found | guess.assembly, give_up_above=fewest)
+        if fit and _is_convincing(fit, so_far):
+            kept.append((guess, fit))
+            fewest = fit.misfits
+    best = [(guess, fit) for guess, fit in kept if fit.misfits == fewest]
+    return [(guess, fit) for guess, fit in best if not guess.is_vague] or best
+
+
+def _is_convincing(fit: Fit, so_far: Fit) -> bool:
+    """It may fail a few checks that passed, since a real board near a limit can go either way."""
+    gained = len(fit.explained - so_far.explained)
+    return gained > 0 and fit.contradicted - so_far.contradicted <= gained / 3
+
+
+def _with_derived(
+    explained: frozenset[int], left: dict[int, Check], evidence: Evidence, guess: Guess
+) -> list[int]:
+    """With the failures that are worked out from those, such as the steps of a sweep."""
+    scenarios = {left[place].scenario for place in explained}
+    retimed = evidence.board.part.dimming_key in guess.assembly.components
+    return [
+        place
+        for place, check in left.items()
+        if place in explained
+        or (
+            place not in evidence.checks
+            and check.limit != "scenario"
+            and (check.scenario in scenarios or (retimed and check.probe == "time_out"))
+        )
+    ]
+
+
+def _cause(guesses: list[Guess], places: list[int], *, is_exact: bool) -> Cause:
+    if len({guess.string for guess in guesses} - {None}) > 1:
+        guesses = [guess if guess.string is None else _ANY_STRING for guess in guesses]
+    first = guesses[0]
+    suspects = dict.fromkeys(suspect for guess in guesses for suspect in guess.suspects)
+    others = dict.fromkeys(g.also for g in guesses if not set(g.suspects) <= set(first.suspects))
+    message = first.message
+    if others:
+        message += f" If that is in order, check {', and '.join(others)}."
+    if not is_exact:
+        message += " This does not fit every measurement."
+    return Cause(suspects=tuple(suspects), message=message, checks=tuple(places))
+
+
+def _unexplained(left: dict[int, Check], *, is_all: bool) -> list[Cause]:
+    """What no fault of assembly accounts for."""
+    if not left:
+        return []
+    if all(c.probe == "register" and c.arguments[0] not in _FAULT_REGISTERS for c in left.values()):
+        message = (
+            "A register holds the wrong value, which no part around the chip can cause. "
+            "Check the chip's marking, and then replace it."
+        )
+        return [Cause(suspects=("chip", "part"), message=message, checks=tuple(left))]
+    count = f"{len(left)} {'failure' if len(left) == 1 else 'failures'}"
+    message = (
+        f"No known fault of assembly fits the {count}. The chip itself may be bad. "
+        "Run hil doctor to rule out the bench."
+        if is_all
+        else f"That leaves {count} unexplained. Test the board again after the repair."
+    )
+    return [Cause(suspects=(), message=message, checks=tuple(left))]
