@@ -4,6 +4,8 @@ Each guess is a board that was built wrongly. The run is replayed on it, and the
 predicts the failures without failing what passed. A second fault is then sought on top of that.
 """
 
+from dataclasses import replace
+
 from isl976xx_boards import Board
 from isl976xx_hil.judge.causes.evidence import Evidence, Fit
 from isl976xx_hil.judge.causes.guesses import Guess, Guesser
@@ -24,21 +26,27 @@ _ANY_STRING = Guess(
 
 def diagnose(result: Result, board: Board) -> list[Cause]:
     """The causes of a run's failures, the most likely first. Each failure is under one of them."""
-    left = {place: check for place, check in enumerate(result.checks) if check.verdict == "fail"}
-    if not left:
+    left = failures = {n: check for n, check in enumerate(result.checks) if check.verdict == "fail"}
+    if not failures:
         return []
     evidence = Evidence(result, with_limits(_as_shown(board, result)))
     causes: list[Cause] = []
     found = Assembly()
     so_far = Fit(frozenset(), len(evidence.failed), 0, evidence.sound)
-    while len(causes) < _MOST_FAULTS and (best := _best_guesses(evidence, found, so_far)):
+    for _ in range(_MOST_FAULTS):
+        if not (best := _best_guesses(evidence, found, so_far)):
+            break
         guess, so_far = best[0]
         found |= guess.assembly
         places = _with_derived(so_far.explained & left.keys(), left, evidence, guess)
-        causes.append(
-            _cause([guess for guess, _ in best], places, is_exact=not so_far.contradicted)
-        )
+        cause = _cause([guess for guess, _ in best], places, is_exact=not so_far.contradicted)
+        if causes and set(cause.suspects) & set(causes[0].suspects):  # the first, at its true size
+            causes[0] = replace(causes[0], checks=(*causes[0].checks, *cause.checks))
+        else:
+            causes.append(cause)
         left = {place: check for place, check in left.items() if place not in places}
+    if len(so_far.explained) < len(evidence.failed) / 2:  # so few could fit by chance
+        return _unexplained(failures, is_all=True)
     return causes + _unexplained(left, is_all=not causes)
 
 
@@ -62,9 +70,12 @@ def _best_guesses(evidence: Evidence, found: Assembly, so_far: Fit) -> list[tupl
 
 
 def _is_convincing(fit: Fit, so_far: Fit) -> bool:
-    """It may fail a few checks that passed, since a real board near a limit can go either way."""
+    """It may fail a few checks that passed, since a real board near a limit can go either way.
+
+    For the same reason, one failure that is left over is too little to name a second fault.
+    """
     gained = len(fit.explained - so_far.explained)
-    return gained > 0 and fit.contradicted - so_far.contradicted <= gained / 3
+    return gained > bool(so_far.explained) and fit.contradicted - so_far.contradicted <= gained / 3
 
 
 def _with_derived(
@@ -72,17 +83,16 @@ def _with_derived(
 ) -> list[int]:
     """With the failures that are worked out from those, such as the steps of a sweep."""
     scenarios = {left[place].scenario for place in explained}
-    retimed = evidence.board.part.dimming_key in guess.assembly.components
-    return [
-        place
-        for place, check in left.items()
-        if place in explained
-        or (
-            place not in evidence.checks
-            and check.limit != "scenario"
-            and (check.scenario in scenarios or (retimed and check.probe == "time_out"))
-        )
-    ]
+    probes = {left[place].probe for place in explained}
+    derived = {"current", "lit", "power", "step", "line"} if "current" in probes else set()
+    derived |= (
+        {"time_out"} if evidence.board.part.dimming_key in guess.assembly.components else set()
+    )
+
+    def follows(check: Check) -> bool:
+        return check.probe in derived or (check.scenario in scenarios and check.limit != "scenario")
+
+    return [n for n in left if n in explained or (n not in evidence.checks and follows(left[n]))]
 
 
 def _cause(guesses: list[Guess], places: list[int], *, is_exact: bool) -> Cause:

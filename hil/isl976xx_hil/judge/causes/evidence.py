@@ -12,7 +12,7 @@ from isl976xx_sim import Variation
 from isl976xx_sim.virtual import Assembly
 
 # What the reference predicts of a faulty board. The other checks are worked out from these.
-_EXACT = ("register", "answers", "flag", "lit", "length")
+_EXACT = ("register", "answers", "flag", "length")
 _PREDICTED = (*_EXACT, *OUTPUT_VOLTS, "current", "duty", "frequency", "switching")
 _SLACK = 0.04  # share by which the size of a fault may be misjudged
 _FULL_SCALE = 163.84  # mV across the shunt
@@ -25,7 +25,6 @@ class Prediction(NamedTuple):
     value: float
     low: float
     high: float
-    strings: frozenset[int]  # those that were lit
 
 
 class Fit(NamedTuple):
@@ -47,19 +46,28 @@ class Evidence:
             for place, check in enumerate(result.checks)
             if check.probe in _PREDICTED
             and check.measured is not None
-            and not (check.verdict == "open" and check.probe in _EXACT)
+            and not _rests_on_an_open_question(check)
         }
         self.failed = frozenset(n for n, check in self.checks.items() if check.verdict == "fail")
         sensor = result.bench_setup.get("sensor")
         shunt = sensor.get("shunt") if isinstance(sensor, dict) else None
-        self._most_current = _FULL_SCALE / shunt if isinstance(shunt, float) and shunt else math.inf
-        self.sound = dict(self._predict(Assembly()))
+        self.most_current = _FULL_SCALE / shunt if isinstance(shunt, float) and shunt else math.inf
+        self.sound: dict[int, Prediction] = {}
+        self.lit: dict[int, set[int]] = {}  # the strings that a sound board would have lit
+        for place, reference, prediction in self._replay(Assembly()):
+            self.sound[place] = prediction
+            on = (
+                divmod(n, board.part.channels)
+                for n, c in enumerate(reference.sim.channels)
+                if c.duty
+            )
+            self.lit[place] = {chip * board.strings + n // board.ganged for chip, n in on}
 
     def fit(self, assembly: Assembly, give_up_above: float = math.inf) -> Fit | None:
-        """Replay the run on this assembly. None if it has more misfits than that."""
+        """Replay the run on this assembly. None as soon as it is clear that it does not fit."""
         explained, predictions = set(), {}
         misfits = contradicted = 0
-        for place, prediction in self._predict(assembly):
+        for place, _, prediction in self._replay(assembly):
             predictions[place] = prediction
             check, failed = self.checks[place], place in self.failed
             if _alike(prediction, self.sound[place]):
@@ -70,24 +78,17 @@ class Evidence:
                 explained.add(place)
             misfits += not fits
             contradicted += not (fits or failed)
-            if misfits > give_up_above:
+            if misfits > give_up_above or contradicted > len(self.failed) / 3:
                 return None
         return Fit(frozenset(explained), misfits, contradicted, predictions)
 
-    def _predict(self, assembly: Assembly) -> Iterator[tuple[int, Prediction]]:
+    def _replay(self, assembly: Assembly) -> Iterator[tuple[int, Reference, Prediction]]:
         reference = Reference(assembly.built(self.board), self.result.stimuli, _TYPICAL)
         assembly.apply(reference.sim)
-        board = self.board
         for place, check in self.checks.items():
             reference.run_to(check.after, check.time)
             value = OBSERVABLES[check.probe].predict(reference, check.arguments)
-            lit = (
-                divmod(n, board.part.channels)
-                for n, c in enumerate(reference.sim.channels)
-                if c.duty
-            )
-            strings = frozenset(chip * board.strings + n // board.ganged for chip, n in lit)
-            yield place, Prediction(*self._spread(reference, assembly, check, value), strings)
+            yield place, reference, Prediction(*self._spread(reference, assembly, check, value))
 
     def _spread(
         self, reference: Reference, assembly: Assembly, check: Check, value: float | None
@@ -103,7 +104,9 @@ class Evidence:
             at_ovp = value > 0.98 * reference.board.ovp.typical
             spread = 0.01 if at_ovp else (leds.high - leds.low) / 2 / leds.typical
             slack = value * (_SLACK + spread) + 0.5
-            return value, value - slack, value + slack
+            # Once the boost has stopped, nothing says how soon VOUT falls to VIN.
+            rests = value if reference.sim.switching_frequency else min(value, reference.sim.vin)
+            return value, rests - slack, value + slack
         band = OBSERVABLES[check.probe].band
         assert band
         low, high = (
@@ -114,7 +117,7 @@ class Evidence:
         low, high = low - _SLACK * value, high + _SLACK * value
         if check.probe == "current":
             low, high = self._with_slow_dimming(reference, low, high)
-            most = self._most_current
+            most = self.most_current
             value, low, high = (
                 max(-most, min(most, each * assembly.sensor_gain)) for each in (value, low, high)
             )
@@ -131,7 +134,12 @@ class Evidence:
         return low, high
 
 
+def _rests_on_an_open_question(check: Check) -> bool:
+    """A faulty board may not have shown its answer, and the prediction would then be a guess."""
+    return bool(check.question) and check.probe in (*_EXACT, "current")
+
+
 def _alike(one: Prediction, other: Prediction) -> bool:
     """Whether a fault makes no difference to a check."""
-    pairs = zip(one[:3], other[:3], strict=True)
+    pairs = zip(one, other, strict=True)
     return all(math.isclose(a, b, rel_tol=0.003, abs_tol=1e-6) for a, b in pairs)

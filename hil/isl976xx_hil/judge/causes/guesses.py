@@ -35,10 +35,10 @@ class Guesser:
     ) -> None:
         self._board = evidence.board
         self._pairs = [(check, expected[place]) for place, check in evidence.checks.items()]
-        self._sound = evidence.sound
+        self._evidence = evidence
         self._failed = {place: evidence.checks[place] for place in sorted(failed)}
         self._volts = [value for value, _ in self._seen("vout", "string")]
-        self._is_dark = not any(abs(ratio) > _DARK for ratio in self._ratios("current"))
+        self._is_dark = not any(abs(ratio) > _DARK for ratio in self._ratios())
 
     def guesses(self) -> Iterator[Guess]:
         """Every guess that the failures give a reason for."""
@@ -53,10 +53,12 @@ class Guesser:
     def _seen(self, *probes: str) -> list[tuple[float, float]]:
         return [(c.measured or 0, p.value) for c, p in self._pairs if c.probe in probes]
 
-    def _ratios(self, probe: str) -> list[float]:
-        """Measured over expected, for the values that are large enough to be sure of."""
-        pairs = [(check, each) for check, each in self._pairs if check.probe == probe]
+    def _ratios(self) -> list[float]:
+        """Measured over expected, for the currents that are large enough to be sure of."""
+        pairs = [(check, each) for check, each in self._pairs if check.probe == "current"]
         sure = [(c, each) for c, each in pairs if abs(each.value) > 20 * c.error]
+        clips = 0.99 * self._evidence.most_current
+        sure = [(c, each) for c, each in sure if abs(c.measured or 0) < clips] or sure
         least = 0.1 * max((abs(each.value) for _, each in sure), default=0)
         large = [
             (c.measured or 0, c.error, each.value) for c, each in sure if abs(each.value) >= least
@@ -117,7 +119,7 @@ class Guesser:
             )
 
     def _currents(self) -> Iterator[Guess]:
-        ratios = sorted(ratio for ratio in self._ratios("current") if abs(ratio) > _DARK)
+        ratios = sorted(ratio for ratio in self._ratios() if abs(ratio) > _DARK)
         if not ratios:
             return
         usual, count = statistics.median(ratios), len(self._board.fitted)
@@ -125,7 +127,7 @@ class Guesser:
             message = "The LED current reads negative. Swap the sensor's IN+ and IN- leads."
             yield Guess(Assembly(sensor_gain=usual), ("bench",), message, "the sensor's leads")
             return
-        # An overloaded boost, or a sensor at full scale, holds the largest currents down.
+        # An overloaded boost holds the largest currents down.
         for ratio in dict.fromkeys((usual, ratios[-1] if ratios[-1] > 1.05 * usual else usual)):
             if abs(ratio - 1) < 0.01:
                 continue
@@ -135,14 +137,17 @@ class Guesser:
             yield Guess(Assembly(components={"rset": 1 / ratio}), ("rset",), message, "RSET")
             message = f"{seen} The shunt looks {ratio:.3g} times the value in the bench file."
             yield Guess(Assembly(sensor_gain=ratio), ("bench",), message, "the shunt")
+            if abs(ratio - 1) < 0.08:  # a chip can be this far out by itself
+                message = f"{seen} The chip may be outside its limits."
+                yield Guess(Assembly(sensor_gain=ratio), ("chip",), message, "the chip")
 
     def _strings(self) -> Iterator[Guess]:
         """Where channels were lit one at a time, only a string that failed alone is suspected."""
         board = self._board
-        lit = [self._sound[place].strings for place in self._failed]
+        lit = [self._evidence.lit[place] for place in self._failed]
         alone = {string for strings in lit if len(strings) == 1 for string in strings}
         voltages = self._string_voltages()
-        for string in sorted(alone or frozenset().union(*lit))[:12]:
+        for string in sorted(alone or set[int]().union(*lit))[:12]:
             chip, number = divmod(string, board.strings)
             channel = chip * board.part.channels + number * board.ganged
             suspect, where = (f"string {channel}",), f"the string on channel {channel}"
@@ -167,12 +172,9 @@ class Guesser:
                 yield Guess(assembly, suspect, message, where, string=string)
 
     def _string_voltages(self) -> dict[int, float]:
-        pairs = zip(self._pairs, self._sound.values(), strict=True)
-        return {
-            min(sound.strings): check.measured or 0
-            for (check, _), sound in pairs
-            if check.probe == "string" and len(sound.strings) == 1
-        }
+        checks, lit = self._evidence.checks, self._evidence.lit
+        alone = [n for n, check in checks.items() if check.probe == "string" and len(lit[n]) == 1]
+        return {min(lit[n]): checks[n].measured or 0 for n in alone}
 
     def _output_voltage(self) -> Iterator[Guess]:
         board, highest = self._board, max(self._volts, default=0)
@@ -234,9 +236,9 @@ class Guesser:
             message = (
                 "The boost cannot carry full current, as if it switched too slowly. Check ROSC."
             )
-            yield Guess(
-                Assembly(components={"rosc": 3}), ("rosc", "inductor"), message, "ROSC", True
-            )
+            for factor in (3, OPEN_CIRCUIT):
+                slower = Assembly(components={"rosc": factor})
+                yield Guess(slower, ("rosc", "inductor"), message, "ROSC", is_vague=True)
         if (key := board.part.dimming_key) in board.components:
             for factor in (3, 1e3, 1e-3):
                 yield Guess(
