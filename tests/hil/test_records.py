@@ -37,7 +37,7 @@ def test_a_dead_board_fails_if_the_sensor_answers_and_a_retest_clears_it(plug_in
     rig, where = plug_in()
     rig.sim.vin = 0
     assert main(["hil", "run", *where, "--quick", "--serial", "7"]) == 1
-    assert "The chip did not answer." in capsys.readouterr().out
+    assert "CAUSE  The power input" in capsys.readouterr().out
     (path,) = Path().glob("results/*/result.json")
     assert (load_result(path).serial, replay(path).verdict) == ("7", "fail")
     assert final_yield() == "0% (0 of 1)"

@@ -177,12 +177,19 @@ def _list(arguments: argparse.Namespace) -> int:
 
 
 def _conclude(result: Result) -> None:
-    for check in result.failures[:_MOST_FAILURES]:
+    if lines := text.cause_lines(result):
+        say()
+    for line in lines:
+        say(line)
+    unexplained = [
+        c for group in text.by_cause(result) if not group.suspects for c in group.failures
+    ]
+    for check in unexplained[:_MOST_FAILURES]:
         say(f"\nFAIL  {check.heading}")
         for label, words in text.explain(check).items():
             say(f"  {label:10}{words}")
-    if len(result.failures) > _MOST_FAILURES:
-        say(f"\n{len(result.failures) - _MOST_FAILURES} more failures are in the report.")
+    if len(unexplained) > _MOST_FAILURES:
+        say(f"\n{len(unexplained) - _MOST_FAILURES} more failures are in the report.")
     say()
     for check in result.checks:
         if check.verdict == "open":

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, FINE, command, complain, say
+from isl976xx_hil.reports import text
 from isl976xx_hil.reports.summary import Batch, summarise
 from isl976xx_hil.reports.summary.runs import find_results
 from isl976xx_hil.results import NOTICE
 
-_MOST_FAILURES = 5
+_MOST_CAUSES = 5
 
 
 def add_commands(commands: Any) -> None:
@@ -24,7 +25,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _summary(arguments: argparse.Namespace) -> int:
-    """Give the yield, failures and spreads of many results, in summary.html and summary.csv."""
+    """Sum up many results in summary.html, summary.csv and runs.csv: yield, causes and spreads."""
     paths = [Path(folder) for folder in arguments.folders]
     nothing = f"there is no result to summarise in {', '.join(arguments.folders)}"
     if all(path.is_dir() for path in paths) and not any(find_results(paths, complain)):
@@ -50,6 +51,9 @@ def _show(batch: Batch) -> None:
     say(f"  Yield at the first pass: {batch.first_yield}. After retests: {batch.final_yield}.")
     for caution in batch.cautions():
         say(f"  {caution}")
-    for failure in batch.failures[:_MOST_FAILURES]:
-        say(f"  {failure.boards:4} failed {batch.label(failure.name)}")
+    for cause in batch.causes[:_MOST_CAUSES]:
+        boards = text.counted(cause.boards, "board")
+        say(f"  {text.suspects(cause.suspects)}: {boards}, {cause.standing} still failing")
+    if batch.advice:
+        say(f"  {batch.advice}")
     say()

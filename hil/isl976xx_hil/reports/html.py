@@ -1,5 +1,6 @@
 """report.html: one file, with no script and nothing to fetch."""
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
@@ -9,6 +10,38 @@ from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.reports import text
 from isl976xx_hil.reports.plot import Axis, Plot
 from isl976xx_hil.results import VERDICTS, Check, Result
+
+_MOST_LABELS = 12  # that fit across the chart of the channels
+
+
+def _current_chart(result: Result) -> tuple[str, Plot] | None:
+    """A caption, and a bar for each channel. Where none was lit alone, one for each chip."""
+    alone = [c for c in result.checks if c.probe == "current" and c.channel is not None]
+    if bars := {str(c.channel): c for c in alone if c.measured is not None}:
+        caption, across = "Current of each channel", "channel"
+    elif chips := [c for c in text.full_currents(result) if c.measured is not None]:
+        caption, across = "Current of all strings together", "chip" if len(chips) > 1 else ""
+        bars = {str(n) if across else "all strings": check for n, check in enumerate(chips)}
+    else:
+        return None
+    every = math.ceil(len(bars) / _MOST_LABELS)
+    x = Axis.of_names(across, ["" if n % every else name for n, name in enumerate(bars)])
+    tops = [max(check.measured or 0, check.high or 0) for check in bars.values()]
+    chart = Plot(caption, x, Axis.from_zero("mA", 1.12 * max(tops)), width=360, height=180)
+    places = 1 if len(bars) <= 8 else 0
+    half = min(0.25, len(bars) / 16)
+    for n, check in enumerate(bars.values()):
+        value = check.measured or 0
+        chart.box((n - 2 * half, check.low or 0), (n + 2 * half, check.high or 0), "band")
+        chart.box((n - half, 0), (n + half, value), check.verdict)
+        chart.dot((n, value), check.verdict, _note(check))  # a dark channel has no bar
+        if every == 1:
+            chart.label((n, tops[n]), f"{value:z.{places}f}", check.verdict)
+    return caption, chart
+
+
+def _note(check: Check) -> str:
+    return f"{check.heading}: {text.measured(check)}, allowed {text.allowed(check)}"
 
 
 def _sweep_plots(title: str, checks: list[Check]) -> tuple[Plot, Plot]:
@@ -24,7 +57,7 @@ def _sweep_plots(title: str, checks: list[Check]) -> tuple[Plot, Plot]:
     errors = Plot(f"{title}, within the tolerance", x, limits, height=120)
     errors.box((x.low, 0), (x.high, 1), "band")
     for n, check in placed:
-        note = f"{check.heading}: {text.measured(check)}, allowed {text.allowed(check)}"
+        note = _note(check)
         value, low, high = check.measured or 0, check.low or 0, check.high or 0
         curve.dot((n, value), check.verdict, note)
         errors.dot((n, (value - low) / (high - low or 1)), check.verdict, note)
@@ -36,17 +69,19 @@ class _ScenarioRow(NamedTuple):
 
     title: str
     verdict: str
-    counts: str
+    counts: list[str]
     tightest: Check | None
+    checks: list[Check]
 
     @classmethod
     def of(cls, title: str, checks: list[Check]) -> "_ScenarioRow":
         counted = Counter(check.verdict for check in checks)
         verdict = next(each for each in ("fail", "pass", "open", "skip") if each in counted)
-        counts = ", ".join(f"{counted[each]} {each}" for each in VERDICTS if counted[each])
+        counts = [f"{counted[each]} {each}" for each in VERDICTS if counted[each]]
         # A dark channel is always at the foot of its band, which says nothing.
         banded = [check for check in checks if check.margin is not None and check.expected]
-        return cls(title, verdict, counts, min(banded, key=lambda c: c.margin or 0, default=None))
+        tightest = min(banded, key=lambda check: check.margin or 0, default=None)
+        return cls(title, verdict, counts, tightest, checks)
 
 
 def _values(board: Board) -> dict[str, str]:
@@ -75,6 +110,7 @@ def to_html(result: Result) -> str:
         text=text,
         board=board,
         values=_values(board),
+        chart=_current_chart(result),
         scenarios=[_ScenarioRow.of(title, checks) for title, checks in scenarios.items()],
         plots={title: _sweep_plots(title, checks) for title, checks in sweeps.items()},
         questions={question.name: question.text for question in board.part.questions},

@@ -35,6 +35,11 @@ def to_junit(result: Result) -> str:
     }.items():
         if value:
             SubElement(properties, "property", name=name, value=value)
+    causes: dict[int, str] = {}  # by the identity of each failure, since two checks can be equal
+    for group in text.by_cause(result):
+        cause = f"{text.suspects(group.suspects)}. {group.message}"
+        SubElement(properties, "property", name="cause", value=cause)
+        causes |= dict.fromkeys(map(id, group.failures), cause)
     for check in result.checks:
         case = SubElement(suite, "testcase", classname=result.board["part"], name=check.name)
         if check.verdict == "fail":
@@ -42,8 +47,9 @@ def to_junit(result: Result) -> str:
             message = (
                 words.get("seen") or f"measured {words['measured']}, expected {words['expected']}"
             )
-            body = [check.heading, words["why"], *text.traffic(result, check, board)]
-            SubElement(case, "failure", message=message).text = "\n".join(body)
+            body = [f"Cause: {causes[id(check)]}", check.heading, words.get("why", "")]
+            body += text.traffic(result, check, board)
+            SubElement(case, "failure", message=message).text = "\n".join(filter(None, body))
         elif check.verdict == "skip":
             SubElement(case, "skipped", message=f"needs {check.needs}")
         elif check.verdict == "open":

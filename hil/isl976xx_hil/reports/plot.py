@@ -30,6 +30,15 @@ class Axis:
         return cls(title, 10.0**bottom, 10.0**top, ticks, is_logarithmic=True)
 
     @classmethod
+    def from_zero(cls, title: str, most: float) -> Self:
+        """From 0 to `most`, with a few round numbers."""
+        most = max(most, 1e-3)
+        decade = 10.0 ** math.floor(math.log10(most / 5))
+        step = next(decade * each for each in (1, 2, 5, 10) if most / (decade * each) < 6)
+        ticks = [(n * step, f"{n * step:g}") for n in range(int(most / step) + 1)]
+        return cls(title, 0, most, ticks)
+
+    @classmethod
     def of_names(cls, title: str, names: Sequence[str]) -> Self:
         """Evenly spaced places, at 0, 1, 2 and so on."""
         return cls(title, -0.5, len(names) - 0.5, list(enumerate(names)))
@@ -77,6 +86,11 @@ class Plot:
         """Mark a point. The note shows when the pointer rests on it."""
         x, y = self._place(point)
         SubElement(self._add("circle", style, cx=x, cy=y, r=2.5), "title").text = note
+
+    def label(self, point: Point, words: str, style: str) -> None:
+        """Write just above a point."""
+        x, y = self._place(point)
+        self._text(words, style, x=x, y=round(y - 5, 1))
 
     def __html__(self) -> str:
         return tostring(self._svg, "unicode")

@@ -1,6 +1,7 @@
-"""A check in words, the same in the terminal and in every report."""
+"""Checks and causes in words, the same in the terminal and in every report."""
 
 import math
+from typing import NamedTuple
 
 from isl976xx_boards import Board
 from isl976xx_hil.judge.verdicts import stored_board
@@ -8,12 +9,86 @@ from isl976xx_hil.results import Check, Result, Stimulus
 from isl976xx_sim.record.words import i2c_words, spi_words
 
 _MOST_STIMULI = 40
-# What was seen, for a no and for a yes, by the kind of observation
+# For a no and for a yes, by the kind of observation: what was seen, and what a failure adds
 _SENTENCES = {
-    "answers": ("The chip did not answer", "The chip answered"),
-    "flag": ("/FLAG was low", "/FLAG was high"),
-    "lit": ("The LEDs were dark", "The LEDs were lit"),
+    "answers": (("The chip did not answer", "have"), ("The chip answered", "not have")),
+    "flag": (("/FLAG was low", "have been high"), ("/FLAG was high", "have been low")),
+    "lit": (("The LEDs were dark", "have been lit"), ("The LEDs were lit", "have been dark")),
 }
+YES_OR_NO = frozenset(_SENTENCES)
+HOW_TO_DIAGNOSE = "isl976xx hil replay RESULT.json --out DIR"
+# Any other suspect is a pin or a component whose name is its key in capitals, or a string.
+_SUSPECTS = {
+    "ovp_lower": "the lower OVP resistor",
+    "ovp_upper": "the upper OVP resistor",
+    "inductor": "the inductor",
+    "leds": "the LEDs",
+    "en": "the EN wire",
+    "pwm": "the PWM wire",
+    "boost": "the boost converter",
+    "power": "the power input",
+    "part": "the wrong chip",
+    "chip": "a bad chip",
+    "bench": "the bench",
+}
+Suspects = tuple[str, ...] | None  # empty if no fault fits, and None if none was sought
+
+
+class Group(NamedTuple):
+    """A cause, and the failures that are under it."""
+
+    suspects: Suspects
+    message: str
+    failures: list[Check]
+
+
+def by_cause(result: Result) -> list[Group]:
+    """Every failure, once. Those of a result that has no causes are in an undiagnosed group."""
+    left = {place: check for place, check in enumerate(result.checks) if check.verdict == "fail"}
+    groups = [
+        Group(cause.suspects, cause.message, [left.pop(n) for n in cause.checks if n in left])
+        for cause in result.causes
+    ]
+    advice = f"This result has no diagnosis. To add one, run {HOW_TO_DIAGNOSE}."
+    return [*groups, Group(None, advice, list(left.values()))] if left else groups
+
+
+def suspects(keys: Suspects) -> str:
+    """The heading of a cause, such as "RSET or the bench"."""
+    if not keys:
+        return "Undiagnosed" if keys is None else "Unexplained"
+    *others, last = (_SUSPECTS.get(key, key if " " in key else key.upper()) for key in keys)
+    words = f"{', '.join(others)} or {last}" if others else last
+    return words[:1].upper() + words[1:]
+
+
+def cause_lines(result: Result) -> list[str]:
+    """Two lines for each cause, the most likely first: its suspects, and then what to do."""
+    lines = []
+    for group in by_cause(result):
+        lines += [
+            f"CAUSE  {suspects(group.suspects)} ({counted(len(group.failures), 'failed check')})",
+            f"  {group.message}",
+        ]
+    return lines
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 board" and "2 boards"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def sentence(probe: str, value: float | None, *, failed: bool = False) -> str:
+    """What was seen by a check of yes or no, or by a count of errors. Empty for any other."""
+    if value is None:
+        return ""
+    if probe == "errors":
+        many = "There was 1 error" if value == 1 else f"There were {value:g} errors"
+        return f"{many}, and there should be none." if value else "There were no errors."
+    if probe not in _SENTENCES:
+        return ""
+    seen, right = _SENTENCES[probe][bool(value)]
+    return f"{seen}, but should {right}." if failed else f"{seen}."
 
 
 def quantity(value: float | None, unit: str, error: float = 0.0) -> str:
@@ -25,14 +100,13 @@ def quantity(value: float | None, unit: str, error: float = 0.0) -> str:
 
 def measured(check: Check) -> str:
     """What a check measured."""
-    if check.probe in _SENTENCES and check.measured is not None:
-        return _SENTENCES[check.probe][bool(check.measured)] + "."
-    return quantity(check.measured, check.unit, check.error)
+    said = sentence(check.probe, check.measured, failed=check.verdict == "fail")
+    return said or quantity(check.measured, check.unit, check.error)
 
 
 def allowed(check: Check) -> str:
-    """The band that the measurement must be in."""
-    if check.probe in _SENTENCES:
+    """The band that the measurement must be in. Empty if it reads as a sentence."""
+    if sentence(check.probe, check.measured):
         return ""
     if check.low is None or check.low == check.high:
         return quantity(check.low, check.unit)
@@ -46,10 +120,8 @@ def margin(check: Check) -> str:
 
 def explain(check: Check) -> dict[str, str]:
     """What was expected and why, and what was measured."""
-    if check.probe in _SENTENCES:
-        return {"seen": measured(check), "why": f"a good chip does the opposite ({check.source})"}
-    if check.probe == "errors":
-        return {"seen": f"{measured(check)}, and there should be none.", "why": check.source}
+    if sentence(check.probe, check.measured):
+        return {"seen": measured(check)} | ({"why": check.source} if check.source else {})
     return {
         "expected": allowed(check) + (f" ({check.limit})" if check.limit else ""),
         "why": _why(check),
@@ -92,15 +164,16 @@ def scenario(result: Result, title: str) -> str:
     return result.labels.get(title, title)
 
 
+def full_currents(result: Result) -> list[Check]:
+    """The full-scale current of each chip, with all its strings lit."""
+    wanted = ("full current", "current", "")
+    return [c for c in result.checks if (c.scenario, c.probe, c.question) == wanted]
+
+
 def sensitivity(result: Result) -> str:
     """The smallest error of full-scale current that fails on this bench, in a sentence."""
-    for check in result.checks:
-        full_scale = (check.scenario, check.probe, check.question) == (
-            "full current",
-            "current",
-            "",
-        )
-        if full_scale and check.expected and check.high and check.low:
+    for check in full_currents(result):
+        if check.expected and check.high and check.low:
             # The instrument's error widens the limits, and can also pull a bad value inside them.
             beyond = max(check.high - check.expected, check.expected - check.low) + check.error
             sure = beyond / check.expected + _narrowing(result)

@@ -62,20 +62,14 @@ def chromium(folder, *options):
 
 def test_the_page(folder):
     page = Page(chromium(folder, "--dump-dom"))
-    sections = [attributes["id"] for _, attributes in page.tags if "id" in attributes]
-    assert sections == [
-        "virtual",
-        "failures",
-        "scenarios",
-        "plots",
-        "questions",
-        "skipped",
-        "checks",
-    ]
+    ids = [attributes["id"] for _, attributes in page.tags if "id" in attributes]
+    sections = "virtual channels scenarios plots questions skipped checks about"
+    assert [each for each in ids if "-" not in each] == sections.split()
     assert page.text.count(NAME[:-1]) == 3  # the title, the heading and the bench
-    assert not any(
-        tag in ("script", "img", "link") or {"src", "href"} & set(a) for tag, a in page.tags
-    )
+    assert not any(tag in ("script", "img", "link") or "src" in a for tag, a in page.tags)
+    links = [attributes["href"] for _, attributes in page.tags if "href" in attributes]
+    assert links
+    assert links == [f"#{each}" for each in ids if each.startswith("scenario-")]
     assert re.search(
         r"DC sweep: dc_level = 1\s+expected.*measured.*I2C 07 01", page.text, re.DOTALL
     )

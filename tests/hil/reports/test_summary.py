@@ -13,6 +13,7 @@ import pytest
 from firmware import ROOT
 from isl976xx_hil import Check, Result
 from isl976xx_hil.cli import main
+from isl976xx_hil.results import Cause
 from isl976xx_hil.summary import Yield, summarise
 
 
@@ -52,6 +53,15 @@ def batch():
 def table(row):
     with open("summary.csv", encoding="utf-8-sig", newline="") as file:
         return [each for each in csv.DictReader(file) if each["row"] == row]
+
+
+def runs():
+    with open("runs.csv", encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def cause(*suspects, checks=(0,)):
+    return Cause(suspects=suspects, message=f"Look at {len(suspects)}.", checks=checks)
 
 
 class Page(HTMLParser):
@@ -97,6 +107,62 @@ def test_yield_failures_and_spread(store, capsys):
         texts
     )
     assert "Boards with no verdict, which are left out of the yield: 1." in texts
+
+
+def test_causes_are_ranked_by_boards_and_not_by_checks(store, capsys):
+    many = [current(0, name) for name in "abc"]
+    store("A", *many, causes=[cause("string 3", checks=(0, 1)), cause(checks=(2,))])
+    for serial in "BBC":
+        store(serial, current(120), causes=[cause("rset", "bench")])
+    store("C", current(100))
+    assert main(["hil", "summary", "results"]) == 0
+    assert [(row["name"], row["failed"], row["still_failing"]) for row in table("cause")] == [
+        ("RSET or the bench", "2", "1"),
+        ("String 3", "1", "1"),
+        ("Unexplained", "1", "1"),
+    ]
+    said = capsys.readouterr().out
+    assert "RSET or the bench: 2 boards, 1 still failing" in said
+    assert "replay" not in said
+    assert {"RSET or the bench", "Look at 2."} <= set(Page().texts)
+
+
+def test_a_cause_stands_only_until_a_retest_blames_another(store):
+    store("A", current(0), causes=[cause("power")])
+    store("A", current(120), causes=[cause("rset")])
+    assert batch().causes == [(("power",), 1, 0), (("rset",), 1, 1)]
+
+
+def test_failures_of_an_older_release_are_undiagnosed(store, capsys):
+    store("A", current(80), current(80, "other"))
+    assert main(["hil", "summary", "results"]) == 0
+    (row,) = table("cause")
+    assert (row["name"], row["failed"]) == ("Undiagnosed", "1")
+    outputs = (row["note"], capsys.readouterr().out, " ".join(Page().texts))
+    assert all("hil replay" in each for each in outputs)
+
+
+def test_the_table_of_runs_has_a_column_for_whatever_any_run_measured(store):
+    store("A", current(-0.25), current(95), causes=[cause("rset", "bench")])
+    store("B", IDENTITY, SKIP, hardware=False)
+    store("A", current(100.5))
+    summarise(["results"], ".")
+    columns = ("serial", "attempt", "verdict", "suspects", "bench")
+    measured = ("current [mA]", "current (2) [mA]", "ID [register]")
+    assert [[row[column] for column in columns + measured] for row in runs()] == [
+        ["A", "1", "fail", "rset, bench", "real", "-0.25", "95", ""],
+        ["A", "2", "pass", "", "real", "100.5", "", ""],
+        ["B", "1", "pass", "", "virtual", "", "", "200"],
+    ]
+    assert set(list(runs()[0])[12:]) == set(measured)
+
+
+def test_yes_and_no_are_sentences(store):
+    for answered, verdict in enumerate(("pass", "fail")):
+        store("", Check(name="EN low", probe="answers", verdict=verdict, measured=answered))
+    batch()
+    assert [row["EN low"] for row in runs()] == ["The chip did not answer.", "The chip answered."]
+    assert "On some: The chip did not answer. On some: The chip answered." in Page().texts
 
 
 def test_the_histogram_puts_only_failures_outside_the_limits(store):
@@ -229,7 +295,15 @@ def test_serials_and_names_stay_text(store, text, cell):
     summarise(["results"], ".")
     (row,) = table("run")
     assert [row[column] for column in ("serial", "board", "name", "note")] == [cell] * 4
+    assert [runs()[0][column] for column in ("serial", "board", "note")] == [cell] * 3
     assert (text in Page().texts, "script" in Page().tags) == (True, False)
+
+
+def test_a_column_and_a_cause_stay_text(store):
+    store("A", current(80, "=A1"), causes=[Cause(suspects=("+1",), message="@B2", checks=(0,))])
+    batch()
+    (row,) = runs()
+    assert (row["suspects"], row["cause"], row['="=A1 [mA]"']) == ('="+1"', '="@B2"', "80")
 
 
 def test_no_serial_can_reverse_a_line_of_the_page(store):

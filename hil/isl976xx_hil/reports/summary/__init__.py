@@ -1,4 +1,4 @@
-"""Many results in one page and one table: yield, failures, and the spread of each measurement."""
+"""Many results in one page and two tables: yield, causes, and the spread of each measurement."""
 
 import hashlib
 import json
@@ -13,12 +13,12 @@ from isl976xx_boards.writing import whole_files
 from isl976xx_hil.reports.summary.batch import Batch, Yield, tally
 from isl976xx_hil.reports.summary.page import write_page
 from isl976xx_hil.reports.summary.runs import Shelf, design_of, find_results
-from isl976xx_hil.reports.summary.table import write_table
+from isl976xx_hil.reports.summary.table import write_runs, write_table
 from isl976xx_hil.results.file import load_result
 
 __all__ = ["Batch", "Summary", "Yield", "summarise"]
 
-FILES = ("summary.html", "summary.csv")
+FILES = ("summary.html", "summary.csv", "runs.csv")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def summarise(
     *,
     passed_over: Iterable[str] = (),
 ) -> Summary:
-    """Read every result in `paths`, and write summary.html and summary.csv into the folder `out`.
+    """Read every result in `paths`, and write summary.html, summary.csv and runs.csv in `out`.
 
     A path is a result, or a folder that is searched to any depth for .json files. A bad file is
     named in the summary, after whatever the caller has `passed_over` itself. A path that does not
@@ -55,10 +55,15 @@ def summarise(
     for source in sources:
         if not os.path.exists(source):
             raise FileError(f"{source}: no such file or folder")
-    with whole_files(folder, *FILES) as (page, table), tempfile.TemporaryFile(dir=folder) as file:
-        batches = _gather(sources, Shelf(file), problems)
+    with (
+        whole_files(folder, *FILES) as (page, table, runs),
+        tempfile.TemporaryFile(dir=folder) as file,
+    ):
+        shelf = Shelf(file)
+        batches = _gather(sources, shelf, problems)
         write_page(page, batches, problems, folder)
         write_table(table, batches, problems)
+        write_runs(runs, batches, shelf)
     return Summary(batches, problems, folder / FILES[0])
 
 

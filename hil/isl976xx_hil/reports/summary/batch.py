@@ -1,4 +1,4 @@
-"""The boards of one design, all real or all virtual: their yield, failures and spreads."""
+"""The boards of one design, all real or all virtual: their yield, causes, failures and spreads."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from isl976xx_hil.reports.summary.runs import Outcome, RunRecord, Shelf
 from isl976xx_hil.reports.summary.spread import Spread
+from isl976xx_hil.reports.text import HOW_TO_DIAGNOSE, Suspects
 
 
 class Unit(NamedTuple):
@@ -59,6 +60,14 @@ class Failure(NamedTuple):
     standing: int
 
 
+class RankedCause(NamedTuple):
+    """A cause, the number of boards that ever had it, and the number that still do."""
+
+    suspects: Suspects
+    boards: int
+    standing: int
+
+
 @dataclass
 class Batch:
     """The results that share a board's name, its part and `hardware`."""
@@ -73,6 +82,8 @@ class Batch:
     labels: dict[str, str] = field(default_factory=dict)  # of the checks, by their names
     _ever_failed: Counter[str] = field(default_factory=Counter)
     _still_fail: Counter[str] = field(default_factory=Counter)
+    _ever_blamed: Counter[Suspects] = field(default_factory=Counter)
+    _still_blamed: Counter[Suspects] = field(default_factory=Counter)
 
     @property
     def first_yield(self) -> Yield:
@@ -94,6 +105,19 @@ class Batch:
         """The checks that failed, the commonest first."""
         ranked = self._ever_failed.most_common()
         return [Failure(name, boards, self._still_fail[name]) for name, boards in ranked]
+
+    @property
+    def causes(self) -> list[RankedCause]:
+        """The causes of the failures, the commonest first."""
+        ranked = self._ever_blamed.most_common()
+        return [RankedCause(each, boards, self._still_blamed[each]) for each, boards in ranked]
+
+    @property
+    def advice(self) -> str:
+        """What to do about undiagnosed failures, if there are any."""
+        if None not in self._ever_blamed:
+            return ""
+        return f"Results of an older release have no diagnosis. To add one, run {HOW_TO_DIAGNOSE}."
 
     def label(self, name: str) -> str:
         """The words that are shown for a check."""
@@ -126,8 +150,12 @@ def tally(batch: Batch, shelf: Shelf) -> None:
 def _add_unit(batch: Batch, runs: list[RunRecord], shelf: Shelf) -> None:
     latest: dict[str, Outcome] = {}
     failed: list[str] = []
+    blamed: dict[str, Suspects] = {}  # by the latest run to fail each check
+    causes: dict[Suspects, None] = {}
     for run in runs:
-        outcomes, scenarios = shelf.outcomes(run)
+        outcomes, scenarios, its_blamed = shelf.get(run)
+        blamed |= its_blamed
+        causes |= dict.fromkeys(its_blamed.values())
         for failure in _failures(latest):
             if run.verdict == "pass" and _looked_again(outcomes, scenarios, failure):
                 del latest[failure.name]
@@ -136,12 +164,14 @@ def _add_unit(batch: Batch, runs: list[RunRecord], shelf: Shelf) -> None:
     standing = _failures(latest)
     batch._ever_failed.update(failed)
     batch._still_fail.update(each.name for each in standing)
+    batch._ever_blamed.update(list(causes))
+    batch._still_blamed.update({blamed[each.name] for each in standing})
     passed = any(run.verdict == "pass" for run in runs)
     batch.units.append(Unit(runs, "fail" if standing else "pass" if passed else "incomplete"))
     for outcome in latest.values():
         key = (outcome.name, outcome.unit)
         if key not in batch.spreads:
-            batch.spreads[key] = Spread(*key)
+            batch.spreads[key] = Spread(*key, outcome.probe)
         batch.spreads[key].add(outcome)
 
 

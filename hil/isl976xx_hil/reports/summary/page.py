@@ -8,6 +8,7 @@ from typing import TextIO
 from urllib.parse import quote
 
 from isl976xx_boards.text import render
+from isl976xx_hil.reports import text
 from isl976xx_hil.reports.plot import Axis, Plot
 from isl976xx_hil.reports.summary.batch import Batch
 from isl976xx_hil.reports.summary.runs import RunRecord
@@ -38,6 +39,17 @@ def _figure(value: float | None, spread: Spread) -> str:
     return f"{value:z.{min(9, max(0, 2 - math.floor(math.log10(width))))}f}"
 
 
+def _seen(spread: Spread) -> str:
+    """What the boards showed, for a check that has one right value."""
+    if not spread.count:
+        return ""
+    ends = dict.fromkeys((spread.least, spread.most))
+    if text.sentence(spread.probe, spread.least):
+        said = [text.sentence(spread.probe, value) for value in ends]
+        return said[0] if len(said) == 1 else " ".join(f"On some: {each}" for each in said)
+    return " to ".join(_figure(value, spread) for value in ends)
+
+
 def write_page(
     file: TextIO, batches: Sequence[Batch], passed_over: Sequence[str], folder: Path
 ) -> None:
@@ -60,6 +72,8 @@ def write_page(
         notice=NOTICE,
         histogram=_histogram,
         figure=_figure,
+        seen=_seen,
         link=link,
+        text=text,
     )
     file.write(page)

@@ -3,14 +3,13 @@
 import os
 import pickle
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from isl976xx_boards import FileError
-from isl976xx_hil.reports.text import caveats
+from isl976xx_hil.reports.text import Suspects, by_cause, caveats
 from isl976xx_hil.results import Result
 
 
@@ -28,6 +27,8 @@ class RunRecord(NamedTuple):
     note: str
     reason: str  # the first failure, or why the run ended early
     place: int  # of its checks in the `Shelf`
+    suspects: tuple[str, ...] = ()  # of its first cause
+    cause: str = ""  # and that cause's message
 
 
 class Outcome(NamedTuple):
@@ -40,6 +41,15 @@ class Outcome(NamedTuple):
     measured: float | None
     low: float | None
     high: float | None
+    probe: str
+
+
+class Shelved(NamedTuple):
+    """What the shelf holds of a run."""
+
+    outcomes: list[Outcome]
+    scenarios: list[str]  # those that it timed
+    blamed: dict[str, Suspects]  # for each failure, by its name
 
 
 class Shelf:
@@ -47,18 +57,26 @@ class Shelf:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
+        self.columns: dict[tuple[str, str], None] = {}  # the name and unit of all that was measured
 
     def put(self, path: Path, result: Result) -> RunRecord:
         """Store a result's checks, and return its line. A repeated name gets a number."""
-        seen: Counter[str] = Counter()
-        rows = []
+        groups = by_cause(result)
+        suspects = {id(check): group.suspects for group in groups for check in group.failures}
+        seen: dict[str, int] = {}
+        rows, blamed = [], {}
         for check in result.checks:
-            seen[check.name] += 1
-            name = check.name if seen[check.name] == 1 else f"{check.name} ({seen[check.name]})"
-            judged = (check.verdict, check.measured, check.low, check.high)
+            count = seen[check.name] = seen.get(check.name, 0) + 1
+            name = check.name if count == 1 else f"{check.name} ({count})"
+            judged = (check.verdict, check.measured, check.low, check.high, check.probe)
             rows.append((name, check.scenario, check.unit, *judged))
+            if check.measured is not None:
+                self.columns[name, check.unit] = None
+            if check.verdict == "fail":
+                blamed[name] = suspects[id(check)]
         place = self._file.seek(0, os.SEEK_END)
-        pickle.dump((rows, list(result.durations)), self._file)
+        pickle.dump((rows, list(result.durations), blamed), self._file)
+        failures, causes = result.failures, result.causes
         return RunRecord(
             order=result.order or _seconds(result.started) or path.stat().st_mtime,
             saved=path.stat().st_mtime,
@@ -69,15 +87,17 @@ class Shelf:
             partial=result.partial,
             caveats=tuple(map(sys.intern, caveats(result))),
             note=result.note,
-            reason=result.failures[0].heading if result.failures else result.problem,
+            reason=failures[0].heading if failures else result.problem,
             place=place,
+            suspects=causes[0].suspects if causes else (),
+            cause=sys.intern(causes[0].message) if causes else "",
         )
 
-    def outcomes(self, run: RunRecord) -> tuple[list[Outcome], list[str]]:
-        """The checks of a run, and the scenarios that it timed."""
+    def get(self, run: RunRecord) -> Shelved:
+        """The checks of a run."""
         self._file.seek(run.place)
-        rows, scenarios = pickle.load(self._file)
-        return list(map(Outcome._make, rows)), scenarios
+        rows, scenarios, blamed = pickle.load(self._file)
+        return Shelved(list(map(Outcome._make, rows)), scenarios, blamed)
 
 
 def _seconds(moment: str) -> float:

@@ -13,8 +13,8 @@ class Spread:
     `low` and `high` are the narrowest. `margin` and `histogram` hold each value against its own.
     """
 
-    def __init__(self, name: str, unit: str) -> None:
-        self.name, self.unit = name, unit
+    def __init__(self, name: str, unit: str, probe: str = "") -> None:
+        self.name, self.unit, self.probe = name, unit, probe
         self.count = self.failed = 0
         self.least, self.most = math.inf, -math.inf
         self.mean = self._squares = 0.0

@@ -1,4 +1,4 @@
-"""summary.csv: one table, whose first column says what each row is."""
+"""summary.csv, whose first column says what each row is, and runs.csv, with a row for each run."""
 
 import csv
 import re
@@ -6,13 +6,19 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from isl976xx_boards.text import one_line
+from isl976xx_hil.reports import text
 from isl976xx_hil.reports.summary.batch import Batch
+from isl976xx_hil.reports.summary.runs import Shelf
 
 _COLUMNS = (
     *("row", "bench", "board", "part", "name", "serial", "attempt", "verdict"),
     *("boards", "failed", "still_failing", "yield_percent"),
     *("unit", "low", "min", "mean", "max", "high", "deviation", "margin_percent"),
     *("started", "plan", "note", "file", "no_verdict"),
+)
+_RUN_COLUMNS = (
+    *("serial", "attempt", "verdict", "suspects", "cause"),
+    *("bench", "board", "part", "started", "plan", "note", "file"),
 )
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # A spreadsheet leaves a word alone, unless it is a truth value or starts a date or an amount.
@@ -33,11 +39,42 @@ def write_table(file: TextIO, batches: Iterable[Batch], passed_over: Iterable[st
         writer.writerow(_cell(row.get(column)) for column in _COLUMNS)
 
     for batch in batches:
-        bench = "real" if batch.hardware else "virtual"
         for row in _rows(batch):
-            write(row | {"bench": bench, "board": batch.name, "part": batch.part})
+            write(row | {"bench": _bench(batch), "board": batch.name, "part": batch.part})
     for problem in passed_over:
         write({"row": "passed over", "note": problem})
+
+
+def write_runs(file: TextIO, batches: Iterable[Batch], shelf: Shelf) -> None:
+    """Write a row for each run, with a column for each measurement that any run made."""
+    file.write("\ufeff")
+    writer = csv.writer(file)
+    titles = (f"{name} [{_unit(unit)}]" if unit else name for name, unit in shelf.columns)
+    writer.writerow([*_RUN_COLUMNS, *map(_cell, titles)])
+    for batch in batches:
+        for unit in batch.units:
+            for attempt, run in enumerate(unit.runs, 1):
+                about: tuple[str | int, ...] = (
+                    *(run.serial, attempt, run.verdict, ", ".join(run.suspects), run.cause),
+                    *(_bench(batch), batch.name, batch.part),
+                    *(run.started, run.partial, run.note, run.path),
+                )
+                values = {
+                    (each.name, each.unit): text.sentence(each.probe, each.measured)
+                    if each.probe in text.YES_OR_NO
+                    else f"{each.measured:.6g}"
+                    for each in shelf.get(run).outcomes
+                    if each.measured is not None
+                }
+                writer.writerow([*map(_cell, about), *map(values.get, shelf.columns)])
+
+
+def _bench(batch: Batch) -> str:
+    return "real" if batch.hardware else "virtual"
+
+
+def _unit(unit: str) -> str:
+    return "register" if unit == "hex" else unit
 
 
 def _rows(batch: Batch) -> Iterator[_Row]:
@@ -47,6 +84,10 @@ def _rows(batch: Batch) -> Iterator[_Row]:
         yield {"row": "yield", "name": name, "yield_percent": made.percent} | counts
     for caution in batch.cautions():
         yield {"row": "caution", "note": caution}
+    for suspects, boards, standing in batch.causes:
+        counts = {"failed": boards, "still_failing": standing}
+        note = batch.advice if suspects is None else ""
+        yield {"row": "cause", "name": text.suspects(suspects), "note": note} | counts
     for name, boards, standing in batch.failures:
         yield {"row": "failure", "name": name, "failed": boards, "still_failing": standing}
     for spread in batch.spreads.values():
@@ -56,7 +97,7 @@ def _rows(batch: Batch) -> Iterator[_Row]:
                 "name": spread.name,
                 "boards": spread.count,
                 "still_failing": spread.failed,
-                "unit": "register" if spread.unit == "hex" else spread.unit,
+                "unit": _unit(spread.unit),
                 "low": spread.low,
                 "min": spread.least,
                 "mean": spread.mean,
@@ -84,8 +125,8 @@ def _cell(value: str | float | None) -> str | float | None:
     """Text that a spreadsheet would evaluate or convert goes in as ="007", which stays 007."""
     if not isinstance(value, str):
         return float(f"{value:.6g}") if isinstance(value, float) else value
-    text = one_line(value)
-    if not text or (_WORD.match(text) and ";" not in text):
-        return text
-    pieces = (piece.replace('"', '""') for piece in _PIECE.findall(text))
+    line = one_line(value)
+    if not line or (_WORD.match(line) and ";" not in line):
+        return line
+    pieces = (piece.replace('"', '""') for piece in _PIECE.findall(line))
     return "=" + "&".join(f'"{piece}"' for piece in pieces)
