@@ -193,4 +193,6 @@ def _looked_again(outcomes: list[Outcome], scenarios: list[str], failure: Outcom
     there = [each for each in outcomes if each.scenario == failure.scenario]
     if not (there or failure.scenario in scenarios) or any(c.verdict == "skip" for c in there):
         return False
+    if failure.probe == "resting":  # VOUT at rest is measured only on a board that does not answer
+        return True
     return not failure.unit or any((c.unit, c.verdict) == (failure.unit, "pass") for c in there)
