@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from isl976xx_boards import FileError
-from isl976xx_hil.reports.text import Suspects, by_cause, caveats
+from isl976xx_hil.reports.text import YES_OR_NO, Suspects, by_cause, caveats, sentence
 from isl976xx_hil.results import Result
 
 
@@ -61,22 +61,22 @@ class Shelf:
 
     def put(self, path: Path, result: Result) -> RunRecord:
         """Store a result's checks, and return its line. A repeated name gets a number."""
-        groups = by_cause(result)
+        failures, causes = result.failures, result.causes
+        groups = by_cause(result) if failures else []
         suspects = {id(check): group.suspects for group in groups for check in group.failures}
         seen: dict[str, int] = {}
         rows, blamed = [], {}
         for check in result.checks:
             count = seen[check.name] = seen.get(check.name, 0) + 1
             name = check.name if count == 1 else f"{check.name} ({count})"
-            judged = (check.verdict, check.measured, check.low, check.high, check.probe)
-            rows.append((name, check.scenario, check.unit, *judged))
-            if check.measured is not None:
-                self.columns[name, check.unit] = None
+            unit, value, low, high = check.unit, check.measured, check.low, check.high
+            rows.append((name, check.scenario, unit, check.verdict, value, low, high, check.probe))
+            if value is not None:
+                self.columns[name, unit] = None
             if check.verdict == "fail":
                 blamed[name] = suspects[id(check)]
         place = self._file.seek(0, os.SEEK_END)
         pickle.dump((rows, list(result.durations), blamed), self._file)
-        failures, causes = result.failures, result.causes
         return RunRecord(
             order=result.order or _seconds(result.started) or path.stat().st_mtime,
             saved=path.stat().st_mtime,
@@ -98,6 +98,16 @@ class Shelf:
         self._file.seek(run.place)
         rows, scenarios, blamed = pickle.load(self._file)
         return Shelved(list(map(Outcome._make, rows)), scenarios, blamed)
+
+    def cells(self, run: RunRecord) -> Iterator[str | None]:
+        """What a run measured for each of the `columns`, if anything."""
+        self._file.seek(run.place)
+        cells = {
+            (name, unit): sentence(probe, value) if probe in YES_OR_NO else f"{value:.6g}"
+            for name, _, unit, _, value, _, _, probe in pickle.load(self._file)[0]
+            if value is not None
+        }
+        return map(cells.get, self.columns)
 
 
 def _seconds(moment: str) -> float:

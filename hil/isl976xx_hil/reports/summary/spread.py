@@ -30,20 +30,28 @@ class Spread:
             return
         self.count += 1
         self.failed += outcome.verdict == "fail"
-        self.least, self.most = min(self.least, value), max(self.most, value)
+        if value < self.least:  # quicker than min(), and this runs for every check of every board
+            self.least = value
+        if value > self.most:
+            self.most = value
         step = value - self.mean  # Welford's method
         self.mean += step / self.count
         self._squares += step * (value - self.mean)
         if low is None or high is None:
             return
-        self.low = low if self.low is None else max(self.low, low)
-        self.high = high if self.high is None else min(self.high, high)
+        if self.low is None or low > self.low:
+            self.low = low
+        if self.high is None or high < self.high:
+            self.high = high
         if high - low > 1e-30:
             share = (value - low) / (high - low)
-            margin = 2 * min(share, 1 - share)
-            self.margin = margin if self.margin is None else min(self.margin, margin)
+            margin = 2 * (share if share < 0.5 else 1 - share)
+            if self.margin is None or margin < self.margin:
+                self.margin = margin
             place = BINS - 1 if share == 1 else math.floor(share * BINS)
-            self.histogram[OUTSIDE + max(-OUTSIDE, min(BINS + OUTSIDE - 1, place))] += 1
+            if margin < 0:
+                place = max(-OUTSIDE, min(BINS + OUTSIDE - 1, place))
+            self.histogram[OUTSIDE + place] += 1
 
     @property
     def deviation(self) -> float | None:

@@ -59,14 +59,7 @@ def write_runs(file: TextIO, batches: Iterable[Batch], shelf: Shelf) -> None:
                     *(_bench(batch), batch.name, batch.part),
                     *(run.started, run.partial, run.note, run.path),
                 )
-                values = {
-                    (each.name, each.unit): text.sentence(each.probe, each.measured)
-                    if each.probe in text.YES_OR_NO
-                    else f"{each.measured:.6g}"
-                    for each in shelf.get(run).outcomes
-                    if each.measured is not None
-                }
-                writer.writerow([*map(_cell, about), *map(values.get, shelf.columns)])
+                writer.writerow([*map(_cell, about), *shelf.cells(run)])
 
 
 def _bench(batch: Batch) -> str:
