@@ -40,7 +40,7 @@ def from_the_floor(s: Session) -> None:
         s.backlight.dc_level = level
         milliamps = s.full_current * level / 255
         s.wait(board.components["cout"] * 0.25 * board.vout.high / milliamps * 1000)  # to discharge
-        if s.measure_currents(about=milliamps, stepped=True)[0].value < milliamps / 2:
+        if s.measure_currents(steady=True, stepped=True)[0].value < milliamps / 2:
             return
         volts.append(s.bench.sensors[0].vout().value)
     if abs(volts[0] - volts[1]) < _FLAT * volts[0]:
