@@ -45,7 +45,14 @@ def static_modes(s: Session) -> None:
 def both_mode_bits(s: Session) -> None:
     """The three parts have one ID. The ISL97673 alone keeps its mode when both bits are set."""
     _control(s, 64, 0x05, 0x07)
-    s.check_current("level 64 with control 0x05, then 0x07", counts=1, basis=_basis(s))
+    name = "level 64 with control 0x05, then 0x07"
+    if not s.model.both_bits_keep_mode:
+        # Full current has no pulses to average out. Anything else may have, and takes longer.
+        measured = s.measure_currents(steady=True)
+        if math.isclose(measured[0].value, s.full_current, rel_tol=0.1):
+            s.check_reading(name, measured, None, counts=1, chip=0, basis=_basis(s))
+            return
+    s.check_current(name, counts=1, basis=_basis(s))
 
 
 @scenario("modes, with the PWM pin pulsing", PWM, CURRENT, seconds=1.5)
