@@ -1,13 +1,18 @@
 """The time that a plan takes at a bench, on the virtual clock, beside the least that it could."""
 
 import itertools
+import tempfile
+import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from firmware import ROOT
 from isl976xx_boards import load_board
 from isl976xx_hil import VirtualBench, load_bench, run
+from isl976xx_hil.bench.template import new_bench_file
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results import Result
+from isl976xx_hil.station import Station
 from isl976xx_sim.circuit import circuit_of
 from rows import Row
 
@@ -32,6 +37,21 @@ def chip_delays(name: str, result: Result) -> float:
     return total
 
 
+def scan_to_verdict(seed: int) -> float:
+    """Seconds at a station with the bench of `bench new`, with opening it and closing it."""
+    board, verdicts = load_board("isl97671a"), []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "bench.toml")
+        path.write_text(new_bench_file(board), "utf-8")
+        with VirtualBench(board, wiring=load_bench(path), seed=seed) as bench:
+            station = Station(board, bench.file, Path(folder))
+            scanned = time.perf_counter()
+            station.test("1", lambda t: verdicts.append((t.result.verdict, time.perf_counter())))
+    ((verdict, shown),) = verdicts
+    assert verdict == "pass"
+    return shown - scanned
+
+
 def rows() -> Iterator[Row]:
     for name, budget in BUDGETS.items():
         bench = VirtualBench(name)
@@ -42,3 +62,5 @@ def rows() -> Iterator[Row]:
     wiring = load_bench(ROOT / "examples" / "benches" / "ft232h.toml")
     quick = run("isl97671a", VirtualBench("isl97671a", wiring=wiring), quick=True)
     yield Row("bench time of isl97671a, --quick / budget", quick.bench_time, 6, "s", 1)
+    slowest = max(map(scan_to_verdict, range(10)))
+    yield Row("hil station, from scan to verdict / budget", slowest, 3.5, "s", 1)

@@ -66,8 +66,8 @@ def add_board(parser: argparse.ArgumentParser, otherwise: str) -> None:
     )
 
 
-def add_bench(parser: argparse.ArgumentParser) -> None:
-    """Add --bench and --verbose."""
+def add_bench(parser: argparse.ArgumentParser, otherwise: str = "virtual") -> None:
+    """Add --bench and --verbose. `otherwise` is for the help."""
     parser.add_argument(
         "-v", "--verbose", action="store_true", help="show each exchange with the equipment"
     )
@@ -75,7 +75,7 @@ def add_bench(parser: argparse.ArgumentParser) -> None:
         "--bench",
         default=os.environ.get(BENCH_VARIABLE) or "virtual",
         metavar="virtual|FILE",
-        help=f"default: ${BENCH_VARIABLE}, or else virtual",
+        help=f"default: ${BENCH_VARIABLE}, or else {otherwise}",
     )
 
 
