@@ -34,7 +34,7 @@ def on_a_pi(board, script, **environment):
         rig = Rig(load_board({board!r}))
         for chip in range(rig.sim.board.chips):
             rig.add_sensor(chip, 0x40 + chip, 0.3, 0.01)
-        sim = rig.sim.__enter__()
+        sim = rig.__enter__().sim
         become_a_pi(sim, rig.bus)
     """
     return python(start, script, **environment)

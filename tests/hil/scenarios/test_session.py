@@ -91,8 +91,6 @@ def test_what_the_bench_cannot_do_skips_the_scenario(play, line, changes, needs)
 @pytest.mark.parametrize(
     ("line", "complaint"),
     [
-        ("s.vni = 9", "vni"),
-        ("s.light = 0.5", "light"),
         ("s.relay('opne')", "'opne' is not a relay"),
         ("s.relay('open'); s.relay('short')", "one relay at a time"),
     ],

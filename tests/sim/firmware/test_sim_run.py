@@ -306,6 +306,7 @@ def test_help_and_the_plugin_load_nothing_else():
     assert python(script).split() == [
         "isl976xx_hil",
         "isl976xx_hil.cli",
+        "isl976xx_hil.cli.parser",
         "isl976xx_sim",
         "isl976xx_sim.pytest_plugin",
     ]
