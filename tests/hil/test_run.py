@@ -128,7 +128,7 @@ def test_nothing_stresses_a_board_unless_the_bench_file_allows_it():
     result = run("isl97671a", VirtualBench("isl97671a", wiring=wiring))
     assert {each["kind"] for each in result.stimuli} == {"i2c", "pin", "vin", "bus"}
     assert {each["volts"] for each in result.stimuli if each["kind"] == "vin"} <= {0, 9, 12, 16}
-    assert sum("allow." in check.needs for check in result.checks) == 6
+    assert sum("allow." in check.needs for check in result.checks) == 7
 
 
 def test_the_tolerance_is_the_limit_and_the_resistor_and_the_instrument():

@@ -64,7 +64,7 @@ def test_two_faults_are_two_causes():
 def test_a_bench_that_cannot_tell_the_strings_apart_names_none():
     result = built("isl97676", quick_bench("isl97676"), strings={4: OPEN_CIRCUIT})
     assert not any(name.startswith("string") for name in result.causes[0].suspects)
-    assert "leds" in result.causes[0].suspects
+    assert result.causes[0].suspects[0] == "leds"
 
 
 def test_an_analyser_finds_a_bridge(sigrok):

@@ -44,8 +44,8 @@ class Guesser:
         """Every guess that the failures give a reason for."""
         if self._is_dark:
             yield from self._dead_board()
-        yield from self._currents()
         yield from self._strings()
+        yield from self._currents()
         yield from self._output_voltage()
         yield from self._frequencies()
         yield from self._wiring()
