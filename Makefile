@@ -45,6 +45,7 @@ bench: $(DEV)/ready  ## the figures of docs/figures.md
 soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/python benchmarks/soak.py
 	$(DEV)/bin/python benchmarks/false_alarms.py
+	$(DEV)/bin/python benchmarks/diagnosis.py
 	$(DEV)/bin/isl976xx hil selftest --healthy 20
 
 clean:

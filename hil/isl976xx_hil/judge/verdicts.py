@@ -92,6 +92,8 @@ def replay(
         raise FileError(f"{path}: is a run of an {stored.part.name}, not of an {chosen.part.name}")
     checks: list[Check] = []
     try:
+        for stimulus in result.stimuli:  # the reports show them, even those that change nothing
+            bytes.fromhex(stimulus.get("write", "") + " " + stimulus.get("read", ""))
         chosen = chosen if board else chosen.with_readings(pinned)
         judge = Judge(chosen, result.stimuli)
         for check in _with_unseen(result.checks):

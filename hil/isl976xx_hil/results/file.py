@@ -87,12 +87,6 @@ def _check_plausible(result: Result) -> None:
         for each in () if check.probe == "range" else check.arguments:
             if not 0 <= each <= 0xFFFF:
                 raise ValueError(f"checks[{n}]: arguments: expected channels, counts and masks")
-    for key in ("write", "read"):
-        try:
-            for data in {each.get(key, "") for each in result.stimuli}:
-                bytes.fromhex(str(data))
-        except ValueError:
-            raise ValueError(f"stimuli: {key}: expected bytes in hexadecimal") from None
     for key in ("board", "bench", "bench_file", "bench_setup"):
         _check_numbers(getattr(result, key), key)
 
