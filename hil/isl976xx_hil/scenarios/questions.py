@@ -11,6 +11,7 @@ from isl976xx_hil.scenarios.scenario import (
     scenario,
 )
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_sim.chip import behaviour_of, duty_range
 
 _SENSOR, _SOURCE, _ANALYSER = CURRENT.lack.needs, PWM.lack.needs, PROBES.lack.needs
 _NEEDS = {
@@ -55,6 +56,14 @@ def registers(s: Session) -> None:
     label="Lowest PWM level",
 )
 def least_level(s: Session) -> None:
+    own = s.board.dimming
+    assert own
+    for board in s.board.under_each_reading("bus_duty_range"):
+        duties = behaviour_of(board).own_duties
+        if duty_range(duties, own.low) != duty_range(duties, own.high):
+            needs = "a dimming frequency that is not near 5 kHz, where the lowest duty changes"
+            s.skip("pwm_level = 1", needs, "bus_duty_range")
+            return
     s.light(0)
     s.backlight.pwm_level = 1
     s.check_current("pwm_level = 1", question="bus_duty_range")

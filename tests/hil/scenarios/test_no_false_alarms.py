@@ -180,3 +180,13 @@ def test_a_dead_channel_has_no_good_one_blamed():
     assert failures(run("isl97671a", bench, only=["each channel"])) == [
         "each channel alone: channel 3"
     ]
+
+
+def test_a_dimming_frequency_that_may_be_on_either_side_of_5_khz():
+    fast = board("isl97635a", components={"cfpwm": "1.2nF"})  # 4.5 kHz
+    bench = VirtualBench(
+        fast, wiring=quick_bench("isl97635a"), readings={"bus_duty_range": "limited"}
+    )
+    power = bench.rig.circuit.chips[0].power
+    power.variation = replace(power.variation, dimming=1.2)
+    assert run(bench=bench, only=["least level", "PWM sweep"]).verdict == "pass"

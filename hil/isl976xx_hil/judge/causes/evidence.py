@@ -16,6 +16,7 @@ _EXACT = ("register", "answers", "flag", "length")
 _PREDICTED = (*_EXACT, *OUTPUT_VOLTS, "current", "duty", "frequency", "switching")
 _SLACK = 0.04  # share by which the size of a fault may be misjudged
 _FULL_SCALE = 163.84  # mV across the shunt
+_BUS_RANGE = 102.4  # the most volts that the sensor reads
 _TYPICAL = Variation(vout_time=1e-3)  # so that COUT keeps its charge when the boost stops
 
 
@@ -99,14 +100,16 @@ class Evidence:
         if check.probe in _EXACT:
             return value, value, value
         if check.probe in OUTPUT_VOLTS:
-            value = 0 if "vbus" in assembly.missing else value
+            value = 0 if "vbus" in assembly.missing else min(value, _BUS_RANGE)
             leds = self.board.vout
             at_ovp = value > 0.98 * reference.board.ovp.typical
             spread = 0.01 if at_ovp else (leds.high - leds.low) / 2 / leds.typical
             slack = value * (_SLACK + spread) + 0.5
-            # Once the boost has stopped, nothing says how soon VOUT falls to VIN.
-            rests = value if reference.sim.switching_frequency else min(value, reference.sim.vin)
-            return value, rests - slack, value + slack
+            if value and reference.board.ovp.low * self.board.part.ovp_window.low > _BUS_RANGE:
+                return value, self.board.ovp.high, _BUS_RANGE  # as high as the boost can go
+            if check.probe == "string" and not reference.sim.switching_frequency:
+                return value, min(value, reference.sim.vin) - slack, value + slack  # COUT drains
+            return value, value - slack, value + slack
         band = OBSERVABLES[check.probe].band
         assert band
         low, high = (

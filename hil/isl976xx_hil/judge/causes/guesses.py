@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from isl976xx_boards import format_quantity
 from isl976xx_hil.judge.causes.evidence import Evidence, Prediction
+from isl976xx_hil.judge.observations import OUTPUT_VOLTS
 from isl976xx_hil.results import Check
 from isl976xx_sim.virtual import OPEN_CIRCUIT, Assembly, other_parts
 
 _DARK = 0.005  # share of the expected current below which nothing is lit
+_LED_SLOPE = 0.17  # share of a string's voltage between no current and full current
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
 
 
@@ -204,14 +206,20 @@ class Guesser:
                 self._looks_like("ovp_lower", factor),
                 self._looks_like("ovp_upper", 1 / factor),
             )
-            yield Guess(
-                Assembly(components={"ovp_lower": factor}),
+            divider = Assembly(components={"ovp_lower": factor})
+            guess = Guess(
+                divider,
                 ("ovp_lower", "ovp_upper"),
                 f"The OVP level looks like {level:.1f} V, not {board.ovp.typical:.1f} V. "
                 f"Either {lower}, or {upper}.",
                 "the OVP divider",
-                is_vague=differ,
+                is_vague=differ or not any(c.probe in OUTPUT_VOLTS for c in self._failed.values()),
             )
+            yield guess
+            # Just under the LEDs' voltage, the current depends on that voltage to a percent or two.
+            if level == highest and 0.1 < (share := statistics.median(self._ratios() or [0])) < 1:
+                needed = level * (1 + _LED_SLOPE * (1 - share)) / board.vout.typical
+                yield guess._replace(assembly=divider | self._all_strings(needed))
         if highest > board.ovp.high:
             message = f"VOUT reaches {highest:.1f} V, with no OVP. Check that OVP_UPPER is fitted."
             yield Guess(
