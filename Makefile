@@ -5,7 +5,7 @@ PYENV_ROOT ?= $(HOME)/.pyenv
 PYTHONS = $(wildcard $(addsuffix /python3.[1-9][0-9],$(subst :, ,$(PATH)) $(PYENV_ROOT)/versions/*/bin))
 MINOR := import sys; print(sys.version_info.minor)
 
-.PHONY: demo test test-pythons test-pico lint docs bench soak clean
+.PHONY: demo test test-pythons test-pico lint docs dist bench soak clean
 
 demo: $(DEMO)/ready  ## an ISL97671A through its test plan, on the virtual bench
 	$(DEMO)/bin/isl976xx hil run --board isl97671a
@@ -39,6 +39,10 @@ lint: $(DEV)/ready
 docs: $(DEV)/ready  ## the manual and the reference, in build/docs
 	$(DEV)/bin/mkdocs build --strict
 
+dist: $(DEV)/ready  ## the wheels, the sdist and a zip of .mpy files, in dist/
+	rm -rf dist
+	$(DEV)/bin/python tools/dist.py
+
 bench: $(DEV)/ready  ## the figures of docs/figures.md
 	$(DEV)/bin/python benchmarks/run.py
 
@@ -49,7 +53,7 @@ soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/isl976xx hil selftest --healthy 20
 
 clean:
-	rm -rf $(DEMO) $(DEV) .venv-3.* build *.egg-info .*_cache .hypothesis tests/pico/node_modules
+	rm -rf $(DEMO) $(DEV) .venv-3.* build dist *.egg-info .*_cache .hypothesis tests/pico/node_modules
 
 $(DEMO)/ready: EXTRAS := visa
 $(DEV)/ready: EXTRAS := dev

@@ -87,6 +87,16 @@ def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
             f"the drive has CircuitPython {version[1]}, "
             "and only versions 9 and 10 are known to take our .mpy files"
         )
+    return for_circuitpython(compile_mpy(modules))
+
+
+def for_circuitpython(files: dict[str, bytes]) -> dict[str, bytes]:
+    """MicroPython's .mpy files, as CircuitPython 9 and 10 take them."""
+    return {name: _OUR_HEADER + data[len(_OUR_HEADER) :] for name, data in files.items()}
+
+
+def compile_mpy(modules: list[str]) -> dict[str, bytes]:
+    """Each of the driver's modules as MicroPython's .mpy, by file name. Raises LookupError."""
     files = {}
     with tempfile.TemporaryDirectory() as scratch:
         for name in modules:
@@ -101,7 +111,7 @@ def _compiled(modules: list[str], banner: str) -> dict[str, bytes]:
                 raise LookupError(f"mpy-cross does not run here ({error})") from None
             if not data.startswith(_THEIR_HEADER):
                 raise LookupError(f"mpy-cross did not compile {name}.py to version 6 of the format")
-            files[target.name] = _OUR_HEADER + data[len(_OUR_HEADER) :]
+            files[target.name] = data
     return files
 
 

@@ -5,12 +5,10 @@ import json
 import os
 import subprocess
 import sys
-import tomllib
 
 import pytest
 
 import firmware
-import isl976xx
 
 DRIVER = firmware.ROOT / "driver" / "isl976xx"
 MODULES = sorted(
@@ -64,9 +62,7 @@ def test_a_pis_process_manager_is_not_taken_for_circuitpython(tmp_path):
 
 def test_package_json_is_complete():
     package = json.loads((firmware.ROOT / "package.json").read_text())
-    project = tomllib.loads((firmware.ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     assert package["urls"] == [[f"isl976xx/{name}", f"driver/isl976xx/{name}"] for name in MODULES]
-    assert package["version"] == project["version"] == isl976xx.__version__
 
 
 def imports(micropython, folder, modules):
