@@ -63,7 +63,7 @@ class Rule(NamedTuple):
         return self.within or self.kind == "note"
 
     def __str__(self) -> str:
-        value, limit = (format_quantity(n, self.unit) for n in (self.value, self.limit))
+        value, limit = (format_quantity(n, self.unit).strip() for n in (self.value, self.limit))
         side = "at most" if self.bound == "max" else "at least"
         verb = "is best" if self.kind == "note" else "must be"
         return f"{self.label} is {value}, and {verb} {side} {limit} ({self.source})"

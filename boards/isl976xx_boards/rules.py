@@ -55,11 +55,11 @@ def _current(board: Board) -> Iterator[Rule]:
         rule = _at_most("channel current", current.typical, promised, "A", rating=True)
         yield rule if current.low > ganged.high else as_note(rule, "more is not promised")
         return
-    limits = {"channel current": part.current_max}
-    if part.current_max_below_12v and board.vin_min < 12:
-        limits["channel current below 12 V"] = part.current_max_below_12v
-    for name, limit in limits.items():
-        rule = _at_most(name, current.typical, limit, "A", rating=current.low > limit.high)
+    limits = [("channel current", part.current_max, current.low > part.current_max.high)]
+    if part.current_max_below_12v and board.vin_min < 12:  # what it can supply, not survive
+        limits.append(("channel current below 12 V", part.current_max_below_12v, False))
+    for name, limit, rating in limits:
+        rule = _at_most(name, current.typical, limit, "A", rating)
         rounded = 1 < current.typical / limit.high <= _HALF_AN_E96_STEP
         yield (
             as_note(rule, "the nearest standard resistor gives a little more") if rounded else rule
@@ -71,7 +71,8 @@ def _supply(board: Board) -> Iterator[Rule]:
     yield _at_least("lowest supply", board.vin_min, allowed, "V")
     yield _at_most("highest supply", board.vin_max, allowed, "V", rating=True)
     if board.bias and part.bias:
-        yield _at_least("lowest bias", board.bias, part.bias, "V")
+        untied = part.tied_vin and board.bias > part.tied_vin.high  # too much for VDC
+        yield _at_least("lowest bias", board.bias, part.vin if untied else part.bias, "V")
         yield _at_most("highest bias", board.bias, part.bias, "V", board.bias > part.vin.high)
     if board.bootstrap:
         yield _at_most("VOUT on the VIN pin", board.vout.high, part.vin, "V", rating=True)
@@ -119,10 +120,11 @@ def _duty(board: Board) -> Iterator[Rule]:
     part, limits = board.part, board.switching_in_use.duty
     # A larger inductor or a faster clock lengthens a discontinuous duty, up to the continuous one.
     # So this rule, which is the datasheets' own, holds the duty to its limit at any tolerance.
-    ratio, source = 1 / (1 - limits.high), limits.source
-    if part.boost_ratio and not board.bias and part.boost_ratio.high < ratio:
-        ratio, source = part.boost_ratio.high, part.boost_ratio.source
-    most = ratio * board.vin_min
+    most, source = board.vin_min / (1 - limits.high), limits.source
+    if ratio := part.boost_ratio:  # a bias eases this only as far as it raises the VIN pin
+        most, source = min(
+            (most, source), (ratio.high * max(board.vin_min, board.bias), ratio.source)
+        )
     yield Rule("VOUT from the lowest supply", board.vout.high, "max", most, "V", source)
 
     if part.switch_resistance:
@@ -199,6 +201,8 @@ def _analog(board: Board) -> Iterator[Rule]:
     if board.straps.get("pwmo") == "analog":
         highest = max(board.vdim_min, board.vdim_max)
         yield _pin("highest dimming voltage", highest, part.ratings["PWMO"])
+        source = f"{part.datasheet}, above Equation 13: analog dimming needs cpwmo too"
+        yield Rule("capacitors on PWMO", int("cpwmo" in parts), "min", 1, "", source)
         source = f"{part.datasheet}, Method 4"
         rule = Rule("lowest dimming voltage", board.vdim_min, "max", 0.21, "V", source)
         yield as_note(rule, "the light never reaches full brightness")

@@ -1,6 +1,7 @@
 """board check."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -248,3 +249,30 @@ def test_a_note_gives_its_consequence_only_beyond_its_limit():
 
     assert source(components={"inductor_isat": "3A"}) == "FN7709, Inductor"
     assert source(components={"inductor_isat": "2A"}).endswith("a fault can saturate it")
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "rule", "kind"),
+    [
+        # FN7709 gives 30 mA, or 50 mA at 12 V, and says nothing of damage.
+        ("isl97671a", {"components": {"rset": "10k2"}}, "channel current below 12 V", "advice"),
+        # The ISL97635A takes 2.7 to 5.5 V with VDC tied to VIN, or 6 V and more.
+        ("isl97635a", {"supply": {"bias": 5.5}}, "lowest bias", None),
+        ("isl97635a", {"supply": {"bias": 5.8}}, "lowest bias", "advice"),
+        ("isl97635a", {"supply": {"bias": 6}}, "lowest bias", None),
+    ],
+)
+def test_the_limits_at_a_low_supply(name, changes, rule, kind):
+    assert outside(board(name, **changes)).get(rule) == kind
+
+
+def test_a_bias_equal_to_the_supply_leaves_note_9_in_force():
+    """FN7633: 35 V from 4.5 V."""
+    made = board("isl97673", supply={"vin_min": 4.5, "bias": 4.5})
+    assert rule_of(made, "VOUT from the lowest supply").limit == pytest.approx(35)
+
+
+def test_analog_dimming_needs_the_capacitor_on_pwmo():
+    made = board("isl97635a", straps={"pwmo": "analog"})
+    without = replace(made, components={k: v for k, v in made.components.items() if k != "cpwmo"})
+    assert [outside(each).get("capacitors on PWMO") for each in (made, without)] == [None, "advice"]

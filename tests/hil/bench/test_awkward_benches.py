@@ -63,9 +63,9 @@ def test_a_real_board_whose_inductor_would_saturate_is_not_lit():
         run(weak, replace(quick_bench("isl97671a"), supply=""))
 
 
-def test_a_real_board_over_30_ma_below_12_v_is_not_lit():
-    hot = board("isl97671a", components={"rset": "11k"}, leds={"strings": 2, "max_current": "50mA"})
-    with pytest.raises(FileError, match="below 12 V"):
+def test_a_real_board_over_the_channels_50_ma_is_not_lit():
+    hot = board("isl97671a", components={"rset": "7k5"}, leds={"strings": 2, "max_current": "70mA"})
+    with pytest.raises(FileError, match="channel current is"):
         run(hot, quick_bench("isl97671a", supply="", relays={}))
 
 
