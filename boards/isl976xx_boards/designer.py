@@ -6,17 +6,18 @@ import math
 import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from isl976xx_boards import boost
 from isl976xx_boards.board import Board
 from isl976xx_boards.board_file import CURRENT, FORMAT, board_from
 from isl976xx_boards.part import Part
-from isl976xx_boards.parts import find_part
+from isl976xx_boards.request import Request, obstacles, one_led, ways_out
 from isl976xx_boards.rule import Rule
 from isl976xx_boards.rules import check_board
 from isl976xx_boards.standard_values import E12, E96, E192, around
-from isl976xx_boards.toml_file import BadKeyError, Table
+from isl976xx_boards.text import in_ascii
+from isl976xx_boards.toml_file import BadKeyError, FileError, Table
 from isl976xx_boards.units import format_quantity
 
 REMARK = "# Note: "  # starts each line of a designed file that its user should read
@@ -28,15 +29,15 @@ _Tables = dict[str, dict[str, Any]]
 
 
 class DesignError(ValueError):
-    """No board can meet the request. The message gives the rules that stand in the way."""
+    """No board can meet the request. The message gives the reasons, and any way out."""
 
 
 def design_board(
     part: str,
     *,
     vin: float,
-    series: int,
-    vf: float,
+    series: int | None = None,
+    vf: float | None = None,
     current: float,
     dimming: float = 200,
     vin_min: float | None = None,
@@ -47,6 +48,10 @@ def design_board(
     ambient_max: float = 50,
     name: str | None = None,
     bias: float | None = None,
+    string_voltage: float | None = None,
+    string_voltage_max: float | None = None,
+    switching_frequency: float | None = None,
+    chips: int = 1,
 ) -> str:
     """The text of a board file, from volts, amperes, hertz and °C.
 
@@ -54,43 +59,115 @@ def design_board(
     for the chip, with which `vin` feeds only the boost. `vf_max` defaults to 5% above `vf`, or to
     less if only that fits, and the LEDs' `max_current` to 25% above `current`. Comments at the
     top of the file name each such choice that the request did not make.
+
+    `string_voltage` and `string_voltage_max` are a whole string's, in place of `vf` and `vf_max`;
+    `series` may then be left out. `strings` are those of each of the `chips`.
     """
-    chip, vin_min = find_part(part), vin_min or vin
+    count, vf, vf_max = one_led(series, vf, vf_max, string_voltage, string_voltage_max)
+    if chips < 1:
+        raise FileError(f"the request: --chips must be 1 or more, not {chips}")
+    request = Request(
+        code=part,
+        name=name,
+        vin=vin,
+        vin_min=vin_min or vin,
+        vin_max=vin_max or vin,
+        bias=bias,
+        chips=chips,
+        strings=strings,
+        series=count,
+        vf=vf,
+        vf_max=vf_max,
+        current=current,
+        max_current=max_current,
+        dimming=dimming,
+        switching_frequency=switching_frequency,
+        ambient_max=ambient_max,
+    )
+    if reasons := list(obstacles(request)):
+        raise _refusal(request, reasons)
+    failed = []
+    for attempt in _attempts(request):
+        tables, board, broken = _try(request, attempt)
+        if not broken:
+            remarks = [*_panel_remarks(request, board, series is None), *_remarks(board, request)]
+            comments = "".join(f"{REMARK}{in_ascii(remark)}\n" for remark in remarks)
+            return comments + _text(tables, dict(board.components))
+        failed.append(broken)
+    raise _refusal(request, _reasons(board, failed[0], failed[-1]))
+
+
+class _Attempt(NamedTuple):
+    vf_max: float
+    precise: bool  # with 0.1% resistors
+    values: list[float]  # for the OVP divider
+
+
+def _attempts(request: Request) -> list[_Attempt]:
+    """From the cheapest board to the one that is most likely to pass."""
+    highs = [request.vf_max] if request.vf_max else [request.vf * n for n in _VF_SPREADS]
+    attempts = [_Attempt(high, precise, E96) for high in highs for precise in (False, True)]
+    return [*attempts, _Attempt(highs[-1], True, E192)]
+
+
+def _try(request: Request, attempt: _Attempt) -> tuple[_Tables, Board, list[Rule]]:
+    """The best board of one attempt, with its tables and the rules that it breaks."""
+    chip, current, strings = request.part, request.current, request.strings
+    vin, vin_min, ambient_max = request.vin, request.vin_min, request.ambient_max
     ganged = _channels_a_string(chip, current, vin_min, strings or 1)
+    name = request.name or f"{chip.name} design"
     tables: _Tables = {
-        "": {"format": FORMAT, "name": name or f"{chip.name} design", "part": part.upper()},
-        "supply": _written("V", vin=vin, vin_min=vin_min, vin_max=vin_max or vin),
+        "": {"format": FORMAT, "name": name, "part": request.code.upper()},
+        "supply": _written("V", vin=vin, vin_min=vin_min, vin_max=request.vin_max),
         "leds": {
             "strings": chip.channels // ganged if strings is None else strings,
             "ganged": ganged,
-            "series": series,
-            **_written("V", vf=vf, vf_max=vf),
-            **_written("A", max_current=max_current or min(current * 1.25, CURRENT.high)),
+            "series": request.series,
+            **_written("V", vf=request.vf, vf_max=attempt.vf_max),
+            **_written("A", max_current=request.max_current or min(current * 1.25, CURRENT.high)),
         },
         "thermal": _written("°C", ambient=min(25, ambient_max), ambient_max=ambient_max),
+        "tolerances": {"resistors": "0.1 %"} if attempt.precise else {},
+        **_frequency_tables(request),
     }
-    if bias:
-        tables["supply"] |= _written("V", bias=bias)
+    if request.chips > 1 and chip.frame_rate:
+        tables[""]["chips"] = request.chips
+    if request.bias:
+        tables["supply"] |= _written("V", bias=request.bias)
     elif chip.bootstrap_vin and vin_min < chip.vin.low:
         tables["supply"]["bootstrap"] = True
     start = {"rset": around(chip.current_constant.typical * ganged / current, E96)[0]}
-    start |= _dimming_components(chip, dimming)
+    start |= _dimming_components(chip, request.dimming)
     start |= {"ovp_upper": 1e6, "ovp_lower": 30e3, "cout": _CAPACITORS[-1]}
     start |= next(_switches(chip)) | {"inductor_isat": 100.0}
+    fixed = _oscillator(request)
+    chosen = _choose(_load(_text(tables, start | fixed)), attempt.precise, attempt.values, fixed)
+    board = _load(_text(tables, chosen))
+    return tables, board, _broken(board)
 
-    highs = [vf_max] if vf_max else [vf * spread for spread in _VF_SPREADS]
-    attempts = [(high, precise, E96) for high in highs for precise in (False, True)]
-    refusals = []
-    for high, precise, values in [*attempts, (highs[-1], True, E192)]:
-        tables["leds"] |= _written("V", vf_max=high)
-        tables["tolerances"] = {"resistors": "0.1 %"} if precise else {}
-        board = _load(_text(tables, _choose(_load(_text(tables, start)), precise, values)))
-        refusals.append([rule for rule in check_board(board) if not rule.ok])
-        if not refusals[-1]:
-            remarks = _remarks(board, strings is None, high != highs[0])
-            comments = "".join(f"{REMARK}{_plain(remark)}\n" for remark in remarks)
-            return comments + _text(tables, dict(board.components))
-    raise DesignError(_refusal(board, refusals[0], refusals[-1]))
+
+def _broken(board: Board) -> list[Rule]:
+    return [rule for rule in check_board(board) if not rule.ok]
+
+
+def _frequency_tables(request: Request) -> _Tables:
+    """What selects the switching frequency that was asked for, on a part that has two."""
+    part, hertz = request.part, request.switching_frequency
+    if not hertz or part.oscillator_constant:
+        return {}
+    if "fsw" in part.straps:
+        return {"straps": {"fsw": "100%" if hertz == 600e3 else "0%"}}  # FN7600, Table 2
+    return {"firmware": _written("Hz", switching_frequency=hertz)}
+
+
+def _oscillator(request: Request) -> dict[str, float]:
+    """The resistor for the switching frequency that was asked for, on a part that takes one."""
+    constant, hertz = request.part.oscillator_constant, request.switching_frequency
+    if not (constant and hertz):
+        return {}
+    allowed, values = request.part.switching[0].frequency, around(constant.typical / hertz, E96)
+    inside = (ohms for ohms in values if allowed.low <= constant.typical / ohms <= allowed.high)
+    return {"rosc": next(inside, values[0])}
 
 
 def _channels_a_string(part: Part, current: float, vin_min: float, strings: int) -> int:
@@ -124,11 +201,13 @@ def _switches(part: Part) -> Iterator[dict[str, float]]:
     return (dict(zip(("rosc", "rsense", "inductor"), each, strict=True)) for each in choices)
 
 
-def _choose(board: Board, precise: bool, values: list[float]) -> dict[str, float]:
+def _choose(
+    board: Board, precise: bool, values: list[float], fixed: dict[str, float]
+) -> dict[str, float]:
     """The components, one group at a time: no later one undoes what an earlier one mended."""
     finest = _divider(board, [ohms for ohms in values if 5e5 < ohms < 2e6], values)
     board = _best(board, [finest] if precise else [_divider(board, [1e6], values), finest])
-    board = _best(board, _switches(board.part))
+    board = _best(board, (choice | fixed for choice in _switches(board.part)))
     board = _best(board, ({"cout": farads} for farads in _CAPACITORS))
     return {**board.components, "inductor_isat": math.ceil(board.switch_limit.high * 2) / 2}
 
@@ -165,14 +244,35 @@ def _divider(board: Board, uppers: list[float], values: list[float]) -> dict[str
     return {"ovp_upper": upper, "ovp_lower": lower}
 
 
-def _remarks(board: Board, strings_chosen: bool, binned: bool) -> Iterator[str]:
+def _panel_remarks(request: Request, board: Board, series_chosen: bool) -> Iterator[str]:
+    """What the board takes for granted about the panel."""
+    if series_chosen:
+        yield f"a string is taken to be {board.series} LEDs of {board.vf:g} V (see --series)"
+    if request.chips > board.chips:
+        yield (
+            f"this is one of {request.chips} circuits: the {board.part.name} forms no chain, "
+            "so each chip needs its own components and its own EN"
+        )
+    # The file's vf_min is as far below vf as its vf_max is above, so binning narrows both ends.
+    spread, lowest = _VF_SPREADS[0] - 1, f"at least {board.vf_min:g} V"
+    if board.vf_max < board.vf * (1 + spread - 1e-3):
+        if not request.vf_max:
+            yield f"only LEDs that are binned to at most {board.vf_max:g} V and {lowest} fit"
+        elif _broken(replace(board, vf_min=board.vf * (1 - spread))):
+            yield f"only LEDs that are binned to {lowest} fit"
+
+
+def _remarks(board: Board, request: Request) -> Iterator[str]:
     """What the user did not ask for, and must know to build the board."""
     part = board.part
     if board.ganged > 1:
-        count = f", so the board has {board.strings} and not {part.channels}" * strings_chosen
+        count = f", so the board has {board.strings} and not {part.channels}" * (
+            not request.strings
+        )
         yield f"the strings take {board.ganged} channels each{count}"
-    if binned:
-        yield f"only LEDs that are binned to at most {board.vf_max:g} V fit"
+    if board.switching_in_use != board.switching[0]:
+        hertz = format_quantity(board.switching_frequency, "Hz")
+        yield f"firmware must select {hertz} before it turns the light on"
     if board.resistor_tolerance < 0.01:
         yield "the resistors must be 0.1% ones"
     if board.bootstrap:
@@ -182,36 +282,38 @@ def _remarks(board: Board, strings_chosen: bool, binned: bool) -> Iterator[str]:
     yield from (str(rule) for rule in check_board(board) if not rule.within)
 
 
-def _refusal(board: Board, as_asked: list[Rule], at_best: list[Rule]) -> str:
+def _reasons(board: Board, as_asked: list[Rule], at_best: list[Rule]) -> list[str]:
     """The rules that no choice of the designer's can mend, with the values of the request."""
-    part, names = board.part, {rule.name for rule in at_best}
+    names = {rule.name for rule in at_best}
     lines = [str(rule) for rule in [r for r in as_asked if r.name in names] or at_best]
-    if part.biased_vin and not board.bias and board.vin_min < part.vin.low and _bias_helps(board):
-        lines.append(
-            f"With a separate 5 V bias for the chip, the boost can run from "
-            f"{part.biased_vin.low:g} V: give it as --bias."
-        )
-    return f"no {part.name} board can do that:\n  " + "\n  ".join(lines)
+    floor = board.part.duty_floor or board.switching_in_use.duty
+    if board.vout.low < (needed := board.vin_max / (1 - floor.low)):
+        volts = f"VOUT can be {board.vout.low:.4g} V, and must be at least {needed:.4g} V"
+        advice = "Use a lower supply or longer strings."
+        return [f"the LEDs' voltage is too near the supply: {volts}. {advice}", *lines]
+    return lines
 
 
-def _bias_helps(board: Board) -> bool:
-    biased = replace(board, bias=5.0, bootstrap=False)
-    biased = replace(biased, components=_choose(biased, True, E192))
-    return all(rule.ok for rule in check_board(biased))
+def _refusal(request: Request, reasons: list[str]) -> DesignError:
+    lines = [f"no {request.part.name} board can do that:", *reasons, *ways_out(request, _fits)]
+    return DesignError("\n  ".join(lines))
+
+
+def _fits(request: Request) -> bool:
+    """Whether a board can meet a request. Only the last attempt is made, to save time."""
+    try:
+        return not (any(obstacles(request)) or _try(request, _attempts(request)[-1])[2])
+    except (BadKeyError, DesignError):  # no board file can hold it
+        return False
 
 
 def _written(unit: str, **values: float) -> dict[str, Any]:
-    return {key: _plain(format_quantity(value, unit)) for key, value in values.items()}
-
-
-def _plain(text: str) -> str:
-    """In ASCII, so that the file survives any shell's redirection."""
-    return text.translate(str.maketrans({"Ω": "ohm", "µ": "u", "°": "", "×": "x", "±": "+/-"}))
+    return {key: in_ascii(format_quantity(value, unit)) for key, value in values.items()}
 
 
 def _text(tables: _Tables, components: dict[str, float]) -> str:
     values = {
-        key: _plain(format_quantity(n, _UNITS.get(key, "Ω"))) for key, n in components.items()
+        key: in_ascii(format_quantity(n, _UNITS.get(key, "Ω"))) for key, n in components.items()
     }
     lines = []
     for name, table in (tables | {"components": values}).items():

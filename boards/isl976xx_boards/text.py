@@ -26,6 +26,11 @@ def one_line(text: str) -> str:
     return re.sub("[\n\t]", "\ufffd", printable(text))
 
 
+def in_ascii(text: str) -> str:
+    """With units in ASCII, so that the text survives any shell's redirection."""
+    return text.translate(str.maketrans({"Ω": "ohm", "µ": "u", "°": "", "×": "x", "±": "+/-"}))
+
+
 def render(package: str, template: str, /, **values: Any) -> str:
     """Fill in a template that is in a package's folder. Values are escaped in an .html one."""
     return printable(_environment(package).get_template(template).render(values))

@@ -1,5 +1,7 @@
 """board design."""
 
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -156,7 +158,7 @@ def test_a_panel_on_one_lithium_cell_lights(tmp_path, part, bias, expected):
 def test_a_low_supply_is_refused_with_the_way_out(capsys):
     request = "board design --part isl97673 --vin 3V3 --series 5 --vf 3.2 --current 20mA"
     assert main(request.split()) == 1
-    _, rule, way_out = capsys.readouterr().err.splitlines()
+    _, rule, way_out, _ = capsys.readouterr().err.splitlines()
     assert ("lowest supply is 3.3 V" in rule, "--bias" in way_out) == (True, True)
     assert main([*request.split(), "--bias", "5V"]) == 0
     assert 'bias = "5 V"' in capsys.readouterr().out
@@ -175,3 +177,88 @@ def test_a_bias_is_offered_only_where_it_helps(part, vin, series, helps):
     with pytest.raises(DesignError) as refusal:
         design_board(part, vin=vin, series=series, vf=3.2, current=0.01)
     assert ("--bias" in str(refusal.value)) == helps
+
+
+def design(capsys, request):
+    """The exit status, the file and the messages."""
+    return main(["board", "design", "--part", *request.split()]), *capsys.readouterr()
+
+
+def test_a_panel_is_given_by_its_strings_voltage(tmp_path):
+    panel = {"vin": 24, "strings": 4, "current": 0.12, "vf": None, "string_voltage": 52.7}
+    made, text = designed(tmp_path, "isl97686", string_voltage_max=56.1, chips=2, **panel)
+    assert (made.series, made.vf, made.vf_max, made.chips) == (17, 3.1, 3.3, 2)
+    assert "taken to be 17 LEDs" in text
+    made, text = designed(tmp_path, "isl97686", series=16, **panel)
+    assert (made.series * made.vf, "taken to be" in text) == (pytest.approx(52.7, 1e-3), False)
+
+
+@pytest.mark.parametrize(
+    ("part", "hertz", "written"),
+    [
+        ("isl97671a", 1.2e6, "firmware must select 1.2 MHz"),
+        ("isl97635a", 600e3, "firmware must select 600 kHz"),
+        ("isl97676", 1.2e6, 'fsw = "0%"'),  # FN7600, Table 2
+        ("isl97686", 500e3, 'rosc = "100 kohm"'),  # FN7953, Equation 4
+        ("isl97686", 180e3, 'rosc = "274 kohm"'),  # 280 kΩ is nearer, and below the range
+    ],
+)
+def test_the_switching_frequency_is_the_one_asked_for(tmp_path, part, hertz, written):
+    made, text = designed(tmp_path, part, vin=12, series=8, current=0.02, switching_frequency=hertz)
+    assert written in text
+    assert made.switching_in_use.frequency.typical == pytest.approx(hertz, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("asked", "reason", "ways"),
+    [
+        ("isl97671a --vin 12 --series 3 --strings 6", "below the supply", ["in series: "]),
+        ("isl97671a --vin 13 --series 4 --strings 6", "too near the supply", ["in series: "]),
+        (
+            "isl97671a --vin 5 --series 3 --strings 7",
+            "7 strings on each chip",
+            ["as one: --strings 1 --current 140mA", "--chips 2 --strings 4"],
+        ),
+        ("isl97686 --vin 24 --series 16 --strings 8", "at most 4", ["--chips 2 --strings 4"]),
+        ("isl97671a --vin 24 --series 17 --strings 4", "at most 45 V", ["--part ISL97686."]),
+        (
+            "isl97673 --vin 12 --series 9 --switching-frequency 1M",
+            "600 kHz or 1.2 MHz",
+            ["Leave out", "--part ISL97686."],
+        ),
+    ],
+)
+def test_a_refusal_gives_the_reason_and_ways_out_that_work(capsys, asked, reason, ways):
+    asked += " --vf 3.2 --current 20mA"
+    status, _, said = design(capsys, asked)
+    assert (status, reason in said, [way for way in ways if way not in said]) == (1, True, [])
+    for flags in re.findall(r": (--.*?)(?:\.$|\. | or )", said, re.MULTILINE):
+        assert design(capsys, f"{asked} {flags}")[0] == 0
+
+
+def test_a_string_given_as_one_led_is_pointed_to_the_right_option(capsys):
+    panel = "isl97686 --vin 24 --strings 4 --current 120mA"
+    flags = "--string-voltage 52.7V --string-voltage-max 56.1V"
+    assert flags in design(capsys, f"{panel} --series 1 --vf 52.7 --vf-max 56.1")[2]
+    assert design(capsys, f"{panel} {flags}")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--series 9", "give --series and --vf, or --string-voltage"),
+        ("--vf 3 --string-voltage 30", "not for both"),
+        ("--string-voltage 30 --string-voltage-max 29", "is below --string-voltage"),
+        ("--string-voltage 30 --series 0", "--series must be 1 or more"),
+        ("--string-voltage 30 --chips 0", "--chips must be 1 or more"),
+    ],
+)
+def test_a_panel_that_is_not_described_is_a_bad_argument(capsys, flags, cause):
+    status, _, said = design(capsys, f"isl97673 --vin 12 --current 20mA {flags}")
+    assert (status, cause in said) == (2, True)
+
+
+@pytest.mark.parametrize("vf_max", [None, 3.25])
+def test_the_binning_note_names_the_low_end_for_a_string_near_the_supply(tmp_path, vf_max):
+    made, text = designed(tmp_path, "isl97671a", vin=12, series=4, current=0.02, vf_max=vf_max)
+    assert (f"at least {made.vf_min:g} V fit" in text, made.vf_min > 3.04) == (True, True)

@@ -1,6 +1,8 @@
 """isl976xx board ..."""
 
 import argparse
+import csv
+import io
 import json
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,9 @@ from isl976xx_boards import (
 )
 from isl976xx_boards.board_file import CURRENT, FORWARD, HERTZ, SUPPLY, TEMPERATURE
 from isl976xx_boards.designer import REMARK
+from isl976xx_boards.parts_list import list_parts
+from isl976xx_boards.text import in_ascii
+from isl976xx_boards.toml_file import Range
 from isl976xx_hil.cli.common import (
     FAILED,
     FINE,
@@ -29,16 +34,25 @@ from isl976xx_hil.cli.common import (
     say_text,
 )
 
+_STRING = Range("V", 1, 300)
+_SWITCHING = Range("Hz", 1e4, 1e7)
+
 
 def add_commands(commands: Any) -> None:
     """Add board and what is under it."""
-    board = commands.add_parser("board", help="List, check and design boards.")
+    board = commands.add_parser(
+        "board", help="List, check and design boards, and list their parts."
+    )
     commands = board.add_subparsers(required=True, metavar="COMMAND")
     command(commands, "list", _list)
 
     parser = command(commands, "check", _check)
     parser.add_argument("board", metavar="NAME|FILE")
     parser.add_argument("--json", action="store_true")
+
+    parser = command(commands, "parts", _parts)
+    parser.add_argument("board", metavar="NAME|FILE")
+    parser.add_argument("--csv", action="store_true", help="for a spreadsheet")
 
     parser = command(commands, "design", _design)
     parser.add_argument("--part", required=True)
@@ -47,16 +61,22 @@ def add_commands(commands: Any) -> None:
         ("vin-min", SUPPLY, False, "default: --vin"),
         ("vin-max", SUPPLY, False, "default: --vin"),
         ("bias", SUPPLY, False, "a separate supply for the chip; --vin then feeds only the boost"),
-        ("vf", FORWARD, True, "of one LED, at full current"),
+        ("vf", FORWARD, False, "of one LED, at full current"),
         ("vf-max", FORWARD, False, "default: 5%% above --vf, or less if only that fits"),
+        ("string-voltage", _STRING, False, "of a whole string, in place of --vf"),
+        ("string-voltage-max", _STRING, False, "in place of --vf-max"),
         ("current", CURRENT, True, "of one string, such as 20mA"),
         ("max-current", CURRENT, False, "the LEDs' rating; default: 25%% above --current"),
         ("dimming", HERTZ, False, "the dimming frequency; default: 200Hz"),
+        ("switching-frequency", _SWITCHING, False, "of the boost; default: the part's usual one"),
         ("ambient-max", TEMPERATURE, False, "default: 50C"),
     ):
         parser.add_argument(f"--{name}", type=quantity(allowed), required=required, help=text)
-    parser.add_argument("--series", type=int, required=True, help="LEDs in a string")
-    parser.add_argument("--strings", type=int, help="default: as many as the part can take")
+    parser.add_argument(
+        "--series", type=int, help="LEDs in a string; optional with --string-voltage"
+    )
+    parser.add_argument("--strings", type=int, help="on each chip; default: as many as it can take")
+    parser.add_argument("--chips", type=int, help="default: 1")
     parser.add_argument("--name", type=str)
     parser.add_argument("--out", type=Path, metavar="FILE", help="a new file; default: print it")
 
@@ -139,6 +159,23 @@ def _say_verdict(rules: list[Rule]) -> None:
         say(f"{broken} of {len(rules)} rules are broken.")
     else:
         say("No rule is broken." if outside else f"All {len(rules)} rules hold.")
+
+
+def _parts(arguments: argparse.Namespace) -> int:
+    """List every component of a board, with its value, least ratings and source."""
+    board = load_board(arguments.board)
+    rows = [["component", "quantity", "value", "least ratings", "note", "source"]]
+    rows += [[str(cell) for cell in item] for item in list_parts(board)]
+    if arguments.csv:  # no cell holds text from the board file, so none can be a formula
+        page = io.StringIO()
+        csv.writer(page, lineterminator="\n").writerows(rows)
+        say_text(in_ascii(page.getvalue().rstrip()))
+    else:
+        say_table(rows)
+    for rule in check_board(board):
+        if not rule.ok:
+            complain(f"warning: the board breaks a rule: {rule}")
+    return FINE
 
 
 def _design(arguments: argparse.Namespace) -> int:

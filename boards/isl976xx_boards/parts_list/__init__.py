@@ -1,0 +1,180 @@
+"""Every component of a board, with its value, its least ratings and its source."""
+
+import math
+from collections.abc import Iterator
+
+from isl976xx_boards import boost, corners
+from isl976xx_boards.board import Board
+from isl976xx_boards.parts_list.applications import APPLICATIONS, Application
+from isl976xx_boards.parts_list.item import NOT_GIVEN, Item, least, tie
+from isl976xx_boards.standard_values import E12, around
+from isl976xx_boards.units import format_quantity
+
+
+def list_parts(board: Board) -> list[Item]:
+    """The parts list. Quantities are for the whole board, in which each chip has its own boost."""
+    application = APPLICATIONS[board.part.name]
+    items = [
+        Item("LED driver", 1, board.part.name, "", "", "Ordering Information"),
+        *_power_stage(board),
+        *_external_switch(board),
+        *_fault_switch(board, application),
+        *_settings(board, application),
+        *_ovp(board, application),
+        *_strings(board, application),
+        *application.own(board),
+        *_chip_supply(board),
+    ]
+    sheet = board.part.datasheet
+    return [
+        item._replace(quantity=item.quantity * board.chips, source=f"{sheet}, {item.source}")
+        for item in items
+    ]
+
+
+def _rms(cycle: boost.Cycle, share: float) -> float:
+    """Amperes in a part that carries the inductor's ramp for this share of the period."""
+    return math.sqrt(share * (cycle.peak**2 + cycle.peak * cycle.valley + cycle.valley**2) / 3)
+
+
+def _power_stage(board: Board) -> Iterator[Item]:
+    """An open string takes VOUT to the OVP level, so that sets the voltage ratings."""
+    worst, parts, volts = corners.worst(board), board.components, least(board.ovp.high, "V")
+    cycle, peak = worst.cycle, least(worst.cycle.peak, "A")
+    # The AC part of a triangular current is at most a third of its peak, at any supply.
+    ratings = f"{least(board.vin_max, 'V')}, {least(cycle.peak / 3, 'A')} RMS ripple"
+    note = "The supply to ground. X5R or X7R."
+    yield Item("Input capacitor", 1, "10 µF", ratings, note, "Input Capacitor")
+
+    limit = board.switch_limit.high
+    saturation = max(parts["inductor_isat"], cycle.peak, limit * board.part.limit_below_saturation)
+    ratings = f"{least(saturation, 'A')} saturation, {least(_rms(cycle, 1 - cycle.idle), 'A')} RMS"
+    ratings += f", {_within(board.inductor_tolerance)}"
+    if ohms := parts.get("inductor_resistance"):
+        ratings += f", resistance at most {format_quantity(ohms, 'Ω')}"
+    note = f"Shielded. It peaks at {peak}, and at up to {least(limit, 'A')} in a fault."
+    yield Item("Inductor", 1, format_quantity(parts["inductor"], "H"), ratings, note, "Inductor")
+
+    ratings = f"{volts} reverse, {least(worst.load, 'A')} average, {peak} peak"
+    yield Item("Diode", 1, "Schottky", ratings, "The switch node to VOUT.", "Schottky Diode")
+
+    # COUT carries the diode's current less its average, which is the load.
+    conducts = 2 * worst.load / (cycle.peak + cycle.valley)
+    ripple = math.sqrt(max(_rms(cycle, conducts) ** 2 - worst.load**2, 1e-6))
+    esr = format_quantity(parts.get("cout_esr", 0.01), "Ω")
+    ratings = f"{volts}, {least(ripple, 'A')} RMS ripple, ESR at most {esr}"
+    note = "VOUT to ground. The value is what must be left at VOUT, where a ceramic has lost some."
+    farads = format_quantity(parts["cout"], "F")
+    yield Item("Output capacitor (cout)", 1, farads, ratings, note, "Output Capacitors")
+
+
+def _external_switch(board: Board) -> Iterator[Item]:
+    if "rsense" not in board.components:
+        return
+    cycle = corners.worst(board).cycle
+    rms, ohms = _rms(cycle, cycle.duty), board.components["rsense"]
+    ratings = (
+        f"{least(board.ovp.high + boost.DIODE, 'V')} drain, 10 V gate, "
+        f"{least(board.switch_limit.high, 'A')} peak, {least(max(rms, 1e-3), 'A')} RMS"
+    )
+    note = "Gate on GD. The text names no type, and gives the gate drive's figures for 1 nF."
+    yield Item("Boost MOSFET", 1, "N-channel", ratings, note, "Electrical Specifications, VGD")
+    sense = _resistor(board, "Sense resistor", "rsense", "The source to PGND.", "Equation 5")
+    yield sense._replace(ratings=f"{least(max(rms**2 * ohms, 1e-3), 'W')}, {sense.ratings}")
+    yield _resistor(board, "Oscillator resistor", "rosc", "OSC to AGND.", "Equation 4")
+
+
+def _fault_switch(board: Board, application: Application) -> Iterator[Item]:
+    if not application.fault_clamp:
+        return
+    source = application.fault_source
+    if board.bootstrap or 0 < board.bias < board.vin_max:
+        why = "VOUT on the VIN pin" if board.bootstrap else "a bias below the supply"
+        note = f"Not fitted: it cannot be used with {why} (FN7709, Low Voltage Operations)."
+        yield tie("Fault FET", note, source)
+        return
+    cycle = corners.worst(board).cycle
+    ratings = (
+        f"{least(board.vin_max, 'V')} drain, {application.fault_clamp:g} V gate, "
+        f"{least(board.switch_limit.high, 'A')} peak, {least(_rms(cycle, 1 - cycle.idle), 'A')} RMS"
+    )
+    note = "Optional, between the supply and the inductor, gate on FAULT. The text names no type."
+    yield Item("Fault FET", 1, "P-channel", ratings, note, source)
+    if application.gate_capacitor:
+        note = "Optional, gate to source, for less inrush current."
+        volts = f"{application.fault_clamp:g} V"
+        yield Item("Fault FET capacitor", 1, "1 nF to 5 nF", volts, note, source)
+
+
+def _within(tolerance: float) -> str:
+    return f"{tolerance * 100:g}% tolerance"
+
+
+def _resistor(board: Board, name: str, key: str, note: str, source: str) -> Item:
+    ohms = format_quantity(board.components[key], "Ω")
+    return Item(f"{name} ({key})", 1, ohms, _within(board.resistor_tolerance), note, source)
+
+
+def _settings(board: Board, application: Application) -> Iterator[Item]:
+    parts, source = board.components, application.set_source
+    for key, pin in (("rset", application.set_pin), ("rset2", "ISET2")):
+        if key in parts:
+            note = f"{pin} to ground. The text recommends {application.set_tolerance}."
+            yield _resistor(board, "Current resistor", key, note, source)
+    if "rdim" in parts:
+        note = "The dimming voltage to ISET."
+        yield _resistor(board, "Analog dimming resistor", "rdim", note, "Figure 17")
+    if board.vsync or not board.dimming:
+        return
+    note, source = f"{application.dimming_pin} to ground.", application.dimming_source
+    if "cfpwm" in parts:
+        farads, within = format_quantity(parts["cfpwm"], "F"), _within(board.capacitor_tolerance)
+        yield Item("Dimming capacitor (cfpwm)", 1, farads, within, note, source)
+    else:
+        yield _resistor(board, "Dimming resistor", "rfpwm", note, source)
+
+
+def _ovp(board: Board, application: Application) -> Iterator[Item]:
+    source, volts = application.ovp_source, least(board.ovp.high, "V")
+    upper = _resistor(board, "OVP upper resistor", "ovp_upper", "VOUT to OVP.", source)
+    yield upper._replace(ratings=f"{volts}, {upper.ratings}")
+    yield _resistor(board, "OVP lower resistor", "ovp_lower", "OVP to ground.", source)
+    if not application.ovp_capacitors:
+        yield Item("OVP capacitors", 0, NOT_GIVEN, "", "The text calls for none.", source)
+        return
+    # The texts ask for 30 pF or more, and their example has 100 pF.
+    ratio = board.components["ovp_upper"] / board.components["ovp_lower"]
+    pairs = [(c, around(c * ratio, E12)[0]) for c in E12 if 30e-12 < c < 101e-12]
+    best = min(pairs, key=lambda pair: abs(pair[1] / pair[0] - ratio))
+    high, low = (format_quantity(farads, "F") for farads in best)
+    yield Item("OVP upper capacitor", 1, high, volts, "Across the upper resistor.", source)
+    note = "Across the lower resistor, so that the capacitors divide as the resistors do."
+    yield Item(
+        "OVP lower capacitor", 1, low, least(board.part.ovp_reference.high, "V"), note, source
+    )
+
+
+def _strings(board: Board, application: Application) -> Iterator[Item]:
+    used, size = application.channels[: len(board.fitted)], board.ganged
+    pins = ", ".join("+".join(used[n : n + size]) for n in range(0, len(used), size))
+    value = f"{board.series} LEDs of {board.vf_min:.4g} V to {board.vf_max:.4g} V"
+    amperes = least(board.highest_current * size, "A")
+    source = "High Current Applications" if size > 1 else "Pin Descriptions"
+    yield Item("LED string", board.strings, value, amperes, f"VOUT to {pins}.", source)
+    if farads := application.channel_capacitor:
+        value, volts = format_quantity(farads, "F"), least(board.ovp.high, "V")
+        note = "Each used channel to VOUT. Up to 4.7 nF: more lowers ripple and slows the edges."
+        yield Item("Channel capacitor", len(used), value, volts, note, "Channel Capacitor")
+    else:
+        note = "The text calls for none."
+        yield Item("Channel capacitor", 0, NOT_GIVEN, "", note, "Component Selections")
+    if unused := application.channels[len(used) :]:
+        yield tie(f"Unused {', '.join(unused)}", *application.unused)
+
+
+def _chip_supply(board: Board) -> Iterator[Item]:
+    if board.bootstrap:
+        yield tie("VIN pin", "Tie to VOUT.", "Low Voltage Operations")
+    elif board.bias:
+        note = f"The VIN pin to ground. That pin takes the {board.bias:g} V bias."
+        yield Item("Bias capacitor", 1, NOT_GIVEN, least(board.bias, "V"), note, "Pin Descriptions")

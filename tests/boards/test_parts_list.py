@@ -1,0 +1,104 @@
+"""board parts. The expected values are from the datasheets' application sections."""
+
+import csv
+import re
+
+import pytest
+
+from isl976xx_boards import bundled_boards, corners, load_board, parse_quantity
+from isl976xx_boards.parts_list import list_parts
+from isl976xx_hil.cli import main
+from support.boards import board, board_text
+
+
+def parts(name, **changes):
+    return {item.component: item for item in list_parts(board(name, **changes))}
+
+
+def rating(item, word, unit):
+    return parse_quantity(re.search(rf"([\d.]+ m?{unit}) ?{word}", item.ratings)[1], unit)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("isl97671a", ["10 kΩ", "3.3 nF", "390 pF", "not given"]),
+        ("isl97673", ["not given"] * 4),
+        ("isl97635a", ["500 Ω", "33 nF", "100 nF", "not given"]),
+        ("isl97676", ["not given"] * 3 + ["1.5 nF"]),
+        ("isl97686", ["25 kΩ", "2.2 nF", "47 pF", "1 nF"]),
+    ],
+)
+def test_the_compensation_and_the_channel_capacitors(name, values):
+    names = ("Compensation Rc", "Compensation Cc1", "Compensation Cc2", "Channel capacitor")
+    assert [parts(name)[each].value for each in names] == values
+
+
+def test_the_ovp_capacitors_of_the_worked_example():
+    found = parts("isl97673", components={"ovp_upper": "990k", "ovp_lower": "30k"})
+    pair = [found[f"OVP {side} capacitor"].value for side in ("upper", "lower")]
+    assert pair == ["100 pF", "3.3 nF"]
+
+
+def test_the_output_is_rated_for_the_highest_ovp_level():
+    found, level = parts("isl97671a"), 1.24 * (1 + 1.01e6 / 29.7e3)
+    for name in ("Diode", "Output capacitor (cout)", "OVP upper capacitor"):
+        assert level <= rating(found[name], "", "V") <= level + 0.1
+
+
+@pytest.mark.parametrize("name", ["isl97676", "isl97686"], ids=["discontinuous", "continuous"])
+def test_the_rms_currents_against_a_sampled_waveform(name):
+    worst, found = corners.worst(load_board(name)), parts(name)
+    cycle, steps = worst.cycle, [(n + 0.5) / 1000 for n in range(1000)]
+    ramp = [cycle.valley + (cycle.peak - cycle.valley) * step for step in steps]
+    square = sum(amperes**2 for amperes in ramp) / len(ramp)
+    inductor = (square * (1 - cycle.idle)) ** 0.5
+    assert rating(found["Inductor"], "RMS", "A") == pytest.approx(inductor, rel=0.01)
+    conducts = worst.load / (sum(ramp) / len(ramp))
+    ripple = (square * conducts - worst.load**2) ** 0.5
+    assert rating(found["Output capacitor (cout)"], "RMS", "A") == pytest.approx(ripple, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "component", "words"),
+    [
+        ("isl97676", {"straps": {"fsw": "40%"}}, "FSW upper resistor", "150 kΩ"),
+        ("isl97676", {"straps": {"fsw": "0%"}}, "FSW pin", "ground"),
+        ("isl97673-pwm", {}, "SEL2 pin", "Leave open"),
+        ("isl97671a-pwm", {}, "SDA and SCL pins", "ground"),
+        ("isl97671a", {"supply": {"bias": 5}}, "Fault FET", "Not fitted"),
+        ("isl97671a", {"supply": {"bootstrap": True}}, "VIN pin", "VOUT"),
+        ("isl97671a", {"leds": {"strings": 2, "ganged": 3}}, "LED string", "CH0+CH1+CH2, CH3"),
+        ("isl97635a", {"supply": {"bias": 5}}, "VDC pin", "VIN"),
+        ("isl97635a", {"leds": {"strings": 5}}, "Unused IIN5", "does not say"),
+        ("isl97686", {"leds": {"strings": 2}}, "Unused CH3, CH4", "ground"),
+        ("isl97686", {"straps": {"vsync": 240}}, "PLL loop filter", "not given"),
+    ],
+)
+def test_the_list_follows_the_board(name, changes, component, words):
+    item = parts(name, **changes)[component]
+    assert words in item.value + item.note
+
+
+def test_each_chip_of_a_chain_has_its_own_parts():
+    found = parts("isl97686", chips=3)
+    assert (found["Boost MOSFET"].quantity, found["Channel capacitor"].quantity) == (3, 12)
+
+
+@pytest.mark.parametrize("name", bundled_boards())
+def test_the_csv_has_the_files_components_and_nothing_to_evaluate(name, tmp_path, capsys):
+    (tmp_path / "b.toml").write_text(board_text(name, name="=1+1"))
+    assert main(["board", "parts", str(tmp_path / "b.toml"), "--csv"]) == 0
+    text = capsys.readouterr().out
+    rows = list(csv.reader(text.splitlines()))
+    assert (text.isascii(), ";" in text, {len(row) for row in rows}) == (True, False, {6})
+    assert [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))] == []
+    keys = {key for key in load_board(name).components if not key.startswith("inductor")}
+    assert keys <= set(re.findall(r"\((\w+)\)", text))
+
+
+def test_a_board_that_breaks_a_rule_is_listed_with_a_warning(tmp_path, capsys):
+    (tmp_path / "b.toml").write_text(board_text("isl97686", leds={"series": 2}))
+    assert main(["board", "parts", str(tmp_path / "b.toml")]) == 0
+    said = capsys.readouterr()
+    assert ("Boost MOSFET" in said.out, "breaks a rule" in said.err) == (True, True)
