@@ -4,12 +4,14 @@ import itertools
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from firmware import ROOT
 from isl976xx_boards import load_board
 from isl976xx_hil import VirtualBench, load_bench, run
 from isl976xx_hil.bench.template import new_bench_file
+from isl976xx_hil.curves import characterise
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results import Result
 from isl976xx_hil.station import Station
@@ -52,6 +54,16 @@ def scan_to_verdict(seed: int) -> float:
     return shown - scanned
 
 
+def curves_time(name: str, dialect: str | None = None) -> float:
+    """Seconds of `hil curves` on the fully equipped bench, with a supply of this dialect."""
+    file = VirtualBench(name).file
+    wiring = replace(file, supply_setup=replace(file.supply_setup, dialect=dialect))
+    with tempfile.TemporaryDirectory() as folder:
+        found = characterise(load_board(name), VirtualBench(name, wiring=wiring), Path(folder))
+    assert found.outcome == "done"
+    return found.result.bench_time
+
+
 def rows() -> Iterator[Row]:
     for name, budget in BUDGETS.items():
         bench = VirtualBench(name)
@@ -64,3 +76,6 @@ def rows() -> Iterator[Row]:
     yield Row("bench time of isl97671a, --quick / budget", quick.bench_time, 6, "s", 1)
     slowest = max(map(scan_to_verdict, range(10)))
     yield Row("hil station, from scan to verdict / budget", slowest, 3.5, "s", 1)
+    for words, dialect in (("", None), (", with a slow supply", "siglent-spd3303x")):
+        slowest = max(curves_time(name, dialect) for name in BUDGETS)
+        yield Row(f"bench time of hil curves{words} / budget", slowest, 120, "s", 1)

@@ -26,7 +26,7 @@ from isl976xx_hil.scenarios.selection import select
 from isl976xx_hil.scenarios.session import Session
 
 
-class _FailedError(BaseException):
+class FailedError(BaseException):
     """Ends a run at a failure, for the reason that it gives. No scenario should catch it."""
 
 
@@ -90,13 +90,9 @@ def run(
 
     def on_check(check: Check) -> None:
         estimate.tell()
-        if check.verdict != "fail":
-            return
-        rating = board.part.vout_max.high
-        if check.probe in OUTPUT_VOLTS and (check.measured or 0) > rating:
-            raise _FailedError(f"Stopped, since VOUT can go above its rating of {rating:g} V.")
-        if stop_at_failure:
-            raise _FailedError("Stopped at the first failure.")
+        stop_above_rating(board, check)
+        if stop_at_failure and check.verdict == "fail":
+            raise FailedError("Stopped at the first failure.")
 
     try:
         with (
@@ -107,14 +103,14 @@ def run(
             for scenario in chosen:
                 first = len(session.checks)
                 with estimate.timing(scenario, result):
-                    _play(scenario, session)
+                    play(scenario, session)
                 if progress and len(session.checks) > first:
                     progress(scenario.title, session.checks[first:])
         if strict and result.unseen:
             result.problem = "With --strict, a check that the bench could not make is no pass."
     except BaseException as error:
-        result.problem = _problem(error)
-        if not (isinstance(error, _FailedError | NoAnswerError) and result.failures):
+        result.problem = problem_of(error)
+        if not (isinstance(error, FailedError | NoAnswerError) and result.failures):
             raise
     finally:
         if result.bench:  # or else it was refused before it began
@@ -143,7 +139,15 @@ def whole_plan(board: Board, scenarios: str | os.PathLike[str] | None = None) ->
     return [*ours, *(each for each in own if each.applies(board))]
 
 
-def _play(scenario: Scenario, session: Session) -> None:
+def stop_above_rating(board: Board, check: Check) -> None:
+    """Raise `FailedError` if a check shows that VOUT can damage the board."""
+    rating = board.part.vout_max.high
+    if check.verdict == "fail" and check.probe in OUTPUT_VOLTS and (check.measured or 0) > rating:
+        raise FailedError(f"Stopped, since VOUT can go above its rating of {rating:g} V.")
+
+
+def play(scenario: Scenario, session: Session) -> None:
+    """Run one scenario from a dark board. What it lacks, or a failed transfer, becomes a check."""
     session.scenario, session.scenario_label = scenario.title, scenario.label
     LOG.info("scenario: %s", scenario.title)
     try:
@@ -162,11 +166,12 @@ def _play(scenario: Scenario, session: Session) -> None:
         )
 
 
-def _problem(error: BaseException) -> str:
+def problem_of(error: BaseException) -> str:
+    """Why a run ended early, for its reports."""
     if isinstance(error, KeyboardInterrupt):
         return f"Interrupted by {str(error) or 'Ctrl-C'}."
     return (
         str(error)
-        if isinstance(error, BenchError | FileError | _FailedError)
+        if isinstance(error, BenchError | FileError | FailedError)
         else f"Stopped by {error!r}."
     )

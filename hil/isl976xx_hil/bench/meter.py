@@ -98,6 +98,17 @@ class Meter:
             raise SkipError(lacks.QUICKER_HOST.needs)
         return found
 
+    def with_pwm_for(self, seconds: float, read: Callable[[], _T]) -> _T:
+        """Settle, then read instruments for up to this long, with any PWM queued beforehand."""
+
+        def measure() -> _T:
+            self._sustain(seconds + self._spare())
+            found = read()
+            self._sustain(0)  # which notices a queue that has run out
+            return found
+
+        return self._with_pwm(measure, False)
+
     def capture(self, probes: Sequence[str], seconds: float | None = None) -> list[Signal]:
         """What each of the analyser's probes sees."""
         if not (analyser := self._bench.analyser):

@@ -7,7 +7,7 @@ from typing import Any
 
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.virtual_bench import VirtualBench
-from isl976xx_hil.cli import capture, run, selftest, station, summary
+from isl976xx_hil.cli import capture, curves, run, selftest, station, summary
 from isl976xx_hil.cli.common import FAILED, FINE, command, say, say_text
 from isl976xx_hil.cli.where import (
     add_board_and_bench,
@@ -30,7 +30,7 @@ def add_commands(commands: Any) -> None:
     parser = command(commands, "doctor", _doctor)
     for add in (add_board_and_bench, add_virtual, add_out):
         add(parser)
-    for module in (run, station, summary, selftest, capture):
+    for module in (run, station, curves, summary, selftest, capture):
         module.add_commands(commands)
     add_board_and_bench(command(commands, "identify", _identify), "isl97686")
 

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -47,16 +47,21 @@ def save(result: Result, folder: Path, log: str = "") -> None:
 
 
 def save_somewhere(result: Result, folder: Path, log: str) -> None:
-    """As `save`. If that fails, they go to a temporary folder, which the FileError names."""
+    """As `save`, but to a temporary folder if that fails."""
+    somewhere(lambda place: save(result, place, log), folder)
+
+
+def somewhere(write: Callable[[Path], None], folder: Path) -> None:
+    """Write to a folder. If that fails, write to a temporary one, which the FileError names."""
     try:
-        save(result, folder, log)
+        write(folder)
     except FileError as error:
         try:
             spare = Path(tempfile.mkdtemp(prefix="isl976xx-result-"))
         except OSError:
             raise error from None
         try:
-            save(result, spare, log)
+            write(spare)
         except FileError:
             spare.rmdir()
             raise error from None
@@ -73,9 +78,9 @@ def save_texts(texts: Mapping[str, str], folder: Path) -> None:
             (folder / f"{name}.old").unlink()
 
 
-def set_aside(folder: Path) -> None:
+def set_aside(folder: Path, files: Sequence[str] = FILES) -> None:
     """Rename an earlier run's files, so that they cannot pass for those of a new one."""
-    for name in (*FILES, LOG_FILE):
+    for name in (*files, LOG_FILE):
         try:
             (folder / name).replace(folder / f"{name}.old")
         except (FileNotFoundError, NotADirectoryError):

@@ -84,7 +84,7 @@ class _ScenarioRow(NamedTuple):
         return cls(title, verdict, counts, tightest, checks)
 
 
-def _values(board: Board) -> dict[str, str]:
+def board_values(board: Board) -> dict[str, str]:
     """The board file's tables, each on one line, as they were written."""
     lines = {
         name: ", ".join(f"{key} = {value}" for key, value in table.items())
@@ -109,7 +109,7 @@ def to_html(result: Result) -> str:
         result=result,
         text=text,
         board=board,
-        values=_values(board),
+        values=board_values(board),
         chart=_current_chart(result),
         scenarios=[_ScenarioRow.of(title, checks) for title, checks in scenarios.items()],
         plots={title: _sweep_plots(title, checks) for title, checks in sweeps.items()},

@@ -1,7 +1,7 @@
 """The one way that a report draws: marks on two axes, as SVG that a template takes as it is."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -33,10 +33,18 @@ class Axis:
     def from_zero(cls, title: str, most: float) -> Self:
         """From 0 to `most`, with a few round numbers."""
         most = max(most, 1e-3)
-        decade = 10.0 ** math.floor(math.log10(most / 5))
-        step = next(decade * each for each in (1, 2, 5, 10) if most / (decade * each) < 6)
+        step = _round_step(most)
         ticks = [(n * step, f"{n * step:g}") for n in range(int(most / step) + 1)]
         return cls(title, 0, most, ticks)
+
+    @classmethod
+    def linear(cls, title: str, values: Sequence[float], least_step: float = 0.01) -> Self:
+        """A little more than the range of the values, with a few round numbers."""
+        room = max(0.06 * (max(values) - min(values)), 0.6 * least_step)
+        low, high = min(values) - room, max(values) + room
+        step = max(least_step, _round_step(high - low))
+        steps = range(math.ceil(low / step), math.floor(high / step) + 1)
+        return cls(title, low, high, [(n * step, f"{n * step:g}") for n in steps])
 
     @classmethod
     def of_names(cls, title: str, names: Sequence[str]) -> Self:
@@ -51,11 +59,17 @@ class Axis:
         return (value - self.low) / (self.high - self.low)
 
 
+def _round_step(span: float) -> float:
+    """1, 2 or 5 times a power of ten, of which fewer than six fit into the span."""
+    decade = 10.0 ** math.floor(math.log10(span / 5))
+    return next(decade * each for each in (1, 2, 5, 10) if span / (decade * each) < 6)
+
+
 class Plot:
     """Each mark has a `style`, which is a class of the stylesheet. Sizes are in pixels."""
 
     def __init__(self, title: str, x: Axis, y: Axis, width: int = 420, height: int = 190) -> None:
-        self._x, self._y = x, y
+        self._x, self._y, self._size = x, y, (width, height)
         left, right, top, bottom = _MARGINS if x.ticks or y.ticks else (0, 0, 0, 0)
         self._left, self._right, self._top, self._bottom = left, width - right, top, height - bottom
         about = {"viewBox": f"0 0 {width} {height}", "role": "img", "aria-label": title}
@@ -86,6 +100,26 @@ class Plot:
         """Mark a point. The note shows when the pointer rests on it."""
         x, y = self._place(point)
         SubElement(self._add("circle", style, cx=x, cy=y, r=2.5), "title").text = note
+
+    def error_bar(self, point: Point, error: float, style: str) -> None:
+        """Draw a bar from `error` below a point to as far above it."""
+        x, top = self._place((point[0], point[1] + error))
+        _, bottom = self._place((point[0], point[1] - error))
+        path = f"M{x - 3:g} {top:g}h6m-3 0V{bottom:g}m-3 0h6"
+        self._add("path", f"error {style}", d=path)
+
+    def legend(self, styles: Mapping[str, str]) -> None:
+        """Name the lines of these styles, in rows that are added below the plot."""
+        width, height = self._size
+        x, y = self._left, height + 10
+        for words, style in styles.items():
+            length = 34 + 6 * len(words)
+            if x + length > width:
+                x, y = self._left, y + 15
+            self._add("polyline", style, points=f"{x},{y - 4} {x + 18},{y - 4}")
+            self._text(words, "start", x=x + 22, y=y)
+            x += length
+        self._svg.set("viewBox", f"0 0 {width} {y + 5}")
 
     def label(self, point: Point, words: str, style: str) -> None:
         """Write just above a point."""

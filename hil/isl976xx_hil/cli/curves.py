@@ -1,0 +1,60 @@
+"""isl976xx hil curves."""
+
+import argparse
+from typing import Any
+
+from isl976xx_hil.bench.virtual_bench import VirtualBench
+from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, say
+from isl976xx_hil.cli.where import (
+    add_board_and_bench,
+    add_out,
+    add_virtual,
+    bench_of,
+    board_of,
+    out_folder,
+)
+from isl976xx_hil.curves import characterise
+from isl976xx_hil.reports import text
+from isl976xx_hil.reports.curves import FILES, PAGE, status
+from isl976xx_hil.reports.folder import set_aside
+from isl976xx_hil.results import NOTICE
+from isl976xx_hil.results.curves import Characterisation, Curve
+
+_STATUSES = {"done": FINE, "fail": FAILED, "incomplete": BENCH_FAILED}
+
+
+def add_commands(commands: Any) -> None:
+    """Add curves."""
+    parser = command(commands, "curves", _curves)
+    for add in (add_board_and_bench, add_virtual, add_out):
+        add(parser)
+
+
+def _curves(arguments: argparse.Namespace) -> int:
+    """Measure the datasheet's curves on a board; write curves.html, curves.csv and bench.log."""
+    if arguments.out:  # before anything can refuse the run
+        set_aside(arguments.out, FILES)
+    board = board_of(arguments, powers=not arguments.virtual)
+    bench = bench_of(arguments, board)
+    say(f"{board.name} ({board.part.name})")
+    if isinstance(bench, VirtualBench):
+        say(NOTICE)
+    with out_folder(arguments, f"{board.part.name}-curves", "Curves", PAGE) as folder:
+        found = characterise(board, bench, folder, on_curve=_tell, on_end=_conclude)
+    return _STATUSES[found.outcome]
+
+
+def _tell(curve: Curve) -> None:
+    say(f"  {curve.title:48}{status(curve)}")
+
+
+def _conclude(found: Characterisation) -> None:
+    result = found.result
+    for check in result.failures:
+        say(f"\nFAIL  {check.heading}")
+        for label, words in text.explain(check).items():
+            say(f"  {label:10}{words}")
+    measured = sum(bool(curve.series) for curve in found.curves)
+    count = f"{measured} of {len(found.curves)} curves, in {result.bench_time:.0f} s at the bench"
+    words = (f"{found.outcome.upper()}: {count}.", result.problem, result.notice)
+    say("\n" + " ".join(filter(None, words)))

@@ -1,0 +1,76 @@
+"""Characterises a board, as its datasheet characterises the maker's own."""
+
+import functools
+import io
+from collections.abc import Callable
+from pathlib import Path
+
+from isl976xx_boards import Board
+from isl976xx_hil.attempt import attempt, new_result
+from isl976xx_hil.bench.log import logging_to
+from isl976xx_hil.bench.opening import BenchLike
+from isl976xx_hil.curves.catalogue import empty_curves
+from isl976xx_hil.curves.readings import Reader
+from isl976xx_hil.curves.sweeps import SWEEPS, Sweep
+from isl976xx_hil.errors import NoAnswerError
+from isl976xx_hil.interrupts import uninterrupted
+from isl976xx_hil.reports.curves import FILES, save_curves
+from isl976xx_hil.reports.folder import set_aside, somewhere
+from isl976xx_hil.results.curves import Characterisation, Curve
+from isl976xx_hil.runner import FailedError, play, problem_of, stop_above_rating
+from isl976xx_hil.scenarios import dimming, ovp
+from isl976xx_hil.scenarios.scenario import scenario
+from isl976xx_hil.scenarios.session import Session
+
+# These can show a VOUT that is unsafe, and they tell the reference which current constant to take.
+_FIRST = (ovp.from_the_floor, dimming.full_current)
+
+
+def characterise(
+    board: Board,
+    bench: BenchLike,
+    out: Path,
+    *,
+    on_curve: Callable[[Curve], None] = lambda curve: None,
+    on_end: Callable[[Characterisation], None] = lambda found: None,
+) -> Characterisation:
+    """Measure each curve that the bench can. However it ends, `out` gets what was measured."""
+    set_aside(out, FILES)
+    result, curves, log = new_result(board, bench), empty_curves(board), io.StringIO()
+    found = Characterisation(result, list(curves.values()))
+    guard = functools.partial(stop_above_rating, board)
+    try:
+        with logging_to(log), attempt(board, bench, result, guard) as session:
+            _measure(session, curves, on_curve)
+    except BaseException as error:
+        result.problem = problem_of(error)
+        if not (isinstance(error, FailedError | NoAnswerError) and result.failures):
+            raise
+    finally:
+        if result.bench:  # or else it was refused before it began
+            try:
+                with uninterrupted():
+                    somewhere(functools.partial(save_curves, found, log.getvalue()), out)
+            finally:
+                on_end(found)
+    return found
+
+
+def _measure(session: Session, curves: dict[str, Curve], on_curve: Callable[[Curve], None]) -> None:
+    for each in _FIRST:
+        if each.applies(session.board):
+            play(each, session)
+    reader = Reader(session)
+    for sweep in SWEEPS:
+        drawn = [curves[key] for key in sweep.curves]
+        _play_sweep(sweep, reader, drawn)
+        for curve in drawn:
+            on_curve(curve)
+
+
+def _play_sweep(sweep: Sweep, reader: Reader, curves: list[Curve]) -> None:
+    """As a scenario, so that it starts dark, and what the bench lacks is noted."""
+    session, first = reader.session, len(reader.session.checks)
+    play(scenario(curves[0].title, *sweep.needs)(lambda _: sweep.measure(reader, *curves)), session)
+    for curve in curves:
+        curve.needs = list(dict.fromkeys(c.needs for c in session.checks[first:] if c.needs))
