@@ -76,6 +76,6 @@ def rows() -> Iterator[Row]:
     yield Row("bench time of isl97671a, --quick / budget", quick.bench_time, 6, "s", 1)
     slowest = max(map(scan_to_verdict, range(10)))
     yield Row("hil station, from scan to verdict / budget", slowest, 3.5, "s", 1)
-    for words, dialect in (("", None), (", with a slow supply", "siglent-spd3303x")):
+    for words, dialect in (("", None), (", with a slow supply", "korad")):
         slowest = max(curves_time(name, dialect) for name in BUDGETS)
         yield Row(f"bench time of hil curves{words} / budget", slowest, 120, "s", 1)

@@ -126,7 +126,7 @@ def test_no_frequency_is_used_that_the_inductor_does_not_suit(tmp_path):
 
 
 def test_it_stops_before_full_current_if_the_ovp_level_is_above_the_rating(tmp_path):
-    wrong = Assembly(components={"ovp_upper": 1.4})
+    wrong = Assembly(components={"ovp_upper": 1.2})
     bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"), _assembly=wrong)
     found, curves = measure(bench, tmp_path)
     assert (found.outcome, is_safe(bench.rig)) == ("fail", True)

@@ -56,5 +56,5 @@ def _conclude(found: Characterisation) -> None:
             say(f"  {label:10}{words}")
     measured = sum(bool(curve.series) for curve in found.curves)
     count = f"{measured} of {len(found.curves)} curves, in {result.bench_time:.0f} s at the bench"
-    words = (f"{found.outcome.upper()}: {count}.", result.problem, result.notice)
-    say("\n" + " ".join(filter(None, words)))
+    parts = (f"{found.outcome.upper()}: {count}.", result.problem, result.notice)
+    say("\n" + " ".join(filter(None, parts)))
