@@ -5,15 +5,19 @@ use_directory_urls: false
 exclude_docs: _hooks/
 hooks: [docs/_hooks/pages.py]
 theme:
-  name: readthedocs
-  highlightjs: false
-  navigation_depth: 2
+  name: material
+  font: false  # it would be fetched
+  features: [navigation.sections, navigation.footer, search.highlight]
+extra:
+  polyfills: [iframe-worker.js]
 extra_css: [site.css]
 markdown_extensions: [pymdownx.superfences, pymdownx.highlight]
 not_in_nav: source/
 validation:
   anchors: warn
 plugins:
+  - search
+  - offline
   - mkdocstrings:
       handlers:
         python:

@@ -1,4 +1,4 @@
-"""MkDocs hooks that add the README, the examples and the reference to the pages in docs/."""
+"""MkDocs hooks that add the pages at the top, the examples and the reference to those in docs/."""
 
 import re
 import sys
@@ -13,20 +13,28 @@ import reference
 
 ROOT = Path(__file__).parents[2]
 _LANGUAGES = {".py": "python", ".toml": "toml", ".yaml": "yaml"}
+_AT_THE_TOP = {
+    "README.md": "index.md",
+    "CHANGELOG.md": "changelog.md",
+    "CONTRIBUTING.md": "contributing.md",
+}
 _LINK_OUT = re.compile(r"(?<=\]\()\.\./([^)#]+)")
 
 
 def on_config(config: Any) -> None:
-    """The manual's pages come in the order in which the README links to them."""
-    linked = re.findall(r"^\| \[.*?\]\(docs/([\w-]+\.md)", _readme(), re.MULTILINE)
-    pages = dict.fromkeys([*linked, *sorted(path.name for path in ROOT.glob("docs/*.md"))])
-    listed = [f"reference/{name}.md" for name in (*reference.TITLES, "commands")]
-    config.nav = [{"Home": "index.md"}, {"Manual": list(pages)}, {"Reference": listed}]
+    """The pages come in the groups and the order of the README's tables."""
+    groups = {
+        title: re.findall(r"^\| \[.*?\]\(docs/([\w-]+\.md)", table, re.MULTILINE)
+        for title, table in re.findall(r"^### (.*)\n([^#]*)", _readme(), re.MULTILINE)
+    }
+    groups["Names and commands"] = [f"reference/{n}.md" for n in (*reference.TITLES, "commands")]
+    groups["The project"] = list(_AT_THE_TOP.values())[1:]
+    config.nav = [{"Home": "index.md"}, *({title: pages} for title, pages in groups.items())]
 
 
 def on_files(files: Files, config: Any) -> None:
     """Add the pages that are made here."""
-    pages = {"index.md": _readme().replace("](docs/", "](").replace("](examples", "](../examples")}
+    pages = {page: _moved_into_docs(name) for name, page in _AT_THE_TOP.items()}
     pages |= {f"reference/{name}.md": text for name, text in reference.pages()}
     texts = [pages["index.md"], *(file.content_string for file in files.documentation_pages())]
     for target in {target for text in texts for target in _LINK_OUT.findall(text)}:
@@ -45,8 +53,13 @@ def _readme() -> str:
     return (ROOT / "README.md").read_text("utf-8")
 
 
+def _moved_into_docs(name: str) -> str:
+    text = (ROOT / name).read_text("utf-8")
+    return re.sub(r"\]\((?!docs/|#|https?:)", "](../", text).replace("](docs/", "](")
+
+
 def _page_of(target: str) -> str:
-    return "index.md" if target == "README.md" else f"source/{target.strip('/')}.md"
+    return _AT_THE_TOP.get(target) or f"source/{target.strip('/')}.md"
 
 
 def _listing(target: str) -> Iterator[str]:

@@ -16,7 +16,8 @@ from isl976xx_sim import SharedBus, Simulator
 from support.process import on_a_pi
 
 PAGES = {
-    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    path: path.read_text("utf-8")
+    for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "driver/README.md"])
 }
 FIRMWARE_PAGE = PAGES[ROOT / "docs" / "firmware.md"]
 WALK_THROUGH, HASTY = re.findall(r"```python\n(.*?)```", FIRMWARE_PAGE, re.DOTALL)[:2]
@@ -26,7 +27,8 @@ BLOCKS = [
     for n, block in enumerate(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
     if block != HASTY  # which is wrong on purpose, and is run for what it prints
 ]
-SESSIONS = re.findall(r"```console\n\$ isl976xx ([^\n]*)\n(.*?)```", FIRMWARE_PAGE, re.DOTALL)
+CONSOLE = re.compile(r"```console\n(.*?)```", re.DOTALL)
+SAVED = re.compile(r"`(\w+\.py)`(?:(?!```).){0,200}?\n\n```python\n(.*?)```", re.DOTALL)
 
 
 def run_on_a_board(code, folder):
@@ -68,15 +70,35 @@ def test_a_block_in_the_docs(code, monkeypatch, tmp_path):
         assert {check.verdict for check in bench.checks} == {"pass"}
 
 
-@pytest.mark.parametrize(("command", "printed"), SESSIONS, ids=range(len(SESSIONS)))
-def test_what_the_walk_through_prints(command, printed, monkeypatch, tmp_path, capsys):
+@pytest.mark.parametrize(
+    "path", [p for p in PAGES if CONSOLE.search(PAGES[p])], ids=lambda p: p.name
+)
+def test_what_a_page_says_its_commands_print(path, monkeypatch, tmp_path, capsys):
+    """Programs that the page names are saved first. In the output, "..." stands for any text."""
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "code.py").write_text(WALK_THROUGH, "utf-8")
-    (tmp_path / "hasty.py").write_text(HASTY, "utf-8")
-    main(shlex.split(command))
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for name, code in reversed(SAVED.findall(PAGES[path])):
+        (tmp_path / name).write_text(code, "utf-8")
     # The times move by a few milliseconds whenever the driver's transfers change.
     blur = functools.partial(re.sub, r"(?<=\.\d)\d\d s", " s")
-    assert blur(capsys.readouterr().out) == blur(printed)
+    for session in "".join(CONSOLE.findall(PAGES[path])).split("$ isl976xx ")[1:]:
+        command, _, quoted = session.partition("\n")
+        main(shlex.split(command))
+        printed = blur(capsys.readouterr().out)
+        pattern = ".*".join(map(re.escape, re.split(r"\.\.\.\n?", blur(quoted))))
+        assert re.fullmatch(pattern, printed, re.DOTALL), f"{command}\n{printed}"
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", PAGES[ROOT / "README.md"], re.MULTILINE)
+    assert sorted(listed) == sorted(path.name for path in ROOT.glob("docs/*.md"))
+
+
+def test_the_table_of_parts_is_the_datasheets():
+    for part in PARTS.values():
+        volts, milliamps = part.vout_max.high, 1000 * part.current_max.high
+        row = f"| {part.name} | {part.channels} | {volts:g} V | {milliamps:g} mA |"
+        assert row in PAGES[ROOT / "docs" / "design.md"]
 
 
 DUTIES = {
@@ -137,5 +159,5 @@ def test_links_lead_somewhere(path):
         assert linked.exists(), target
         headings = re.findall(r"^#+ (.*)", PAGES.get(linked, ""), re.MULTILINE)
         assert not anchor or anchor in [
-            h.lower().replace("'", "").replace(" ", "-") for h in headings
+            re.sub("[',]", "", h.lower()).replace(" ", "-") for h in headings
         ]

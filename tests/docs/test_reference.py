@@ -11,14 +11,20 @@ import pytest
 
 import isl976xx
 from firmware import ROOT
+from support.browser import chromium
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", folder]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(folder):
     return {p.relative_to(folder).as_posix(): p.read_text("utf-8") for p in folder.rglob("*.html")}
 
 
@@ -76,3 +82,13 @@ def test_the_manual_is_there_and_no_page_fetches_anything(site):
     assert {f"{path.stem}.html" for path in ROOT.glob("docs/*.md")} <= site.keys()
     fetches = re.compile(r'<(?:script|link|img)[^>]*(?:src|href)="(?:https?:)?//')
     assert [name for name, page in site.items() if fetches.search(page)] == []
+
+
+def test_search_works_from_a_file(folder, tmp_path):
+    page = chromium(
+        f"{(folder / 'index.html').as_uri()}?q=DPST",
+        tmp_path,
+        "--dump-dom",
+        "--virtual-time-budget=20000",
+    )
+    assert re.search(r'href="[^"]*glossary.html[^"]*" class="md-search-result__link', page)

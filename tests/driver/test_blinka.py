@@ -39,7 +39,7 @@ def test_i2c_on_an_ft232h(name):
 
 
 def test_an_unplugged_ft232h_says_so_and_the_manuals_recipe_goes_on_after_a_replug():
-    page = (ROOT / "docs" / "driver.md").read_text("utf-8")
+    page = (ROOT / "docs" / "driver-details.md").read_text("utf-8")
     recipe = re.search(r"```py\n(.*?flush_cache.*?)```", page, re.DOTALL)[1]
     unplug = """
         from isl976xx import BusError

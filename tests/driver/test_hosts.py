@@ -133,7 +133,7 @@ def test_a_chip_that_wakes_with_its_backlight_on_does_not_flash_at_1_khz(host):
 
 @pytest.mark.parametrize("host", GAPS_IN_FULL_DUTY)
 def test_the_manuals_way_to_dim_by_pin_in_spite_of_the_gaps(host):
-    page = (ROOT / "docs" / "driver.md").read_text("utf-8")
+    page = (ROOT / "docs" / "driver-details.md").read_text("utf-8")
     code = next(block for block in page.split("```") if "as first_pulse" in block)
     with on_host("isl97673", host) as sim:
         wire(sim, "en").value = False

@@ -30,7 +30,7 @@ CALLS = st.one_of(
     st.tuples(st.just("switching_frequency"), st.sampled_from([600_000, 1_200_000])),
     st.tuples(st.sampled_from(["restore", "clear_faults"]), st.none()),
 )
-CALLBACKS = st.one_of(  # what docs/driver.md lets a timer do in the middle of another call
+CALLBACKS = st.one_of(  # what docs/driver-details.md lets a timer do in the middle of another call
     st.tuples(st.sampled_from(["pwm_level", "dc_level"]), LEVELS),
     st.tuples(st.just("status"), st.none()),
 )
@@ -145,7 +145,7 @@ class Recovery(RuleBasedStateMachine):
         self.watched(action, ceiling)
 
     def flash_of_a_restart(self, trouble=None):
-        """The limit in docs/driver.md: the pin is held high, and the bus cannot yet say "off"."""
+        """A limit in the manual: the pin is held high, and the bus cannot yet say "off"."""
         late = self.slow or trouble in ("one NACK", "NACKs")
         return self.asked(pwm_duty=1) if late and self.keeps_registers and self.drives_pwm else 0
 

@@ -1,9 +1,6 @@
 """report.html, as headless Chromium lays it out."""
 
-import os
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -14,6 +11,7 @@ from isl976xx_hil import VirtualBench, run
 from isl976xx_hil.reports.folder import FILES
 from isl976xx_hil.reports.text import sensitivity
 from support.boards import board, quick_bench
+from support.browser import chromium
 
 NAME = '<script>document.title="x"</script><img src=x> & "Ω" \x1b'
 
@@ -39,29 +37,8 @@ def folder(tmp_path_factory):
     return made
 
 
-def chromium(folder, *options):
-    program = shutil.which("chromium") or pytest.skip("Chromium is not installed")
-    quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    command = [
-        program,
-        "--headless",
-        *quiet.split(),
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    command += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command += [
-        f"--user-data-dir={folder / 'profile'}",
-        *options,
-        (folder / "report.html").as_uri(),
-    ]
-    return subprocess.run(
-        command, capture_output=True, encoding="utf-8", check=True, timeout=90
-    ).stdout
-
-
 def test_the_page(folder):
-    page = Page(chromium(folder, "--dump-dom"))
+    page = Page(chromium((folder / "report.html").as_uri(), folder, "--dump-dom"))
     ids = [attributes["id"] for _, attributes in page.tags if "id" in attributes]
     sections = "virtual channels scenarios plots questions skipped checks about"
     assert [each for each in ids if "-" not in each] == sections.split()
@@ -88,7 +65,7 @@ def test_the_page(folder):
 
 
 def test_it_prints(folder):
-    chromium(folder, f"--print-to-pdf={folder / 'report.pdf'}")
+    chromium((folder / "report.html").as_uri(), folder, f"--print-to-pdf={folder / 'report.pdf'}")
     assert 2 <= len(re.findall(rb"/Type /Page\b", (folder / "report.pdf").read_bytes())) <= 15
 
 
