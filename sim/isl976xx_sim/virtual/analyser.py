@@ -109,7 +109,8 @@ class VirtualAnalyser(Server):
 
 @functools.lru_cache(maxsize=8)
 def _switch_node(node: SwitchNode, rate: int, threshold: float) -> bytes:
-    count = _whole_periods(rate * node.period)
+    # With next to no load, as on a dead channel alone, the boost's pulses are minutes apart.
+    count = min(_whole_periods(rate * node.period), _CHUNK)
     return _looped(bytes(_LX * (node.volts(n / rate) > threshold) for n in range(count)))
 
 

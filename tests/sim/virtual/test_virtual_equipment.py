@@ -10,6 +10,7 @@ from pyftdi.ftdi import Ftdi
 from pyftdi.i2c import I2cController, I2cNackError
 
 from isl976xx_boards import load_board
+from isl976xx_hil import VirtualBench, open_session
 from isl976xx_sim import Variation
 from isl976xx_sim.virtual.ina228 import INA228 as Twin
 from isl976xx_sim.virtual.ina228 import INA238
@@ -107,3 +108,13 @@ def test_the_ina238_under_adafruits_library(sim):
     time.sleep(0.2)
     assert sensor.bus_voltage == pytest.approx(32.5, abs=0.05)
     assert sensor.shunt_voltage == pytest.approx(6 * 410.5 / 20.5e3, rel=0.002)
+
+
+def test_the_analyser_answers_when_the_boost_has_next_to_no_load(sigrok):
+    with VirtualBench("isl97686", defect="dead-channel") as bench, open_session(None, bench) as s:
+        chip = bench.rig.circuit.chips[0]
+        dead = chip.power.variation.channel_gains.index(0)
+        s.bench.kind.select(s.backlight, [dead, 4])
+        s.settle()
+        assert chip.switch_node.period > 1  # seconds, of which a capture needs few samples
+        assert s.capture_channels()[4].duty == 1
