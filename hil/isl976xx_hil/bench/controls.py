@@ -7,14 +7,17 @@ from collections.abc import Iterator
 from typing import Unpack
 
 from isl976xx_boards import Board
+from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.adapters import Adapter, PwmSource
+from isl976xx_hil.bench.adapters.frames import Frame, FrameRun
+from isl976xx_hil.bench.adapters.ft232h import FT232H
 from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.bench.instruments.analyser import Analyser
 from isl976xx_hil.bench.instruments.sensor import Sensor
 from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.links import PinLink, PwmLink
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
-from isl976xx_hil.errors import NackError
+from isl976xx_hil.errors import NackError, SkipError
 from isl976xx_hil.judge.limits import limit
 from isl976xx_hil.results.stimulus import Stimulus, StimulusDetails, StimulusKind
 from isl976xx_sim.chip import ADDRESS
@@ -37,11 +40,14 @@ class Controls:
         self.supply: Supply | None = None
         self.analyser = Analyser(file.analyser) if file.analyser else None
         self.source: PwmSource | None = None
+        self.frames: FrameRun | None = None
+        self.lock_time = 0.0  # seconds of `frames` before a measurement
         self.pwm: PwmLink | None = None
         self.enable: PinLink | None = None
         self.levels: dict[str, bool] = {}
         self.acting_relays: set[str] = set()
         self.vin = board.vin  # the supply's last setting
+        self._frame: Frame | None = None  # the last one
         self._started = time.perf_counter()
 
     @property
@@ -110,8 +116,34 @@ class Controls:
         """One frame to the chain."""
         reply = self.adapter.spi(data, hertz, mode)
         self.log("spi", write=data.hex(), hertz=hertz)
+        self._frame = Frame(data, hertz, mode)
         time.sleep(FRAME_GAP)
         return reply
+
+    @contextlib.contextmanager
+    def steady_frames(self, about: float, lock_time: float) -> Iterator[FrameRun]:
+        """Within this block, each measurement is made while the last frame is repeated.
+
+        :param about: frames a second
+        :param lock_time: seconds of them that come first
+        """
+        frame = self._frame
+        assert frame
+        if self.file.kernel_owns_bus or not isinstance(self.adapter, FT232H):
+            raise SkipError(*lacks.FRAME_SOURCE)
+
+        def report(rate: float) -> None:
+            self.log("frames", write=frame.data.hex(), rate=rate)
+
+        run = FrameRun(self.adapter, frame, about, report)
+        if not run.fits:
+            raise SkipError(*lacks.SHORTER_CHAIN)
+        self.frames, self.lock_time = run, lock_time
+        try:
+            yield run
+        finally:
+            self.frames, self.lock_time = None, 0.0
+            run.finish()  # or a purge of the FIFO could cut a command in two
 
     def pin(self, name: str) -> PinLink:
         """One of the pins in the bench file."""

@@ -11,6 +11,9 @@ QUICKER_HOST = Lack(
     "a quicker host, or a PWM source that runs by itself: the burst broke off",
     "some of the dimming by pin",
 )
+FRAME_SOURCE = Lack("an FT232H, to time the frames by its own clock", "VSYNC")
+STEADY_FRAMES = Lack("a quicker host: the run of frames broke off", "some of VSYNC")
+SHORTER_CHAIN = Lack("a shorter chain, whose frame fits this rate", STEADY_FRAMES.unseen)
 STEADY_PROBES = Lack(
     "a logic analyser's probes that read steadily: check their ground and their threshold",
     "some waveforms",

@@ -114,8 +114,9 @@ class Meter:
         if not (analyser := self._bench.analyser):
             raise SkipError(*lacks.ANALYSER)
         length = seconds or max(2.5 * self._period(), 200 / analyser.setup.samplerate)
+        feed = self._bench.frames.top_up if self._bench.frames else self._sustain
         return self._with_pwm(
-            lambda: analyser.capture(probes, length, lambda: self._sustain(_CAPTURE_LEAD)), False
+            lambda: analyser.capture(probes, length, lambda: feed(_CAPTURE_LEAD)), False
         )
 
     def steady_capture(self, probes: Sequence[str]) -> list[Signal]:
@@ -165,12 +166,13 @@ class Meter:
         wait = self.waits.step if stepped else self.waits.anything
         if last and last["kind"] in bench.file.relays:
             wait += bench.file.relays[last["kind"]].delay
+        wait = max(wait, bench.lock_time)
         since = last["time"] if last else 0.0
         return max(0.0, float(since) + wait + _PIN_PERIODS * self._pin_period() - bench.time)
 
     def _sustain(self, seconds: float) -> None:
-        if self._bench.source:
-            self._bench.source.sustain(seconds)
+        if source := self._bench.frames or self._bench.source:
+            source.sustain(seconds)
 
     def _hold(self, seconds: float, spare: float = 0.0) -> None:
         """Let time pass, with PWM on the pin for that long and some to spare."""
@@ -186,14 +188,14 @@ class Meter:
         self._hold(window.longest)
 
     def _with_pwm(self, measure: Callable[[], _T], stepped: bool) -> _T:
-        """Settle and measure, within one unbroken burst if the PWM source works in bursts."""
+        """Settle and measure, within one unbroken burst of PWM or run of frames, if any."""
         for _ in range(_TRIES):
             self._sustain(self._spare())
             self._hold(self._left(stepped), self._spare())
             found = measure()
             if self._finish():
                 return found
-        raise SkipError(*lacks.QUICKER_HOST)
+        raise SkipError(*(lacks.STEADY_FRAMES if self._bench.frames else lacks.QUICKER_HOST))
 
     def _spare(self) -> float:
         """Seconds of PWM to queue before a transfer, during which nothing feeds the burst."""
@@ -203,6 +205,7 @@ class Meter:
         """End the burst, and return whether it was unbroken."""
         bench = self._bench
         count, now = len(bench.stimuli), bench.time
-        unbroken = bench.source.finish() if bench.source else True
+        source = bench.frames or bench.source
+        unbroken = source.finish() if source else True
         self._moment = (count, now) if len(bench.stimuli) > count else None
         return unbroken

@@ -14,6 +14,7 @@ from isl976xx_hil.judge.reference import Reference
 from isl976xx_sim import Channel
 
 _Arguments = Sequence[float]
+LOCK_ERROR = 0.005  # of a frame's period: room for the pauses between an FT232H's commands
 
 
 class Observable(NamedTuple):
@@ -103,6 +104,9 @@ def _delay_band(reference: Reference, arguments: _Arguments, value: float) -> Ba
 
 
 def _frequency_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    if reference.board.vsync:
+        source = f"FN7953, VSYNC Function and Table 1; ±{LOCK_ERROR:.1%} assumed for the frame rate"
+        return Band.around(value, Limit(value * LOCK_ERROR, source, "assumed"))
     own = dimming_frequency(reference.board)
     follows = own and abs(_channel(reference, arguments).frequency / own.typical - 1) > 1e-6
     if arguments[1] or follows or not own:

@@ -1,11 +1,14 @@
 """The simulator at typical values, given each stimulus at the time that the bench applied it."""
 
+import math
 from collections.abc import Sequence
 
 from isl976xx_boards import Board
 from isl976xx_hil.results import Stimulus
 from isl976xx_sim import Recording, Simulator, Variation
 from isl976xx_sim.chip import ADDRESS
+
+_LONGEST_RUN = 30  # seconds of equal frames that are played in one go, whatever a file claims
 
 
 class Reference:
@@ -19,14 +22,16 @@ class Reference:
         self._stimuli = stimuli
         self._applied = 0
         self._fault: Recording | None = None
+        self._run: Stimulus | None = None  # of frames
+        self._next_frame = math.inf
 
     def run_to(self, count: int, time: float) -> None:
         """Apply the first `count` stimuli, and go on to `time`."""
         for stimulus in self._stimuli[self._applied : count]:
-            self.sim.advance(max(0.0, stimulus["time"] - self.sim.time))
+            self._advance_to(stimulus["time"])
             self._apply(stimulus)
         self._applied = max(self._applied, count)
-        self.sim.advance(max(0.0, time - self.sim.time))
+        self._advance_to(time)
 
     def read(self, register: int) -> int | None:
         """A register, or None if the chip would not answer."""
@@ -41,16 +46,32 @@ class Reference:
                     return sample.time - samples[0].time
         return None
 
+    def _advance_to(self, time: float) -> None:
+        sim = self.sim
+        self._next_frame = max(self._next_frame, time - _LONGEST_RUN)
+        while self._run and self._next_frame <= time:
+            sim.advance(max(0.0, self._next_frame - sim.time))
+            self._latch(self._run["write"])
+            self._next_frame += 1 / self._run["rate"]
+        sim.advance(max(0.0, time - sim.time))
+
+    def _latch(self, frame: str) -> None:
+        """A frame's time is that of its latch, so the frame itself must take none."""
+        mode = self.board.layout.spi_mode
+        self.sim.spi.configure(baudrate=10**12, polarity=mode >> 1, phase=mode & 1)
+        self.sim.spi.write(bytes.fromhex(frame))
+
     def _apply(self, stimulus: Stimulus) -> None:
         sim = self.sim
         match stimulus["kind"]:
             case "i2c":
                 if stimulus["ack"] and not stimulus.get("read"):  # a read changes nothing
                     sim.i2c.bus.transfer(ADDRESS, bytes.fromhex(stimulus["write"]), 0, 100e3)
-            case "spi":  # its time is that of the latch, so the frame itself must take none
-                mode = sim.board.layout.spi_mode
-                sim.spi.configure(baudrate=10**12, polarity=mode >> 1, phase=mode & 1)
-                sim.spi.write(bytes.fromhex(stimulus["write"]))
+            case "spi":
+                self._latch(stimulus["write"])
+            case "frames":
+                self._run = stimulus if stimulus["rate"] else None
+                self._next_frame = stimulus["time"]
             case "pin":
                 if pin := sim.pins.get(stimulus["name"]):
                     pin.drive(stimulus["duty"], stimulus.get("hertz"))

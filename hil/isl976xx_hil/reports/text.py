@@ -238,6 +238,8 @@ def _stimulus(each: Stimulus) -> str:
             return f"I2C {bytes.fromhex(out).hex(' ')}{reply}"
         case {"kind": "spi", "write": out}:
             return f"SPI {out[:64]}{'...' if len(out) > 64 else ''}"
+        case {"kind": "frames", "rate": rate}:
+            return f"that frame again, {rate:.5g} times a second" if rate else "frames stop"
         case {"kind": "pin", "name": name, "duty": duty}:
             level = {0.0: "low", 1.0: "high"}.get(
                 duty

@@ -11,6 +11,7 @@ from isl976xx_hil.scenarios import (
     questions,
     registers,
     supply,
+    vsync,
     waveforms,
 )
 from isl976xx_hil.scenarios.scenario import Scenario
@@ -87,8 +88,11 @@ _PLANS = {
         chain.each_channel,
         chain.linearity,
         chain.current_select,
+        chain.analog_dimming,
         dimming.enable_pin,
         waveforms.channels_in_order,
+        vsync.lock,
+        vsync.ignored,
         waveforms.switching,
         ovp.with_a_string_open,
         faults.open_string,

@@ -84,3 +84,10 @@ def current_select(s: Session) -> None:
         s.backlight.current_level = level
         asked = s.board.full_current(resistor).typical * 1000 * len(s.board.fitted)
         s.check_current(f"current_level = {level}", asked, counts=0)
+
+
+@scenario("analog dimming", when=lambda board: "rdim" in board.components, seconds=0.1)
+def analog_dimming(s: Session) -> None:
+    """A logic pin is no source for it: at 0 V the current can be above what the board allows."""
+    needs = "an adjustable voltage on rdim, at its lowest as EN rises; the harness drives none"
+    s.skip("LED current against VDIM", needs)

@@ -13,6 +13,7 @@ from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_hil.scenarios.vsync import check_lock
 from isl976xx_sim.chip import behaviour_of
 
 _ANALYSER, _SWITCHING = lacks.ANALYSER.needs, LX_PROBE.lack.unseen
@@ -71,7 +72,7 @@ def _check_channels(s: Session) -> list[int]:
     for n, signal in signals.items():
         _check_duty(s, "at brightness 0.25", n, signal, duty, 1)
     if board.vsync:
-        s.skip("frequency in VSYNC mode", "a source of frames that is steadier than USB")
+        check_lock(s, "frequency in VSYNC mode", 57, 60)  # a chip that runs free is 5% off
     elif duty < 1:
         _check_frequency(s, "dimming frequency", 0, signals[0], board.dimming is None)
     if len(signals) < board.chips * len(board.fitted):

@@ -148,6 +148,13 @@ def _flaky_when_fast(chain: Any, rng: random.Random) -> None:
     _wrap(chain, "shift", shift)
 
 
+def _locks(scale: Callable[[float, float], float]) -> _Inject:
+    """`scale` gets a healthy chip's scale of its frequency, and the frame rate."""
+    return lambda chain, rng: _wrap(
+        chain, "_vsync_scale", lambda f: scale(f(), chain._frame_rate())
+    )
+
+
 def _every(board: Board) -> bool:
     return True
 
@@ -344,6 +351,28 @@ _ALL = (
         lambda b: _chain(b) and "rset2" in b.components,
         _SENSOR,
         _asks(lambda chip, d, bit: d._replace(peak=chip.full_current)),
+    ),
+    Defect(
+        "vsync-never-locks",
+        lambda b: b.vsync,
+        _ANALYSER,
+        _locks(lambda scale, rate: 1.0),
+        of_the_chain=True,
+    ),
+    Defect(
+        "vsync-range-missing",  # 300 Hz is taken for 240 Hz
+        lambda b: b.vsync,
+        _ANALYSER,
+        _locks(lambda scale, rate: rate / 240 if rate > 270 else scale),
+        of_the_chain=True,
+    ),
+    Defect("vsync-wrong-multiple", lambda b: b.vsync, _ANALYSER, _varies(dimming=lambda b: 1.02)),
+    Defect(
+        "vsync-stuck-on",
+        lambda b: _chain(b) and not b.vsync,
+        _ANALYSER,
+        lambda chain, rng: setattr(chain, "board", replace(chain.board, vsync=240)),
+        of_the_chain=True,
     ),
 )
 DEFECTS: dict[str, Defect | AssemblyFault] = {each.name: each for each in _ALL}

@@ -1,5 +1,6 @@
 """An FT232H's USB side: its delays, its FIFOs and its latency timer."""
 
+import math
 import random
 from collections import deque
 from typing import NamedTuple
@@ -73,8 +74,11 @@ class VirtualFT232H:
         self.delay()
         if not self._engine:
             return
-        start = self._engine.time = max(self._engine.time, self._clock.now)
-        self._engine.run(data)
+        start = max(self._engine.time, self._clock.now)
+        self._run(self._engine, data)
+        if self._engine.resume_at < math.inf:
+            self._wait_for_room(self._engine, FIFO)
+            return
         queued = self._queued
         while queued and queued[0][1] <= self._clock.now:
             queued.popleft()
@@ -92,6 +96,8 @@ class VirtualFT232H:
         """One packet. Unless a reply was flushed, it comes when the latency timer runs out."""
         engine = self._engine
         data = b""
+        if engine:
+            self._wait_for_room(engine, 0)
         if engine and engine.replies:
             self._clock.advance_to(engine.time)
             data = bytes(engine.replies[: size - 2])
@@ -100,6 +106,20 @@ class VirtualFT232H:
             self._wait(self.latency)
         self.delay()
         return _STATUS + data
+
+    def _run(self, engine: MPSSE, data: bytes) -> None:
+        before = engine.resume_at
+        engine.run(data, self._clock.now)
+        if engine.resume_at not in (before, math.inf):
+            self._clock.at(engine.resume_at, lambda: self._resume(engine))
+
+    def _resume(self, engine: MPSSE) -> None:
+        if engine is self._engine:  # a reset drops what was queued
+            self._run(engine, b"")
+
+    def _wait_for_room(self, engine: MPSSE, most: int) -> None:
+        while engine.resume_at < math.inf and engine.waiting > most:
+            self._clock.advance_to(engine.resume_at)
 
     def _wait(self, seconds: float) -> None:
         self.busy += seconds

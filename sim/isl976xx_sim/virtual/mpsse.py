@@ -1,30 +1,46 @@
 """The FT232H's serial engine: turns commands into edges on pins (FTDI AN_108)."""
 
-from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, Header
+import math
+
+from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT, Header
 
 _OUT_FALLING, _BITS, _IN_FALLING, _LSB_FIRST, _WRITES, _READS = (1 << n for n in range(6))
-_ARGUMENTS = {0x80: 2, 0x82: 2, 0x86: 2, 0x9E: 2}
+_ARGUMENTS = {0x80: 2, 0x82: 2, 0x86: 2, 0x8F: 2, 0x9E: 2}
 _NO_EFFECT = (0x85, 0x96, 0x97)  # loopback off, and adaptive clocking, which nothing here holds
 _COMMAND_TIME = 0.5e-6  # pyftdi's figure for one "set bits"
 _OUTPUT_DELAY = 5e-9
 
 
 class MPSSE:
-    """`time` is when it finishes what it has been given. A command may arrive in pieces."""
+    """`time` is when it finishes what it has taken on. A command may arrive in pieces.
+
+    Setting a pin brings the simulation up to that time, and the host with it. So behind idle
+    clocks, which can be long, the engine stops before each such command until `resume_at`.
+    """
 
     def __init__(self, header: Header) -> None:
         self.time = float("-inf")
         self.replies = bytearray()
         self.flushed = False
+        self.resume_at = math.inf
         self._header = header
+        self._ahead = False  # of the host, by idle clocks
         self._pending = b""
         self._shifting = 0  # the opcode whose bytes are still coming
         self._left = 0
         self._out = self._direction = self._open_drain = 0
         self._base, self._divisor, self._three_phase = 6e6, 0, False
 
-    def run(self, data: bytes) -> None:
+    @property
+    def waiting(self) -> int:
+        """The bytes that it has not taken on yet."""
+        return len(self._pending)
+
+    def run(self, data: bytes, now: float) -> None:
         """Carry out commands."""
+        if self.resume_at == math.inf and self.time <= now:
+            self.time, self._ahead = now, False
+        self.resume_at = math.inf
         data, at = self._pending + data, 0
         while at < len(data):
             if self._left:
@@ -40,6 +56,9 @@ class MPSSE:
             else:
                 size = 1 if opcode & _BITS and not opcode & _WRITES else 2
             if at + size >= len(data):
+                break
+            if self._ahead and opcode in (0x80, 0x82) and self.time + _OUTPUT_DELAY > now:
+                self.resume_at = self.time + _OUTPUT_DELAY
                 break
             self._command(opcode, data[at + 1 : at + 1 + size])
             at += 1 + size
@@ -71,11 +90,22 @@ class MPSSE:
             self._base = 30e6 if opcode == 0x8A else 6e6
         elif opcode in (0x8C, 0x8D):
             self._three_phase = opcode == 0x8C
+        elif opcode == 0x8F:
+            self._idle(8 * (int.from_bytes(arguments, "little") + 1))
         elif opcode == 0x9E:
             self._open_drain = int.from_bytes(arguments, "little")
         elif opcode not in _NO_EFFECT:
             self._reply(0xFA)
             self._reply(opcode)
+
+    def _idle(self, count: int) -> None:
+        """Clocks with no data. With /CS high no chip listens, so their edges are left out."""
+        self._ahead = True
+        if self._out & SELECT:
+            self.time += count * (self._divisor + 1) / self._base
+        else:
+            for _ in range(count):
+                self._shift(0, 0, 1)
 
     def _reply(self, byte: int) -> None:
         self.replies.append(byte)

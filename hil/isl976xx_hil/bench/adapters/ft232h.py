@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+import struct
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from isl976xx_hil.errors import BenchError, NackError
 from isl976xx_sim.virtual import PRODUCT
 
 _SCL, _SDA_OUT, _SDA_IN, _CS = 1, 2, 4, 8
+FRAME_COMMANDS = 15  # bytes that `repeat` adds to each frame
 logging.getLogger("pyftdi").addHandler(logging.NullHandler())  # it would print each NACK
 
 
@@ -164,6 +166,20 @@ class FT232H:
             # clean-up of an interrupted run for more data.
             for start in range(0, len(data), 512):
                 self._port.write(data[start : start + 512], start=False, stop=False)
+
+    @logged("{0.description}: SPI [{1}], mode {2}, then {3} idle bytes, {4} times")
+    def repeat(self, data: bytes, mode: int, gap: int, count: int) -> None:
+        """Queue frames at the last one's clock. Returns once they are all in the FIFO.
+
+        The MPSSE cannot wait, so after each it clocks for `gap` bytes with /CS high.
+        """
+        idle = 0 if mode in (0, 3) else _SCL  # as in `spi`
+        write = Ftdi.WRITE_BYTES_PVE_MSB if idle else Ftdi.WRITE_BYTES_NVE_MSB
+        frame = self._bus(idle) + struct.pack("<BH", write, len(data) - 1) + data
+        frame += self._bus(idle) + self._bus(idle | _CS)  # the first is the hold time
+        frame += struct.pack("<BH", Ftdi.CLK_BYTES_NO_DATA, gap - 1)
+        with _usb_errors(self.url):
+            self._controller.ftdi.write_data(frame * count)
 
     @logged("{0.description}: drive {1} to {2:d}")
     def set_pin(self, name: str, level: bool) -> None:
