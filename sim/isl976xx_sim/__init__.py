@@ -3,11 +3,21 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__all__ = ["Channel", "Recording", "SharedBus", "Simulator", "Variation", "Violation"]
+__all__ = [
+    "VEML7700",
+    "Channel",
+    "Device",
+    "Recording",
+    "SharedBus",
+    "Simulator",
+    "Variation",
+    "Violation",
+]
 
 if TYPE_CHECKING:
     from isl976xx_sim.chip.channel import Channel
     from isl976xx_sim.chip.variation import Variation
+    from isl976xx_sim.devices import VEML7700, Device
     from isl976xx_sim.record.recording import Recording
     from isl976xx_sim.shared_bus import SharedBus
     from isl976xx_sim.simulator import Simulator
@@ -16,6 +26,8 @@ else:
     # pytest loads our plugin, and so this module, in every project that shares the environment.
     _HOMES = {
         "Channel": "chip.channel",
+        "Device": "devices",
+        "VEML7700": "devices",
         "Recording": "record.recording",
         "SharedBus": "shared_bus",
         "Simulator": "simulator",

@@ -8,11 +8,12 @@ from typing import Protocol
 
 from isl976xx_boards import Board
 from isl976xx_sim.chip import Chip
-from isl976xx_sim.chip.bus_chip import BusChip
+from isl976xx_sim.chip.bus_chip import ADDRESS, BusChip
 from isl976xx_sim.chip.chain import Chain, ChainChip
 from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.pwm_chip import PwmChip
 from isl976xx_sim.chip.variation import Variation
+from isl976xx_sim.devices import Device
 from isl976xx_sim.ports.i2c import I2CBus
 from isl976xx_sim.time.clock import Clock
 
@@ -26,6 +27,8 @@ class Circuit:
         self.clock = clock
         self.inputs = inputs = Inputs(board.vin, board.part.shared_enable, control == "i2c")
         self.bus = I2CBus()
+        self.bus.addresses = {ADDRESS} if control == "i2c" else set()
+        self.devices: list[Device] = []
         self.chain: Chain | None = None
         self.chips: Sequence[Chip]
         if control == "spi":

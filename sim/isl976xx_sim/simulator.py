@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Self, cast
+from typing import Any, Self, TypeVar, cast
 
 from isl976xx_boards import Board, Layout, load_board
 from isl976xx_sim.chip.channel import Channel
@@ -13,6 +13,7 @@ from isl976xx_sim.chip.pins import OutputPin
 from isl976xx_sim.chip.power import String
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import Circuit
+from isl976xx_sim.devices.device import Device, attach
 from isl976xx_sim.hosts.host import Host
 from isl976xx_sim.hosts.objects import Pins, i2c_of, spi_of
 from isl976xx_sim.hosts.profiles import Profile, find_host
@@ -21,6 +22,8 @@ from isl976xx_sim.ports.spi import SPIPort
 from isl976xx_sim.record.recording import Recording
 from isl976xx_sim.time.clock import Clock, Violation
 from isl976xx_sim.time.virtual_time import virtual_time
+
+_Device = TypeVar("_Device", bound=Device)
 
 
 class Simulator:
@@ -99,7 +102,7 @@ class Simulator:
     @property
     def i2c(self) -> I2CPort:
         """Stands in for a ``busio.I2C``, and is typed as one. On a host, it is the host's kind."""
-        if self.board.strapping.control != "i2c":
+        if self.board.strapping.control != "i2c" and not self._circuit.devices:
             raise AttributeError(f"the board {self.board.name!r} has no I2C bus")
         return cast(I2CPort, i2c_of(self._host)) if self._host else self._i2c
 
@@ -210,6 +213,12 @@ class Simulator:
             chip.power.strings = [String() for _ in chip.power.strings]
             chip.power.output_shorted = False
         self._circuit.load_changed()
+
+    def add_device(self, device: _Device) -> _Device:
+        """Put another device on the I²C bus, and return it."""
+        attach(device, self._circuit.bus, self._clock)
+        self._circuit.devices.append(device)
+        return device
 
     def record(self) -> Recording:
         """Start to record the channels, VOUT and the faults."""

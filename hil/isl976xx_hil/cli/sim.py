@@ -19,6 +19,10 @@ _MOST_SECONDS = 366 * 86_400
 _EVENTS = """\
 events:
   D9=low, D9=high, D9=free, A0=1.2V      a button or a knob on a pin of the host
+  turn=+4, turn=-1:GP10,GP11             detents of the program's encoder, or of one on two pins
+  type=TEXT                              a line on the console and on every open UART
+  lux=800                                the light on --device veml7700
+  reset                                  the host's reset button
   open=2, short=2[:LEDS], zener=2[:LEDS] a fault in the string on a channel
   short_output[=CHIP], repair            VOUT shorted; every fault in the load cleared
   vin=2V, temperature=160C (or free)     the supply, and the die
@@ -44,6 +48,7 @@ def add_commands(commands: Any) -> None:
     repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--at", nargs=2, metavar=("TIME", "EVENT"), help="such as --at 2s open=2", **repeated)
     add("--pin", metavar="SIGNAL=PIN", help="other wiring than the usual, as in en=D9", **repeated)
+    add("--device", metavar="veml7700|FILE.py", help="another one on the I²C bus", **repeated)
     add("--watch", action="store_true", help="run in real time, with bars and keys for faults")
     add("--out", metavar="DIR", help="write timeline.html, timeline.csv and timeline.vcd there")
 
@@ -55,7 +60,7 @@ def _run(arguments: argparse.Namespace) -> int:
     board = load_board(arguments.board or _USUAL_BOARD)
     events = [(_seconds(at), what) for at, what in arguments.at]
     seconds = _duration(arguments, max((at for at, _ in events), default=0))
-    run = Run(arguments.firmware, board, arguments.host, arguments.pin, events)
+    run = Run(arguments.firmware, board, arguments.host, arguments.pin, events, arguments.device)
     if arguments.watch:  # rich is slow to load, and must come before the program's own modules
         from isl976xx_hil.cli.sim_watch import watch
     host = run.sim.host.profile.name

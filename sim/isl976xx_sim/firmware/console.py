@@ -1,10 +1,8 @@
-"""The console of a program in `sim run`: its stdin, stdout and stderr."""
+"""The console of a program in `sim run`: its stdout and stderr."""
 
 import codecs
 import contextlib
 import io
-import math
-import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -39,37 +37,17 @@ class _Stdout(io.RawIOBase):
             self._take(rest)
 
 
-class _Stdin(io.RawIOBase):
-    """Nobody types, so a read waits for ever. For `select`, it has a pipe that stays empty."""
-
-    def __init__(self, clock: Clock, pipe: int) -> None:
-        self._clock, self._pipe = clock, pipe
-
-    def readable(self) -> bool:
-        return True
-
-    def fileno(self) -> int:
-        return self._pipe
-
-    def readinto(self, buffer: Any) -> int:
-        if self._clock.scheduler:
-            self._clock.scheduler.wait(math.inf)
-        return 0
-
-
 @contextlib.contextmanager
 def console(clock: Clock, take: Callable[[str], None]) -> Iterator[None]:
-    """Within this block, each line that is printed goes to `take`, and nothing can be read."""
+    """Within this block, each line that is printed goes to `take`."""
     with contextlib.ExitStack() as stack:
-        pipe, outputs = os.pipe(), (_Stdout(clock, take), _Stdout(clock, take))
-        for end in pipe:
-            stack.callback(os.close, end)
+        outputs = (_Stdout(clock, take), _Stdout(clock, take))
         for output in outputs:
             stack.callback(output.finish)
-        raws: tuple[Any, ...] = (_Stdin(clock, pipe[0]), *outputs)
+        raws: tuple[Any, ...] = outputs
         # The list keeps each one open, though a program may put its own wrapper in its place.
         streams = [io.TextIOWrapper(raw, "utf-8", "replace", write_through=True) for raw in raws]
-        for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
+        for name, stream in zip(("stdout", "stderr"), streams, strict=True):
             stack.callback(setattr, sys, name, getattr(sys, name))
             setattr(sys, name, stream)
         yield

@@ -1,11 +1,16 @@
 """Things that happen to a board, as `isl976xx sim run --at` spells them: ``open=2``, ``D9=low``."""
 
+import contextlib
+import math
 import re
 import unicodedata
 from collections.abc import Callable
 
 from isl976xx_boards import parse_quantity
 from isl976xx_sim.chip.pins import AnalogPin, Pin
+from isl976xx_sim.circuit import circuit_of
+from isl976xx_sim.devices import VEML7700
+from isl976xx_sim.hosts.encoder import check_detents
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 from isl976xx_sim.simulator import Simulator
 
@@ -26,6 +31,13 @@ def _numbers(value: str, form: str, least: int, most: int) -> list[int]:
     if not least <= len(parts) <= most or not all(re.fullmatch(r"[0-9]{1,6}", p) for p in parts):
         raise ValueError(f"expected {form}")
     return [int(part) for part in parts]
+
+
+def _number(value: str) -> float:
+    with contextlib.suppress(ValueError):
+        if math.isfinite(number := float(value.replace("−", "-"))):
+            return number
+    raise ValueError("expected a number, with no unit")
 
 
 def _repair(sim: Simulator, value: str) -> None:
@@ -56,6 +68,23 @@ def _fail(sim: Simulator, value: str) -> None:
     port.fail(*_numbers(value, "fail=TRANSFERS", 0, 1))
 
 
+def _turn(sim: Simulator, value: str) -> None:
+    match = re.fullmatch(r"([+-]?[0-9]{1,6})(?:\s*:([^,]+),([^,]+))?", value.replace("−", "-"))
+    if not match:
+        raise ValueError("expected turn=DETENTS or turn=DETENTS:PIN,PIN, as in turn=+4")
+    check_detents(detents := int(match[1]))
+    if match[2]:
+        sim.host.turn(detents, (find_pin(sim, match[2]).name, find_pin(sim, match[3]).name))
+    elif sim.host.firmware:  # only a program that is running has an encoder
+        sim.host.turn(detents)
+
+
+def _reset(sim: Simulator, value: str) -> None:
+    if value:
+        raise ValueError("reset takes no value")
+    sim.host.reset()
+
+
 _FAULTS: dict[str, Callable[[Simulator, str], None]] = {
     "open": lambda sim, value: sim.open_string(*_numbers(value, "open=CHANNEL", 1, 1)),
     "short": lambda sim, value: sim.short_leds(*_numbers(value, "short=CHANNEL[:LEDS]", 1, 2)),
@@ -68,6 +97,8 @@ _FAULTS: dict[str, Callable[[Simulator, str], None]] = {
     "temperature": _set_temperature,
     "nack": _nack,
     "fail": _fail,
+    "turn": _turn,
+    "reset": _reset,
 }
 
 
@@ -87,14 +118,36 @@ def find_pin(sim: Simulator, name: str) -> Line:
     return sim.host.line(int(name) if name.isdecimal() else name)
 
 
+def _key(name: str) -> str:
+    return name.lower().replace("-", "_")
+
+
+def _inputs(sim: Simulator) -> list[tuple[object, str]]:
+    return [(device, name) for device in circuit_of(sim).devices for name in device.inputs]
+
+
+def check_inputs(sim: Simulator) -> None:
+    """Refuse a device's input that has the name of another event."""
+    for device, name in _inputs(sim):
+        if _key(name) in (*_FAULTS, *_SYNONYMS, *sim.host.wires, "type"):
+            raise ValueError(
+                f"{type(device).__name__}'s input {name!r} has the name of another event; rename it"
+            )
+
+
 def apply_event(sim: Simulator, event: str) -> None:
     """Make an event happen now, on a simulator with a host. A bad one raises ValueError."""
     name, _, value = (part.strip() for part in unicodedata.normalize("NFKC", event).partition("="))
-    key = name.lower().replace("-", "_")
+    key = _key(name)
     key, wire = _SYNONYMS.get(key, key), sim.host.wires.get(key)
     try:
         if key in _FAULTS:
             _FAULTS[key](sim, value)
+        elif key == "type":  # the text goes exactly as it is
+            sim.host.type(event.partition("=")[2])
+        elif inputs := [each for each in _inputs(sim) if _key(each[1]) == key]:
+            for device, attribute in inputs:
+                setattr(device, attribute, _number(value))
         elif isinstance(wire, AnalogPin):
             wire.voltage = parse_quantity(value, "V") if value.lower() not in _LET_GO else None
         elif isinstance(wire, Pin):  # let go, a bus line and a pin that is not wired are high
@@ -111,7 +164,10 @@ def _pin(sim: Simulator, name: str) -> Line:
         return find_pin(sim, name)
     except ValueError:
         wires = [name for name in sim.host.wires if name != "flag"]
+        if _key(name) in VEML7700.inputs:
+            raise ValueError("there is no light sensor; add --device veml7700") from None
+        events = [*_FAULTS, "type", *(name for _, name in _inputs(sim)), *wires]
         raise ValueError(
-            f"expected one of {', '.join([*_FAULTS, *wires])}, or a pin of the "
+            f"expected one of {', '.join(events)}, or a pin of the "
             f"{sim.host.profile.name}: {', '.join(sim.host.profile.pins)}"
         ) from None

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Self
 
+from isl976xx_sim.chip.bus_chip import ADDRESS
 from isl976xx_sim.chip.pins import Pin
 from isl976xx_sim.firmware.console import console
 from isl976xx_sim.firmware.events import apply_event
@@ -89,9 +90,10 @@ class Log:
         currents = [channel.current for channel in sim.channels]
         light = f"the light is at {sum(currents):.4g} mA" if any(currents) else "the light is off"
         yield f"After {sim.time:g} s, {light}."
-        port = host.spi_port if sim.board.strapping.control == "spi" else host.i2c_port
+        on_spi = sim.board.strapping.control == "spi"
+        used = host.spi_port.transfers if on_spi else ADDRESS in host.i2c_port.addressed
         driven = any(isinstance(wire, Pin) and wire.driven for wire in host.wires.values())
-        if not (port.transfers or driven or self.failed):
+        if not (used or driven or self.failed):
             yield "The program never reached the chip. Check --board, and the pins that it uses."
         found = [
             f"{count:,} {kind if count == 1 else _PLURALS[kind]}"

@@ -2,12 +2,13 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from isl976xx_boards import Board
-from isl976xx_sim.firmware.events import apply_event, find_pin
+from isl976xx_sim.firmware.device_files import make_devices
+from isl976xx_sim.firmware.events import apply_event, check_inputs, find_pin
 from isl976xx_sim.firmware.log import Log
 from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.hosts.sources import read_source
@@ -20,18 +21,25 @@ class Run:
 
     :param pins: changes to the host's wiring, such as ``"en=D9"``
     :param events: each one's time in seconds, and its text, such as ``"open=2"``
+    :param devices: others on the I²C bus: ``"veml7700"``, or the path of a file
     """
 
     def __init__(
-        self, path: Path, board: Board, host: str, pins: list[str], events: list[tuple[float, str]]
+        self,
+        path: Path,
+        board: Board,
+        host: str,
+        pins: list[str],
+        events: list[tuple[float, str]],
+        devices: Sequence[str] = (),
     ) -> None:
         profile = _wired(board, find_host(host), pins)
         self._path, self._events = path, sorted(events, key=lambda each: each[0])
         read_source(path)
-        rehearsal = Simulator(board, host=profile)
+        rehearsal = _assembled(board, profile, devices)
         for _, event in self._events:
             apply_event(rehearsal, event)
-        self.sim = Simulator(board, host=profile)
+        self.sim = _assembled(board, profile, devices)
 
     @contextlib.contextmanager
     def started(self, say: Callable[[str], None], out: str | None) -> Iterator[Log]:
@@ -45,6 +53,15 @@ class Run:
                 host.clock.at(time, functools.partial(log.apply, event))
             host.clock.advance(0)  # the events at 0 come before the program's first line
             yield log
+
+
+def _assembled(board: Board, host: Profile, devices: Sequence[str]) -> Simulator:
+    sim = Simulator(board, host=host)
+    for name in devices:
+        for device in make_devices(name):
+            sim.add_device(device)
+    check_inputs(sim)
+    return sim
 
 
 def _wired(board: Board, host: Profile, changes: list[str]) -> Profile:

@@ -65,7 +65,7 @@ class I2CController(_Controller):
         profile = self._host.profile
         number = profile.data_nack if reply.acknowledged else profile.address_nack
         if reply.data is None and number is not None:
-            raise OSError(number, f"NACK from 0x{address:02X}{self._miswired}")
+            raise OSError(number, self._port.bus.explain_nack(address) + self._miswired)
         return reply
 
 

@@ -13,6 +13,7 @@ from typing import NoReturn
 from isl976xx_sim.hosts.process import as_a_process
 from isl976xx_sim.hosts.runtime import Runtime
 from isl976xx_sim.hosts.sources import IDLE, LOOP, compile_source, read_source
+from isl976xx_sim.hosts.stdin import as_stdin
 from isl976xx_sim.time import threads as virtual_threads
 from isl976xx_sim.time.scheduler import Halt, Scheduler
 
@@ -46,15 +47,23 @@ class Firmware:
             stack.callback(os.chdir, os.getcwd())
             stack.callback(sys.modules.update, __main__=sys.modules["__main__"])
             stack.enter_context(as_a_process(self._scheduler, self._leave))
+            stack.enter_context(as_stdin(self._host.console, on_a_board=self._on_a_board))
             stack.callback(self._stop)
             self._boot(lambda: None)
             yield
 
     def restart(self, *, hard: bool) -> NoReturn:
         """End every thread of the program, this one too, and run it again."""
-        host, old = self._host, self._family
+        host = self._host
         host.check_running()
-        self._tell(f"the {host.profile.name} resets" if hard else f"{self.path.name} starts again")
+        news = f"the {host.profile.name} resets" if hard else f"{self.path.name} starts again"
+        self.reset(news, hard=hard)
+        raise Halt
+
+    def reset(self, news: str, *, hard: bool = True) -> None:
+        """Reset the board from outside, whatever the program is doing, and tell the watchers."""
+        host, old = self._host, self._family
+        self._tell(news)
 
         def reset() -> None:
             self._scheduler.outlast(old)
@@ -63,7 +72,6 @@ class Firmware:
 
         self._boot(reset)
         self._scheduler.halt(old)
-        raise Halt
 
     def execute(self, module: ModuleType, path: Path, source: str) -> None:
         """Run one of the program's files as a module. `path` is its name in reports."""

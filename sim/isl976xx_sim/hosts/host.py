@@ -1,6 +1,7 @@
 """The board that firmware runs on, wired to a simulator."""
 
 import contextlib
+import functools
 import importlib
 import os
 import threading
@@ -8,9 +9,11 @@ from collections.abc import Callable, Iterator
 from types import ModuleType
 from typing import NoReturn
 
+from isl976xx_sim.hosts.encoder import Hand, encoders
 from isl976xx_sim.hosts.firmware import Firmware
 from isl976xx_sim.hosts.interruption import Interruption, InterruptKind
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line, Runtime
+from isl976xx_sim.hosts.uart import open_uarts
 from isl976xx_sim.time.scheduler import Halt, Scheduler
 
 _entered: list["Host"] = []
@@ -51,6 +54,31 @@ class Host(Runtime):
             raise ValueError(f"a pin takes 0 to {LOGIC_VOLTS} V")
         self.line(pin).force(volts)
 
+    def turn(self, detents: int, pins: tuple[str | int, str | int] | None = None) -> None:
+        """Turn an encoder, clockwise if `detents` is positive. Each takes 10 ms from now on.
+
+        :param pins: its A and B; by default, those of the first that the program has set up
+        """
+        if not (pins or encoders(self)):
+            raise ValueError(
+                "the program has set up no encoder with rotaryio or gpiozero, so name its two pins"
+            )
+        self._hand.turn(detents, *map(self.line, pins or encoders(self)[0]))
+
+    def type(self, text: str) -> None:
+        """Send a line, with its newline, to the console and to every UART that is open."""
+        data = f"{text}\n".encode(errors="surrogateescape")
+        self.console.put(data)
+        for uart in open_uarts(self).values():
+            uart._hear(data)
+
+    def reset(self) -> None:
+        """Press the host's reset button. The chip keeps its power."""
+        if self.firmware:
+            self.firmware.reset(f"the {self.profile.name} resets")
+        else:
+            self.hard_reset()
+
     def load(self, module: str) -> ModuleType:
         """Import a module and its package afresh, as the host would, within the ``with`` block.
 
@@ -87,6 +115,10 @@ class Host(Runtime):
             self._scope.enter_context(self.imports.installed())
             self._scope.callback(self.stop_background)
             yield
+
+    @functools.cached_property
+    def _hand(self) -> Hand:
+        return Hand()
 
     def _need_block(self) -> Scheduler:
         if self not in _entered or not self.clock.scheduler:

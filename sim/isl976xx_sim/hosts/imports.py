@@ -32,8 +32,9 @@ _STDLIB = sysconfig.get_path("stdlib")
 
 
 def is_board_library(package: str) -> bool:
-    """Whether an installed package is one that people copy to a board's ``lib``."""
-    return package == "isl976xx" or (package.startswith("adafruit_") and package not in _HARDWARE)
+    """Whether an installed package runs on the host, and so is imported afresh by each program."""
+    of_adafruit = package.startswith("adafruit_") and package not in _HARDWARE
+    return of_adafruit or package in ("isl976xx", "gpiozero")
 
 
 def is_simulator_or_python(file: str) -> bool:
@@ -41,6 +42,12 @@ def is_simulator_or_python(file: str) -> bool:
     of_python = file.startswith(("<frozen", _STDLIB)) and not file.startswith(_SITES)
     ours = (sys.modules[name].__path__[0] for name in _OURS if name in sys.modules)
     return of_python or any(map(Path(file).is_relative_to, ours))
+
+
+def _has(profile: Profile, name: str) -> bool:
+    """Whether a host has a module, or the parts of an installed package that touch hardware."""
+    tops = (each.partition(".")[0] for each in STAND_INS[profile.runtime])
+    return name in tops and name not in profile.lacks
 
 
 def _is_firmware(names: Mapping[str, Any]) -> bool:
@@ -84,6 +91,7 @@ class Imports:
         self._program: _Program | None = None
         self.path: list[str] = []  # the folders of the drive in which a program's modules are
         self._private: dict[str, ModuleType] = {}
+        self._additions: dict[str, ModuleType] = {}
         self._before: set[str] = set()
         self._set_aside: dict[str, ModuleType] = {}
         self._forgotten: set[str] = set()
@@ -142,7 +150,7 @@ class Imports:
             return ModuleSpec(name, _Loader(self._fill))
         if own := self._own(name, path):
             return own
-        if name in _HARDWARE:
+        if name in _HARDWARE and not _has(self._profile, name):
             raise self._lacks(name)
         return None
 
@@ -201,33 +209,55 @@ class Imports:
 
     def _lacks(self, name: str) -> ModuleNotFoundError:
         profile = self._profile
-        others = [each.name for each in HOSTS.values() if name in STAND_INS[each.runtime]]
-        others = [other for other in others if name not in HOSTS[other].lacks]
+        others = [each.name for each in HOSTS.values() if _has(each, name)]
         paths = [
             path for each in self._folders for path in (each / f"{name}.mpy", each / name / "*.mpy")
         ]
         if any(any(path.parent.glob(path.name)) for path in paths):
             advice = "it is there as .mpy, which only a board can run, so put its .py beside that"
+        elif _has(profile, name):
+            advice = f"install it with `pip install {name}`"
+        elif name.startswith("adafruit_") and is_board_library(name):
+            usual = name.replace("_", "-").replace("-", "-circuitpython-", 1)
+            advice = f"copy its .py to lib, or install it, usually with `pip install {usual}`"
         elif others:
             advice = f"the hosts that have it are {', '.join(others)}"
         else:
-            supplied = ", ".join(sorted(self._supplied.keys() - _PYTHONS))
+            supplied = ", ".join(
+                sorted(n for n in self._supplied.keys() - _PYTHONS if "." not in n)
+            )
             advice = f"it has {supplied}, and whatever is beside the program, in lib or installed"
+            advice += f". To stand in for it, write lib/{name}.py with the names that you use"
         message = f"no module named {name!r} on the simulated {profile.name}; {advice}"
         return ModuleNotFoundError(message, name=name)
 
     def _fill(self, module: ModuleType) -> None:
         ours = importlib.import_module(self._supplied[module.__name__])
-        module.__file__ = f"as simulated for the {self._profile.name}"
+        advice = f"lib/{module.__name__}.py can stand in for what it lacks"
+        module.__file__ = f"as simulated for the {self._profile.name}; {advice}"
         names = vars(module)
-        names["__getattr__"] = lambda name: refuse_name(f"module {module.__name__}", name, names)
+        names["__getattr__"] = functools.partial(self._missing, module)
         public = getattr(ours, "__all__", [name for name in vars(ours) if name[0] != "_"])
         names.update({name: getattr(ours, name) for name in public})
         if hasattr(ours, "members"):
             names.update(ours.members(self._host))
 
+    def _missing(self, module: ModuleType, name: str) -> object:
+        """A name that one of our modules lacks may be in the program's own file of that name."""
+        title = module.__name__
+        if title not in self._additions and not name.startswith("__"):
+            own = self._own(title)
+            if own and own.loader and own.submodule_search_locations is None:
+                self._additions[title] = importlib.util.module_from_spec(own)
+                own.loader.exec_module(self._additions[title])
+        if not name.startswith("__") and hasattr(self._additions.get(title), name):
+            return getattr(self._additions[title], name)
+        advice = f". To stand in for it, define it in lib/{title}.py"
+        refuse_name(f"module {title}", name, vars(module), advice)
+
     def _drop_firmware(self) -> None:
         self._private.clear()
+        self._additions.clear()
         for name in sys.modules.keys() - self._before:
             module = sys.modules[name]
             names = vars(module) if isinstance(module, ModuleType) else {}

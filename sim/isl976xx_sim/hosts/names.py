@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any, NoReturn
 
 
-def refuse_name(owner: str, name: str, names: Iterable[str]) -> NoReturn:
+def refuse_name(owner: str, name: str, names: Iterable[str], advice: str = "") -> NoReturn:
     """Raise AttributeError for a name that is not one of `owner`'s."""
     listed = ", ".join(each for each in names if not each.startswith("_"))
-    raise AttributeError(f"the simulated {owner} has no {name!r}; it has {listed}")
+    raise AttributeError(f"the simulated {owner} has no {name!r}; it has {listed}{advice}")
 
 
 class Names:

@@ -44,6 +44,8 @@ class Profile:
     """The errno of a later byte's NACK. With None, ``writeto`` returns a short count instead."""
     released_pull: bool | None = None
     """The pull that a pin gets when firmware lets go of it: True for up, or None."""
+    nvm_size: int = 4096
+    """Bytes in CircuitPython's ``microcontroller.nvm``."""
     loop_time: float = 10e-6
     """Seconds that one pass of a loop is taken to need, when nothing else in it takes time."""
     lacks: tuple[str, ...] = ()
@@ -107,6 +109,7 @@ _FEATHER_M0 = Profile(
     wiring=_FEATHER_WIRING,
     timer=dividers.CIRCUITPYTHON_SAMD21,
     spi_clock=dividers.circuitpython_samd21_spi,
+    nvm_size=256,
     lacks=("asyncio",),
 )
 _FEATHER_ESP32S3 = Profile(
@@ -123,6 +126,7 @@ _FEATHER_ESP32S3 = Profile(
     timer=dividers.CIRCUITPYTHON_ESP32,
     spi_clock=dividers.esp32_spi,
     released_pull=True,
+    nvm_size=8192,
 )
 _PICO = Profile(
     name="pico",

@@ -7,13 +7,16 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from isl976xx_sim.chip.bus_chip import ADDRESS
 from isl976xx_sim.chip.pins import OutputPin, Pin
 from isl976xx_sim.circuit import Circuit
 from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.imports import Imports
 from isl976xx_sim.hosts.interruption import call_with_heap_locked
+from isl976xx_sim.hosts.nvm import Nvm
 from isl976xx_sim.hosts.profiles import Profile
 from isl976xx_sim.hosts.pwm import PwmOutput
+from isl976xx_sim.hosts.serial import Receiver
 from isl976xx_sim.hosts.tracebacks import SourceLine, calling_line
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.spi import SPIPort
@@ -21,6 +24,7 @@ from isl976xx_sim.time.scheduler import Halt
 from isl976xx_sim.time.virtual_time import poll
 
 LOGIC_VOLTS = 3.3
+_CONSOLE_BYTES = 4096
 
 
 class Runtime:
@@ -56,7 +60,8 @@ class Runtime:
         self.last_line: SourceLine | None = None  # of the program, that touched a pin or a bus
         self.last_pwm_line: SourceLine | None = None
         self.booted = 0.0
-        self.nvm = bytearray(b"\xff" * 256)
+        self.nvm = Nvm(b"\xff" * profile.nvm_size)
+        self.console = Receiver(self.clock, _CONSOLE_BYTES)
         self._scope = contextlib.ExitStack()
         self._masked = False
         self._held_back: deque[Callable[[], None]] = deque(maxlen=8)
@@ -85,6 +90,7 @@ class Runtime:
         """Make every pin an input, and start the clocks from 0."""
         self.soft_reset()
         self.booted = self.clock.now
+        self.console.unread.clear()
         for line in self._lines.values():
             if line.driving is not None:
                 line.take()
@@ -170,7 +176,7 @@ class Runtime:
         So the chip was never awake, and needs its time to start. Else EN is taken as tied high.
         """
         inputs = self.circuit.inputs
-        used = inputs.en.driven or self.i2c_port.transfers or self.spi_port.transfers
+        used = inputs.en.driven or ADDRESS in self.i2c_port.addressed or self.spi_port.transfers
         if self.firmware and line.wire is inputs.en and not used:
             vin, inputs.vin = inputs.vin, 0
             inputs.en.value = False
@@ -205,6 +211,14 @@ class Line:
 
     def __repr__(self) -> str:
         return f"board.{self.name}"
+
+    @property
+    def gpio(self) -> int | None:
+        """Its number, on an RP2040."""
+        if self.host.profile.platform not in ("RP2040", "rp2"):
+            return None
+        names = {pin: name for name, pin in self.host.profile.processor_pins.items()}
+        return int(names.get(self.name, self.name).lstrip("GPIO"))
 
     @property
     def level(self) -> bool:

@@ -27,6 +27,7 @@ class I2CBus:
 
     def __init__(self, targets: Sequence[Target] = ()) -> None:
         self.targets = list(targets)
+        self.addresses: set[int] | None = None  # of all that is fitted, where that is known
         self._talking: list[Target] = []
 
     def start(self, address: int, hertz: float) -> bool:
@@ -47,6 +48,15 @@ class I2CBus:
         for target in self._talking:
             byte &= target.read()
         return byte
+
+    def explain_nack(self, address: int) -> str:
+        """The text of a NACK's error."""
+        if self.addresses is None or address in self.addresses:
+            return f"NACK from 0x{address:02X}"
+        return (
+            f"NACK from 0x{address:02X}: no simulated device has this address. Add one with "
+            "`--device veml7700`, `--device FILE.py` or `sim.add_device`"
+        )
 
     def transfer(self, address: int, out: bytes, count: int, hertz: float) -> bytes | None:
         """Write `out`, then read `count` bytes. None stands for a NACK."""
@@ -108,6 +118,7 @@ class I2CPort(I2CMethods):
         self.bus = bus
         self.frequency = frequency
         self.watchers: list[Callable[[int, bytes, bytes | None], None]] = []
+        self.addressed: set[int] = set()
         self._clock = clock
         self._nacked = range(0)
         self._nacked_byte = 0
@@ -136,6 +147,7 @@ class I2CPort(I2CMethods):
         """Write `out`, then read `count` bytes."""
         with self._clock.lock:
             cut = self.transfers in self._nacked and self._nacked_byte <= len(out)
+            self.addressed.add(address)
             self._begin()
             sent = out[: max(0, self._nacked_byte - 1)] if cut else out
             acknowledged = 0 if cut and not self._nacked_byte else self._send(address, sent)
@@ -159,5 +171,5 @@ class I2CPort(I2CMethods):
     def _transfer(self, address: int, out: bytes, count: int) -> bytes:
         data = self.exchange(address, out, count).data
         if data is None:
-            raise OSError(errno.ENODEV, f"NACK from 0x{address:02X}")
+            raise OSError(errno.ENODEV, self.bus.explain_nack(address))
         return data

@@ -150,7 +150,7 @@ def test_a_traceback_is_the_users(run):
         ("import neopixel", 1, "no module named 'neopixel' on the simulated feather-rp2040"),
         ("import machine", 1, "the hosts that have it are pico"),
         ("import packed", 1, "it is there as .mpy"),
-        ("from busio import UART", 1, "as simulated for the feather-rp2040"),
+        ("from busio import CAN", 1, "as simulated for the feather-rp2040"),
         ("print('\\x1b[2J')", 0, "[2J"),
     ],
 )

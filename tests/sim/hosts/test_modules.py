@@ -259,7 +259,7 @@ def test_a_boards_sys_path_has_folders_of_its_drive(run):
 @pytest.mark.parametrize(
     ("code", "message"),
     [
-        ("import busio; busio.UART", "the simulated module busio has no 'UART'; it has I2C, SPI"),
+        ("import busio; busio.CAN", "the simulated module busio has no 'CAN'; it has I2C, SPI"),
         ("import board; board.GP4", "the simulated module board has no 'GP4'; it has SDA, SCL"),
         ("from microcontroller import *; cpu.frequency", "the simulated microcontroller.cpu has"),
     ],

@@ -6,9 +6,12 @@ from collections.abc import Awaitable, Coroutine
 from typing import Any
 
 from isl976xx_sim.hosts.host import Host, running
+from isl976xx_sim.hosts.modules.board_streams import Stream
 from isl976xx_sim.time.threads import private
 
 __all__ = [
+    "StreamReader",
+    "StreamWriter",
     "ThreadSafeFlag",
     "create_task",
     "gather",
@@ -19,6 +22,7 @@ __all__ = [
     "wait_for_ms",
 ]
 
+StreamReader = StreamWriter = Stream
 _AS_THEY_ARE = "CancelledError Event Lock Task TimeoutError current_task sleep wait_for"
 
 

@@ -1,16 +1,17 @@
-"""I²C and SPI, as CircuitPython and Blinka have them."""
+"""I²C, SPI and UART, as CircuitPython and Blinka have them."""
 
 from typing import Any
 
 from isl976xx_sim.hosts.buses import I2CController, SPIController
 from isl976xx_sim.hosts.host import Host
+from isl976xx_sim.hosts.modules.busio_uart import UART
 from isl976xx_sim.hosts.modules.claims import Claim
 from isl976xx_sim.hosts.runtime import Line
 from isl976xx_sim.ports.i2c import I2CMethods
 from isl976xx_sim.ports.spi import SPIMethods
 from isl976xx_sim.time.virtual_time import poll
 
-__all__ = ["I2C", "SPI"]
+__all__ = ["I2C", "SPI", "UART"]
 
 
 class _LockedBus(Claim):

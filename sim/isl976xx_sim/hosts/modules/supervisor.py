@@ -23,14 +23,13 @@ def reload() -> NoReturn:
     running().restart(hard=False)
 
 
+class _Runtime(Names):
+    @property
+    def serial_bytes_available(self) -> int:
+        return running().console.count()
+
+
 def members(host: Host) -> dict[str, Any]:
-    """A board with nothing on its USB port."""
-    return {
-        "runtime": Names(
-            "supervisor.runtime",
-            usb_connected=False,
-            serial_connected=False,
-            serial_bytes_available=0,
-            autoreload=True,
-        )
-    }
+    """A board with a terminal on its USB port."""
+    values = {"usb_connected": True, "serial_connected": True, "autoreload": True}
+    return {"runtime": _Runtime("supervisor.runtime", **values)}

@@ -6,12 +6,14 @@ from isl976xx_sim.hosts.host import running
 from isl976xx_sim.hosts.modules.machine.buses import I2C, SPI, SoftI2C, SoftSPI
 from isl976xx_sim.hosts.modules.machine.pins import ADC, PWM, Pin, Signal
 from isl976xx_sim.hosts.modules.machine.timers import WDT, Timer
+from isl976xx_sim.hosts.modules.machine.uart import UART
 
 __all__ = [
     "ADC",
     "I2C",
     "PWM",
     "SPI",
+    "UART",
     "WDT",
     "Pin",
     "Signal",
