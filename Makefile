@@ -24,11 +24,11 @@ test-pythons:  ## the tests under each newer Python on PATH or in pyenv, in its 
 	[ -n "$$tested" ] || { echo "Found no Python newer than 3.$$oldest." >&2; exit 2; }; \
 	echo "Tested under Python$$tested.$${failed:+ Failed under$$failed.}"; [ -z "$$failed" ]
 
-test-pico: $(DEV)/ready  ## the driver on real firmware, in an emulated RP2040: UF2=FILE
+test-pico: $(DEV)/ready  ## the driver and the hosts against real firmware, in an emulated RP2040: UF2=FILE
 	@test -f "$(UF2)" || { echo "Give UF2=FILE: MicroPython or CircuitPython for an RP2040." >&2; exit 2; }
 	npm install --silent --no-save --prefix tests/pico rp2040js@1.4.3
 	$(DEV)/bin/pip install --quiet --disable-pip-version-check rp2040py==0.3.6
-	UF2="$(UF2)" $(DEV)/bin/pytest -q -s tests/pico/on_firmware.py
+	UF2="$(UF2)" $(DEV)/bin/pytest -q -s tests/pico/on_firmware.py tests/pico/against_hosts.py
 
 lint: $(DEV)/ready
 	$(DEV)/bin/ruff check .

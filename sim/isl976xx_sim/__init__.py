@@ -7,6 +7,7 @@ __all__ = [
     "VEML7700",
     "Channel",
     "Device",
+    "Flash",
     "Recording",
     "SharedBus",
     "Simulator",
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from isl976xx_sim.chip.channel import Channel
     from isl976xx_sim.chip.variation import Variation
     from isl976xx_sim.devices import VEML7700, Device
+    from isl976xx_sim.record.flashes import Flash
     from isl976xx_sim.record.recording import Recording
     from isl976xx_sim.shared_bus import SharedBus
     from isl976xx_sim.simulator import Simulator
@@ -28,6 +30,7 @@ else:
         "Channel": "chip.channel",
         "Device": "devices",
         "VEML7700": "devices",
+        "Flash": "record.flashes",
         "Recording": "record.recording",
         "SharedBus": "shared_bus",
         "Simulator": "simulator",

@@ -19,6 +19,7 @@ from isl976xx_sim.hosts.objects import Pins, i2c_of, spi_of
 from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.spi import SPIPort
+from isl976xx_sim.record.flashes import Flash, FlashList
 from isl976xx_sim.record.recording import Recording
 from isl976xx_sim.time.clock import Clock, Violation
 from isl976xx_sim.time.virtual_time import virtual_time
@@ -48,6 +49,7 @@ class Simulator:
         i2c_frequency: float = 100_000,
         host: str | Profile | None = None,
         _clock: Clock | None = None,
+        _flashes: bool = True,  # looking for them nearly doubles the time of a write
     ) -> None:
         board = load_board(board).with_readings(readings or {})
         self.board = board = replace(board, layout=layout or board.layout)
@@ -80,6 +82,7 @@ class Simulator:
         self._circuit.update()
         if _clock is None:
             clock.advance_to(0.0)
+        self._flashes = FlashList(self) if _flashes else None
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as scope:
@@ -126,6 +129,13 @@ class Simulator:
     def violations(self) -> list[Violation]:
         """The datasheet rules that have been broken so far."""
         return self._clock.violations
+
+    @property
+    def flashes(self) -> list[Flash]:
+        """The flashes so far, up to the first 1,000: light briefly above that before and after."""
+        if self._flashes is None:
+            raise AttributeError("the simulator of a virtual bench does not look for flashes")
+        return self._flashes.found
 
     @property
     def channels(self) -> list[Channel]:

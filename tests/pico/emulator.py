@@ -17,6 +17,10 @@ from isl976xx_sim.circuit import circuit_of
 RAW_PROMPT = "raw REPL; CTRL-B to exit\r\n>"
 
 
+class WatchdogReset(Exception):
+    """The watchdog has run out. The emulator goes no further."""
+
+
 class Pico:
     """It boots to the raw REPL. `nack` is how many more written bytes go unanswered."""
 
@@ -88,6 +92,8 @@ class Pico:
                 self.sim.advance(max(0, self._seconds - self._zero - self.sim.time))
             if kind == "printed":
                 return details[0]
+            if kind == "watchdog":
+                raise WatchdogReset
             self._handle(kind, *details)
         raise RuntimeError("the emulator has ended")
 

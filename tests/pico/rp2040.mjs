@@ -95,7 +95,11 @@ function report(name) {
 
 function wire() {
   for (const [name, number] of Object.entries(PINS)) chip.gpio[number].addListener(() => report(name));
-  for (const number of [4, 5]) chip.gpio[number].setInputValue(true); // SDA and SCL are pulled up
+  for (const number of [2, 3, 4, 5]) chip.gpio[number].setInputValue(true); // a Feather's I²C, and a Pico's
+  chip.peripherals[0x40058].onWatchdogTrigger = () => {
+    tell('watchdog');
+    process.exit();
+  };
 
   const i2c = chip.i2c[0];
   const ask = (complete, ...question) => {

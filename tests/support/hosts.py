@@ -7,7 +7,7 @@ from isl976xx_sim import Simulator
 from isl976xx_sim.hosts import HOSTS
 
 # On "pi-turbo" only the SPI clock differs, and no driver can find that out.
-EVERY_HOST = [name for name in HOSTS if name != "pi-turbo"]
+EVERY_HOST = [name for name in HOSTS if name not in ("pi-turbo", "circuitpython")]
 GAPS_IN_FULL_DUTY = ("feather-m0", "feather-esp32s3")
 
 

@@ -49,6 +49,7 @@ def add_commands(commands: Any) -> None:
     add("--at", nargs=2, metavar=("TIME", "EVENT"), help="such as --at 2s open=2", **repeated)
     add("--pin", metavar="SIGNAL=PIN", help="other wiring than the usual, as in en=D9", **repeated)
     add("--device", metavar="veml7700|FILE.py", help="another one on the I²C bus", **repeated)
+    add("--fail-on-flash", action="store_true", help="exit with 1 if the light flashes")
     add("--watch", action="store_true", help="run in real time, with bars and keys for faults")
     add("--out", metavar="DIR", help="write timeline.html, timeline.csv and timeline.vcd there")
 
@@ -72,7 +73,7 @@ def _run(arguments: argparse.Namespace) -> int:
             run.sim.advance(seconds)
     for line in log.summary():
         say(line)
-    return FAILED if log.failed else FINE
+    return FAILED if log.failed or (arguments.fail_on_flash and run.sim.flashes) else FINE
 
 
 def _seconds(text: str) -> float:

@@ -18,7 +18,7 @@ class Reference:
         self, board: Board, stimuli: Sequence[Stimulus], variation: Variation | None = None
     ) -> None:
         self.board = board
-        self.sim = Simulator(board, variation=variation)
+        self.sim = Simulator(board, variation=variation, _flashes=False)
         self._stimuli = stimuli
         self._applied = 0
         self._fault: Recording | None = None

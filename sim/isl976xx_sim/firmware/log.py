@@ -11,9 +11,10 @@ from isl976xx_sim.chip.bus_chip import ADDRESS
 from isl976xx_sim.chip.pins import Pin
 from isl976xx_sim.firmware.console import console
 from isl976xx_sim.firmware.events import apply_event
+from isl976xx_sim.firmware.faults import watch_for_faults
 from isl976xx_sim.hosts import Firmware
 from isl976xx_sim.hosts.tracebacks import format_error
-from isl976xx_sim.record.flashes import Flash, watch_for_flashes
+from isl976xx_sim.record.flashes import Flash
 from isl976xx_sim.record.page import NoteKind
 from isl976xx_sim.record.timeline import Timeline
 from isl976xx_sim.simulator import Simulator
@@ -22,6 +23,7 @@ from isl976xx_sim.time.clock import Violation
 _MOST_ALIKE = 5  # reports of one rule on one line, or of flashes; the rest are counted
 _PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the new duty
 _PLURALS = {"violation": "violations", "exception": "exceptions", "flash": "flashes"}
+_PLURALS |= {"fault": "faults", "warning": "warnings"}
 
 
 class Log:
@@ -71,7 +73,13 @@ class Log:
         host.clock.watchers.append(self._violated)
         host.on_error = self._raised
         firmware.watchers.append(lambda news: self._note("event", news, f"-- {news}"))
-        watch_for_flashes(self._sim, self._flashed)
+        if flashes := self._sim._flashes:
+            flashes.watchers.append(self._flashed)
+        watch_for_faults(
+            self._sim,
+            lambda text: self._report("fault", text, f"fault: {text}"),
+            lambda text: self._report("warning", None, f"warning: {text}"),
+        )
         if self._timeline:
             host.i2c_port.watchers.append(self._timeline.i2c)
             host.spi_port.watchers.append(self._timeline.spi)
@@ -95,6 +103,8 @@ class Log:
         driven = any(isinstance(wire, Pin) and wire.driven for wire in host.wires.values())
         if not (used or driven or self.failed):
             yield "The program never reached the chip. Check --board, and the pins that it uses."
+        if unused := host.unused_pins():  # on a host with any pin, a slip makes a new one
+            yield f"The program never used {', '.join(unused)}."
         found = [
             f"{count:,} {kind if count == 1 else _PLURALS[kind]}"
             for kind, count in self._counts.items()

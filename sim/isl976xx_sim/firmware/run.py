@@ -65,13 +65,33 @@ def _assembled(board: Board, host: Profile, devices: Sequence[str]) -> Simulator
 
 
 def _wired(board: Board, host: Profile, changes: list[str]) -> Profile:
-    wiring = dict(host.wiring)
+    sim, wiring = Simulator(board, host=host), dict(host.wiring)
+    given: dict[str, str] = {}
     for change in changes:
         signal, _, pin = (part.strip() for part in change.lower().partition("="))
         if signal not in wiring:
             raise ValueError(f"--pin {change}: the signal must be one of {', '.join(wiring)}")
-        name = find_pin(Simulator(board, host=host), pin).name
+        name = given[signal] = find_pin(sim, pin).name
         if name != wiring[signal]:  # whatever had that pin takes this one's
             wiring = {each: wiring[signal] if at == name else at for each, at in wiring.items()}
             wiring[signal] = name
+    _refuse_shared_pins(sim, given)
     return replace(host, wiring=wiring)
+
+
+def _refuse_shared_pins(sim: Simulator, given: dict[str, str]) -> None:
+    """A wire of the bus does not make way for another, nor does one that the user has placed."""
+    profile, wires = sim.host.profile, sim.host.wires
+    fixed = {signal: profile.wiring[signal] for signal in ("sda", "scl") if signal in wires}
+    if sim.board.strapping.control == "spi":
+        fixed |= {
+            "clk": profile.aliases.get("SCK", "SCK"),
+            "sdi": profile.aliases.get("MOSI", "MOSI"),
+        }
+    given = {signal: pin for signal, pin in given.items() if signal in wires}
+    for signal, pin in given.items():
+        for other, its_pin in (fixed | given).items():
+            if its_pin == pin and wires.get(other) is not wires[signal]:
+                raise ValueError(
+                    f"--pin {signal}={pin}: that pin goes to the chip's {other.upper()} already"
+                )

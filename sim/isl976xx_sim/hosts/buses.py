@@ -35,6 +35,10 @@ class I2CController(_Controller):
         wired = host.line(host.wiring["scl"]), host.line(host.wiring["sda"])
         self._host, self._miswired = host, ""
         self._port = port = host.i2c_port
+        # Of a board with no table, we know the chip's pins only once the user has given them.
+        unknown = host.profile.any_pin and [line.name for line in wired] == ["SCL", "SDA"]
+        if unknown and not {scl, sda} & {*wired}:
+            scl, sda = wired
         if (scl or wired[0], sda or wired[1]) != wired:
             self._port = port = I2CPort(I2CBus(), host.clock, port.frequency)
             self._miswired = f" (the chip's SCL is on {wired[0].name}, and SDA on {wired[1].name})"

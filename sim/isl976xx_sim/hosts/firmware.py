@@ -35,6 +35,7 @@ class Firmware:
         self._host, self._scheduler = host, scheduler
         self._on_a_board = host.profile.runtime != "Blinka"
         self._family = object()
+        self._cold = True  # until the first start after power or a hard reset
         self._passes, self._counted_at = 0, math.nan
 
     @contextlib.contextmanager
@@ -64,6 +65,7 @@ class Firmware:
         """Reset the board from outside, whatever the program is doing, and tell the watchers."""
         host, old = self._host, self._family
         self._tell(news)
+        self._cold |= hard
 
         def reset() -> None:
             self._scheduler.outlast(old)
@@ -99,11 +101,33 @@ class Firmware:
             host.kept["main thread"] = thread
             host.drive.folder, host.drive.current = self._file.parent, "/"
             host.imports.begin_program(self)
+            self._run_boot_py()
             self._run_script()
             self._after_the_end(family)
         finally:
             self._scheduler.halt(family)
             host.stop_background()
+
+    def _run_boot_py(self) -> None:
+        """CircuitPython goes on to the program though this raises, and keeps none of its state."""
+        host, file = self._host, self._file.with_name("boot.py")
+        cold, self._cold = self._cold, False
+        if (
+            cold
+            and host.profile.runtime == "CircuitPython"
+            and file != self._file
+            and file.is_file()
+        ):
+            try:
+                self.execute(
+                    ModuleType("__main__"), self.path.with_name(file.name), read_source(file)
+                )
+            except (Exception, SystemExit) as error:
+                host.check_running()
+                self._tell(f"boot.py stopped at {type(error).__name__}: {error}")
+            host.soft_reset()
+            host.kept["main thread"], host.drive.current = threading.current_thread(), "/"
+            host.imports.begin_program(self)
 
     def _run_script(self) -> None:
         module = sys.modules["__main__"] = ModuleType("__main__")

@@ -114,7 +114,14 @@ class Host(Runtime):
             self._scope.callback(_entered.remove, self)
             self._scope.enter_context(self.imports.installed())
             self._scope.callback(self.stop_background)
+            self._scope.callback(self.watchdog.stop)
             yield
+
+    def _watchdog_expired(self) -> None:
+        if self.firmware:
+            self.firmware.reset(f"the watchdog resets the {self.profile.name}")
+        else:
+            super()._watchdog_expired()
 
     @functools.cached_property
     def _hand(self) -> Hand:

@@ -24,8 +24,9 @@ from isl976xx_sim.hosts.stand_ins import STAND_INS
 _PYTHONS = sys.stdlib_module_names
 # Where these are installed, they would look for real hardware.
 _HARDWARE = {name for names in STAND_INS.values() for name in names} - _PYTHONS
-_HARDWARE |= {"adafruit_blinka", "bitbangio", "neopixel_write", "onewireio", "pulseio", "usb_hid"}
+_HARDWARE |= {"adafruit_blinka", "bitbangio", "onewireio", "pulseio", "usb_hid"}
 _HARDWARE |= {"RPi", "gpiod", "gpiozero", "lgpio", "pigpio", "spidev"}
+_HARDWARE -= {"neopixel"}  # built into MicroPython, but an ordinary library elsewhere
 _OURS = ("isl976xx_sim", "isl976xx_boards", "isl976xx_hil")
 _SITES = (site.getusersitepackages(), *site.getsitepackages())
 _STDLIB = sysconfig.get_path("stdlib")
@@ -34,7 +35,7 @@ _STDLIB = sysconfig.get_path("stdlib")
 def is_board_library(package: str) -> bool:
     """Whether an installed package runs on the host, and so is imported afresh by each program."""
     of_adafruit = package.startswith("adafruit_") and package not in _HARDWARE
-    return of_adafruit or package in ("isl976xx", "gpiozero")
+    return of_adafruit or package in ("isl976xx", "gpiozero", "neopixel")
 
 
 def is_simulator_or_python(file: str) -> bool:
@@ -146,7 +147,7 @@ class Imports:
         package = name.partition(".")[0]
         if package in _PYTHONS or package in _OURS:
             return None
-        if name in self._supplied:
+        if name in self._supplied and not (is_board_library(name) and self._own(name)):
             return ModuleSpec(name, _Loader(self._fill))
         if own := self._own(name, path):
             return own
@@ -163,6 +164,10 @@ class Imports:
         level: int = 0,
     ) -> ModuleType:
         names = globals or sys._getframe(1).f_globals
+        if self._profile.runtime != "Blinka" and _is_firmware(names):
+            # A board needs no globals for a relative import, and takes True for a list of names.
+            globals = names
+            fromlist = ("__name__",) * fromlist if isinstance(fromlist, int) else fromlist
         # Only a program's own files have the drive for their `open`, and so for their `os`.
         if level or not _is_firmware(names) or (name == "os" and LOOP not in names):
             return self._real(name, globals, locals, fromlist, level)
@@ -220,7 +225,7 @@ class Imports:
         elif name.startswith("adafruit_") and is_board_library(name):
             usual = name.replace("_", "-").replace("-", "-circuitpython-", 1)
             advice = f"copy its .py to lib, or install it, usually with `pip install {usual}`"
-        elif others:
+        elif others and not is_board_library(name):
             advice = f"the hosts that have it are {', '.join(others)}"
         else:
             supplied = ", ".join(

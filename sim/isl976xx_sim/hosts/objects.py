@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from isl976xx_sim.hosts import rp2040
 from isl976xx_sim.hosts.host import Host
 from isl976xx_sim.hosts.modules import busio, digitalio, machine, pwmio
+from isl976xx_sim.hosts.runtime import Line
 
 _DIGITAL = ("en", "cs", "csel", "flag")
 _PWM_HERTZ = 1000
@@ -15,10 +17,15 @@ def i2c_of(host: Host) -> Any:
     scl, sda = (host.line(host.wiring[name]) for name in ("scl", "sda"))
     hertz = host.i2c_port.frequency
     if host.profile.runtime == "MicroPython":
-        return host.keep(
-            "I2C", lambda: machine.I2C(0, scl=machine.Pin(scl), sda=machine.Pin(sda), freq=hertz)
-        )
-    return busio.default_i2c(host, hertz)
+        return host.keep("I2C", lambda: _machine_i2c(scl, sda, hertz))
+    return busio.i2c_on(scl, sda, hertz)
+
+
+def _machine_i2c(scl: Line, sda: Line, hertz: float) -> machine.I2C:
+    try:
+        return machine.I2C(rp2040.block_of("I2C", scl.gpio or 0), scl=scl, sda=sda, freq=hertz)
+    except ValueError:  # no block reaches both pins
+        return machine.SoftI2C(scl, sda, freq=hertz)
 
 
 def spi_of(host: Host) -> Any:

@@ -1,5 +1,6 @@
 """The hosts, as data. Each habit is from its port's source; none was measured on hardware."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -8,6 +9,7 @@ from isl976xx_boards.wiring import HOSTS as WIRING_TABLE
 from isl976xx_sim.hosts import dividers
 
 EIO, ENODEV, EREMOTEIO = 5, 19, 121  # as on the board, whatever system runs the simulator
+_PIN_NAME = re.compile(r"(?!DISPLAY$)[A-Z][A-Z0-9_]*(?<!I2C)(?<!SPI)(?<!UART)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +52,14 @@ class Profile:
     """Seconds that one pass of a loop is taken to need, when nothing else in it takes time."""
     lacks: tuple[str, ...] = ()
     """Modules that its runtime has on other boards."""
+    rp2040_gpios: Mapping[str, int] = field(default_factory=dict)
+    """On an RP2040, each pin's GPIO number, which sets its PWM slice and its I²C and SPI blocks."""
+    any_pin: bool = False
+    """Whether it also has every other pin that is named, with an ADC on each."""
+
+    def has_pin(self, name: str) -> bool:
+        """Whether a name is that of a pin. ``DISPLAY`` or a bus's, as ``SD_SPI``, never is."""
+        return name in self.pins or (self.any_pin and bool(_PIN_NAME.fullmatch(name)))
 
     @property
     def version(self) -> str:
@@ -81,6 +91,9 @@ _FEATHER_BUSES = ("SDA", "SCL", "SCK", "MOSI", "MISO")
 _FEATHER_PINS = (*_FEATHER_BUSES, *_named("D", 5, 6, 9, 10, 11, 12, 13), "NEOPIXEL")
 _FEATHER_WIRING = _wiring("Feather", flag="D12")
 _PICO_NUMBERS = {"sda": 4, "scl": 5, "en": 6, "flag": 7, "pwm": 8, "cs": 17, "csel": 20}
+_FEATHER_GPIOS = {"D1": 0, "D0": 1, "SDA": 2, "SCL": 3, "BUTTON": 4, "D4": 6, "D5": 7, "D6": 8}
+_FEATHER_GPIOS |= {f"D{n}": n for n in (9, 10, 11, 12, 13, 24, 25)} | {"NEOPIXEL": 16, "SCK": 18}
+_FEATHER_GPIOS |= {"MOSI": 19, "MISO": 20, "A0": 26, "A1": 27, "A2": 28, "A3": 29}
 
 _FEATHER_RP2040 = Profile(
     name="feather-rp2040",
@@ -88,9 +101,8 @@ _FEATHER_RP2040 = Profile(
     runtime="CircuitPython",
     pins=(*_FEATHER_PINS, *_A0_TO_A5[:4], *_named("D", 0, 1, 4, 24, 25), "BUTTON"),
     aliases={"LED": "D13", "RX": "D0", "TX": "D1", "BOOT": "BUTTON"},
-    processor_pins=_processor("GPIO", SDA=2, SCL=3, D4=6, D5=7, D6=8, D9=9, D10=10, D11=11, D12=12)
-    | _processor("GPIO", D13=13, SCK=18, MOSI=19, MISO=20, D24=24, D25=25, A0=26, A1=27, A2=28)
-    | _processor("GPIO", A3=29, D1=0, D0=1, BUTTON=4, NEOPIXEL=16),
+    processor_pins=_processor("GPIO", **_FEATHER_GPIOS),
+    rp2040_gpios=_FEATHER_GPIOS,
     analog=_A0_TO_A5[:4],
     wiring=_FEATHER_WIRING,
     timer=dividers.CIRCUITPYTHON_RP2040,
@@ -121,12 +133,22 @@ _FEATHER_ESP32S3 = Profile(
     processor_pins=_processor("GPIO", SDA=3, SCL=4, D5=5, D6=6, D9=9, D10=10, D11=11, D12=12)
     | _processor("GPIO", D13=13, A0=18, A1=17, A2=16, A3=15, A4=14, A5=8, MOSI=35, SCK=36, MISO=37)
     | _processor("GPIO", RX=38, TX=39, BUTTON=0, I2C_POWER=7, NEOPIXEL_POWER=21, NEOPIXEL=33),
-    analog=_A0_TO_A5,
+    analog=(*_A0_TO_A5, *_named("D", 5, 6, 9, 10, 11, 12, 13), "SDA", "SCL", "I2C_POWER"),
     wiring=_FEATHER_WIRING,
     timer=dividers.CIRCUITPYTHON_ESP32,
     spi_clock=dividers.esp32_spi,
     released_pull=True,
     nvm_size=8192,
+)
+_CIRCUITPYTHON = Profile(
+    name="circuitpython",
+    platform="unknown",
+    runtime="CircuitPython",
+    pins=_FEATHER_PINS,
+    any_pin=True,
+    wiring=_FEATHER_WIRING,
+    timer=dividers.EXACT,
+    spi_clock=float,
 )
 _PICO = Profile(
     name="pico",
@@ -134,6 +156,7 @@ _PICO = Profile(
     runtime="MicroPython",
     pins=_named("GP", *range(30)),
     aliases=_numbered("GP", 30) | {f"GPIO{n}": f"GP{n}" for n in range(30)} | {"LED": "GP25"},
+    rp2040_gpios={f"GP{n}": n for n in range(30)},
     analog=_named("GP", 26, 27, 28, 29),
     wiring={name: f"GP{n}" for name, n in _PICO_NUMBERS.items()},
     timer=dividers.MICROPYTHON_RP2,
@@ -194,7 +217,8 @@ _PI = Profile(
 )
 _PI_TURBO = replace(_PI, name="pi-turbo", spi_clock=dividers.pi_turbo_spi)
 
-_ALL = (_FEATHER_RP2040, _FEATHER_M0, _FEATHER_ESP32S3, _PICO, _NRF, _SAMD, _STM32, _PI, _PI_TURBO)
+_FEATHERS = (_FEATHER_RP2040, _FEATHER_M0, _FEATHER_ESP32S3)
+_ALL = (*_FEATHERS, _CIRCUITPYTHON, _PICO, _NRF, _SAMD, _STM32, _PI, _PI_TURBO)
 HOSTS: dict[str, Profile] = {profile.name: profile for profile in _ALL}
 """The hosts that `Simulator` knows by name."""
 

@@ -57,6 +57,23 @@ class PwmOutput:
             self._due = self._began + periods / self.period.hertz
             self._clock.at(self._due, self._load)
 
+    def follow(self, other: "PwmOutput", same_output: bool) -> None:
+        """Take the period of a pin on the same counter. On the same output, take its duty too.
+
+        The counts that are high stay as they are, so the duty changes with the period's counts.
+        """
+        old, new = self.period, other.period
+        self.period = new or old
+        if not (self.running and old and new and self.asked is not None):
+            return
+        if new != old:
+            high = self._timer.compare(self.asked, old.counts)
+            self.asked = min(FULL, round(high * FULL / new.counts))
+            self._began, self._due = self._clock.now, -math.inf
+            self._load()
+        if same_output and other.asked is not None:
+            self.set(None, other.asked)
+
     def _load(self) -> None:
         period = self.period
         if self.running and period and self.asked is not None:

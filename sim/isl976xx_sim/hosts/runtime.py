@@ -1,6 +1,7 @@
 """A host as its firmware finds it: the pins, the callbacks and the resets."""
 
 import contextlib
+import functools
 import threading
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -10,6 +11,7 @@ from typing import Any
 from isl976xx_sim.chip.bus_chip import ADDRESS
 from isl976xx_sim.chip.pins import OutputPin, Pin
 from isl976xx_sim.circuit import Circuit
+from isl976xx_sim.hosts import rp2040
 from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.imports import Imports
 from isl976xx_sim.hosts.interruption import call_with_heap_locked
@@ -18,6 +20,7 @@ from isl976xx_sim.hosts.profiles import Profile
 from isl976xx_sim.hosts.pwm import PwmOutput
 from isl976xx_sim.hosts.serial import Receiver
 from isl976xx_sim.hosts.tracebacks import SourceLine, calling_line
+from isl976xx_sim.hosts.watchdog import Watchdog
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.spi import SPIPort
 from isl976xx_sim.time.scheduler import Halt
@@ -51,7 +54,8 @@ class Runtime:
         self.clock = circuit.clock
         self.i2c_port = i2c_port
         self.spi_port = spi_port
-        self.drive = Drive(Path())
+        self.drive = Drive(Path(), read_only=profile.runtime == "CircuitPython")
+        self.watchdog = Watchdog(self.clock, self._watchdog_expired)
         self.imports = Imports(profile, self.drive, self)
         self.on_error: Callable[[BaseException], None] = self._raise_in_block
         self.on_reset: list[Callable[[], None]] = []
@@ -91,6 +95,8 @@ class Runtime:
         self.soft_reset()
         self.booted = self.clock.now
         self.console.unread.clear()
+        self.watchdog.stop()
+        self.drive.read_only = self.profile.runtime == "CircuitPython"
         for line in self._lines.values():
             if line.driving is not None:
                 line.take()
@@ -122,13 +128,18 @@ class Runtime:
             return pin
         profile = self.profile
         name = profile.aliases.get(pin, pin) if isinstance(pin, str | int) else None
-        if not isinstance(name, str) or name not in profile.pins:
+        if not isinstance(name, str) or not profile.has_pin(name):
             raise ValueError(
                 f"the {profile.name} has no pin {pin!r}; it has {', '.join(profile.pins)}"
             )
         if name not in self._lines:
             self._lines[name] = Line(self, name)
         return self._lines[name]
+
+    def unused_pins(self) -> list[str]:
+        """Pins beyond the table's that something has named, and firmware has not used."""
+        lines = self._lines.items()
+        return [name for name, line in lines if not (line.used or name in self.profile.pins)]
 
     def keep(self, key: object, make: Callable[[], Any]) -> Any:
         """The one object that firmware has under a key until a soft reset, as `board.I2C()` is."""
@@ -183,6 +194,10 @@ class Runtime:
             inputs.vin = vin
             self.circuit.update()
 
+    def _watchdog_expired(self) -> None:
+        """Firmware that a test has merely imported gets a SystemExit."""
+        self._raise_in_block(Halt())
+
     def _raise_in_block(self, error: BaseException) -> None:
         def throw() -> None:
             raise error
@@ -208,17 +223,23 @@ class Line:
         self.pull: bool | None = None
         self._outside: float | None = None  # volts from a button or a knob
         self._was = False
+        self.gpio = host.profile.rp2040_gpios.get(name)
+        self.used = False  # whether firmware has ever made it an input, as every claim does
 
     def __repr__(self) -> str:
         return f"board.{self.name}"
 
-    @property
-    def gpio(self) -> int | None:
-        """Its number, on an RP2040."""
-        if self.host.profile.platform not in ("RP2040", "rp2"):
-            return None
-        names = {pin: name for name, pin in self.host.profile.processor_pins.items()}
-        return int(names.get(self.name, self.name).lstrip("GPIO"))
+    @functools.cached_property
+    def slice_mates(self) -> dict["Line", bool]:
+        """The other pins on an RP2040's PWM slice, and whether each is on the same output too."""
+        gpio, gpios = self.gpio, self.host.profile.rp2040_gpios
+        return {
+            self.host.line(name): other % 2 == gpio % 2
+            for name, other in gpios.items()
+            if gpio is not None
+            and other != gpio
+            and rp2040.pwm_slice(other) == rp2040.pwm_slice(gpio)
+        }
 
     @property
     def level(self) -> bool:
@@ -243,6 +264,7 @@ class Line:
         """Make it an input. A wire that has never been driven keeps the level that it began at."""
         self.host.touch()
         self.host.note_use(self)
+        self.used = True
         if self.driving is not None or pull != self.pull:
             self.pwm.running = False
             self.driving, self.pull = None, pull
@@ -272,6 +294,10 @@ class Line:
         if self.wire:
             self.host.last_pwm_line = self.host.last_line
         self.pwm.set(hertz, duty)
+        for mate, same_output in self.slice_mates.items():
+            if mate.wire and mate.pwm.running and (hertz or same_output):
+                self.host.last_pwm_line = self.host.last_line
+            mate.pwm.follow(self.pwm, same_output)
 
     def stop_pwm(self) -> None:
         """Stop its timer, with whatever that does to the pin on this port."""
@@ -279,8 +305,10 @@ class Line:
         if effect == "releases":
             self.release()
             self.pwm.asked = None
-        elif self.pwm.running:
-            self.write(effect == "freezes" and self.pwm.phase < (self.driving or 0))
+            return
+        for line in (self, *self.slice_mates):
+            if line.pwm.running:
+                line.write(effect == "freezes" and line.pwm.phase < (line.driving or 0))
 
     def force(self, volts: float | None) -> None:
         """Hold it at so many volts from outside, or let go with None."""

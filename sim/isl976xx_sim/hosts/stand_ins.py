@@ -7,6 +7,7 @@ def _ours(*names: str, **renamed: str) -> dict[str, str]:
 
 
 _BLINKA = _ours("board", "busio", "digitalio", "pwmio", "analogio", "keypad", "microcontroller")
+_BLINKA |= _ours("neopixel_write")
 _ON_A_BOARD = _ours(
     "micropython",
     select="board_select",
@@ -21,10 +22,10 @@ _PIN_FACTORIES = ("lgpio", "rpigpio", "pigpio", "native")
 STAND_INS: dict[str, dict[str, str]] = {
     "CircuitPython": _BLINKA
     | _ON_A_BOARD
-    | _ours("rotaryio", "supervisor", time="circuitpython_time"),
+    | _ours("rotaryio", "storage", "supervisor", time="circuitpython_time"),
     "MicroPython": _ON_A_BOARD
     | _ours("machine", "utime", time="utime", uasyncio="board_asyncio", _thread="board_thread")
-    | _ours(uos="board_os", usys="board_sys", uselect="board_select")
+    | _ours("neopixel", uos="board_os", usys="board_sys", uselect="board_select")
     | {f"u{name}": name for name in _OLD_NAMES.split()},
     "Blinka": _BLINKA
     | _ours("micropython", "smbus2", smbus="smbus2", atexit="pi_atexit")

@@ -16,6 +16,7 @@ _LONGEST = 0.25
 _STEADY = 0.1  # seconds at one level
 _SOFT_START = 0.015  # seconds within which steps count as one rise
 _FAINTEST = 0.02  # of a channel's full current, above the level before and after
+_MOST_KEPT = 1000  # so that a program that blinks for a year does not fill the memory
 
 
 class Flash(NamedTuple):
@@ -101,3 +102,18 @@ def watch_for_flashes(sim: Simulation, found: Callable[[Flash], None]) -> None:
         faintest = _FAINTEST * chip.full_current * 1000
         histories = [_History(channel.current, faintest) for channel in chip.channels]
         chip.watchers.append(functools.partial(look, chip, index * len(histories), histories))
+
+
+class FlashList:
+    """`found` has a simulator's first flashes, and `watchers` hear of every one."""
+
+    def __init__(self, sim: Simulation) -> None:
+        self.found: list[Flash] = []
+        self.watchers: list[Callable[[Flash], None]] = []
+        watch_for_flashes(sim, self._add)
+
+    def _add(self, flash: Flash) -> None:
+        if len(self.found) < _MOST_KEPT:
+            self.found.append(flash)
+        for watcher in self.watchers:
+            watcher(flash)

@@ -47,7 +47,7 @@ class Rig:
         self.random = random.Random(seed)
         draw = functools.partial(Variation.draw, board, self.random, corner=corner, silicon=silicon)
         chips = [draw() for _ in range(board.chips)]
-        self.sim = Simulator(board, layout=layout, variation=chips)
+        self.sim = Simulator(board, layout=layout, variation=chips, _flashes=False)
         assembly.apply(self.sim)
         self.circuit = circuit_of(self.sim)
         self.bus = self.circuit.bus

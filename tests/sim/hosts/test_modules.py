@@ -7,6 +7,8 @@ import pytest
 from isl976xx_sim import Simulator
 from support.process import python
 
+REMOUNT = "import storage; storage.remount('/', readonly=False)"
+
 
 def test_a_button_a_keypad_and_a_knob(run):
     code = """
@@ -231,8 +233,8 @@ def test_a_boards_os_works_on_its_drive_and_nowhere_else(run, tmp_path, host, mo
         os.remove("/old.txt")
         print(os.getcwd(), os.listdir("/"), os.stat("/last.txt")[6], hex(os.stat("")[0]))
     """
-    done = run(code, f"--host {host}", {"old.txt": ""})
-    assert done.said == ["/logs ['code.py', 'last.txt', 'logs'] 5 0x4000"]
+    done = run(code, f"--host {host}", {"old.txt": "", "boot.py": REMOUNT})
+    assert done.said == ["/logs ['boot.py', 'code.py', 'last.txt', 'logs'] 5 0x4000"]
     assert (tmp_path / "last.txt").read_text() == "12345"
 
 

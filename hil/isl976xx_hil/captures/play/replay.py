@@ -54,7 +54,7 @@ class Replay:
     """
 
     def __init__(self, board: Board, probes: Probes, changes: list[PinChange]) -> None:
-        self.sim = Simulator(board)
+        self.sim = Simulator(board, _flashes=False)
         self.offset = probes.start - _LEAD_IN  # from the simulator's time to the capture's
         self.timeline: Timeline | None = None
         self.answers = 0

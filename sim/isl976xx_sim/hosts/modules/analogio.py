@@ -9,7 +9,7 @@ __all__ = ["AnalogIn"]
 def need_adc(line: Line) -> None:
     """Refuse a pin that has no ADC."""
     profile = line.host.profile
-    if line.name not in profile.analog:
+    if line.name not in profile.analog and not profile.any_pin:
         those = ", ".join(profile.analog) or "none"
         raise ValueError(f"{line.name} has no ADC; the {profile.name}'s ADC pins are: {those}")
 
@@ -26,8 +26,8 @@ class AnalogIn(Claim):
     reference_voltage = LOGIC_VOLTS
 
     def __init__(self, pin: Line) -> None:
-        self._claim(pin)
-        need_adc(pin)
+        with self._claiming(pin):
+            need_adc(pin)
 
     @property
     def value(self) -> int:

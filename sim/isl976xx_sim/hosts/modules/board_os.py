@@ -48,6 +48,10 @@ def _find(path: str) -> Path:
     return running().drive.find(path)
 
 
+def _find_to_change(path: str) -> Path:
+    return running().drive.find_to_change(path)
+
+
 def chdir(path: str) -> None:
     """Change the working directory."""
     if not _find(path).is_dir():
@@ -75,22 +79,22 @@ def ilistdir(path: str = "") -> Iterator[tuple[str, int, int, int]]:
 
 def mkdir(path: str) -> None:
     """Make a directory."""
-    _find(path).mkdir()
+    _find_to_change(path).mkdir()
 
 
 def remove(path: str) -> None:
     """Remove a file."""
-    _find(path).unlink()
+    _find_to_change(path).unlink()
 
 
 def rename(old: str, new: str) -> None:
     """Rename a file or a directory."""
-    _find(old).rename(_find(new))
+    _find_to_change(old).rename(_find(new))
 
 
 def rmdir(path: str) -> None:
     """Remove an empty directory."""
-    _find(path).rmdir()
+    _find_to_change(path).rmdir()
 
 
 def stat(path: str) -> tuple[int, ...]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from isl976xx_sim.hosts import rp2040
 from isl976xx_sim.hosts.buses import I2CController, SPIController
 from isl976xx_sim.hosts.host import Host
 from isl976xx_sim.hosts.modules.busio_uart import UART
@@ -29,6 +30,23 @@ class _LockedBus(Claim):
         """Give the lock back."""
         self.locked = False
 
+    def _take_block(self, bus: rp2040.Bus, **pins: Line | None) -> None:
+        """On an RP2040, the clock's pin sets the block, which must be free and reach the rest."""
+        host, gpio = self._line.host, self._line.gpio
+        if gpio is None:
+            return
+        block, gpios = rp2040.block_of(bus, gpio), host.profile.rp2040_gpios
+        names = {signal: pin.name for signal, pin in pins.items() if pin}
+        rp2040.check_pins(bus, block, gpios, **names)
+        for name, number in gpios.items():
+            other = host.line(name).owner
+            if (
+                other is not self
+                and type(other) is type(self)
+                and rp2040.block_of(bus, number) == block
+            ):
+                raise ValueError(f"{bus} peripheral in use, on {name}")
+
     def _need_lock(self, on_blinka_too: bool = False) -> None:
         if self._line and not self.locked and (self._strict or on_blinka_too):
             raise RuntimeError("Function requires lock")
@@ -40,11 +58,11 @@ class I2C(_LockedBus, I2CController, I2CMethods):
     def __init__(
         self, scl: Line, sda: Line, frequency: float = 100_000, timeout: int = 255
     ) -> None:
-        self._claim(scl, sda)
-        self._open(scl.host, scl, sda, frequency)
-        if self._miswired:
-            self.deinit()
-            raise RuntimeError(f"No pull up found on SDA or SCL; check your wiring{self._miswired}")
+        with self._claiming(scl, sda):
+            self._take_block("I2C", SCL=scl, SDA=sda)
+            self._open(scl.host, scl, sda, frequency)
+            if where := self._miswired:
+                raise RuntimeError(f"No pull up found on SDA or SCL; check your wiring{where}")
 
     def probe(self, address: int) -> bool:
         """Whether anything answers at the address."""
@@ -65,7 +83,8 @@ class SPI(_LockedBus, SPIController, SPIMethods):
     """A ``busio.SPI``."""
 
     def __init__(self, clock: Line, MOSI: Line | None = None, MISO: Line | None = None) -> None:
-        self._claim(clock, *filter(None, (MOSI, MISO)))
+        with self._claiming(clock, *filter(None, (MOSI, MISO))):
+            self._take_block("SPI", SCK=clock, MOSI=MOSI, MISO=MISO)
         self._open(clock.host)
         self._configure(250_000, 0, 0, 8)
 
@@ -86,9 +105,16 @@ class SPI(_LockedBus, SPIController, SPIMethods):
         return self._exchange(data)
 
 
-def default_i2c(host: Host, hertz: float = 100_000) -> Any:
-    """What ``board.I2C()`` gives: the same object, until it is deinitialised."""
-    scl, sda = (host.line(host.wiring[name]) for name in ("scl", "sda"))
+def default_i2c(host: Host) -> Any:
+    """What ``board.I2C()`` gives. It stays on the board's own SCL and SDA if the chip is moved."""
+    profile = host.profile
+    fixed = "SCL" in (*profile.pins, *profile.aliases) and not profile.any_pin
+    scl, sda = ("SCL", "SDA") if fixed else (host.wiring["scl"], host.wiring["sda"])
+    return i2c_on(host.line(scl), host.line(sda))
+
+
+def i2c_on(scl: Line, sda: Line, hertz: float = 100_000) -> Any:
+    """The bus on two pins: the same object, until it is deinitialised."""
     return scl.owner if isinstance(scl.owner, I2C) else I2C(scl, sda, frequency=hertz)
 
 

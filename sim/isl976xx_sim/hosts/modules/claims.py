@@ -1,5 +1,7 @@
 """CircuitPython's rule that a pin has one owner, until that is deinitialised."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import Self
 
 from isl976xx_sim.hosts.runtime import Line
@@ -33,6 +35,16 @@ class Claim:
         for line in self._held:
             line.take(pull)
             line.owner = self
+
+    @contextlib.contextmanager
+    def _claiming(self, *pins: object) -> Iterator[None]:
+        """Claim the pins, and let go of them again if the block refuses them."""
+        self._claim(*pins)
+        try:
+            yield
+        except Exception:
+            self.deinit()
+            raise
 
     @property
     def _line(self) -> Line:

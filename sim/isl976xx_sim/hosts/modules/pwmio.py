@@ -23,9 +23,11 @@ class PWMOut(Claim):
         frequency: int = 500,
         variable_frequency: bool = False,
     ) -> None:
-        self._claim(pin)
-        self._variable = variable_frequency or not self._strict
-        pin.set_pwm(hertz=self._hertz(frequency), duty=self._duty(duty_cycle))
+        with self._claiming(pin):
+            self._variable = variable_frequency or not self._strict
+            self._asked = self._hertz(frequency)
+            self._share_slice(pin)
+            pin.set_pwm(hertz=self._asked, duty=self._duty(duty_cycle))
 
     @property
     def duty_cycle(self) -> int:
@@ -47,6 +49,17 @@ class PWMOut(Claim):
         if not self._variable:
             raise AttributeError("Invalid variable_frequency")
         self._line.set_pwm(hertz=self._hertz(value))
+
+    def _share_slice(self, pin: Line) -> None:
+        for mate, same_output in pin.slice_mates.items():
+            if isinstance(other := mate.owner, PWMOut):
+                cause = f"{pin.name} shares a PWM slice with {mate.name}"
+                if same_output or (other._variable and not self._variable):
+                    raise RuntimeError(f"Internal resource(s) in use: {cause}")
+                if self._variable:
+                    raise ValueError(f"Invalid variable_frequency: {cause}")
+                if other._asked != self._asked:
+                    raise ValueError(f"Invalid frequency: {cause}, at {other._asked} Hz")
 
     def _whole(self, value: Any) -> int:
         return operator.index(value) if self._strict else int(value)

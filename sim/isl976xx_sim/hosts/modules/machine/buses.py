@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from isl976xx_sim.hosts import rp2040
 from isl976xx_sim.hosts.buses import I2CController, SPIController
 from isl976xx_sim.hosts.host import Host, running
 from isl976xx_sim.hosts.modules.machine.pins import line_of
@@ -16,8 +17,14 @@ def _bytes(data: Buffer | str) -> bytes:
     return data.encode() if isinstance(data, str) else bytes(data)
 
 
+def _name(pin: object) -> str | None:
+    return None if pin is None else line_of(pin).name
+
+
 class I2C(I2CController):
-    """A ``machine.I2C``. With no pins given, it is on those of the chip."""
+    """A ``machine.I2C``. With no pins given, it is on the chip's, or on an RP2040's usual ones."""
+
+    _in_hardware = True
 
     def __init__(
         self,
@@ -29,7 +36,12 @@ class I2C(I2CController):
         timeout: int = 50_000,
     ) -> None:
         clock, data = (None if pin is None else line_of(pin) for pin in (scl, sda))
-        self._open(clock.host if clock else running(), clock, data, freq)
+        host = clock.host if clock else running()
+        if self._in_hardware and (gpios := host.profile.rp2040_gpios):
+            rp2040.check_pins("I2C", id, gpios, SCL=_name(clock), SDA=_name(data))
+            usual = [host.line(number) for number in rp2040.I2C_PINS[id == 1]]
+            clock, data = clock or usual[0], data or usual[1]
+        self._open(host, clock, data, freq)
 
     def scan(self) -> list[int]:
         """The addresses that answer."""
@@ -70,7 +82,9 @@ class I2C(I2CController):
 
 
 class SoftI2C(I2C):
-    """A ``machine.SoftI2C``."""
+    """A ``machine.SoftI2C``, which can use any pins."""
+
+    _in_hardware = False
 
     def __init__(
         self, scl: object, sda: object, *, freq: float = 400_000, timeout: int = 50_000
@@ -96,7 +110,11 @@ class SPI(SPIController):
     ) -> None:
         self._id = id
         self._settings = {"polarity": 0, "phase": 0, "bits": 8, "firstbit": self.MSB}
-        self._open(_host or running())
+        host = _host or running()
+        pins = {"SCK": _name(sck), "MOSI": _name(mosi), "MISO": _name(miso)}
+        if self._divided and (gpios := host.profile.rp2040_gpios):
+            rp2040.check_pins("SPI", id, gpios, **pins)
+        self._open(host)
         self.init(baudrate, **settings)
 
     def __repr__(self) -> str:

@@ -1,8 +1,10 @@
 """`machine.Timer` and `machine.WDT`."""
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
+from isl976xx_sim.hosts import rp2040
 from isl976xx_sim.hosts.host import running
 
 _SHORTEST = 100e-6  # seconds; no port keeps up with a faster timer
@@ -15,6 +17,8 @@ class Timer:
 
     def __init__(self, id: int = -1, **settings: Any) -> None:
         self._host = running()
+        if id != -1 and self._host.profile.rp2040_gpios:
+            raise ValueError(f"Timer({id}) doesn't exist; on an RP2040, give no number, or -1")
         self._run: object = None
         if settings:
             self.init(**settings)
@@ -54,12 +58,15 @@ class WDT:
     """A ``machine.WDT``. Unless it is fed every `timeout` milliseconds, the board resets."""
 
     def __init__(self, id: int = 0, timeout: int = 5000) -> None:
-        self._timer, self._timeout = Timer(), timeout
-        self.feed()
+        host = running()
+        if host.profile.rp2040_gpios:
+            if id != 0:
+                raise ValueError(f"WDT({id}) doesn't exist")
+            if timeout > rp2040.LONGEST_WATCHDOG:
+                raise ValueError(f"timeout exceeds {rp2040.LONGEST_WATCHDOG}")
+        self._watchdog = host.watchdog
+        self._watchdog.start(operator.index(timeout) / 1000)
 
     def feed(self) -> None:
         """Start the wait again."""
-        self._timer.init(mode=Timer.ONE_SHOT, period=self._timeout, callback=self._bite)
-
-    def _bite(self, timer: Timer) -> None:
-        running().restart(hard=True)
+        self._watchdog.feed()
