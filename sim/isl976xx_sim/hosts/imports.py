@@ -222,10 +222,10 @@ class Imports:
             advice = "it is there as .mpy, which only a board can run, so put its .py beside that"
         elif _has(profile, name):
             advice = f"install it with `pip install {name}`"
-        elif name.startswith("adafruit_") and is_board_library(name):
-            usual = name.replace("_", "-").replace("-", "-circuitpython-", 1)
+        elif is_board_library(name) and name not in _HARDWARE:
+            usual = "adafruit-circuitpython-" + name.removeprefix("adafruit_").replace("_", "-")
             advice = f"copy its .py to lib, or install it, usually with `pip install {usual}`"
-        elif others and not is_board_library(name):
+        elif others:
             advice = f"the hosts that have it are {', '.join(others)}"
         else:
             supplied = ", ".join(
