@@ -30,6 +30,7 @@ _COMPONENTS = {
     "ovp_lower": _RESISTOR,
     "inductor": Range("H", 1e-7, 1e-2),
     "inductor_isat": Range("A", 1e-2, 100),
+    "inductor_resistance": Range("Ω", 1e-4, 100),
     "cout": Range("F", 1e-9, 1e-2),
     "cout_esr": Range("Ω", 1e-4, 10),
 }
@@ -198,7 +199,7 @@ def _components(
     table: Table, part: Part, straps: dict[str, str], own_frequency: bool
 ) -> dict[str, float]:
     required = ["rset", "ovp_upper", "ovp_lower", "inductor", "inductor_isat", "cout"]
-    optional = ["cout_esr"]
+    optional = ["cout_esr", "inductor_resistance"]
     (required if own_frequency else optional).append(part.dimming_key)
     if part.oscillator_constant:
         required += ["rosc", "rsense"]

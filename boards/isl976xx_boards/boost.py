@@ -1,20 +1,29 @@
-"""The boost converter's equations.
+"""The boost converter with its losses, for the rules, the designer and the simulator.
 
-Those of continuous conduction are in all five datasheets (FN7709, Equations 21 to 23). None gives
-the discontinuous case, which follows here from the same input current.
+The datasheets' equations (FN7709, Equations 21 to 23) are for continuous conduction at 85%
+efficiency. These follow from the balance of the inductor's volt-seconds and of COUT's charge.
 """
 
 import math
 from typing import NamedTuple
 
-EFFICIENCY = 0.85  # the figure inside the datasheets' equation for peak current
 DIODE = 0.4  # volts across the Schottky diode; an estimate
+
+
+class Stage(NamedTuple):
+    """A boost's components, in SI units."""
+
+    inductor: float
+    frequency: float
+    inductor_resistance: float
+    switch_resistance: float
+    turn_off: float  # seconds in which the switch's current falls; it stands for all switching loss
 
 
 class Cycle(NamedTuple):
     """One period of the boost: shares of it, and the inductor's amperes."""
 
-    duty: float  # the switch is on
+    duty: float  # the switch is on; 1 if no duty can carry the load
     idle: float  # neither the switch nor the diode conducts
     peak: float
     valley: float
@@ -24,37 +33,81 @@ class Cycle(NamedTuple):
         """Whether current flows in the inductor all the time."""
         return self.idle == 0
 
-
-def duty(vin: float, vout: float) -> float:
-    """The switch's duty in continuous conduction, which is the most that a load can need."""
-    return (vout - vin) / vout
-
-
-def input_current(vin: float, vout: float, load: float) -> float:
-    """The inductor's average current."""
-    return vout * load / (EFFICIENCY * vin)
+    @property
+    def average(self) -> float:
+        """The inductor's average current."""
+        return (self.peak + self.valley) / 2 * (1 - self.idle)
 
 
-def cycle(vin: float, vout: float, load: float, inductor: float, frequency: float) -> Cycle:
+class Losses(NamedTuple):
+    """Watts of heat between the supply and VOUT."""
+
+    conduction: float  # in the switch
+    switching: float
+    diode: float
+    inductor: float
+
+    @property
+    def switch(self) -> float:
+        """All the heat in the switch."""
+        return self.conduction + self.switching
+
+
+def cycle(stage: Stage, vin: float, vout: float, load: float) -> Cycle:
     """The period that carries `load` amperes at `vout`."""
-    on, average = max(0.0, duty(vin, vout)), input_current(vin, vout, load)
-    ripple = vin * on / (inductor * frequency)
-    if average >= ripple / 2:
-        return Cycle(on, 0.0, average + ripple / 2, average - ripple / 2)
-    # The inductor runs dry: a triangle with the same slopes, and the same average.
-    busy = math.sqrt(2 * average / ripple)
-    return Cycle(on * busy, 1 - busy, ripple * busy, 0.0)
+    period = _without_edges(stage, vin, vout + DIODE, load)
+    for _ in range(3):  # each round leaves a tenth of the error, or less
+        if 0 < period.duty < 1:
+            period = _without_edges(stage, vin, vout + DIODE, load + _diverted(stage, period))
+    return period
+
+
+def losses(stage: Stage, period: Cycle, vout: float, load: float) -> Losses:
+    """The heat of a period that `cycle` gave for this `vout` and `load`."""
+    mean_square = (period.peak**2 + period.peak * period.valley + period.valley**2) / 3
+    return Losses(
+        conduction=mean_square * period.duty * stage.switch_resistance,
+        switching=_diverted(stage, period) * (vout + DIODE),
+        diode=load * DIODE,
+        inductor=mean_square * (1 - period.idle) * stage.inductor_resistance,
+    )
 
 
 def output_ripple(period: Cycle, load: float, cout: float, esr: float, frequency: float) -> float:
     """The ripple on VOUT, peak to peak."""
-    # COUT gives charge for as long as the diode carries less than the load: while the switch is
-    # on, or, where the diode's current falls to 0, for the rest of that triangle too.
-    share = max(period.duty, (1 - load / period.peak) ** 2)
-    return load * share / (cout * frequency) + load * esr
+    if period.peak == period.valley:  # the switch is always off, or as good as always on
+        return period.duty * (load / (cout * frequency) + period.peak * esr)
+    # VOUT is lowest just before the diode conducts. It steps up by the peak current times the ESR,
+    # and goes on rising while COUT gains voltage faster than the ESR loses it.
+    slope = (period.peak - period.valley) * frequency / (1 - period.duty - period.idle)
+    at_top = min(period.peak, max(period.valley, load + esr * cout * slope))
+    charge = ((period.peak + at_top) / 2 - load) * (period.peak - at_top) / slope
+    return charge / cout + at_top * esr
 
 
-def switch_loss(period: Cycle, resistance: float) -> float:
-    """An estimate of the heat in the switch: conduction, and as much again for the edges."""
-    mean_square = (period.peak**2 + period.peak * period.valley + period.valley**2) / 3
-    return 2 * mean_square * period.duty * resistance
+def _diverted(stage: Stage, period: Cycle) -> float:
+    """The average amperes that the switch, while it turns off, keeps from the diode."""
+    return period.peak / 2 * stage.turn_off * stage.frequency if period.duty else 0.0
+
+
+def _without_edges(stage: Stage, vin: float, top: float, load: float) -> Cycle:
+    """The period of a switch that turns off at once. LX is at `top` while the diode conducts."""
+    winding, reactance = stage.inductor_resistance, stage.inductor * stage.frequency
+    charging = winding + stage.switch_resistance
+    # The volt-seconds balance where top * off² - (vin + load * switch) * off + load * charging = 0.
+    middle = (vin + load * stage.switch_resistance) / (2 * top)
+    discriminant = middle**2 - load * charging / top
+    if discriminant < 0:  # the resistances take more than any longer duty would add
+        current = min(load / middle, vin / charging)
+        return Cycle(1.0, 0.0, current, current)
+    off = min(1.0, middle + math.sqrt(discriminant))
+    average = load / off
+    ripple = max(0.0, vin - average * charging) * (1 - off) / reactance
+    if average >= ripple / 2:
+        return Cycle(1 - off, 0.0, average + ripple / 2, average - ripple / 2)
+    # The inductor runs dry: a triangle whose falling side carries the load.
+    half = load * winding / (2 * reactance)
+    peak = half + math.sqrt(max(0.0, half**2 + 2 * load * (top - vin) / reactance))
+    on = peak * reactance / (vin - peak / 2 * charging)
+    off = peak * reactance / (top - vin + peak / 2 * winding)
+    return Cycle(on, max(0.0, 1 - on - off), peak, 0.0)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from isl976xx_boards import boost
 from isl976xx_boards.board import Board
 
+_MOSFET = 0.05  # ohms of an external switch; an estimate
+
 
 class Corner(NamedTuple):
     """Volts in and out, amperes of load, the boost's period there, and volts of ripple."""
@@ -14,35 +16,79 @@ class Corner(NamedTuple):
     load: float
     cycle: boost.Cycle
     ripple: float
+    stage: boost.Stage
 
     @property
     def conduction(self) -> str:
         """Either "continuous" or "discontinuous"."""
         return "continuous" if self.cycle.continuous else "discontinuous"
 
+    @property
+    def losses(self) -> boost.Losses:
+        """The boost's heat there."""
+        return boost.losses(self.stage, self.cycle, self.vout, self.load)
+
+
+def stage(board: Board, hertz: float, *, inductance: float = 1, hot: bool = False) -> boost.Stage:
+    """The board's boost, with that share of its inductance. A `hot` switch has its most ohms."""
+    part, parts = board.part, board.components
+    winding = parts.get("inductor_resistance", parts["inductor"] * part.ohms_per_henry.typical)
+    if own := part.switch_resistance:
+        switch = own.high if hot else own.typical
+    else:
+        switch = _MOSFET + parts["rsense"]
+    return boost.Stage(
+        parts["inductor"] * inductance, hertz, winding, switch, part.turn_off.typical
+    )
+
+
+def least_stage(board: Board) -> boost.Stage:
+    """The boost with the smallest inductor and frequency, and the most resistance."""
+    hertz = board.switching_in_use.frequency.low
+    return stage(board, hertz, inductance=1 - board.inductor_tolerance, hot=True)
+
 
 def typical(board: Board) -> Corner:
     """Every value as the file and the datasheet give it."""
-    return _corner(board, board.vin, board.vout.typical, board.greatest_current.typical, False)
+    usual = stage(board, board.switching_in_use.frequency.typical)
+    current = board.greatest_current.typical
+    return _corner(board, usual, board.vin, board.vout.typical, current, capacitance=1)
 
 
 def worst(board: Board) -> Corner:
     """The highest peak current and ripple. In either kind of conduction, that is at `vin_min`."""
-    return _corner(board, board.vin_min, board.vout.high, board.greatest_current.high, True)
+    return _heaviest(board, least_stage(board))
+
+
+def longest(board: Board) -> Corner:
+    """The highest duty: as `worst`, but with the largest inductor and frequency."""
+    hertz = board.switching_in_use.frequency.high
+    return _heaviest(board, stage(board, hertz, inductance=1 + board.inductor_tolerance, hot=True))
 
 
 def lightest(board: Board) -> Corner:
     """The shortest pulses of the switch."""
-    return _corner(board, board.vin_max, board.vout.low, board.full_current().low, True)
+    hertz = board.switching_in_use.frequency.low
+    least = stage(board, hertz, inductance=1 - board.inductor_tolerance)
+    return _corner(board, least, board.vin_max, board.vout.low, board.full_current().low, 1)
 
 
-def _corner(board: Board, vin: float, vout: float, current: float, least: bool) -> Corner:
-    """With `least`, the inductor, COUT and the frequency are all at their lowest."""
-    parts, frequency = board.components, board.switching_in_use.frequency
-    hertz = frequency.low if least else frequency.typical
-    inductor = parts["inductor"] * (1 - board.inductor_tolerance * least)
-    cout = parts["cout"] * (1 - board.capacitor_tolerance * least)
+def _heaviest(board: Board, boost_stage: boost.Stage) -> Corner:
+    current, capacitance = board.greatest_current.high, 1 - board.capacitor_tolerance
+    return _corner(board, boost_stage, board.vin_min, board.vout.high, current, capacitance)
+
+
+def _corner(
+    board: Board,
+    boost_stage: boost.Stage,
+    vin: float,
+    vout: float,
+    current: float,
+    capacitance: float,
+) -> Corner:
+    """`current` is a channel's, and `capacitance` a share of COUT."""
+    cout, esr = board.components["cout"] * capacitance, board.components.get("cout_esr", 0.01)
     load = current * len(board.fitted) + board.part.quiescent.high * board.bootstrap
-    cycle = boost.cycle(vin, vout, load, inductor, hertz)
-    ripple = boost.output_ripple(cycle, load, cout, parts.get("cout_esr", 0.01), hertz)
-    return Corner(vin, vout, load, cycle, ripple)
+    cycle = boost.cycle(boost_stage, vin, vout, load)
+    ripple = boost.output_ripple(cycle, load, cout, esr, boost_stage.frequency)
+    return Corner(vin, vout, load, cycle, ripple, boost_stage)

@@ -57,6 +57,11 @@ def estimate(value: float, source: str) -> Figure:
     return Figure(value, value, value, source)
 
 
+def fitted(value: float, source: str) -> Figure:
+    """A constant that was chosen to make the model agree with the figures of `source`."""
+    return estimate(value, f"fitted to {source}")
+
+
 def assumed(typical: float, share: float, source: str) -> Figure:
     """A typical value for which the datasheet gives no limits."""
     source = f"{source}; typical only, ±{share:.0%} assumed"
@@ -108,6 +113,11 @@ class Strapping(NamedTuple):
     phase: Literal["none", "equal", "fixed"] = "none"
     switching: int = 0  # index into Part.switching
     flag: bool = False  # SDA is the /FLAG output
+
+
+# Three of the parts have the same switch and the same test circuit.
+_OHMS_PER_HENRY = typical(0.101 / 10e-6, "Eff_peak of FN7709, FN7633 and FN7600: 101 mΩ in 10 µH")
+_TURN_OFF = fitted(12e-9, "Eff_peak of FN7709, FN7633 and FN7600")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,7 +175,9 @@ class Part:
     duty_floor: Figure | None = None  # the least 1 - VIN / VOUT, where that is below DMIN
     cout: Figure | None = None  # the least
     cout_below_7v: Figure | None = None
-    efficiency: Figure
+    efficiency: Figure  # one figure of the table; `boost` works out a board's own
+    ohms_per_henry: Figure = _OHMS_PER_HENRY  # of the datasheet's inductor
+    turn_off: Figure = _TURN_OFF  # see `boost.Stage`
     boost_equations: str  # duty, inductor peak current and ripple
 
     theta_ja: Figure

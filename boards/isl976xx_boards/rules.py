@@ -22,7 +22,7 @@ def check_board(board: Board) -> list[Rule]:
 def boost_capacity(board: Board) -> Iterator[Rule]:
     """The rules that say whether the boost can carry the load at its switching frequency."""
     worst, limit = corners.worst(board).cycle, board.switch_limit
-    duty = max(corners.typical(board).cycle.duty, worst.duty)
+    duty = max(corners.longest(board).cycle.duty, worst.duty)
     yield _at_most("highest boost duty", duty, board.switching_in_use.duty, "%")
     peak, saturation = worst.peak, board.components["inductor_isat"]
     equations = board.part.boost_equations
@@ -118,8 +118,7 @@ def _drops(board: Board) -> list[float]:
 
 def _duty(board: Board) -> Iterator[Rule]:
     part, limits = board.part, board.switching_in_use.duty
-    # A larger inductor or a faster clock lengthens a discontinuous duty, up to the continuous one.
-    # So this rule, which is the datasheets' own, holds the duty to its limit at any tolerance.
+    # The datasheets' own rule, which leaves out the losses. "highest boost duty" has them.
     most, source = board.vin_min / (1 - limits.high), limits.source
     if ratio := part.boost_ratio:  # a bias eases this only as far as it raises the VIN pin
         most, source = min(
@@ -129,13 +128,14 @@ def _duty(board: Board) -> Iterator[Rule]:
 
     if part.switch_resistance:
         worst, ohms = corners.worst(board), part.switch_resistance
-        lost = boost.input_current(worst.vin, worst.vout, worst.load) * ohms.high / worst.vin
+        lost = worst.cycle.average * ohms.high / worst.vin
         rule = Rule("supply lost in the switch", lost, "max", 0.1, "%", ohms.source)
-        yield as_note(rule, "duty and peak current are above the equations', which assume 85%")
+        yield as_note(rule, "efficiency is low, and a little more resistance stalls the boost")
 
     lightest, floor = corners.lightest(board), part.duty_floor or limits
-    if boost.duty(lightest.vin, lightest.vout) < floor.low:  # VOUT is too near the supply
-        yield _at_least("lowest boost duty", lightest.cycle.duty, floor, "%")
+    ideal = max(0.0, 1 - lightest.vin / lightest.vout)  # the floor is given without the losses
+    if ideal < floor.low:  # VOUT is too near the supply
+        yield _at_least("lowest boost duty", min(ideal, lightest.cycle.duty), floor, "%")
     else:
         rule = _at_least("lowest boost duty", lightest.cycle.duty, limits, "%")
         yield as_note(rule, "the boost will skip pulses")
@@ -225,7 +225,7 @@ def _heat(board: Board) -> Iterator[Rule]:
     watts = board.greatest_current.high * len(board.fitted) * across
     watts += board.chip_supply(board.vin_max, worst.vout) * part.quiescent.high
     if part.switch_resistance:
-        watts += boost.switch_loss(worst.cycle, part.switch_resistance.high)
+        watts += worst.losses.switch
     yield _at_most("ambient temperature", board.ambient_max, part.ambient, "°C")
     celsius = board.ambient_max + board.theta_ja * watts
     yield _at_most("die temperature", celsius, part.junction_max, "°C")

@@ -93,17 +93,11 @@ def designed(tmp_path, part, **request):
     ("part", "supply", "series", "vf", "milliamps", "strings"),
     [  # from each datasheet's first page, and its High Current Applications
         ("isl97671a", {"vin": 12}, 10, 3.2, 50, 6),
-        ("isl97671a", {"vin": 4.5}, 13, 3.2, 20, 6),
-        ("isl97671a", {"vin": 3}, 8, 3.2, 20, 6),
         ("isl97671a", {"vin": 9}, 10, 3.2, 90, 2),
         ("isl97673", {"vin": 12}, 10, 3.2, 40, 6),
         ("isl97673", {"vin": 12}, 13, 3.2, 20, 6),
-        ("isl97673", {"vin": 2.7, "bias": 5}, 8, 3.2, 20, 6),
         ("isl97676", {"vin": 12}, 10, 3.2, 30, 6),
-        ("isl97676", {"vin": 4.5}, 13, 3.2, 20, 6),
-        ("isl97676", {"vin": 2.7, "bias": 5}, 8, 3.2, 20, 6),
         ("isl97635a", {"vin": 12}, 9, 3.5, 30, 6),
-        ("isl97635a", {"vin": 6}, 10, 3.2, 20, 6),
         ("isl97635a", {"vin": 12}, 9, 3.2, 105, 2),
         ("isl97686", {"vin": 24}, 18, 3.0, 160, 4),
         ("isl97686", {"vin": 24}, 18, 3.0, 350, 2),
@@ -114,6 +108,24 @@ def test_the_headline_configurations(tmp_path, part, supply, series, vf, milliam
     made, _ = designed(tmp_path, part, series=series, vf=vf, current=milliamps / 1000, **supply)
     assert (made.strings, [str(rule) for rule in check_board(made) if not rule.ok]) == (strings, [])
     assert made.full_current().typical * made.ganged * 1000 == pytest.approx(milliamps, rel=0.012)
+
+
+@pytest.mark.parametrize(
+    ("part", "supply", "series"),
+    [
+        ("isl97671a", {"vin": 4.5}, 13),
+        ("isl97671a", {"vin": 3}, 8),
+        ("isl97673", {"vin": 2.7, "bias": 5}, 8),
+        ("isl97676", {"vin": 4.5}, 13),
+        ("isl97676", {"vin": 2.7, "bias": 5}, 8),
+        ("isl97635a", {"vin": 6}, 10),
+    ],
+)
+def test_the_longest_strings_from_the_lowest_supply_are_beyond_the_guaranteed_limits(
+    part, supply, series
+):
+    with pytest.raises(DesignError, match=r"highest boost duty|against the switch limit"):
+        design_board(part, series=series, vf=3.2, current=0.02, **supply)
 
 
 def test_a_design_says_what_it_chose_unasked(tmp_path):

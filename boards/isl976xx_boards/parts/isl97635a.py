@@ -10,6 +10,7 @@ from isl976xx_boards.part import (
     assumed,
     estimate,
     exact,
+    fitted,
     rated,
     span,
     typical,
@@ -106,6 +107,8 @@ PART = Part(
         4.7e-6, f"{_SHEET}, Output Ripple: 2 × 4.7 µF suit; half of that is assumed to do"
     ),
     efficiency=typical(0.88, f"{_TABLE}, Eff_peak"),
+    ohms_per_henry=typical(0.106 / 8.2e-6, f"{_TABLE}, Eff_peak: 106 mΩ in 8.2 µH"),
+    turn_off=fitted(20e-9, f"{_TABLE}, Eff_peak"),
     boost_equations=f"{_SHEET}, Equations 19 to 21",
     theta_ja=typical(39, f"{_SHEET}, Thermal Information"),
     junction_max=exact(125, f"{_SHEET}, Thermal Information"),

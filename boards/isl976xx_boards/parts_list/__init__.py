@@ -50,8 +50,7 @@ def _power_stage(board: Board) -> Iterator[Item]:
     saturation = max(parts["inductor_isat"], cycle.peak, limit * board.part.limit_below_saturation)
     ratings = f"{least(saturation, 'A')} saturation, {least(_rms(cycle, 1 - cycle.idle), 'A')} RMS"
     ratings += f", {_within(board.inductor_tolerance)}"
-    if ohms := parts.get("inductor_resistance"):
-        ratings += f", resistance at most {format_quantity(ohms, 'Ω')}"
+    ratings += f", resistance at most {format_quantity(worst.stage.inductor_resistance, 'Ω')}"
     note = f"Shielded. It peaks at {peak}, and at up to {least(limit, 'A')} in a fault."
     yield Item("Inductor", 1, format_quantity(parts["inductor"], "H"), ratings, note, "Inductor")
 

@@ -2,7 +2,7 @@
 
 import itertools
 
-from isl976xx_boards import Board, boost
+from isl976xx_boards import Board, boost, corners
 from isl976xx_boards.part import Switching
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import PWM_HERTZ
@@ -153,8 +153,8 @@ def follows_the_pin(s: Session) -> None:
 def _skips_pulses(board: Board, setting: Switching) -> bool:
     """Whether the boost may be below its least duty, even at full brightness."""
     load = board.full_current().low * len(board.fitted)
-    inductor = board.components["inductor"] * (1 - board.inductor_tolerance)
-    cycle = boost.cycle(board.vin, board.vout.low, load, inductor, setting.frequency.low)
+    stage = corners.stage(board, setting.frequency.low, inductance=1 - board.inductor_tolerance)
+    cycle = boost.cycle(stage, board.vin, board.vout.low, load)
     return cycle.duty < setting.duty.low
 
 

@@ -130,9 +130,12 @@ class Chip(ABC):
         part, vin = self.board.part, self.inputs.vin
         if not (self.supervisor.awake and vin):
             return 0.0
-        watts = self.vout * sum(channel.current for channel in self.channels) / 1000
+        load = sum(channel.current for channel in self.channels) / 1000
+        watts = self.vout * load  # in the LEDs and the sinks
+        if self.point and load:  # the boost has its losses only while the LEDs conduct
+            watts += sum(self.point.losses) * load / sum(self.point.currents)
         own = 0.0 if self.board.bias else part.quiescent.typical * self.supply
-        return (own + watts / part.efficiency.typical) / vin
+        return (own + watts) / vin
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -165,7 +168,8 @@ class Chip(ABC):
         if self.supervisor.awake:
             watts = self.supply * self.board.part.quiescent.typical
         if point and demand:
-            watts += point.switch_loss * max(demand.duties)
+            if self.board.part.switch_resistance:  # or else the switch is outside the chip
+                watts += point.losses.switch * max(demand.duties)
             for duty, current, pin in zip(demand.duties, point.currents, point.pins, strict=True):
                 watts += duty * current * pin
             if demand.threshold:
@@ -176,9 +180,8 @@ class Chip(ABC):
             elif part.timeout:
                 timeout = part.timeout.typical
         # During the soft start, the chip takes nothing for a fault.
-        protection.watch(
-            now, point if due == math.inf else None, threshold, timeout * variation.timeout
-        )
+        watched = point if due == math.inf and not self._excused() else None
+        protection.watch(now, watched, threshold, timeout * variation.timeout)
         self.die.dissipate(now, watts)
 
         due = min(
@@ -195,6 +198,12 @@ class Chip(ABC):
         self._channels = None
         for watcher in self.watchers:
             watcher()
+
+    def _excused(self) -> bool:
+        """Whether the strings starve because the boost's own supply is going away."""
+        if not (self.behaviour.excuses_lost_supply and self.board.bias and self.point):
+            return False
+        return self.point.sagging and self.inputs.vin < self.board.vin_min
 
     def _ring(self) -> None:
         if self.clock.now >= self._alarm:  # or else an earlier alarm has replaced this one

@@ -52,6 +52,7 @@ class Behaviour:
     good_from: float = 1.0  # share of the target current that makes a string "good"
     good_can_starve: bool = True  # a good string that starves is open, even short of OVP
     starved_below: float = 0.9  # share of the target current; the figure is assumed
+    excuses_lost_supply: bool = False  # it is no fault if the boost's supply goes away
     short_above_lowest: bool = False  # the threshold counts from the lowest channel pin
     output_short_delay: float = 31e-3  # to report a short that is there at the start
     output_short_latches: bool = True

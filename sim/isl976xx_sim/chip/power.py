@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from isl976xx_boards import Board, boost
+from isl976xx_boards import Board, boost, corners
 from isl976xx_boards.part import Switching
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.chip.waveforms import SwitchNode
@@ -30,8 +30,9 @@ class OperatingPoint(NamedTuple):
     currents: tuple[float, ...]
     pins: tuple[float, ...]  # volts across each current sink
     cycle: boost.Cycle
-    switch_loss: float
+    losses: boost.Losses
     at_ovp: bool
+    sagging: bool  # the boost is at its limit of duty or current
 
     def reaching(self, share: float) -> int:
         """The mask of the lit channels that carry at least that share of their target."""
@@ -107,12 +108,11 @@ class PowerStage:
         need = max(full for _, full in ranges.values())
         goal = min(max(need, board.part.ovp_window.low * ovp), ovp)
         limit = board.switch_limit.typical * variation.switch_limit * soft_start
-        hertz = switching.frequency.typical * variation.switching
-        inductor = board.components["inductor"]
+        stage = corners.stage(board, switching.frequency.typical * variation.switching)
         own = board.part.quiescent.typical if board.bootstrap else 0.0
 
         def cycle(vout: float) -> boost.Cycle:
-            return boost.cycle(vin, vout, sum(currents(vout)) + own, inductor, hertz)
+            return boost.cycle(stage, vin, vout, sum(currents(vout)) + own)
 
         def overloaded(vout: float) -> bool:
             period = cycle(vout)
@@ -124,9 +124,9 @@ class PowerStage:
         pins = [0.0] * len(targets)
         for n, (_, full) in ranges.items():
             pins[n] = max(0.0, vout - full) + headroom * flowing[n] / targets[n]
-        switch = board.part.switch_resistance
-        loss = boost.switch_loss(period, switch.typical) if switch else 0.0
-        return OperatingPoint(vout, targets, flowing, tuple(pins), period, loss, need > ovp <= vout)
+        losses = boost.losses(stage, period, vout, sum(flowing) + own)
+        at_ovp, sagging = need > ovp <= vout, vout < goal
+        return OperatingPoint(vout, targets, flowing, tuple(pins), period, losses, at_ovp, sagging)
 
     def _sunk(self, peak: float) -> float:
         """What a sink makes of the current that it is asked for, before its gain."""

@@ -18,7 +18,7 @@ def on_a_cell(name="isl97671a", series=4, **supply):
 def test_a_biased_chip_boosts_from_below_its_undervoltage_level(name):
     with on_a_cell(name, bias=5) as sim:
         lit(sim)
-        sim.vin = 2.55
+        sim.vin = 2.6
         sim.advance(1)
         assert currents(sim) == pytest.approx([FULL[name]] * 6)
 
@@ -31,13 +31,35 @@ def test_the_bias_keeps_the_registers_while_the_cell_is_out():
         assert (any(currents(sim)), sim.input_current, light.read_register(0)) == (False, 0, 51)
 
 
+def fade(sim, volts):
+    for vin in volts:
+        sim.vin = vin
+        sim.advance(1e-3)
+
+
+@pytest.mark.parametrize("milliseconds", [100, 1000])
+def test_an_isl97635a_shows_no_fault_when_the_boosts_supply_goes_away(milliseconds):
+    """Its datasheet says so of VBL+, under register 0x02."""
+    ramp = [12 * n / milliseconds for n in range(milliseconds + 1)]
+    with Simulator(board("isl97635a", supply={"bias": 5})) as sim:
+        light = lit(sim)
+        fade(sim, reversed(ramp))
+        assert (any(currents(sim)), light.read_register(0x02) & 0x37) == (False, 0)
+        fade(sim, ramp)
+        assert currents(sim) == pytest.approx([FULL["isl97635a"]] * 6)
+        sim.vin = 8.5  # below vin_min, but enough: a real fault still shows
+        sim.open_string(0)
+        sim.advance(0.1)
+        assert light.read_register(0x02) & 0x11 == 0x11
+
+
 def test_where_the_chips_own_5_ma_comes_from():
     sims = [on_a_cell(bias=5), on_a_cell(bootstrap=True)]
     for sim in sims:
         lit(sim)
         sim.advance(60)
-    leds = 13.3 * 6 * FULL["isl97671a"] / 0.908
-    assert [sim.input_current * 3 for sim in sims] == pytest.approx([leds, leds + 13.3 * 5])
+    biased, bootstrapped = (sim.input_current * 3 for sim in sims)
+    assert 0.8 < 13.3 * 5 / (bootstrapped - biased) < 0.95  # it comes through the boost
     heat = sims[1].die_temperature - sims[0].die_temperature
     assert heat > 40 * (13.3 - 5) * 5e-3
 

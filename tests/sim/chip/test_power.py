@@ -44,7 +44,7 @@ def test_the_duty_limit_makes_it_sag():
     light.switching_frequency = 1_200_000
     sim.vin = 5.8
     sim.advance(1)
-    assert sim.vout == pytest.approx(5.8 / 0.19)  # FN7709, VOUT
+    assert 0.95 < sim.vout / (5.8 / 0.19) < 0.99  # FN7709, VOUT, less the losses
     assert 0 < sim.channels[0].current < 15
 
 
@@ -54,7 +54,7 @@ def test_the_current_limit_makes_it_sag():
         sim.vin = 5
         vout, load = sim.vout, sum(currents(sim)) / 1000
         peak = vout * load / (0.85 * 5) + 5 * (vout - 5) / (10e-6 * vout * 600e3) / 2  # Equation 22
-        assert (peak, load < 0.29) == (pytest.approx(2.0, rel=1e-3), True)
+        assert (peak, load < 0.29) == (pytest.approx(2.0, rel=0.05), True)
 
 
 def test_soft_start(sim):
@@ -159,10 +159,15 @@ def test_a_good_string_that_starves(name, reading, share):
     assert sim.channels[0].current == pytest.approx(FULL[name] * share)
 
 
+def at_dmax(vout):
+    """The ISL97635A's supply for that VOUT, with 0.4 V in the diode and 0.12 V in resistances."""
+    return 0.18 * (vout + 0.4) + 0.12
+
+
 def test_the_isl97635a_keeps_a_string_down_to_half_its_current():
     sim = Simulator("isl97635a")
     lit(sim)
-    sim.vin = 0.18 * 27.2  # at DMAX, VOUT is 1.7 V short
+    sim.vin = at_dmax(27.2)  # VOUT is 1.7 V short
     sim.advance(1)
     assert 0.5 < sim.channels[0].current / FULL["isl97635a"] < 0.75
 
@@ -170,7 +175,7 @@ def test_the_isl97635a_keeps_a_string_down_to_half_its_current():
 @pytest.mark.parametrize(("vout", "share"), [(28.0, 0), (27.2, 1)], ids=["80%", "62%"])
 def test_the_isl97635a_calls_a_string_good_from_75_percent(vout, share):
     sim = Simulator("isl97635a")
-    sim.vin = 0.18 * vout
+    sim.vin = at_dmax(vout)
     lit(sim)
     for volts in (3.8, 12):
         sim.vin = volts

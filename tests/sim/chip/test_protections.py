@@ -127,7 +127,7 @@ def test_row_7_zeners_take_the_good_channels_out(name):
 def test_row_8_a_starved_channel_fails_at_the_lower_otp(name):
     """The boost is at its duty limit, so the highest string is short of voltage, far from OVP."""
     leds = {"series": 9, "vf_min": 2.5, "vf_max": 3.6, "string_voltages": [32] + [26] * 5}
-    supply = dict.fromkeys(("vin", "vin_min"), 5.2 if name in ("isl97635a", "isl97676") else 5.4)
+    supply = dict.fromkeys(("vin", "vin_min"), 5.2 if name in ("isl97635a", "isl97676") else 5.65)
     straps = {"fsw": "0%"} if name == "isl97676" else {}
     chip = Lit(name, leds=leds, supply=supply, straps=straps, readings={"starved_string": "lit"})
     if name in I2C:
@@ -186,7 +186,7 @@ def test_row_11_an_output_short_at_the_start(name):
 
 
 def test_heat_arises_from_a_fault_by_itself(name):
-    chip = Lit(name, thermal={"ambient": 60, "theta_ja": 200 if name == "isl97676" else 40})
+    chip = Lit(name, thermal={"ambient": 60, "theta_ja": 160 if name == "isl97676" else 40})
     if name in I2C:
         chip.light.short_threshold = None
         for channel in range(1, 6):

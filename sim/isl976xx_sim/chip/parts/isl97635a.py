@@ -32,6 +32,7 @@ def behaviour(readings: Mapping[str, str]) -> Behaviour:
         warm_timeouts={"short": 420e-6, "open": 800e-6, "starved": 400e-6},  # Table 1
         good_from=0.75,
         starved_below=0.5,
+        excuses_lost_supply=True,  # register 0x02, on VBL+
         output_short_delay=30e-3,
         output_short_latches=False,
     )

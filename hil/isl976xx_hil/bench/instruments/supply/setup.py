@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from isl976xx_boards import Board, boost
+from isl976xx_boards import Board, boost, corners
 from isl976xx_boards.toml_file import Range, Table
 from isl976xx_hil.bench.instruments.supply.dialects import DIALECTS
 
+_EFFICIENCY = 0.85  # the datasheets size a boost for this, so no board is counted on for more
 _BAUDS = ("300", "600", "1200", "2400", "4800", "9600", "19200", "38400", "57600", "115200")
 
 
@@ -36,7 +37,10 @@ class SupplySetup:
 def full_draw(board: Board, vin: float, vout: float) -> float:
     """The amperes that the board takes at full brightness."""
     load = board.highest_current * len(board.fitted)
-    return board.chips * (boost.input_current(vin, vout, load) + board.part.quiescent.high)
+    modelled = boost.cycle(corners.least_stage(board), vin, vout, load).average
+    return board.chips * (
+        max(modelled, vout * load / (_EFFICIENCY * vin)) + board.part.quiescent.high
+    )
 
 
 def read_supply(file: Table) -> tuple[str, SupplySetup]:
