@@ -86,7 +86,7 @@ def _try(
         for shunt in (-1, 1) if wiring and wiring.sensor else (None,):
             bench = VirtualBench(board, wiring=wiring, seed=seed, defect=defect.name, shunt=shunt)
             result = _run_to_its_end(bench, quick)
-            if not result.failures or result.failures[0].probe not in ("current", "power"):
+            if not result.failures or result.failures[0].probe not in ("current", "efficiency"):
                 break
         return result
 

@@ -15,6 +15,7 @@ from isl976xx_sim import Channel
 
 _Arguments = Sequence[float]
 LOCK_ERROR = 0.005  # of a frame's period: room for the pauses between an FT232H's commands
+_OF_THE_MODEL = 0.8  # about what the assumed 70% is of the datasheets' own efficiencies
 
 
 class Observable(NamedTuple):
@@ -134,6 +135,33 @@ def _line_band(reference: Reference, arguments: _Arguments, value: float) -> Ban
     return band._replace(source=f"0.1% typical; {band.source}")
 
 
+def _output_power(reference: Reference) -> float:
+    chips = enumerate(reference.sim.vouts)
+    return sum(vout * currents.current(reference, (chip,)) for chip, vout in chips) / 1e3
+
+
+def _efficiency(reference: Reference, arguments: _Arguments) -> float:
+    watts = reference.sim.input_current * reference.sim.vin / 1e3
+    return 100 * _output_power(reference) / watts if watts else 0.0
+
+
+def _efficiency_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
+    """A sound board with a light load or a low supply can be below the assumed limit."""
+    least, source, authority = limit(reference.board, "efficiency")
+    if authority == "assumed" and _OF_THE_MODEL * value < 100 * least:
+        source = f"{_OF_THE_MODEL:.0%} of the modelled efficiency or more assumed"
+        return Band(_OF_THE_MODEL * value, 100, source, authority)
+    return Band(100 * least, 100, source, authority)
+
+
+def _power(reference: Reference, arguments: _Arguments) -> float:
+    """Only stored results have this. It keeps the one efficiency that they were judged by."""
+    board, sim = reference.board, reference.sim
+    supplies = 0.0 if board.bias else sum(board.chip_supply(sim.vin, vout) for vout in sim.vouts)
+    own = board.part.quiescent.typical * supplies
+    return own + _output_power(reference) / board.part.efficiency.typical
+
+
 def _power_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
     board = reference.board
     gain, vout = currents.current_band(reference, (0, 0), 1), board.vout
@@ -179,7 +207,8 @@ OBSERVABLES: dict[str, Observable] = {
     "string": Observable("V", lambda ref, a: ref.sim.vouts[int(a[0])], _string_band),
     "resting": Observable("V", lambda ref, a: ref.sim.vouts[int(a[0])], _resting_band),
     "ovp": Observable("V", lambda ref, _: ref.board.ovp.typical, _ovp_band),
-    "power": Observable("W", lambda ref, _: ref.sim.input_current * ref.sim.vin / 1e3, _power_band),
+    "power": Observable("W", _power, _power_band),
+    "efficiency": Observable("%", _efficiency, _efficiency_band),
     "uvlo": Observable("V", lambda ref, _: ref.board.part.uvlo.typical, _uvlo_band),
     "time_out": Observable("ms", _time_out, _time_out_band),
     "switching": Observable("kHz", lambda r, _: r.sim.switching_frequency / 1e3, _switching_band),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from isl976xx_boards import Board
 from isl976xx_boards.part import Switching
 from isl976xx_hil.bench import lacks
+from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely, suits
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CLEARING, CURRENT, SUPPLY, scenario
@@ -33,15 +34,35 @@ def _at(s: Session, volts: float) -> Iterator[None]:
     s.bench.wait_to_wake()
 
 
+def _check_efficiency(s: Session, leds: list[Measurement]) -> None:
+    """VOUT times the LED current of every chip, over what the supply gives."""
+    name, supply = "input power at full brightness", s.bench.supply  # as stored results name it
+    assert supply
+    if len(leds) < s.board.chips:
+        s.lacks(name, lacks.sensors_from(len(leds), s.board.chips))
+        return
+    vouts = [sensor.vout() for sensor in s.bench.sensors]
+    given = given_error = 0.0
+    for vout, led in zip(vouts, leds, strict=True):
+        given += vout.value * led.value
+        given_error += abs(vout.value) * (led.error + led.gain_error)
+        given_error += abs(led.value) * (vout.error + vout.gain_error)
+    volts, milliamps = supply.volts(), supply.milliamps()
+    taken_error = volts * supply.current_error(milliamps) + supply.volts_error * milliamps
+    taken = max(volts * milliamps, taken_error, 1e-3)  # a dead board takes nothing
+    percent = 100 * given / taken
+    error = (100 * given_error + abs(percent) * taken_error) / taken
+    s.check(name, "efficiency", percent, error=error, label="Efficiency at full brightness")
+
+
 @scenario("line regulation", SUPPLY, CURRENT, seconds=2)
 def line_regulation(s: Session) -> None:
     board, supply = s.board, s.bench.supply
     assert supply
     s.light()
-    usual = s.measure_currents(steady=True)[0]
-    volts, milliamps = supply.volts(), supply.milliamps()
-    error = (volts * supply.current_error(milliamps) + supply.volts_error * milliamps) / 1e3
-    s.check("input power at full brightness", "power", volts * milliamps / 1e3, error=error)
+    leds = s.measure_currents(steady=True)
+    usual = leds[0]
+    _check_efficiency(s, leds)
     highest = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
     for vin in sorted({board.vin_min, highest} - {board.vin}):
         with _at(s, vin):

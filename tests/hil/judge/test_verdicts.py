@@ -104,3 +104,14 @@ def test_the_verdict_of_a_run(verdicts, problem, verdict):
 def test_the_margin_is_to_the_nearer_limit():
     check = Check(name="", low=10, high=20)
     assert [replace(check, measured=v).margin for v in (5, 11, 15, 20)] == [-1, 0.2, 1, 0]
+
+
+def test_efficiency_is_allowed_from_70_to_100_percent():
+    def verdicts(*values, tables=EQUATION):
+        return [judged(v, tables=tables, probe="efficiency").verdict for v in values]
+
+    assert verdicts(69.9, 70.1, 99.9, 100.1) == ["fail", "pass", "pass", "fail"]
+    # One string takes 0.13 W, and the chip itself 0.06 W, so a sound board is below 70%.
+    light = {"leds": {"strings": 1}, "components": {"rset": "100k"}}
+    assert verdicts(40, 65, tables=light) == ["fail", "pass"]
+    assert verdicts(65, tables=light | {"limits": {"efficiency": "70%"}}) == ["fail"]

@@ -84,7 +84,8 @@ def _with_derived(
     """With the failures that are worked out from those, such as the steps of a sweep."""
     scenarios = {left[place].scenario for place in explained}
     probes = {left[place].probe for place in explained}
-    derived = {"current", "lit", "power", "step", "line"} if "current" in probes else set()
+    from_current = {"current", "lit", "power", "efficiency", "step", "line"}
+    derived = from_current if "current" in probes else set()
     derived |= (
         {"time_out"} if evidence.board.part.dimming_key in guess.assembly.components else set()
     )
