@@ -5,7 +5,7 @@ from typing import NamedTuple
 from isl976xx_boards import boost
 from isl976xx_boards.board import Board
 
-_MOSFET = 0.05  # ohms of an external switch; an estimate
+MOSFET_RESISTANCE = 0.05  # ohms of an external switch; an estimate
 
 
 class Corner(NamedTuple):
@@ -36,7 +36,7 @@ def stage(board: Board, hertz: float, *, inductance: float = 1, hot: bool = Fals
     if own := part.switch_resistance:
         switch = own.high if hot else own.typical
     else:
-        switch = _MOSFET + parts["rsense"]
+        switch = MOSFET_RESISTANCE + parts["rsense"]
     return boost.Stage(
         parts["inductor"] * inductance, hertz, winding, switch, part.turn_off.typical
     )

@@ -83,6 +83,7 @@ def test_the_list_follows_the_board(name, changes, component, words):
 def test_each_chip_of_a_chain_has_its_own_parts():
     found = parts("isl97686", chips=3)
     assert (found["Boost MOSFET"].quantity, found["Channel capacitor"].quantity) == (3, 12)
+    assert found["Boost MOSFET"].ratings.endswith("resistance at most 50 mΩ")  # as in the check
 
 
 @pytest.mark.parametrize("name", bundled_boards())

@@ -74,7 +74,8 @@ def _external_switch(board: Board) -> Iterator[Item]:
     rms, ohms = _rms(cycle, cycle.duty), board.components["rsense"]
     ratings = (
         f"{least(board.ovp.high + boost.DIODE, 'V')} drain, 10 V gate, "
-        f"{least(board.switch_limit.high, 'A')} peak, {least(max(rms, 1e-3), 'A')} RMS"
+        f"{least(board.switch_limit.high, 'A')} peak, {least(max(rms, 1e-3), 'A')} RMS, "
+        f"resistance at most {format_quantity(corners.MOSFET_RESISTANCE, 'Ω')}"
     )
     note = "Gate on GD. The text names no type, and gives the gate drive's figures for 1 nF."
     yield Item("Boost MOSFET", 1, "N-channel", ratings, note, "Electrical Specifications, VGD")
