@@ -123,7 +123,7 @@ class Rig:
     def add_supply(
         self, model: str = "plain", channel: int = 1, port: str = "socket", baud: int = 9600
     ) -> VirtualSupply:
-        """A supply whose output `channel` is on VIN, at 0 V. docs/supplies.md lists the models."""
+        """A supply whose output `channel` is on VIN, at 0 V. `supplies.models` lists the models."""
         supply = plug_in_supply(self.sim, self.random, model, channel, port, baud)
         self.supply = self._stack.enter_context(supply)
         return self.supply

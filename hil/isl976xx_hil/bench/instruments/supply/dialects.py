@@ -1,4 +1,7 @@
-"""What each family of supplies is told, and how it answers. docs/supplies.md names the sources."""
+"""What each family of supplies is told, and how it answers.
+
+`isl976xx_sim.virtual.supplies` names the sources.
+"""
 
 import re
 from collections.abc import Callable
