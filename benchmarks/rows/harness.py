@@ -18,7 +18,7 @@ from isl976xx_hil.station import Station
 from isl976xx_sim.circuit import circuit_of
 from rows import Row
 
-BUDGETS = {"isl97671a": 54.5, "isl97673": 64, "isl97635a": 56, "isl97676": 28.5, "isl97686": 39}
+BUDGETS = {"isl97671a": 45, "isl97673": 45, "isl97635a": 45, "isl97676": 28.5, "isl97686": 39}
 
 
 def chip_delays(name: str, result: Result) -> float:

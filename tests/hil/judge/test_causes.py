@@ -50,7 +50,6 @@ def test_a_wrong_rset_is_given_its_value_and_is_not_told_from_the_shunt():
         ({"sensor_gain": 0.015}, {"rset", "bench"}),  # the breakout's own shunt is still fitted
         ({"part": "ISL97673"}, {"part"}),
     ],
-    ids=str,
 )
 def test_one_fault_is_one_cause(faults, named):
     assert suspects(built(**faults)) == [named]
