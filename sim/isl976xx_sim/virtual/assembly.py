@@ -21,10 +21,9 @@ class Assembly:
 
     components: Mapping[str, float] = field(default_factory=dict)  # factors on the file's values
     strings: Mapping[int, float] = field(default_factory=dict)  # factors on their voltage
+    dead_sinks: frozenset[int] = frozenset()  # channels that draw nothing from a sound string
     bridged: tuple[int, ...] = ()  # two channels of one chip
-    missing: frozenset[str] = (
-        frozenset()
-    )  # of "power", "boost", "en", "pwm" and the sensor's "vbus"
+    missing: frozenset[str] = frozenset()  # of "power", "boost", "en", "pwm" and "vbus"
     part: str = ""  # the one that is fitted, if it is another
     sensor_gain: float = 1.0  # from a wrong shunt; below 0 with the sense leads swapped
 
@@ -33,6 +32,7 @@ class Assembly:
         return Assembly(
             components={**self.components, **other.components},
             strings={**self.strings, **other.strings},
+            dead_sinks=self.dead_sinks | other.dead_sinks,
             bridged=other.bridged or self.bridged,
             missing=self.missing | other.missing,
             part=other.part or self.part,
@@ -52,7 +52,11 @@ class Assembly:
             chip.cut = self.missing & {"power", "boost"}
             gains = enumerate(chip.power.variation.string_gains[: board.strings])
             scaled = tuple(g * self.strings.get(number * board.strings + n, 1) for n, g in gains)
-            chip.power.variation = replace(chip.power.variation, string_gains=scaled)
+            sinks = enumerate(chip.power.variation.channel_gains, number * board.part.channels)
+            working = tuple(0.0 if n in self.dead_sinks else gain for n, gain in sinks)
+            chip.power.variation = replace(
+                chip.power.variation, string_gains=scaled, channel_gains=working
+            )
         for name in self.missing & {"en", "pwm"}:
             sim.pins[name].disconnect()
         if self.bridged:

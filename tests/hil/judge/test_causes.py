@@ -77,6 +77,14 @@ def test_a_bad_chip_sends_nobody_to_a_good_part(defect):
     assert suspects(result) in ([set()], [{"chip", "part"}])
 
 
+@pytest.mark.parametrize(("quick", "named"), [(True, ("string 3", "chip")), (False, ("chip",))])
+def test_a_dead_sink_is_not_taken_for_a_wrong_rset(quick, named):
+    bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"), defect="dead-channel")
+    assert bench.rig.circuit.chips[0].power.variation.channel_gains[3] == 0
+    first = run(bench=bench, quick=quick).causes[0]
+    assert (first.suspects, "channel 3" in first.message.lower()) == (named, True)
+
+
 def test_a_replay_diagnoses_the_stored_measurements_alone(tmp_path):
     result = built(options={"quick": True, "out": tmp_path}, strings={3: OPEN_CIRCUIT})
     data = json.loads((tmp_path / "result.json").read_text())

@@ -106,7 +106,7 @@ def _cause(guesses: list[Guess], places: list[int], *, is_exact: bool) -> Cause:
     if others:
         message += f" If that is in order, check {', and '.join(others)}."
     if not is_exact:
-        message += " This does not fit every measurement."
+        message = f"Uncertain, as this does not fit every measurement. {message}"
     return Cause(suspects=tuple(suspects), message=message, checks=tuple(places))
 
 

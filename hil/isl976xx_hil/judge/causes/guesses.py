@@ -36,7 +36,7 @@ class Guesser:
         self, evidence: Evidence, expected: Mapping[int, Prediction], failed: frozenset[int]
     ) -> None:
         self._board = evidence.board
-        self._pairs = [(check, expected[place]) for place, check in evidence.checks.items()]
+        self._pairs = {place: (check, expected[place]) for place, check in evidence.checks.items()}
         self._evidence = evidence
         self._failed = {place: evidence.checks[place] for place in sorted(failed)}
         self._volts = [value for value, _ in self._seen("vout", "string")]
@@ -53,11 +53,15 @@ class Guesser:
         yield from self._wiring()
 
     def _seen(self, *probes: str) -> list[tuple[float, float]]:
-        return [(c.measured or 0, p.value) for c, p in self._pairs if c.probe in probes]
+        return [(c.measured or 0, p.value) for c, p in self._pairs.values() if c.probe in probes]
 
-    def _ratios(self) -> list[float]:
-        """Measured over expected, for the currents that are large enough to be sure of."""
-        pairs = [(check, each) for check, each in self._pairs if check.probe == "current"]
+    def _ratios(self, *, alone: bool = False) -> list[float]:
+        """Measured over expected, for the currents that are large enough to be sure of.
+
+        With `alone`, only for those of a string that was lit by itself.
+        """
+        places = [n for n, lit in self._evidence.lit.items() if len(lit) == 1 or not alone]
+        pairs = [self._pairs[n] for n in places if self._pairs[n][0].probe == "current"]
         sure = [(c, each) for c, each in pairs if abs(each.value) > 20 * c.error]
         clips = 0.99 * self._evidence.most_current
         sure = [(c, each) for c, each in sure if abs(c.measured or 0) < clips] or sure
@@ -121,7 +125,9 @@ class Guesser:
             )
 
     def _currents(self) -> Iterator[Guess]:
-        ratios = sorted(ratio for ratio in self._ratios() if abs(ratio) > _DARK)
+        """A low total can be one dark string, so the strings that were lit alone come first."""
+        measured = self._ratios(alone=True) or self._ratios()
+        ratios = sorted(ratio for ratio in measured if abs(ratio) > _DARK)
         if not ratios:
             return
         usual, count = statistics.median(ratios), len(self._board.fitted)
@@ -160,6 +166,14 @@ class Guesser:
                 where,
                 string=string,
             )
+            if alone and board.ganged == 1:
+                yield Guess(
+                    Assembly(dead_sinks=frozenset({channel})),
+                    ("chip",),
+                    f"Channel {channel} draws no current, but VOUT does not rise as it would for "
+                    "an open string. The chip is probably bad.",
+                    "the chip",
+                )
             others = [volts for other, volts in voltages.items() if other != string]
             usual = statistics.median(others) if others else board.vout.typical
             found = voltages.get(string, max(self._volts, default=usual))
