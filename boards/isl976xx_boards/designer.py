@@ -58,7 +58,7 @@ def design_board(
     `current` is a string's, and channels are ganged if it needs that. `bias` is a separate supply
     for the chip, with which `vin` feeds only the boost. `vf_max` defaults to 5% above `vf`, or to
     less if only that fits, and the LEDs' `max_current` to 25% above `current`. Comments at the
-    top of the file name each such choice that the request did not make.
+    top of the file name any other choice that the request did not make.
 
     `string_voltage` and `string_voltage_max` are a whole string's, in place of `vf` and `vf_max`;
     `series` may then be left out. `strings` are those of each of the `chips`.
@@ -269,7 +269,7 @@ def _remarks(board: Board, request: Request) -> Iterator[str]:
         count = f", so the board has {board.strings} and not {part.channels}" * (
             not request.strings
         )
-        yield f"the strings take {board.ganged} channels each{count}"
+        yield f"each string needs {board.ganged} channels joined together{count}"
     if board.switching_in_use != board.switching[0]:
         hertz = format_quantity(board.switching_frequency, "Hz")
         yield f"firmware must select {hertz} before it turns the light on"

@@ -88,7 +88,8 @@ def obstacles(request: Request) -> Iterator[str]:
 
 def ways_out(request: Request, fits: Callable[[Request], bool]) -> Iterator[str]:
     """The first change of each kind with which a board `fits`, and every other part that does."""
-    for changes in (_biased, _counted, _own_frequency, _in_parallel, _in_series, _on_more_chips):
+    misread, rewired = (_counted, _as_a_total), (_in_parallel, _in_series, _on_more_chips)
+    for changes in (_biased, *misread, _own_frequency, *rewired):
         if words := next((words for changed, words in changes(request) if fits(changed)), None):
             yield words
     others = [name for name in PARTS if name != request.part.name]
@@ -117,6 +118,16 @@ def _counted(request: Request) -> _Changes:
         flags = f"--string-voltage {volts:g}V" + f" --string-voltage-max {most:g}V" * bool(most)
         words = f"If a string is many white LEDs, give {flags} in place of --series and --vf."
         yield replace(request, series=series, vf=vf, vf_max=vf_max), words
+
+
+def _as_a_total(request: Request) -> _Changes:
+    """A panel's sheet often gives the current of all its strings together."""
+    if (request.strings or 1) > 1 and request.current > request.part.current_max.high:
+        each = request.current / (request.strings or 1)
+        words = (
+            f"--current is one string's. If yours is the total, give --current {each * 1e3:.3g}mA."
+        )
+        yield replace(request, current=each, max_current=None), words
 
 
 def _own_frequency(request: Request) -> _Changes:

@@ -231,6 +231,7 @@ def test_the_switching_frequency_is_the_one_asked_for(tmp_path, part, hertz, wri
             "7 strings on each chip",
             ["as one: --strings 1 --current 140mA", "--chips 2 --strings 4"],
         ),
+        ("isl97673 --vin 12 --series 6 --strings 4 --current 80mA", "chip", ["--current 20mA."]),
         ("isl97686 --vin 24 --series 16 --strings 8", "at most 4", ["--chips 2 --strings 4"]),
         ("isl97671a --vin 24 --series 17 --strings 4", "at most 45 V", ["--part ISL97686."]),
         (

@@ -62,7 +62,7 @@ def _power_stage(board: Board) -> Iterator[Item]:
     ripple = math.sqrt(max(_rms(cycle, conducts) ** 2 - worst.load**2, 1e-6))
     esr = format_quantity(parts.get("cout_esr", 0.01), "Ω")
     ratings = f"{volts}, {least(ripple, 'A')} RMS ripple, ESR at most {esr}"
-    note = "VOUT to ground. The value is what must be left at VOUT, where a ceramic has lost some."
+    note = "VOUT to ground. This is after DC bias, so a ceramic must be marked higher."
     farads = format_quantity(parts["cout"], "F")
     yield Item("Output capacitor (cout)", 1, farads, ratings, note, "Output Capacitors")
 
@@ -77,7 +77,7 @@ def _external_switch(board: Board) -> Iterator[Item]:
         f"{least(board.switch_limit.high, 'A')} peak, {least(max(rms, 1e-3), 'A')} RMS, "
         f"resistance at most {format_quantity(corners.MOSFET_RESISTANCE, 'Ω')}"
     )
-    note = "Gate on GD. The text names no type, and gives the gate drive's figures for 1 nF."
+    note = "Gate on GD. No type is named. The gate drive's figures are for 1 nF."
     yield Item("Boost MOSFET", 1, "N-channel", ratings, note, "Electrical Specifications, VGD")
     sense = _resistor(board, "Sense resistor", "rsense", "The source to PGND.", "Equation 5")
     yield sense._replace(ratings=f"{least(max(rms**2 * ohms, 1e-3), 'W')}, {sense.ratings}")
@@ -98,7 +98,7 @@ def _fault_switch(board: Board, application: Application) -> Iterator[Item]:
         f"{least(board.vin_max, 'V')} drain, {application.fault_clamp:g} V gate, "
         f"{least(board.switch_limit.high, 'A')} peak, {least(_rms(cycle, 1 - cycle.idle), 'A')} RMS"
     )
-    note = "Optional, between the supply and the inductor, gate on FAULT. The text names no type."
+    note = "Optional, between the supply and the inductor, gate on FAULT. No type is named."
     yield Item("Fault FET", 1, "P-channel", ratings, note, source)
     if application.gate_capacitor:
         note = "Optional, gate to source, for less inrush current."
@@ -119,7 +119,7 @@ def _settings(board: Board, application: Application) -> Iterator[Item]:
     parts, source = board.components, application.set_source
     for key, pin in (("rset", application.set_pin), ("rset2", "ISET2")):
         if key in parts:
-            note = f"{pin} to ground. The text recommends {application.set_tolerance}."
+            note = f"{pin} to ground. The datasheet recommends {application.set_tolerance}."
             yield _resistor(board, "Current resistor", key, note, source)
     if "rdim" in parts:
         note = "The dimming voltage to ISET."
@@ -140,7 +140,7 @@ def _ovp(board: Board, application: Application) -> Iterator[Item]:
     yield upper._replace(ratings=f"{volts}, {upper.ratings}")
     yield _resistor(board, "OVP lower resistor", "ovp_lower", "OVP to ground.", source)
     if not application.ovp_capacitors:
-        yield Item("OVP capacitors", 0, NOT_GIVEN, "", "The text calls for none.", source)
+        yield Item("OVP capacitors", 0, NOT_GIVEN, "", "The datasheet calls for none.", source)
         return
     # The texts ask for 30 pF or more, and their example has 100 pF.
     ratio = board.components["ovp_upper"] / board.components["ovp_lower"]
@@ -166,7 +166,7 @@ def _strings(board: Board, application: Application) -> Iterator[Item]:
         note = "Each used channel to VOUT. Up to 4.7 nF: more lowers ripple and slows the edges."
         yield Item("Channel capacitor", len(used), value, volts, note, "Channel Capacitor")
     else:
-        note = "The text calls for none."
+        note = "The datasheet calls for none."
         yield Item("Channel capacitor", 0, NOT_GIVEN, "", note, "Component Selections")
     if unused := application.channels[len(used) :]:
         yield tie(f"Unused {', '.join(unused)}", *application.unused)

@@ -12,7 +12,7 @@ from isl976xx_boards.units import format_quantity
 
 _PINS = "Pin Descriptions"
 _LDO = "5V Low Dropout Regulator"
-_MASKED = "The text does not say how to tie them. With a bus, turn them off in register 0x09."
+_MASKED = "The datasheet does not say how to tie them. With a bus, turn them off in register 0x09."
 
 
 class Application(NamedTuple):
@@ -47,7 +47,7 @@ def _compensation(rc: str, cc1: str, cc2: str, cc2_note: str, rc_note: str = "")
 
 
 def _unknown_compensation() -> Iterator[Item]:
-    note = "The text has no network: see Figure 1. The ISL97671A takes 10 kΩ and 3.3 nF."
+    note = "See Figure 1 of the datasheet. The ISL97671A takes 10 kΩ and 3.3 nF."
     return _compensation(NOT_GIVEN, NOT_GIVEN, NOT_GIVEN, "Only if Figure 1 has it.", note)
 
 
@@ -182,7 +182,7 @@ APPLICATIONS = {
     "ISL97676": Application(
         channels=_channels("FB", 1, 6),
         unused=(
-            "The text does not say how to tie them. The chip finds the active ones by itself.",
+            "The datasheet does not say how to tie them. The chip finds the active ones by itself.",
             "Phase Shift Control",
         ),
         set_pin="ISET",

@@ -30,7 +30,7 @@ SEEING_PROBES = Lack(
 SUPPLY = Lack("a SCPI supply (PyVISA)", "changes of VIN")
 BROWNOUT = Lack("allow.brownout = true in the bench file", "brown-outs")
 SAFE_RESET = Lack("an inductor that suits 600 kHz, at which a reset may light this chip")
-_FAULTS = "faults in the load"
+_FAULTS = "the response to a failed string"
 FAULTS = Lack("allow.faults = true in the bench file", _FAULTS)
 CLEARING = Lack("a wire to EN, to clear what a fault latches", _FAULTS)
 RELAYS = {

@@ -109,7 +109,8 @@ class VirtualBench:
         if defect:
             names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
             if defect not in names:
-                raise ValueError(f"{defect!r} is no defect of this board; expected one of {names}")
+                listed = ", ".join(sorted(names))
+                raise ValueError(f"{defect!r} is no defect of this board; expected one of {listed}")
         if isinstance(fault := DEFECTS.get(defect or ""), AssemblyFault):
             rng = random.Random(seed)
             _assembly = fault.draw(self.board, rng, rng.uniform(0.75, 1))

@@ -170,8 +170,10 @@ def _parts(arguments: argparse.Namespace) -> int:
         page = io.StringIO()
         csv.writer(page, lineterminator="\n").writerows(rows)
         say_text(in_ascii(page.getvalue().rstrip()))
-    else:
-        say_table(rows)
+    else:  # as one table, it would be too wide for a terminal
+        say_table([row[:4] for row in rows])
+        say()
+        say_table([[row[0], *row[4:]] for row in rows])
     for rule in check_board(board):
         if not rule.ok:
             complain(f"warning: the board breaks a rule: {rule}")

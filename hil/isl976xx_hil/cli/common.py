@@ -92,8 +92,11 @@ def print_or_create(text: str, path: Path | None) -> None:
         except OSError:
             path.unlink()
             raise
+    except FileExistsError:
+        raise FileError(f"{path}: exists already; delete it, or choose another name") from None
     except OSError as error:
         raise FileError(f"{path}: cannot be created: {error.strerror}") from None
+    say(f"Wrote {path}.")
 
 
 def quantity(allowed: Range) -> Callable[[str], float]:

@@ -57,7 +57,9 @@ def add_commands(commands: Any) -> None:
     virtual = parser.add_argument_group("on the virtual bench")
     add_virtual(virtual)
     virtual.add_argument("--seed", metavar="N", help="of tolerances, noise and USB delays")
-    virtual.add_argument("--defect", metavar="NAME", help="one of those that selftest lists")
+    virtual.add_argument(
+        "--defect", metavar="NAME", help="such as open-string; an unknown name lists them"
+    )
     virtual.add_argument("--vcd", type=Path, metavar="FILE", help="save the adapters' pins")
 
     parser = command(commands, "list", _list)
@@ -122,6 +124,8 @@ def _run(arguments: argparse.Namespace) -> int:
     def on_end(result: Result) -> None:
         bar.clear()
         _conclude(result)
+        if arguments.defect and result.verdict == "pass":
+            say("This run missed the defect. hil selftest says what it takes to find it.")
 
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(
@@ -177,6 +181,18 @@ def _list(arguments: argparse.Namespace) -> int:
 
 
 def _conclude(result: Result) -> None:
+    say()
+    if questions := [check for check in result.checks if check.verdict == "open"]:
+        say("Questions that the datasheet leaves open, which are not failures:")
+    for check in questions:
+        say(f"open  {check.question}: {text.finding(check)}")
+    for need, checks in text.by_need(result).items():
+        titles = dict.fromkeys(
+            check.question or text.scenario(result, check.scenario) for check in checks
+        )
+        say(f"skip  {'; '.join(titles)}: needs {need}")
+    if sensitivity := text.sensitivity(result):
+        say(f"\n{sensitivity}")
     if lines := text.cause_lines(result):
         say()
     for line in lines:
@@ -190,17 +206,6 @@ def _conclude(result: Result) -> None:
             say(f"  {label:10}{words}")
     if len(unexplained) > _MOST_FAILURES:
         say(f"\n{len(unexplained) - _MOST_FAILURES} more failures are in the report.")
-    say()
-    for check in result.checks:
-        if check.verdict == "open":
-            say(f"open  {check.question}: {text.finding(check)}")
-    for need, checks in text.by_need(result).items():
-        titles = dict.fromkeys(
-            check.question or text.scenario(result, check.scenario) for check in checks
-        )
-        say(f"skip  {'; '.join(titles)}: needs {need}")
-    if sensitivity := text.sensitivity(result):
-        say(f"\n{sensitivity}")
     say("\n" + " ".join(filter(None, (f"{text.summary(result)}.", result.problem, result.notice))))
 
 

@@ -193,7 +193,7 @@ def by_need(result: Result) -> dict[str, list[Check]]:
 def _why(check: Check) -> str:
     if check.probe == "range":  # a scenario's own measurement, of which the reference knows nothing
         return check.source
-    why = f"the reference predicts {quantity(check.expected, check.unit, check.error)}"
+    why = f"the simulator predicts {quantity(check.expected, check.unit, check.error)}"
     if check.asked is not None:
         why += f", and the scenario asked for {quantity(check.asked, check.unit, check.error)}"
     why += f" ({check.source})" if check.source else ""

@@ -30,7 +30,8 @@ class _Watch:
         point, now = self._chip.point, self._chip.protection
         if point and (driven := [n for n in self._empty if point.targets[n]]):
             self._empty = [n for n in self._empty if n not in driven]
-            self._warning(f"the board has no string on the enabled {self._listed(driven)}")
+            empty = f"the board has no string on the enabled {self._listed(driven)}"
+            self._warning(f"{empty}; enable only the channels that have one")
         failed, overheated, overcurrent = self._seen
         self._seen = now.failed, now.overheated, now.overcurrent
         if new := now.failed & ~failed:

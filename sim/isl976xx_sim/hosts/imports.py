@@ -258,6 +258,8 @@ class Imports:
         if not name.startswith("__") and hasattr(self._additions.get(title), name):
             return getattr(self._additions[title], name)
         advice = f". To stand in for it, define it in lib/{title}.py"
+        if title == "board":
+            advice = ". For another board's pins, choose the host pi, or circuitpython for any name"
         refuse_name(f"module {title}", name, vars(module), advice)
 
     def _drop_firmware(self) -> None:

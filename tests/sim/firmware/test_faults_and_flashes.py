@@ -16,7 +16,8 @@ FOUR_STRINGS = BUNDLED.replace("strings = 6", "strings = 4").encode()
 def test_enabled_channels_with_no_string(run):
     done = run(LIGHT + ON, "--board four.toml", {"four.toml": FOUR_STRINGS})
     assert done.said == [
-        "warning: the board has no string on the enabled channels 4, 5",
+        "warning: the board has no string on the enabled channels 4, 5; "
+        "enable only the channels that have one",
         "fault: the chip has shut down channels 4, 5",
     ]
     assert (done.status, "Found 1 warning, 1 fault." in done.out) == (0, True)
