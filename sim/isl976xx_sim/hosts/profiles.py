@@ -28,6 +28,8 @@ class Profile:
     """Their names in ``microcontroller.pin``, where those are not the same."""
     analog: tuple[str, ...] = ()
     """The pins with an ADC."""
+    dac: tuple[str, ...] = ()
+    """The pins with a DAC."""
     wiring: Mapping[str, str]
     """The pin that goes to each of sda, scl, en, pwm, cs, csel and flag."""
     timer: dividers.PwmTimer
@@ -55,7 +57,7 @@ class Profile:
     rp2040_gpios: Mapping[str, int] = field(default_factory=dict)
     """On an RP2040, each pin's GPIO number, which sets its PWM slice and its I²C and SPI blocks."""
     any_pin: bool = False
-    """Whether it also has every other pin that is named, with an ADC on each."""
+    """Whether it also has every other pin that is named, with an ADC and a DAC on each."""
 
     def has_pin(self, name: str) -> bool:
         """Whether a name is that of a pin. ``DISPLAY`` or a bus's, as ``SD_SPI``, never is."""
@@ -118,6 +120,7 @@ _FEATHER_M0 = Profile(
     | _processor("PA", D0=11, D1=10, MISO=12, D9="07", A0="02", A3="04", A4="05", NEOPIXEL="06")
     | _processor("PB", SCK=11, MOSI=10, A1="08", A2="09", A5="02"),
     analog=(*_A0_TO_A5, "D9"),
+    dac=("A0",),
     wiring=_FEATHER_WIRING,
     timer=dividers.CIRCUITPYTHON_SAMD21,
     spi_clock=dividers.circuitpython_samd21_spi,

@@ -325,3 +325,40 @@ def test_a_pi_program_can_change_its_directory(run, tmp_path):
     """
     done = run(code, "--host pi", {"late.py": "NAME = 'late'", "pictures/one.txt": ""})
     assert (done.said, tmp_path.samefile(".")) == (["late True"], True)
+
+
+@pytest.mark.parametrize("hard", [False, True])
+def test_a_picos_handler_asks_which_edge_it_was_and_stays_in_place(run, hard):
+    code = f"""
+        from machine import Pin
+        def handler(pin):
+            print(pin.irq().flags())
+        irq = Pin(2, Pin.IN, Pin.PULL_UP).irq(handler, Pin.IRQ_FALLING | Pin.IRQ_RISING, {hard})
+        print(irq.flags(), irq.trigger(), Pin(2).irq() is irq)
+        Pin(3, Pin.IN, Pin.PULL_UP).irq(handler)
+        Pin(3).irq(handler=None)
+    """
+    done = run(code, "--host pico --seconds 4 --at 1 2=low --at 2 2=free --at 3 3=low")
+    assert (done.status, done.printed) == (0, [(0, "0 12 True"), (1, "4"), (2, "8")])
+
+
+@pytest.mark.parametrize(
+    ("host", "pin", "error"),
+    [
+        ("feather-m0", "A0", "value must be 0-65535"),
+        ("circuitpython", "A1", "value must be 0-65535"),
+        ("feather-m0", "A1", "A1 has no DAC"),
+        ("feather-rp2040", "A0", "A0 has no DAC"),
+    ],
+)
+def test_an_analog_output_needs_a_dac_and_takes_16_bits(run, host, pin, error):
+    code = f"""
+        import analogio, board
+        dac = analogio.AnalogOut(board.{pin})
+        dac.value = 65535
+        print("full")
+        dac.value = 65536
+    """
+    done = run(code, f"--host {host}")
+    assert f"ValueError: {error}" in done.out
+    assert ("full" in done.said) == ("DAC" not in error)

@@ -1,9 +1,11 @@
-"""Analog inputs, as CircuitPython has them."""
+"""Analog inputs and outputs, as CircuitPython has them."""
+
+import operator
 
 from isl976xx_sim.hosts.modules.claims import Claim
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 
-__all__ = ["AnalogIn"]
+__all__ = ["AnalogIn", "AnalogOut"]
 
 
 def need_adc(line: Line) -> None:
@@ -33,3 +35,23 @@ class AnalogIn(Claim):
     def value(self) -> int:
         """0 to 65535, for 0 to 3.3 V."""
         return convert(self._line.read())
+
+
+class AnalogOut(Claim):
+    """An ``analogio.AnalogOut``. A chip's pin that is wired to it sees only high or low."""
+
+    def __init__(self, pin: Line) -> None:
+        with self._claiming(pin):
+            profile = pin.host.profile
+            if pin.name not in profile.dac and not profile.any_pin:
+                those = ", ".join(profile.dac) or "none"
+                raise ValueError(
+                    f"{pin.name} has no DAC; the {profile.name}'s DAC pins are: {those}"
+                )
+
+    def _set_value(self, value: int) -> None:
+        if not 0 <= operator.index(value) <= 0xFFFF:
+            raise ValueError("value must be 0-65535")
+        self._line.write(value >= 0x8000)
+
+    value = property(fset=_set_value, doc="0 to 65535, for 0 to 3.3 V. It cannot be read.")

@@ -32,6 +32,7 @@ class Pin:
     ) -> None:
         self._line = line = line_of(id)
         self._state = line.host.keep(line, lambda: {"mode": None, "value": line.driving == 1})
+        self._irq: _Irq = line.host.keep((line, _Irq), _Irq)
         self.init(mode, pull, value=value)
 
     def __repr__(self) -> str:
@@ -76,20 +77,45 @@ class Pin:
         """Go to the other level."""
         self.value(not self._state["value"])
 
-    def irq(
+    def irq(self, *values: Any, **settings: Any) -> "_Irq | None":
+        """Set `handler`, `trigger` and `hard`, if any is given. A Pico returns the interrupt."""
+        if values or settings:
+            self._irq._set(self, *values, **settings)
+        return self._irq if self._line.host.profile.platform == "rp2" else None
+
+
+class _Irq:
+    """A pin's interrupt."""
+
+    def __init__(self) -> None:
+        self._trigger = self._flags = 0
+
+    def flags(self) -> int:
+        """The edge that last called the handler."""
+        return self._flags
+
+    def trigger(self, new: int | None = None) -> int:
+        """The edges that call the handler, as they were before any change."""
+        before = self._trigger
+        if new is not None:
+            self._trigger, self._flags = new, 0
+        return before
+
+    def _set(
         self,
-        handler: Callable[["Pin"], object] | None = None,
-        trigger: int = IRQ_FALLING | IRQ_RISING,
-        *,
+        pin: Pin,
+        handler: Callable[[Pin], object] | None = None,
+        trigger: int = Pin.IRQ_FALLING | Pin.IRQ_RISING,
         hard: bool = False,
     ) -> None:
-        """Call `handler` on an edge."""
-
         def changed(high: bool) -> None:
-            if handler and trigger & (self.IRQ_RISING if high else self.IRQ_FALLING):
-                self._line.host.schedule(handler, self, hard)
+            edge = Pin.IRQ_RISING if high else Pin.IRQ_FALLING
+            if handler and self._trigger & edge:
+                self._flags = edge
+                pin._line.host.schedule(handler, pin, hard)
 
-        self._line.watchers[:] = [changed]
+        self.trigger(trigger)
+        pin._line.watchers[:] = [changed]
 
 
 class Signal:
