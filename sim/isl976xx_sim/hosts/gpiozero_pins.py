@@ -8,12 +8,18 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any
 
 import gpiozero
 from gpiozero import exc
 from gpiozero.devices import GPIOBase
-from gpiozero.pins.local import LocalPiFactory, LocalPiPin
+from gpiozero.pins.local import (
+    LocalPiFactory,
+    LocalPiHardwareSPI,
+    LocalPiHardwareSPIShared,
+    LocalPiPin,
+    SpiDev,
+)
 from gpiozero.threads import _THREADS
 
 from isl976xx_sim.hosts.dividers import FULL
@@ -25,6 +31,10 @@ _PI_4B = 0xC03111
 _PULLS = {"up": True, "down": False, "floating": None}
 _EDGES = {"both": (False, True), "rising": (True,), "falling": (False,)}
 _FASTEST = 10_000  # Hz of lgpio's PWM
+_NO_SPI = (
+    "gpiozero's SPI devices are not simulated. To stand in for one on the Pi's own SPI pins, write"
+    " lib/spidev.py with a class SpiDev that has open, close, xfer2 and bits_per_word = 8"
+)
 
 _host = running()
 _stopped: list[bool] = []
@@ -66,12 +76,29 @@ class Factory(LocalPiFactory):  # type: ignore[misc]
         thread = threading.Thread(target=_call_back, name="gpiozero", daemon=True)
         _host.keep(_call_back, thread.start)
 
-    def spi(self, **_: object) -> NoReturn:
-        """Refuse, since a device there would only read zeros."""
-        raise exc.PinSPIUnsupported("gpiozero's SPI devices are not simulated")
+    def spi(self, **settings: object) -> Any:
+        """Refuse unless the program has its own `spidev`, since a device would only read zeros."""
+        if SpiDev is None:
+            raise exc.PinSPIUnsupported(_NO_SPI)
+        return super().spi(**settings)
+
+    def _get_spi_class(self, shared: bool, hardware: bool) -> Any:
+        if not hardware:
+            raise exc.PinSPIUnsupported(_NO_SPI)
+        return _SharedSpi if shared else _Spi
 
     def _get_revision(self) -> int:
         return _PI_4B
+
+
+class _Spi(LocalPiHardwareSPI):  # type: ignore[misc]
+    def transfer(self, data: list[int]) -> Any:
+        _host.clock.sleep(len(data) * self.bits_per_word / self.rate)
+        return super().transfer(data)
+
+
+class _SharedSpi(_Spi, LocalPiHardwareSPIShared):  # type: ignore[misc]
+    pass
 
 
 class _Pin(LocalPiPin):  # type: ignore[misc]

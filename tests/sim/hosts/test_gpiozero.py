@@ -78,3 +78,20 @@ def test_it_says_how_to_get_gpiozero(run, monkeypatch):
         PathFinder, "find_spec", lambda name, *a: None if name == "gpiozero" else find(name, *a)
     )
     assert "pip install gpiozero" in run("import gpiozero", "--host pi").out
+
+
+def test_an_spi_device_needs_a_stand_in_for_spidev(run):
+    code = "import gpiozero\nprint(gpiozero.MCP3008().raw_value)"
+    assert "write lib/spidev.py" in run(code, "--host pi").out
+    spidev = """
+        class SpiDev:
+            bits_per_word = 8
+            def open(self, bus, device): pass
+            def close(self): pass
+            def xfer2(self, data): return [0, 0x01, 0x23]
+    """
+    assert run(code, "--host pi", {"lib/spidev.py": spidev}).said == [str(0x123)]
+    many = "import gpiozero\nadc = gpiozero.MCP3008()\nfor _ in range(250): adc.value\nprint(1)"
+    assert run(many, "--host pi").printed == [(0.012, "1")]  # 24 bits each, at 500 kHz
+    other_pins = run(code.replace("8()", "8(select_pin=5)"), "--host pi")
+    assert "PinSPIUnsupported" in other_pins.out
