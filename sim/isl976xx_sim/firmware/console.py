@@ -38,8 +38,11 @@ class _Stdout(io.RawIOBase):
 
 
 @contextlib.contextmanager
-def console(clock: Clock, take: Callable[[str], None]) -> Iterator[None]:
-    """Within this block, each line that is printed goes to `take`."""
+def console(clock: Clock, take: Callable[[str], None]) -> Iterator[Callable[[], None]]:
+    """Within this block, each line that is printed goes to `take`.
+
+    It gives a function that hands on an unfinished line too, such as a prompt.
+    """
     with contextlib.ExitStack() as stack:
         outputs = (_Stdout(clock, take), _Stdout(clock, take))
         for output in outputs:
@@ -50,4 +53,4 @@ def console(clock: Clock, take: Callable[[str], None]) -> Iterator[None]:
         for name, stream in zip(("stdout", "stderr"), streams, strict=True):
             stack.callback(setattr, sys, name, getattr(sys, name))
             setattr(sys, name, stream)
-        yield
+        yield outputs[0].finish

@@ -44,7 +44,8 @@ class Log:
         self._stack = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
-        self._stack.enter_context(console(self._sim.host.clock, self._printed))
+        finish_line = self._stack.enter_context(console(self._sim.host.clock, self._printed))
+        self._sim.host.on_prompt = finish_line
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -48,7 +48,10 @@ class Firmware:
             stack.callback(os.chdir, os.getcwd())
             stack.callback(sys.modules.update, __main__=sys.modules["__main__"])
             stack.enter_context(as_a_process(self._scheduler, self._leave))
-            stack.enter_context(as_stdin(self._host.console, on_a_board=self._on_a_board))
+            host = self._host
+            stack.enter_context(
+                as_stdin(host.console, lambda: host.on_prompt(), on_a_board=self._on_a_board)
+            )
             stack.callback(self._stop)
             self._boot(lambda: None)
             yield

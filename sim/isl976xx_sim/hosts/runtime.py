@@ -58,6 +58,7 @@ class Runtime:
         self.watchdog = Watchdog(self.clock, self._watchdog_expired)
         self.imports = Imports(profile, self.drive, self)
         self.on_error: Callable[[BaseException], None] = self._raise_in_block
+        self.on_prompt: Callable[[], None] = lambda: None  # the program waits for a typed line
         self.on_reset: list[Callable[[], None]] = []
         self.kept: dict[object, Any] = {}  # what the modules keep until a soft reset
         self.firmware: object = None

@@ -6,7 +6,7 @@ import io
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from isl976xx_sim.hosts.serial import Receiver, Stream, wait_until
@@ -20,8 +20,8 @@ class _Bytes(Stream):
 class BoardStdin:
     """It reads nothing ahead, so a poll after ``read(1)`` finds the rest of the line."""
 
-    def __init__(self, console: Receiver) -> None:
-        self._receiver, self.buffer = console, _Bytes(console)
+    def __init__(self, console: Receiver, asks: Callable[[], None]) -> None:
+        self._receiver, self.buffer, self._asks = console, _Bytes(console), asks
         self._decode = codecs.getincrementaldecoder("utf-8")("replace").decode
 
     def read(self, size: int = -1) -> str:
@@ -35,6 +35,7 @@ class BoardStdin:
 
     def readline(self, size: int | None = None) -> str:
         """Wait for a line."""
+        self._asks()
         return self._decode(self.buffer.readline(size) or b"")
 
     def __iter__(self) -> Iterator[str]:
@@ -44,9 +45,9 @@ class BoardStdin:
 class _Pipe(io.RawIOBase):
     """A Pi's console is a real file, for `select` and its like."""
 
-    def __init__(self, console: Receiver, ends: tuple[int, int]) -> None:
+    def __init__(self, console: Receiver, ends: tuple[int, int], asks: Callable[[], None]) -> None:
         self._console, (self._out, self._in) = console, ends
-        self._held = 0
+        self._held, self._asks = 0, asks
 
     def fill(self) -> None:
         data = self._console.unread[: self._console.size - self._held]  # a full pipe would block
@@ -60,6 +61,7 @@ class _Pipe(io.RawIOBase):
         return self._out
 
     def readinto(self, buffer: Any) -> int:
+        self._asks()
         if not wait_until(self._console.clock, math.inf, lambda: self._held):
             return 0
         data = os.read(self._out, len(buffer))
@@ -69,15 +71,18 @@ class _Pipe(io.RawIOBase):
 
 
 @contextlib.contextmanager
-def as_stdin(console: Receiver, *, on_a_board: bool) -> Iterator[None]:
-    """Within this block, `sys.stdin` and `input` wait for the console in virtual time."""
+def as_stdin(console: Receiver, asks: Callable[[], None], *, on_a_board: bool) -> Iterator[None]:
+    """Within this block, `sys.stdin` and `input` wait for the console in virtual time.
+
+    `asks` is called before each wait for a line.
+    """
     with contextlib.ExitStack() as stack:
-        stdin: Any = BoardStdin(console)
+        stdin: Any = BoardStdin(console, asks)
         if not on_a_board:
             ends = os.pipe()
             for end in ends:
                 stack.callback(os.close, end)
-            pipe = _Pipe(console, ends)
+            pipe = _Pipe(console, ends, asks)
             pipe.fill()
             console.watchers.append(pipe.fill)
             stack.callback(console.watchers.remove, pipe.fill)

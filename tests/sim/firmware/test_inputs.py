@@ -144,3 +144,9 @@ def test_what_the_board_would_refuse(run, host, code, message):
     modules = code.partition(".")[0] + ", board" * (host != "pico")
     done = run(f"import {modules}\n{code}", f"--host {host}")
     assert (done.status, message in done.out) == (1, True)
+
+
+@pytest.mark.parametrize("host", ["feather-rp2040", "pico", "pi"])
+def test_a_prompt_is_shown_when_the_program_asks(run, host):
+    done = run("while True: input('Level?')", f"--host {host} --at 1 type=5 --seconds 2")
+    assert done.printed == [(0, "Level?"), (1, "Level?")]
