@@ -231,7 +231,6 @@ def test_the_switching_frequency_is_the_one_asked_for(tmp_path, part, hertz, wri
             "7 strings on each chip",
             ["as one: --strings 1 --current 140mA", "--chips 2 --strings 4"],
         ),
-        ("isl97673 --vin 12 --series 6 --strings 4 --current 80mA", "chip", ["--current 20mA."]),
         ("isl97686 --vin 24 --series 16 --strings 8", "at most 4", ["--chips 2 --strings 4"]),
         ("isl97671a --vin 24 --series 17 --strings 4", "at most 45 V", ["--part ISL97686."]),
         (
@@ -247,6 +246,13 @@ def test_a_refusal_gives_the_reason_and_ways_out_that_work(capsys, asked, reason
     assert (status, reason in said, [way for way in ways if way not in said]) == (1, True, [])
     for flags in re.findall(r": (--.*?)(?:\.$|\. | or )", said, re.MULTILINE):
         assert design(capsys, f"{asked} {flags}")[0] == 0
+
+
+def test_a_total_current_given_as_one_strings_is_noticed(capsys):
+    status, _, said = design(
+        capsys, "isl97673 --vin 12 --series 6 --vf 3 --strings 4 --current 80mA"
+    )
+    assert (status, "If yours is the total, give --current 20mA." in said) == (1, True)
 
 
 def test_a_string_given_as_one_led_is_pointed_to_the_right_option(capsys):
