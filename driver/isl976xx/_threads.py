@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
-_making_a_lock = threading.RLock()
 
 
 def exclusive(method: _Method) -> _Method:
@@ -15,8 +14,7 @@ def exclusive(method: _Method) -> _Method:
     @functools.wraps(method)
     def locked(self: Any, *args: Any, **kwargs: Any) -> Any:
         if not hasattr(self, "_thread_lock"):
-            with _making_a_lock:
-                self._thread_lock = getattr(self, "_thread_lock", None) or threading.RLock()
+            vars(self).setdefault("_thread_lock", threading.RLock())  # one step, so threads agree
         with self._thread_lock:
             return method(self, *args, **kwargs)
 

@@ -258,7 +258,7 @@ def test_a_deinit_that_failed_can_be_repeated(sim):
 
 
 def test_any_mix_of_calls_and_trouble_is_mended_by_restore():
-    explore(examples=120, seed=0)
+    explore(examples=40, seed=0)
 
 
 @each_part

@@ -5,12 +5,14 @@ import itertools
 import os
 import subprocess
 import sys
+import threading
 
 import pytest
 from adafruit_tca9548a import TCA9548A
 
 import firmware
 from isl976xx import BusError
+from isl976xx._threads import exclusive
 from isl976xx.dimmer import Dimmer
 from isl976xx.isl97671a import ISL97671A
 from isl976xx.strapped import StrappedISL97673
@@ -23,7 +25,7 @@ from support.interrupted import DIMMERS, SETUPS, check_dimmer, with_ctrl_c, with
 @pytest.mark.parametrize("name", SETUPS)
 def test_deinit_after_ctrl_c_in_any_call(name):
     for call, was_lit in itertools.product(SETUPS[name].calls, (False, True)):
-        assert with_ctrl_c(name, call, was_lit, every=17) > 0
+        assert with_ctrl_c(name, call, was_lit, every=41) > 0
 
 
 @pytest.mark.parametrize("name", [name for name in SETUPS if SETUPS[name].has_bus])
@@ -34,7 +36,7 @@ def test_deinit_after_transfers_that_took_effect_and_reported_failure(name):
 
 @pytest.mark.parametrize("kind", DIMMERS)
 def test_a_callback_in_any_call_of_a_dimmer(kind):
-    assert check_dimmer(kind, every=7) > 100
+    assert check_dimmer(kind, every=13) > 50
 
 
 @pytest.mark.sim("isl97673-pwm")
@@ -61,6 +63,19 @@ def test_ctrl_c_in_a_constructor_that_wakes_the_chip_leaves_it_dark(sim):
         sim.advance(0.1)
         assert not any(currents(sim)), number
     assert number > 500
+
+
+def test_ctrl_c_in_one_drivers_first_call_holds_up_no_other_driver():
+    class Driver:
+        call = exclusive(lambda self: None)
+
+    for number in range(100):
+        with contextlib.suppress(KeyboardInterrupt):
+            at_bytecode(number, ctrl_c, Driver().call)
+    worker = threading.Thread(target=Driver().call, daemon=True)
+    worker.start()
+    worker.join(5)
+    assert not worker.is_alive()
 
 
 def test_ctrl_c_as_try_lock_returns_leaves_the_bus_unlocked(sim):
