@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import Controls
+from isl976xx_hil.bench.instruments.analyser import Analyser
 from isl976xx_hil.bench.instruments.sensor import Measurement, Sensor, Window
 from isl976xx_hil.bench.waits import waits_for
 from isl976xx_hil.captures import Signal
@@ -113,7 +114,7 @@ class Meter:
         """What each of the analyser's probes sees."""
         if not (analyser := self._bench.analyser):
             raise SkipError(*lacks.ANALYSER)
-        length = seconds or max(2.5 * self._period(), 200 / analyser.setup.samplerate)
+        length = seconds or self._capture_time(analyser)
         feed = self._bench.frames.top_up if self._bench.frames else self._sustain
         return self._with_pwm(
             lambda: analyser.capture(probes, length, lambda: feed(_CAPTURE_LEAD)), False
@@ -121,17 +122,22 @@ class Meter:
 
     def steady_capture(self, probes: Sequence[str]) -> list[Signal]:
         """The same, of channels that should not change. Nothing is read from one that does."""
-        analyser, own, pin = self._bench.analyser, self._bench.board.dimming, self._pin_period()
+        if not (analyser := self._bench.analyser):
+            raise SkipError(*lacks.ANALYSER)
+        own, pin = self._bench.board.dimming, self._pin_period()
         hertz = max(own.high if own else 0, 1 / pin if pin else 0)
-        if analyser and analyser.setup.samplerate < _SAMPLES * hertz:
+        if analyser.setup.samplerate < _SAMPLES * hertz:
             raise SkipError(*lacks.faster_analyser(_SAMPLES * hertz))
-        if analyser and analyser.setup.probe_lag * hertz > _MOST_LAG:
+        if analyser.setup.probe_lag * hertz > _MOST_LAG:
             raise SkipError(*lacks.QUICKER_PROBES)
-        for _ in range(_TRIES):
-            signals = self.capture(probes)
+        for attempt in range(_TRIES):  # each is longer, in case the board dims far too slowly
+            signals = self.capture(probes, self._capture_time(analyser) * 3**attempt)
             if all(signal.steady for signal in signals):
                 return signals
         raise SkipError(*lacks.STEADY_PROBES)
+
+    def _capture_time(self, analyser: Analyser) -> float:
+        return max(2.5 * self._period(), 200 / analyser.setup.samplerate)
 
     def _sensors(self) -> list[Sensor]:
         if not self._bench.sensors:
