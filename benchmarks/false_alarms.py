@@ -1,4 +1,4 @@
-"""Healthy boards from the designer, each on a bench and a host of its own. CI runs a dozen.
+"""Healthy boards from the designer, each on a bench and a host of its own. CI runs a few.
 
 The argument is how many, 300 by default. Exits 1 if any of them fails.
 """

@@ -60,6 +60,7 @@ def run(
     on_pace: Callable[[float, float], None] | None = None,
     strict: bool = False,
     on_end: Callable[[Result], None] | None = None,
+    causes: bool = True,
 ) -> Result:
     """Run a board's test plan on a bench, and return the result.
 
@@ -79,6 +80,7 @@ def run(
     :param on_pace: gets the share of the run that is done and the seconds left, at each check
     :param strict: a check that the bench could not make leaves the run incomplete
     :param on_end: gets the result however the run ends, even if it then raises an error
+    :param causes: work out the causes of any failures, which can take a second or two
     """
     if out is not None:
         set_aside(Path(out))
@@ -115,16 +117,18 @@ def run(
     finally:
         if result.bench:  # or else it was refused before it began
             try:
-                _finish(result, board, out, log.getvalue())
+                _finish(result, board, out, log.getvalue(), causes)
             finally:
                 if on_end:
                     on_end(result)
     return result
 
 
-def _finish(result: Result, board: Board, out: str | os.PathLike[str] | None, log: str) -> None:
+def _finish(
+    result: Result, board: Board, out: str | os.PathLike[str] | None, log: str, causes: bool
+) -> None:
     try:
-        result.causes = diagnose(result, board)
+        result.causes = diagnose(result, board) if causes else []
     finally:
         if out is not None:
             with uninterrupted():

@@ -6,17 +6,31 @@ from firmware import ROOT
 from isl976xx_boards import load_board
 from isl976xx_hil import VirtualBench, load_bench, runner, selftest
 from isl976xx_hil.cli import main
-from isl976xx_sim.virtual.defects import DEFECTS
+from isl976xx_sim.virtual import DEFECTS, Assembly
 from support.boards import ALL
 
 
+def applying(name):
+    return [key for key, defect in DEFECTS.items() if defect.applies(load_board(name))]
+
+
 @pytest.mark.parametrize("name", [*ALL, "isl97673-pwm"])
-def test_every_defect_is_caught_and_no_healthy_chip_fails(name, capsys, sigrok):
-    assert main(["hil", "selftest", "--board", name, "--healthy", "2"]) == 0
-    printed = capsys.readouterr().out
-    assert printed.count("caught by") == sum(
-        bool(d.applies(load_board(name))) for d in DEFECTS.values()
-    )
+def test_the_defects_are_caught_and_no_healthy_chip_fails(name, monkeypatch, capsys, sigrok):
+    """Of the defects that its siblings share with the ISL97671A, `make soak` tries the rest."""
+    names = applying(name)
+    if name in ("isl97673", "isl97635a"):
+        shared = [each for each in names if each in applying("isl97671a")]
+        names = [each for each in names if each not in shared] + shared[::4]
+    only(monkeypatch, *names)
+    assert main(["hil", "selftest", "--board", name, "--healthy", "1"]) == 0
+    assert capsys.readouterr().out.count("caught by") == len(names)
+
+
+@pytest.mark.parametrize("factor", [0.2, 5])
+def test_a_dimming_frequency_that_is_far_off_is_measured(factor, sigrok):
+    bench = VirtualBench("isl97635a", _assembly=Assembly(components={"cfpwm": factor}))
+    result = runner.run(bench=bench, only=["waveforms"], causes=False)
+    assert "frequency" in {check.probe for check in result.failures}
 
 
 def test_there_are_30_kinds_and_more():

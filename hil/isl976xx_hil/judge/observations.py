@@ -190,7 +190,8 @@ OBSERVABLES: dict[str, Observable] = {
     # arguments: the register, and a mask
     "register": Observable("hex", _register),
     "answers": Observable("", lambda ref, _: ref.read(3) is not None),
-    "flag": Observable("", lambda ref, _: ref.sim.pins["flag"].value),
+    # A wrong part may have no such pin, and the pull-up then holds the wire high.
+    "flag": Observable("", lambda ref, _: "flag" not in ref.sim.pins or ref.sim.pins["flag"].value),
     "lit": Observable("", lambda ref, _: currents.current(ref, (0,)) > 0),
     "length": Observable(
         "bits", lambda ref, _: ref.board.chips * ref.board.layout.bits, _length_band

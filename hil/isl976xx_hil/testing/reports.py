@@ -11,8 +11,6 @@ import pytest
 from isl976xx_boards import FileError
 from isl976xx_boards.text import one_line
 from isl976xx_hil.interrupts import interruptible, uninterrupted
-from isl976xx_hil.judge.causes import diagnose
-from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.results.order import next_in_order
 from isl976xx_hil.testing import RECORD
@@ -135,6 +133,8 @@ class Reporter:
             folder = self._folder / f"board-{number}" if len(self._results) > 1 else self._folder
             try:
                 with own_libraries(), uninterrupted():
+                    from isl976xx_hil.judge.causes import diagnose
+                    from isl976xx_hil.judge.verdicts import stored_board
                     from isl976xx_hil.reports.folder import save_somewhere
 
                     result.causes = diagnose(result, stored_board(result))

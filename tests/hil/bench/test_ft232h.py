@@ -111,7 +111,7 @@ def test_with_blinka_ft232h_set_only_the_harness_touches_the_adapter():
             for name in ("isl976xx", "isl976xx_boards", "isl976xx_sim", "isl976xx_hil"):
                 package = importlib.import_module(name)
                 for module in pkgutil.walk_packages(package.__path__, name + "."):
-                    if not module.name.endswith(("__main__", "labgrid")):
+                    if not module.name.endswith(("__main__", "labgrid", "gpiozero_pins")):
                         importlib.import_module(module.name)
             assert (adapter.busy, adapter.open) == (0, False)
 

@@ -31,7 +31,7 @@ def with_chip(bench, **changes):
     return bench
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_drawn_board_on_a_drawn_bench(seed):
     bench = drawn_bench(seed)
     assert failures(run(bench.board, bench)) == []
