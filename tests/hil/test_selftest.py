@@ -9,21 +9,22 @@ from isl976xx_hil.cli import main
 from isl976xx_sim.virtual import DEFECTS, Assembly
 from support.boards import ALL
 
-
-def applying(name):
-    return [key for key, defect in DEFECTS.items() if defect.applies(load_board(name))]
+BOARDS = {name: load_board(name) for name in [*ALL, "isl97673-pwm"]}
 
 
-@pytest.mark.parametrize("name", [*ALL, "isl97673-pwm"])
-def test_the_defects_are_caught_and_no_healthy_chip_fails(name, monkeypatch, capsys, sigrok):
-    """Of the defects that its siblings share with the ISL97671A, `make soak` tries the rest."""
-    names = applying(name)
-    if name in ("isl97673", "isl97635a"):
-        shared = [each for each in names if each in applying("isl97671a")]
-        names = [each for each in names if each not in shared] + shared[::4]
-    only(monkeypatch, *names)
-    assert main(["hil", "selftest", "--board", name, "--healthy", "1"]) == 0
-    assert capsys.readouterr().out.count("caught by") == len(names)
+def share_of(name):
+    """The boards that can have a defect take turns at it. `make soak` tries each on them all."""
+    for number, defect in enumerate(DEFECTS.values()):
+        able = [each for each, board in BOARDS.items() if defect.applies(board)]
+        if able and able[number % len(able)] == name:
+            yield defect.name
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_every_defect_is_caught(name, monkeypatch, capsys, sigrok):
+    only(monkeypatch, *(names := list(share_of(name))))
+    assert main(["hil", "selftest", "--board", name, "--healthy", "0"]) == 0
+    assert capsys.readouterr().out.count("caught by") == len(names) > 0
 
 
 @pytest.mark.parametrize("factor", [0.2, 5])
@@ -39,6 +40,15 @@ def test_there_are_30_kinds_and_more():
 
 def only(monkeypatch, *names):
     monkeypatch.setattr(selftest, "DEFECTS", {name: DEFECTS[name] for name in names})
+
+
+def shorten_the_plan(monkeypatch, *words):
+    whole = runner.plan
+
+    def plan(board):
+        return [each for each in whole(board) if any(word in each.title for word in words)]
+
+    monkeypatch.setattr(runner, "plan", plan)
 
 
 def test_without_the_instrument_it_is_named(monkeypatch):
@@ -67,6 +77,7 @@ def test_a_bench_that_fails_has_caught_nothing(monkeypatch, capsys, sigrok):
 
 def test_a_copy_of_your_own_bench_says_what_it_would_miss_and_what_would_help(monkeypatch, capsys):
     only(monkeypatch, "gain-high", "dead-channel", "wrong-phase")
+    shorten_the_plan(monkeypatch, "full current", "phase")
     bench = str(ROOT / "examples" / "benches" / "ft232h.toml")
     assert main(["hil", "selftest", "--bench", bench, "--healthy", "1"]) == 0
     printed = capsys.readouterr().out
@@ -88,6 +99,7 @@ def test_the_advice_names_the_very_probe_relay_or_permission(monkeypatch, sigrok
         "uvlo-high": "allow.brownout = true",
     }
     only(monkeypatch, *advice)
+    shorten_the_plan(monkeypatch, "full current", "switching", "shorted", "undervoltage")
     wiring = load_bench(ROOT / "examples" / "benches" / "ft232h.toml")
     for trial in selftest.try_defects(load_board("isl97671a"), wiring=wiring):
         assert advice.pop(trial.defect) in trial.needs

@@ -45,7 +45,7 @@ def bars(page):
 def test_the_terminal_counts_the_failures_that_a_cause_explains(failed, tmp_path, capsys):
     (tmp_path / "result.json").write_text(failed.to_json())
     assert main(["hil", "replay", str(tmp_path / "result.json")]) == 1
-    _, first, second, *others, last = filter(None, capsys.readouterr().out.splitlines())
+    *others, first, second, last = filter(None, capsys.readouterr().out.splitlines())
     assert first == f"CAUSE  String 3 ({len(failed.failures)} failed checks)"
     assert "channel 3" in second
     assert not any(line.startswith("FAIL") for line in others)
