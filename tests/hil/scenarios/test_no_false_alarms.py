@@ -38,7 +38,7 @@ def test_a_drawn_board_on_a_drawn_bench(seed):
 
 
 def test_a_dip_that_starves_a_weak_chip_and_not_a_typical_one_blames_nothing():
-    bench = drawn_bench(240)  # 19 mA in all, so the boost is discontinuous and needs less duty
+    bench = drawn_bench(240)  # 15 mA in all, so the boost is discontinuous and needs less duty
     assert failures(run(bench.board, bench, only=["starved strings"])) == []
 
 
