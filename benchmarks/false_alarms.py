@@ -15,8 +15,12 @@ from support.drawn import drawn_bench
 
 
 def attempt(seed: int) -> tuple[Counter[str], list[str]]:
+    """The counts of a run's checks, and what failed or ended it."""
     bench = drawn_bench(seed)
-    result = run(bench.board, bench)
+    try:
+        result = run(bench.board, bench)
+    except Exception as error:  # so that the other seeds are still tried
+        return Counter(), [f"{type(error).__name__}: {error}"]
     return Counter(result.counts), [check.name for check in result.failures]
 
 

@@ -44,6 +44,12 @@ def supply_reaching(volts: float) -> Lack:
     return Lack(f"a supply that reaches {volts:g} V on this load", SUPPLY.unseen)
 
 
+def current_limit(amperes: float) -> Lack:
+    """The supply's limit is below this, so it could give way in a dip of VIN."""
+    needs = f"current_limit = {amperes:g} or more under [supply], for what the board draws in a dip"
+    return Lack(needs, "some brown-outs")
+
+
 def faster_analyser(hertz: float) -> Lack:
     """The analyser samples more slowly than this."""
     rate = format_quantity(1e4 * math.ceil(hertz / 1e4), "Hz")

@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterator
 from isl976xx_boards import Board
 from isl976xx_boards.part import Switching
 from isl976xx_hil.bench import lacks
+from isl976xx_hil.bench.adapters.burst import Bursts
 from isl976xx_hil.bench.instruments.sensor import Measurement
+from isl976xx_hil.bench.instruments.supply.setup import full_draw, limit_for
+from isl976xx_hil.bench.kinds.pwm_pin import PwmPinKind
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely, suits
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CLEARING, CURRENT, SUPPLY, scenario
@@ -95,6 +98,7 @@ def starved_strings(s: Session) -> None:
     setting = min(usable, key=lambda each: each.duty.high, default=board.switching_in_use)
     if volts >= board.vin or not _starves(board, volts, setting, s.model.starved_below):
         return
+    _require_current_for_a_dip(s, volts)
     if setting != board.switching_in_use:
         s.backlight.switching_frequency = setting.nominal
     s.light(_DIM)
@@ -103,6 +107,18 @@ def starved_strings(s: Session) -> None:
         starved = _share(s) < s.model.starved_below / board.strings  # so every string is
     if starved:
         s.check_current(f"after a dip to {volts:g} V", counts=1, question="starved_string")
+
+
+def _require_current_for_a_dip(s: Session, volts: float) -> None:
+    """At its current limit, a supply would let VIN fall further than the pins' ratings allow."""
+    board, bench = s.board, s.bench
+    assert bench.supply
+    # The datasheets guarantee the least duty limit only, so a real chip may not starve at all.
+    most = min(full_draw(board, volts, board.vout.high), board.chips * board.switch_limit.high)
+    rests_at_full = isinstance(bench.kind, PwmPinKind) and isinstance(bench.source, Bursts)
+    needed = limit_for(most if rests_at_full else most * _DIM)
+    if needed > bench.supply.limit:
+        raise SkipError(*lacks.current_limit(needed))
 
 
 def _starves(board: Board, volts: float, setting: Switching, share: float) -> bool:

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -40,6 +41,21 @@ def test_a_drawn_board_on_a_drawn_bench(seed):
 def test_a_dip_that_starves_a_weak_chip_and_not_a_typical_one_blames_nothing():
     bench = drawn_bench(240)  # 15 mA in all, so the boost is discontinuous and needs less duty
     assert failures(run(bench.board, bench, only=["starved strings"])) == []
+
+
+def test_a_dip_at_full_brightness_is_made_only_if_the_current_limit_allows():
+    """Between bursts, an ISL97676 is at full: 4.9 W, or 1.6 A from 3.6 V at 85%."""
+    bench = drawn_bench(107)
+    board, wiring = bench.board, bench.file
+    result = run(board, bench, only=["starved strings"])
+    (skip,) = result.checks
+    amperes = float(re.search(r"current_limit = (\S+)", skip.needs)[1])
+    assert (skip.verdict, 1.6 < amperes < 2.2) == ("skip", True)
+    assert min(each["volts"] for each in result.stimuli if each.get("volts")) == board.vin
+
+    wiring = replace(wiring, supply_setup=replace(wiring.supply_setup, current_limit=amperes))
+    (check,) = run(board, VirtualBench(board, wiring=wiring), only=["starved strings"]).checks
+    assert check.verdict == "open"
 
 
 @pytest.mark.parametrize("host", ["8 ms", "16 ms"])

@@ -24,6 +24,7 @@ class SupplySetup:
         """Amperes: the file's limit, or else a little over the most that the plan draws.
 
         That is at full brightness, either on the lowest VIN or with an open string on the usual.
+        A dip of VIN that could draw more is skipped.
         """
         if self.current_limit is not None:
             return self.current_limit
@@ -31,7 +32,12 @@ class SupplySetup:
             full_draw(board, board.vin_min, board.vout.high),
             full_draw(board, board.vin, board.ovp.high),
         )
-        return math.ceil(100 * (1.05 * most + 0.15)) / 100
+        return limit_for(most)
+
+
+def limit_for(amperes: float) -> float:
+    """A current limit that this draw stays clear of."""
+    return math.ceil(100 * (1.05 * amperes + 0.15)) / 100
 
 
 def full_draw(board: Board, vin: float, vout: float) -> float:

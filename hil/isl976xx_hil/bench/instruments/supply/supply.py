@@ -27,8 +27,8 @@ class Supply:
 
     def __init__(self, resource: str, setup: SupplySetup, board: Board, origin: str) -> None:
         self.most = min(board.vin_max, board.part.vin.high)
-        self._limit = setup.limit(board)
-        if self._limit < (usual := full_draw(board, board.vin, board.vout.typical)):
+        self.limit = setup.limit(board)
+        if self.limit < (usual := full_draw(board, board.vin, board.vout.typical)):
             raise FileError(
                 f"{origin}: supply.current_limit: expected at least {usual:.2f} A, "
                 "which this board can draw at full brightness"
@@ -90,9 +90,9 @@ class Supply:
         ):
             return True
         amperes = self._number(dialect.measure_current)
-        if amperes >= self._limit - 2 * dialect.amperes.at(self._limit):
+        if amperes >= self.limit - 2 * dialect.amperes.at(self.limit):
             raise BenchError(
-                f"The supply is at its limit of {self._limit:g} A, and does not reach {volts:g} V: "
+                f"The supply is at its limit of {self.limit:g} A, and does not reach {volts:g} V: "
                 "look for a short on VIN, or raise current_limit under [supply]."
             )
         return False
@@ -176,8 +176,8 @@ class Supply:
         self._setting(
             dialect.set_limit,
             dialect.get_limit,
-            self._limit,
-            f"a limit of {self._limit:g} A on output {self._channel}: "
+            self.limit,
+            f"a limit of {self.limit:g} A on output {self._channel}: "
             "check its range, or set current_limit under [supply]",
         )
         if dialect.one_switch and not self._is_on():
@@ -200,7 +200,7 @@ class Supply:
         self._changed = time.perf_counter()
 
     def _setting(self, command: str, query: str, value: float, advice: str) -> None:
-        """Measurement it back is the one test of a setting that every dialect has."""
+        """Reading it back is the one test of a setting that every dialect has."""
         self._link.write(command.format(n=self._channel, value=value))
         if not _within(_TAKING, lambda: abs(self._number(query) - value) <= _STEP):
             self._refuse(f"refused {advice}")
