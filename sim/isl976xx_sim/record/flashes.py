@@ -2,9 +2,11 @@
 
 import functools
 import math
+from bisect import bisect
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 from isl976xx_sim.chip.base import Chip
@@ -79,8 +81,8 @@ class _History:
 
     def _foot(self) -> _Level:
         """The level from which the last rise began."""
-        last = self._levels[-1]
-        return next(level for level in self._levels if last.ended - level.ended < _SOFT_START)
+        levels = self._levels
+        return levels[bisect(levels, levels[-1].ended - _SOFT_START, key=attrgetter("ended"))]
 
 
 def watch_for_flashes(sim: Simulation, found: Callable[[Flash], None]) -> None:
