@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from datetime import UTC, datetime
 
-from isl976xx_boards import Board
+from isl976xx_boards import Board, FileError
 from isl976xx_hil.bench import Bench, log
 from isl976xx_hil.bench.opening import (
     BenchLike,
@@ -16,11 +16,15 @@ from isl976xx_hil.bench.opening import (
     operating_system,
 )
 from isl976xx_hil.bench.virtual_bench import VirtualBench
-from isl976xx_hil.errors import NoAnswerError
+from isl976xx_hil.errors import BenchError, NoAnswerError
 from isl976xx_hil.judge.verdicts import describe
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.scenarios import registers
 from isl976xx_hil.scenarios.session import Session
+
+
+class FailedError(BaseException):
+    """Ends a run at a failure, for the reason that it gives. No scenario should catch it."""
 
 
 def new_result(board: Board, bench: BenchLike) -> Result:
@@ -36,6 +40,25 @@ def new_result(board: Board, bench: BenchLike) -> Result:
         host=platform.node(),
         started=_now(),
     )
+
+
+@contextlib.contextmanager
+def ending_with(result: Result, *steps: Callable[[], object]) -> Iterator[None]:
+    """However the block ends, `result` says why. Each step is then taken, even if another fails.
+
+    An error is raised again, unless it is the board's own failure.
+    """
+    try:
+        yield
+    except BaseException as error:
+        result.problem = _problem_of(error)
+        if not (isinstance(error, FailedError | NoAnswerError) and result.failures):
+            raise
+    finally:
+        if result.bench:  # or else it was refused before it began
+            with contextlib.ExitStack() as stack:
+                for step in reversed(steps):
+                    stack.callback(step)
 
 
 @contextlib.contextmanager
@@ -82,6 +105,15 @@ def _open(session: Session) -> None:
                 "the chip answers", "answers", False, asked=True, basis=basis, label=label
             )
         raise
+
+
+def _problem_of(error: BaseException) -> str:
+    """Why a run ended early, for its reports."""
+    if isinstance(error, KeyboardInterrupt):
+        return f"Interrupted by {str(error) or 'Ctrl-C'}."
+    if isinstance(error, BenchError | FileError | FailedError):
+        return str(error)
+    return f"Stopped by {error!r}."
 
 
 def _describe_bench(bench: Bench, result: Result) -> None:

@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from isl976xx import BusError
-from isl976xx_boards import Board, FileError
-from isl976xx_hil.attempt import attempt, new_result
+from isl976xx_boards import Board
+from isl976xx_hil.attempt import FailedError, attempt, ending_with, new_result
 from isl976xx_hil.bench.log import LOG, logging_to
 from isl976xx_hil.bench.opening import BenchLike, BoardLike, board_for, on_bench
-from isl976xx_hil.errors import BenchError, NackError, NoAnswerError, SkipError
+from isl976xx_hil.errors import NackError, SkipError
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.causes import diagnose
 from isl976xx_hil.judge.observations import OUTPUT_VOLTS
@@ -24,10 +24,6 @@ from isl976xx_hil.scenarios.own import load_scenarios
 from isl976xx_hil.scenarios.progress import Progress
 from isl976xx_hil.scenarios.selection import select
 from isl976xx_hil.scenarios.session import Session
-
-
-class FailedError(BaseException):
-    """Ends a run at a failure, for the reason that it gives. No scenario should catch it."""
 
 
 @contextlib.contextmanager
@@ -60,7 +56,7 @@ def run(
     on_pace: Callable[[float, float], None] | None = None,
     strict: bool = False,
     on_end: Callable[[Result], None] | None = None,
-    causes: bool = True,
+    _causes: bool = True,  # the self-test needs none, and they can take a second or two
 ) -> Result:
     """Run a board's test plan on a bench, and return the result.
 
@@ -80,7 +76,6 @@ def run(
     :param on_pace: gets the share of the run that is done and the seconds left, at each check
     :param strict: a check that the bench could not make leaves the run incomplete
     :param on_end: gets the result however the run ends, even if it then raises an error
-    :param causes: work out the causes of any failures, which can take a second or two
     """
     if out is not None:
         set_aside(Path(out))
@@ -96,44 +91,30 @@ def run(
         if stop_at_failure and check.verdict == "fail":
             raise FailedError("Stopped at the first failure.")
 
-    try:
-        with (
-            logging_to(log) if out is not None else contextlib.nullcontext(),
-            attempt(board, bench, result, on_check) as session,
-        ):
-            estimate.start(chosen, session.bench)
-            for scenario in chosen:
-                first = len(session.checks)
-                with estimate.timing(scenario, result):
-                    play(scenario, session)
-                if progress and len(session.checks) > first:
-                    progress(scenario.title, session.checks[first:])
-        if strict and result.unseen:
-            result.problem = "With --strict, a check that the bench could not make is no pass."
-    except BaseException as error:
-        result.problem = problem_of(error)
-        if not (isinstance(error, FailedError | NoAnswerError) and result.failures):
-            raise
-    finally:
-        if result.bench:  # or else it was refused before it began
-            try:
-                _finish(result, board, out, log.getvalue(), causes)
-            finally:
-                if on_end:
-                    on_end(result)
-    return result
+    def find_causes() -> None:
+        result.causes = diagnose(result, board) if _causes else []
 
-
-def _finish(
-    result: Result, board: Board, out: str | os.PathLike[str] | None, log: str, causes: bool
-) -> None:
-    try:
-        result.causes = diagnose(result, board) if causes else []
-    finally:
+    def save() -> None:
         if out is not None:
             with uninterrupted():
                 result.order = next_in_order()
-                save_somewhere(result, Path(out), log)
+                save_somewhere(result, Path(out), log.getvalue())
+
+    with (
+        ending_with(result, find_causes, save, lambda: on_end and on_end(result)),
+        logging_to(log) if out is not None else contextlib.nullcontext(),
+        attempt(board, bench, result, on_check) as session,
+    ):
+        estimate.start(chosen, session.bench)
+        for scenario in chosen:
+            first = len(session.checks)
+            with estimate.timing(scenario, result):
+                play(scenario, session)
+            if progress and len(session.checks) > first:
+                progress(scenario.title, session.checks[first:])
+        if strict and result.unseen:
+            result.problem = "With --strict, a check that the bench could not make is no pass."
+    return result
 
 
 def whole_plan(board: Board, scenarios: str | os.PathLike[str] | None = None) -> list[Scenario]:
@@ -168,14 +149,3 @@ def play(scenario: Scenario, session: Session) -> None:
         session.check(
             f"every transfer goes through ({error})", "errors", 1, basis=basis, label=label
         )
-
-
-def problem_of(error: BaseException) -> str:
-    """Why a run ended early, for its reports."""
-    if isinstance(error, KeyboardInterrupt):
-        return f"Interrupted by {str(error) or 'Ctrl-C'}."
-    return (
-        str(error)
-        if isinstance(error, BenchError | FileError | FailedError)
-        else f"Stopped by {error!r}."
-    )

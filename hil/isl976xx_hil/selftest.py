@@ -71,7 +71,7 @@ def _run_to_its_end(bench: VirtualBench, quick: bool) -> Result:
     """A fault of assembly can stop the run. Any other trouble at the bench is an error."""
     results: list[Result] = []
     try:
-        run(bench=bench, stop_at_failure=True, quick=quick, on_end=results.append, causes=False)
+        run(bench=bench, stop_at_failure=True, quick=quick, on_end=results.append, _causes=False)
     except BenchError:
         if not isinstance(DEFECTS[bench.defect or ""], AssemblyFault):
             raise

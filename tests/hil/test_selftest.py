@@ -30,7 +30,7 @@ def test_every_defect_is_caught(name, monkeypatch, capsys, sigrok):
 @pytest.mark.parametrize("factor", [0.2, 5])
 def test_a_dimming_frequency_that_is_far_off_is_measured(factor, sigrok):
     bench = VirtualBench("isl97635a", _assembly=Assembly(components={"cfpwm": factor}))
-    result = runner.run(bench=bench, only=["waveforms"], causes=False)
+    result = runner.run(bench=bench, only=["waveforms"], _causes=False)
     assert "frequency" in {check.probe for check in result.failures}
 
 

@@ -6,18 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from isl976xx_boards import Board
-from isl976xx_hil.attempt import attempt, new_result
+from isl976xx_hil.attempt import attempt, ending_with, new_result
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.opening import BenchLike
 from isl976xx_hil.curves.catalogue import empty_curves
 from isl976xx_hil.curves.readings import Reader
 from isl976xx_hil.curves.sweeps import SWEEPS, Sweep
-from isl976xx_hil.errors import NoAnswerError
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.reports.curves import FILES, save_curves
 from isl976xx_hil.reports.folder import set_aside, somewhere
 from isl976xx_hil.results.curves import Characterisation, Curve
-from isl976xx_hil.runner import FailedError, play, problem_of, stop_above_rating
+from isl976xx_hil.runner import play, stop_above_rating
 from isl976xx_hil.scenarios import dimming, ovp
 from isl976xx_hil.scenarios.scenario import scenario
 from isl976xx_hil.scenarios.session import Session
@@ -38,21 +37,17 @@ def characterise(
     set_aside(out, FILES)
     result, curves, log = new_result(board, bench), empty_curves(board), io.StringIO()
     found = Characterisation(result, list(curves.values()))
-    guard = functools.partial(stop_above_rating, board)
-    try:
-        with logging_to(log), attempt(board, bench, result, guard) as session:
-            _measure(session, curves, on_curve)
-    except BaseException as error:
-        result.problem = problem_of(error)
-        if not (isinstance(error, FailedError | NoAnswerError) and result.failures):
-            raise
-    finally:
-        if result.bench:  # or else it was refused before it began
-            try:
-                with uninterrupted():
-                    somewhere(functools.partial(save_curves, found, log.getvalue()), out)
-            finally:
-                on_end(found)
+
+    def save() -> None:
+        with uninterrupted():
+            somewhere(functools.partial(save_curves, found, log.getvalue()), out)
+
+    with (
+        ending_with(result, save, lambda: on_end(found)),
+        logging_to(log),
+        attempt(board, bench, result, functools.partial(stop_above_rating, board)) as session,
+    ):
+        _measure(session, curves, on_curve)
     return found
 
 
