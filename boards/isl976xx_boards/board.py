@@ -89,10 +89,16 @@ class Board:
 
     def under_each_reading(self, name: str) -> list["Board"]:
         """This board once for each reading that an open question still has."""
-        question = self.question(name)
-        if question is None or name in self.pinned:
-            return [self]
-        return [self.with_readings({name: reading}) for reading in question.readings]
+        return list(self._under_each_open_question.get(name, [self]))
+
+    @cached_property
+    def _under_each_open_question(self) -> dict[str, list["Board"]]:
+        """Kept, since each check of a current asks, and a new board works out its figures anew."""
+        return {
+            question.name: [self.with_readings({question.name: each}) for each in question.readings]
+            for question in self.datasheet_part.questions
+            if question.name not in self.pinned
+        }
 
     def question(self, name: str) -> Question | None:
         """The part's open question of that name, if it has one."""

@@ -58,14 +58,15 @@ def _as_shown(board: Board, result: Result) -> Board:
 def _best_guesses(evidence: Evidence, found: Assembly, so_far: Fit) -> list[tuple[Guess, Fit]]:
     """The guess with the fewest misfits, and then those that are as good."""
     failed = evidence.failed - so_far.explained
-    kept: list[tuple[Guess, Fit]] = []
+    guesses = list(Guesser(evidence, so_far.predictions, failed).guesses()) if failed else []
+    kept: dict[int, Fit] = {}
     fewest = so_far.misfits - 1
-    for guess in Guesser(evidence, so_far.predictions, failed).guesses() if failed else ():
+    # Those about one string are many. Once another fits, most of them can be given up early.
+    for n, guess in sorted(enumerate(guesses), key=lambda pair: pair[1].string is not None):
         fit = evidence.fit(found | guess.assembly, give_up_above=fewest)
         if fit and _is_convincing(fit, so_far):
-            kept.append((guess, fit))
-            fewest = fit.misfits
-    best = [(guess, fit) for guess, fit in kept if fit.misfits == fewest]
+            kept[n], fewest = fit, fit.misfits
+    best = [(guesses[n], kept[n]) for n in sorted(kept) if kept[n].misfits == fewest]
     return [(guess, fit) for guess, fit in best if not guess.is_vague] or best
 
 
