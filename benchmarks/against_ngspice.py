@@ -62,7 +62,7 @@ def simulate(board: Board, corner: corners.Corner, duty: float) -> dict[str, flo
     done = subprocess.run(
         ["ngspice", "-b"], input=netlist, text=True, capture_output=True, check=True, timeout=60
     )
-    found = re.findall(r"^(delivered|lowest|swing) *= *(\S+)", done.stdout, re.MULTILINE)
+    found = re.findall(r"^(charge|lowest|swing) *= *(\S+)", done.stdout, re.MULTILINE)
     return {name: float(value) for name, value in found}
 
 
@@ -72,9 +72,10 @@ def regulate(board: Board, corner: corners.Corner) -> tuple[float, float, float]
     for _ in range(16):
         duty = (low + high) / 2
         found = simulate(board, corner, duty)
-        if abs(found["delivered"] / corner.load - 1) < 0.003:
+        delivered = found["charge"] * corner.stage.frequency
+        if abs(delivered / corner.load - 1) < 0.003:
             return duty, -found["lowest"], found["swing"]
-        low, high = (duty, high) if found["delivered"] < corner.load else (low, duty)
+        low, high = (duty, high) if delivered < corner.load else (low, duty)
     raise SystemExit(f"ngspice found no duty near ours that carries the load at {corner}")
 
 
