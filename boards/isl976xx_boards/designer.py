@@ -24,6 +24,7 @@ REMARK = "# Note: "  # starts each line of a designed file that its user should 
 _INDUCTORS = [10e-6, 15e-6, 22e-6, 33e-6, 47e-6, 68e-6, 100e-6]
 _CAPACITORS = [9.4e-6, 18.8e-6, 47e-6, 94e-6]  # multiples of 4.7 µF
 _VF_SPREADS = (1.05, 1.03, 1.02, 1.01, 1.0)  # vf_max over vf, where the request leaves it open
+_NARROW_BIN = 1.02  # as a spread; about 0.13 V from end to end
 _UNITS = {"cfpwm": "F", "cpwmo": "F", "cout": "F", "inductor": "H", "inductor_isat": "A"}
 _Tables = dict[str, dict[str, Any]]
 
@@ -78,6 +79,8 @@ def design_board(
         series=count,
         vf=vf,
         vf_max=vf_max,
+        string_voltage=string_voltage,
+        string_voltage_max=string_voltage_max,
         current=current,
         max_current=max_current,
         dimming=dimming,
@@ -295,14 +298,19 @@ def _reasons(board: Board, as_asked: list[Rule], at_best: list[Rule]) -> list[st
 
 
 def _refusal(request: Request, reasons: list[str]) -> DesignError:
-    lines = [f"no {request.part.name} board can do that:", *reasons, *ways_out(request, _fits)]
+    part = request.part
+    ganged = _channels_a_string(part, request.current, request.vin_min, 1)
+    ways = list(ways_out(request, request.strings or part.channels // ganged, _fits))
+    none = "No one change of bias, frequency, wiring or part is enough. Two together may be."
+    lines = [f"no {part.name} board can do that:", *reasons, *(ways or [none])]
     return DesignError("\n  ".join(lines))
 
 
 def _fits(request: Request) -> bool:
-    """Whether a board can meet a request. Only the last attempt is made, to save time."""
+    """Whether the likeliest board meets a request, with LEDs from a bin that can be bought."""
+    attempt = _Attempt(request.vf_max or request.vf * _NARROW_BIN, True, E192)
     try:
-        return not (any(obstacles(request)) or _try(request, _attempts(request)[-1])[2])
+        return not (any(obstacles(request)) or _try(request, attempt)[2])
     except (BadKeyError, DesignError):  # no board file can hold it
         return False
 

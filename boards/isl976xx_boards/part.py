@@ -171,6 +171,7 @@ class Part:
     oscillator_constant: Figure | None = None  # switching frequency times ROSC
     switch_limit: Figure  # amperes, or volts across the sense resistor of an external switch
     switch_resistance: Figure | None = None  # None for an external switch
+    obsolete: bool = False  # its datasheet is stamped so
     limit_below_saturation: bool = False  # the datasheet asks for that
     duty_floor: Figure | None = None  # the least 1 - VIN / VOUT, where that is below DMIN
     cout: Figure | None = None  # the least

@@ -29,6 +29,8 @@ class Request:
     series: int
     vf: float
     vf_max: float | None
+    string_voltage: float | None  # as they were given, for the flags that a way out names
+    string_voltage_max: float | None
     current: float
     max_current: float | None
     dimming: float
@@ -77,24 +79,36 @@ def obstacles(request: Request) -> Iterator[str]:
             f"{request.vin_max:g} V, as a boost steps up. Use a lower supply or longer strings."
         )
     if strings > part.channels:
-        yield (
-            f"there are {strings} strings on each chip, and must be at most {part.channels}, "
-            "one for each channel"
-        )
+        yield (f"there are {strings} strings on each chip, which has only {part.channels} channels")
     if hertz and not part.oscillator_constant and hertz not in FIXED_FREQUENCIES:
         asked = format_quantity(hertz, "Hz")
         yield f"the switching frequency is {asked}, and must be 600 kHz or 1.2 MHz"
 
 
-def ways_out(request: Request, fits: Callable[[Request], bool]) -> Iterator[str]:
-    """The first change of each kind with which a board `fits`, and every other part that does."""
-    misread, rewired = (_counted, _as_a_total), (_in_parallel, _in_series, _on_more_chips)
-    for changes in (_biased, *misread, _own_frequency, *rewired):
-        if words := next((words for changed, words in changes(request) if fits(changed)), None):
+def ways_out(request: Request, strings: int, fits: Callable[[Request], bool]) -> Iterator[str]:
+    """The first change of each kind with which a board `fits`, and every other part that does.
+
+    `strings` are those that each chip was to have, even if the request left that open.
+    """
+    counted = replace(request, strings=strings)
+    # Strings that are too unlike for two channels are too unlike to share one.
+    alike = strings > 1 and fits(replace(request, strings=2))
+    kinds = (
+        _biased(request),
+        _counted(request),
+        _as_a_total(request),
+        _own_frequency(request),
+        _in_parallel(counted) if alike else (),
+        _in_series(counted),
+        _on_more_chips(counted),
+    )
+    for changes in kinds:
+        if words := next((words for changed, words in changes if fits(changed)), None):
             yield words
-    others = [name for name in PARTS if name != request.part.name]
-    if others := [name for name in others if fits(replace(request, code=name))]:
-        yield f"Another part can do it: --part {' or '.join(others)}."
+    others = [part for part in PARTS.values() if part.name != request.part.name]
+    if others := [part for part in others if fits(replace(request, code=part.name))]:
+        flags = (f"--part {part.name}{' (obsolete)' * part.obsolete}" for part in others)
+        yield f"Another part can do it: {', or '.join(flags)}."
 
 
 _Changes = Iterator[tuple[Request, str]]
@@ -144,8 +158,12 @@ def _groups(request: Request) -> Iterator[tuple[int, int]]:
 
 
 def _in_parallel(request: Request) -> _Changes:
+    part = request.part
+    promised = (part.current_max_ganged or part.current_max).high
     for count, size in _groups(request):
         current, most = request.current * size, (request.max_current or 0) * size
+        if current > promised * (part.channels // count):
+            continue
         flags = f"--strings {count} --current {current * 1e3:g}mA"
         flags += f" --max-current {most * 1e3:g}mA" * bool(most)
         words = (
@@ -158,19 +176,22 @@ def _in_parallel(request: Request) -> _Changes:
 def _in_series(request: Request) -> _Changes:
     for count, size in _groups(request):
         series = request.series * size
-        words = (
-            f"If both ends of each string can be reached, wire {size} in series: "
-            f"--strings {count} --series {series} --vf {request.vf:.4g}V."
-        )
+        flags = f"--strings {count} --series {series}"
+        if volts := request.string_voltage:
+            flags += f" --string-voltage {volts * size:g}V"
+        if volts := request.string_voltage_max:
+            flags += f" --string-voltage-max {volts * size:g}V"
+        words = f"If both ends of each string can be reached, wire {size} in series: {flags}."
         yield replace(request, strings=count, series=series), words
 
 
 def _on_more_chips(request: Request) -> _Changes:
-    if not request.strings:
-        return
-    total = request.strings * request.chips
-    for each in range(min(request.strings - 1, request.part.channels), 0, -1):
+    strings = request.strings or 1
+    total = strings * request.chips
+    for each in range(min(strings - 1, request.part.channels), 0, -1):
         chips = math.ceil(total / each)
         if math.ceil(total / chips) == each:  # or the same chips can share them more evenly
             words = f"Share {total} strings among {chips} chips: --chips {chips} --strings {each}."
+            if spare := chips * each - total:
+                words += f" The file then has {spare} more than you need, as its chips are alike."
             yield replace(request, chips=chips, strings=each), words

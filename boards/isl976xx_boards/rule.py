@@ -19,6 +19,8 @@ _LABELS = {
     "inductor peak against switch limit": "peak inductor current (against the switch limit)",
     "switch limit against saturation": "switch current limit (against saturation)",
     "switch limit over the peak": "switch current limit's margin above the peak",
+    "capacitors on PWMO": "number of capacitors on PWMO",
+    "reserved strap settings": "number of reserved strap settings",
     "least analog brightness": "lowest analog brightness",
 }
 

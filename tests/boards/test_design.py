@@ -231,7 +231,9 @@ def test_the_switching_frequency_is_the_one_asked_for(tmp_path, part, hertz, wri
             "7 strings on each chip",
             ["as one: --strings 1 --current 140mA", "--chips 2 --strings 4"],
         ),
-        ("isl97686 --vin 24 --series 16 --strings 8", "at most 4", ["--chips 2 --strings 4"]),
+        ("isl97686 --vin 24 --series 16 --strings 8", "only 4 channels", ["--chips 2 --strings 4"]),
+        ("isl97686 --vin 24 --series 16 --strings 7", "7 strings", ["has 1 more than you need"]),
+        ("isl97671a --vin 4.5 --series 12", "peak inductor current", ["--chips 2 --strings 3"]),
         ("isl97671a --vin 24 --series 17 --strings 4", "at most 45 V", ["--part ISL97686."]),
         (
             "isl97673 --vin 12 --series 9 --switching-frequency 1M",
@@ -244,8 +246,41 @@ def test_a_refusal_gives_the_reason_and_ways_out_that_work(capsys, asked, reason
     asked += " --vf 3.2 --current 20mA"
     status, _, said = design(capsys, asked)
     assert (status, reason in said, [way for way in ways if way not in said]) == (1, True, [])
-    for flags in re.findall(r": (--.*?)(?:\.$|\. | or )", said, re.MULTILINE):
+    for flags in re.findall(r": (--.*?)(?:\.$|\. |, or | \()", said, re.MULTILINE):
         assert design(capsys, f"{asked} {flags}")[0] == 0
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        "isl97676 --vin 12 --series 8 --vf 3.2 --vf-max 3.8 --current 20mA --strings 6",  # unlike
+        "isl97686 --vin 24 --series 16 --vf 3.2 --current 120mA --strings 6",  # over 2 x 350 mA
+    ],
+)
+def test_strings_are_not_put_in_parallel_if_that_would_overdrive_one(capsys, asked):
+    status, _, said = design(capsys, asked)
+    assert (status, "parallel" in said) == (1, False)
+
+
+def test_strings_in_series_are_offered_in_the_terms_of_the_request(capsys):
+    asked = "isl97686 --vin 24 --current 120mA --strings 4 --string-voltage 19"
+    asked += " --string-voltage-max 20"
+    flags = "--strings 2 --series 12 --string-voltage 38V --string-voltage-max 40V"
+    assert flags in design(capsys, asked)[2]
+    assert design(capsys, f"{asked} {flags}")[0] == 0
+
+
+def test_another_part_is_offered_only_with_leds_that_can_be_bought(capsys):
+    """13 LEDs of 3.25 V leave an ISL97671A no room for any spread. FN7600 is stamped obsolete."""
+    said = design(capsys, "isl97635a --vin 12 --series 13 --vf 3.25 --current 20mA")[2]
+    assert ("ISL97671A" in said, "--part ISL97686" in said) == (False, True)
+    said = design(capsys, "isl97635a --vin 12 --series 12 --vf 3.2 --current 20mA")[2]
+    assert "--part ISL97676 (obsolete)" in said
+
+
+def test_a_refusal_with_no_way_out_says_so(capsys):
+    said = design(capsys, "isl97673 --vin 2.5 --series 5 --vf 3.2 --current 10mA")[2]
+    assert "No one change" in said
 
 
 def test_a_total_current_given_as_one_strings_is_noticed(capsys):

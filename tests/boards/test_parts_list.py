@@ -72,12 +72,33 @@ def test_the_rms_currents_against_a_sampled_waveform(name):
         ("isl97635a", {"supply": {"bias": 5}}, "VDC pin", "VIN"),
         ("isl97635a", {"leds": {"strings": 5}}, "Unused IIN5", "does not say"),
         ("isl97686", {"leds": {"strings": 2}}, "Unused CH3, CH4", "ground"),
+        ("isl97686", {}, "OVP lower resistor (ovp_lower)", "AGND"),
+        ("isl97686", {}, "Current resistor (rset)", "AGND"),
+        ("isl97686", {}, "VLOGIC capacitor", "AGND"),
+        ("isl97686", {}, "Sense resistor (rsense)", "14 on the TQFN, 18 on the SOIC"),
+        ("isl97686", {}, "EN pin", "5.5 V"),
+        ("isl97676", {}, "Output capacitor (cout)", "X7R"),
+        ("isl97676", {}, "Inductor", "not from the datasheet"),
+        ("isl97676", {}, "LED driver", "obsolete"),
         ("isl97686", {"straps": {"vsync": 240}}, "PLL loop filter", "not given"),
     ],
 )
 def test_the_list_follows_the_board(name, changes, component, words):
     item = parts(name, **changes)[component]
     assert words in item.value + item.note
+
+
+def test_the_input_ripple_is_that_of_the_triangle_at_its_largest():
+    """By FN7953, Equation 10, it is largest where VIN is half of VOUT. The RMS is 1/√12 of it."""
+    changes = {"supply": {"vin_min": 20, "vin_max": 32}, "components": {"inductor": "100uH"}}
+    vout, hertz, henries = board("isl97686", **changes).vout.high, 540e3, 80e-6
+    ripple = rating(parts("isl97686", **changes)["Input capacitor"], "RMS", "A")
+    assert ripple == pytest.approx(vout / 4 / (henries * hertz) / 12**0.5, rel=0.03)
+
+
+def test_an_inductor_need_not_saturate_above_the_switch_limit():
+    inductor = parts("isl97671a", components={"inductor_isat": "20A"})["Inductor"]
+    assert rating(inductor, "saturation", "A") == 2.7  # FN7709, SWILimit
 
 
 def test_each_chip_of_a_chain_has_its_own_parts():

@@ -33,6 +33,7 @@ def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapp
 PART = Part(
     name="ISL97676",
     datasheet="FN7600",
+    obsolete=True,
     channels=6,
     straps={"fsw": ("100%", "60%", "40%", "0%"), "fpwm": ("resistor", "float")},
     strapping=_strapping,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from isl976xx_boards import boost, corners
 from isl976xx_boards.board import Board
@@ -10,13 +11,16 @@ from isl976xx_boards.parts_list.item import NOT_GIVEN, Item, least, tie
 from isl976xx_boards.standard_values import E12, around
 from isl976xx_boards.units import format_quantity
 
+_ASSUMED = " The {} is what the check assumes, and is not from the datasheet."
+
 
 def list_parts(board: Board) -> list[Item]:
     """The parts list. Quantities are for the whole board, in which each chip has its own boost."""
     application = APPLICATIONS[board.part.name]
+    obsolete = "Page 1 of its datasheet marks it as obsolete." * board.part.obsolete
     items = [
-        Item("LED driver", 1, board.part.name, "", "", "Ordering Information"),
-        *_power_stage(board),
+        Item("LED driver", 1, board.part.name, "", obsolete, "Ordering Information"),
+        *_power_stage(board, application),
         *_external_switch(board),
         *_fault_switch(board, application),
         *_settings(board, application),
@@ -37,21 +41,31 @@ def _rms(cycle: boost.Cycle, share: float) -> float:
     return math.sqrt(share * (cycle.peak**2 + cycle.peak * cycle.valley + cycle.valley**2) / 3)
 
 
-def _power_stage(board: Board) -> Iterator[Item]:
+def _input_ripple(board: Board) -> float:
+    """The most RMS amperes of AC in the inductor. That can be anywhere in the supply's range."""
+    step = (board.vin_max - board.vin_min) / 20
+    cycles = (
+        corners.worst(replace(board, vin_min=board.vin_min + n * step)).cycle for n in range(21)
+    )
+    return math.sqrt(max(1e-6, *(_rms(c, 1 - c.idle) ** 2 - c.average**2 for c in cycles)))
+
+
+def _power_stage(board: Board, application: Application) -> Iterator[Item]:
     """An open string takes VOUT to the OVP level, so that sets the voltage ratings."""
     worst, parts, volts = corners.worst(board), board.components, least(board.ovp.high, "V")
     cycle, peak = worst.cycle, least(worst.cycle.peak, "A")
-    # The AC part of a triangular current is at most a third of its peak, at any supply.
-    ratings = f"{least(board.vin_max, 'V')}, {least(cycle.peak / 3, 'A')} RMS ripple"
+    ratings = f"{least(board.vin_max, 'V')}, {least(_input_ripple(board), 'A')} RMS ripple"
     note = "The supply to ground. X5R or X7R."
     yield Item("Input capacitor", 1, "10 µF", ratings, note, "Input Capacitor")
 
     limit = board.switch_limit.high
-    saturation = max(parts["inductor_isat"], cycle.peak, limit * board.part.limit_below_saturation)
+    in_a_fault = limit if board.part.limit_below_saturation else min(limit, parts["inductor_isat"])
+    saturation = max(cycle.peak, in_a_fault)
     ratings = f"{least(saturation, 'A')} saturation, {least(_rms(cycle, 1 - cycle.idle), 'A')} RMS"
     ratings += f", {_within(board.inductor_tolerance)}"
     ratings += f", resistance at most {format_quantity(worst.stage.inductor_resistance, 'Ω')}"
     note = f"Shielded. It peaks at {peak}, and at up to {least(limit, 'A')} in a fault."
+    note += _ASSUMED.format("resistance") * ("inductor_resistance" not in parts)
     yield Item("Inductor", 1, format_quantity(parts["inductor"], "H"), ratings, note, "Inductor")
 
     ratings = f"{volts} reverse, {least(worst.load, 'A')} average, {peak} peak"
@@ -62,7 +76,10 @@ def _power_stage(board: Board) -> Iterator[Item]:
     ripple = math.sqrt(max(_rms(cycle, conducts) ** 2 - worst.load**2, 1e-6))
     esr = format_quantity(parts.get("cout_esr", 0.01), "Ω")
     ratings = f"{volts}, {least(ripple, 'A')} RMS ripple, ESR at most {esr}"
-    note = "VOUT to ground. This is after DC bias, so a ceramic must be marked higher."
+    note = (
+        "VOUT to ground. This much must be left at VOUT, where a ceramic has less than is marked."
+    )
+    note += f" {application.cout_advice}" + _ASSUMED.format("ESR") * ("cout_esr" not in parts)
     farads = format_quantity(parts["cout"], "F")
     yield Item("Output capacitor (cout)", 1, farads, ratings, note, "Output Capacitors")
 
@@ -73,13 +90,18 @@ def _external_switch(board: Board) -> Iterator[Item]:
     cycle = corners.worst(board).cycle
     rms, ohms = _rms(cycle, cycle.duty), board.components["rsense"]
     ratings = (
-        f"{least(board.ovp.high + boost.DIODE, 'V')} drain, 10 V gate, "
+        f"{least(board.ovp.high + boost.DIODE, 'V')} drain, over 10 V gate, "
         f"{least(board.switch_limit.high, 'A')} peak, {least(max(rms, 1e-3), 'A')} RMS, "
         f"resistance at most {format_quantity(corners.MOSFET_RESISTANCE, 'Ω')}"
     )
-    note = "Gate on GD. No type is named. The gate drive's figures are for 1 nF."
+    note = "Gate on GD, which typically drives 10 V into 1 nF. No type is named."
+    note += _ASSUMED.format("resistance")
     yield Item("Boost MOSFET", 1, "N-channel", ratings, note, "Electrical Specifications, VGD")
-    sense = _resistor(board, "Sense resistor", "rsense", "The source to PGND.", "Equation 5")
+    note = (
+        "The MOSFET's source to ground, sensed by the CS pin. The PGND pin next to CS "
+        "(14 on the TQFN, 18 on the SOIC) goes to this resistor's ground end and nowhere else."
+    )
+    sense = _resistor(board, "Sense resistor", "rsense", note, "Equation 5")
     yield sense._replace(ratings=f"{least(max(rms**2 * ohms, 1e-3), 'W')}, {sense.ratings}")
     yield _resistor(board, "Oscillator resistor", "rosc", "OSC to AGND.", "Equation 4")
 
@@ -95,10 +117,12 @@ def _fault_switch(board: Board, application: Application) -> Iterator[Item]:
         return
     cycle = corners.worst(board).cycle
     ratings = (
-        f"{least(board.vin_max, 'V')} drain, {application.fault_clamp:g} V gate, "
+        f"{least(board.vin_max, 'V')} drain, over {application.fault_clamp:g} V gate, "
         f"{least(board.switch_limit.high, 'A')} peak, {least(_rms(cycle, 1 - cycle.idle), 'A')} RMS"
     )
     note = "Optional, between the supply and the inductor, gate on FAULT. No type is named."
+    if board.vin_min < application.fault_clamp:
+        note += f" It must turn fully on from a supply of {board.vin_min:g} V."
     yield Item("Fault FET", 1, "P-channel", ratings, note, source)
     if application.gate_capacitor:
         note = "Optional, gate to source, for less inrush current."
@@ -119,14 +143,15 @@ def _settings(board: Board, application: Application) -> Iterator[Item]:
     parts, source = board.components, application.set_source
     for key, pin in (("rset", application.set_pin), ("rset2", "ISET2")):
         if key in parts:
-            note = f"{pin} to ground. The datasheet recommends {application.set_tolerance}."
+            note = f"{pin} to {application.ground}."
+            note += f" The datasheet recommends {application.set_tolerance}."
             yield _resistor(board, "Current resistor", key, note, source)
     if "rdim" in parts:
         note = "The dimming voltage to ISET."
         yield _resistor(board, "Analog dimming resistor", "rdim", note, "Figure 17")
     if board.vsync or not board.dimming:
         return
-    note, source = f"{application.dimming_pin} to ground.", application.dimming_source
+    note, source = f"{application.dimming_pin} to {application.ground}.", application.dimming_source
     if "cfpwm" in parts:
         farads, within = format_quantity(parts["cfpwm"], "F"), _within(board.capacitor_tolerance)
         yield Item("Dimming capacitor (cfpwm)", 1, farads, within, note, source)
@@ -138,7 +163,8 @@ def _ovp(board: Board, application: Application) -> Iterator[Item]:
     source, volts = application.ovp_source, least(board.ovp.high, "V")
     upper = _resistor(board, "OVP upper resistor", "ovp_upper", "VOUT to OVP.", source)
     yield upper._replace(ratings=f"{volts}, {upper.ratings}")
-    yield _resistor(board, "OVP lower resistor", "ovp_lower", "OVP to ground.", source)
+    note = f"OVP to {application.ground}."
+    yield _resistor(board, "OVP lower resistor", "ovp_lower", note, source)
     if not application.ovp_capacitors:
         yield Item("OVP capacitors", 0, NOT_GIVEN, "", "The datasheet calls for none.", source)
         return

@@ -12,6 +12,8 @@ from isl976xx_boards.units import format_quantity
 
 _PINS = "Pin Descriptions"
 _LDO = "5V Low Dropout Regulator"
+_TWO_CERAMICS = "The datasheet uses two ceramics of 4.7 µF and 50 V."
+_X7R = "A ceramic should be X7R, not Y5V."
 _MASKED = "The datasheet does not say how to tie them. With a bus, turn them off in register 0x09."
 
 
@@ -26,6 +28,8 @@ class Application(NamedTuple):
     dimming_source: str
     ovp_source: str
     own: Callable[[Board], Iterator[Item]]
+    cout_advice: str
+    ground: str = "ground"  # of the analog components
     set_tolerance: str = "1%"
     ovp_capacitors: bool = True
     channel_capacitor: float = 0.0  # the least, if the text calls for one
@@ -34,21 +38,25 @@ class Application(NamedTuple):
     gate_capacitor: bool = True
 
 
-def _bypass(pin: str, volts: str, source: str) -> Item:
-    return Item(f"{pin} capacitor", 1, "1 µF", volts, f"{pin} to ground. 1 µF or more.", source)
+def _bypass(pin: str, volts: str, source: str, ground: str = "ground") -> Item:
+    return Item(f"{pin} capacitor", 1, "1 µF", volts, f"{pin} to {ground}. 1 µF or more.", source)
 
 
-def _compensation(rc: str, cc1: str, cc2: str, cc2_note: str, rc_note: str = "") -> Iterator[Item]:
+def _compensation(rc: str, cc1: str, advice: str = "", ground: str = "ground") -> Iterator[Item]:
     source = f"{_PINS}, COMP" if rc == NOT_GIVEN else "Compensation"
-    note = f"COMP to ground, in series with Cc1. {rc_note}".strip()
+    note = f"COMP to {ground}, in series with Cc1. {advice}".strip()
     yield Item("Compensation Rc", 1, rc, "", note, source)
     yield Item("Compensation Cc1", 1, cc1, "", "In series with Rc.", source)
-    yield Item("Compensation Cc2", 1, cc2, "", cc2_note, source)
+
+
+def _cc2(quantity: int, value: str, note: str) -> Item:
+    return Item("Compensation Cc2", quantity, value, "", note, "Compensation")
 
 
 def _unknown_compensation() -> Iterator[Item]:
-    note = "See Figure 1 of the datasheet. The ISL97671A takes 10 kΩ and 3.3 nF."
-    return _compensation(NOT_GIVEN, NOT_GIVEN, NOT_GIVEN, "Only if Figure 1 has it.", note)
+    advice = "See Figure 1 of the datasheet. The ISL97671A takes 10 kΩ and 3.3 nF."
+    yield from _compensation(NOT_GIVEN, NOT_GIVEN, advice)
+    yield _cc2(1, NOT_GIVEN, "Only if Figure 1 has it.")._replace(source=f"{_PINS}, COMP")
 
 
 def _pull_ups() -> Item:
@@ -58,8 +66,8 @@ def _pull_ups() -> Item:
 
 def _isl97671a(board: Board) -> Iterator[Item]:
     yield _bypass("VDC", "5 V", _LDO)
-    optional = "Optional, COMP to ground. Some layouts need it to be stable."
-    yield from _compensation("10 kΩ", "3.3 nF", "390 pF", optional)
+    yield from _compensation("10 kΩ", "3.3 nF")
+    yield _cc2(1, "390 pF", "Optional, COMP to ground. Some layouts need it to be stable.")
     if board.straps["bus"] == "grounded":
         yield tie("SDA and SCL pins", "Tie both to ground.", "Table 1")
     else:
@@ -72,7 +80,8 @@ def _isl97671a(board: Board) -> Iterator[Item]:
 
 
 def _isl97673(board: Board) -> Iterator[Item]:
-    levels = {"high": "Tie high.", "float": "Leave open.", "low": "Tie to ground."}
+    high = "Tie high. The text names no rail. VDC is the chip's own 5 V."
+    levels = {"high": high, "float": "Leave open.", "low": "Tie to ground."}
     yield _bypass("VDC", "5 V", _LDO)
     yield from _unknown_compensation()
     yield tie("SEL1 pin", levels[board.straps["sel1"]], "Table 1")
@@ -87,14 +96,17 @@ def _isl97635a(board: Board) -> Iterator[Item]:
     yield _bypass("VDC", "5.5 V", _LDO)
     if (board.bias or board.vin_max) <= 5.5:
         yield tie("VDC pin", "Tie to the VIN pin, as that is at 5.5 V or less.", _LDO)
-    optional = "Optional, COMP to ground. The evaluation board has none."
-    ranges = "The evaluation board's values: Rc may be 200 Ω to 3 kΩ, and Cc1 27 nF to 37 nF."
-    yield from _compensation("500 Ω", "33 nF", "100 nF", optional, ranges)
+    advice = (
+        "These are the evaluation board's values. Most boards take an Rc of 200 Ω to 3 kΩ, "
+        "and a Cc1 of 27 nF to 37 nF."
+    )
+    yield from _compensation("500 Ω", "33 nF", advice)
+    yield _cc2(0, "100 nF", "COMP to ground, only if the layout needs it to be stable.")
     if board.straps["pwmo"] == "open":
         yield tie("PWMO pin", "Leave open. DPST cannot be used.", _PINS)
     else:
         farads = format_quantity(board.components.get("cpwmo", 220e-9), "F")
-        note = "PWMO to ground, for DPST and for analog dimming."
+        note = "PWMO to ground. It is needed only for DPST or analog dimming."
         yield Item("PWMO capacitor (cpwmo)", 1, farads, "", note, "Equation 13")
     note = "PWMI/EN to ground, unless the pin is always driven."
     yield Item("EN pull-down", 1, "10 kΩ", "", note, "Enable and PWMI")
@@ -121,20 +133,24 @@ def _isl97676(board: Board) -> Iterator[Item]:
 
 def _isl97686(board: Board) -> Iterator[Item]:
     regulators = "5V and 2.4V Low Dropout Regulators"
-    yield _bypass("VDC", "5.1 V", regulators)
-    yield _bypass("VLOGIC", "2.5 V", regulators)
-    yield from _compensation("25 kΩ", "2.2 nF", "47 pF", "COMP to AGND.")
+    yield _bypass("VDC", "5.1 V", regulators, "AGND")
+    yield _bypass("VLOGIC", "2.5 V", regulators, "AGND")
+    yield from _compensation("25 kΩ", "2.2 nF", ground="AGND")
+    yield _cc2(1, "47 pF", "COMP to AGND.")
     note = "A resistor and a capacitor, close to the CS pin and its PGND pin."
     yield Item("Current sense filter", 1, NOT_GIVEN, "", note, "PCB Layout Considerations")
     yield Item("SLEW network", 1, NOT_GIVEN, "", "Sets the gate's slew rate: see Figure 1.", _PINS)
     if board.vsync:
         yield tie("EN_VSYNC pin", "Tie to VDC or VLOGIC.", _PINS)
-        note = "An RC network from PWM_SET/PLL to ground."
+        note = "An RC network from PWM_SET/PLL to AGND."
         yield Item("PLL loop filter", 1, NOT_GIVEN, "", note, "VSYNC Function")
     else:
         yield tie("EN_VSYNC pin", "Tie to ground.", _PINS)
     if "rset2" not in board.components:
         yield tie("CSEL pin", "Hold low, as ISET2 has no resistor.", "LED DC Current Setting")
+    yield tie("EN pin", "Drive it with 1.5 V to 5.5 V.", "Electrical Specifications, VIH")
+    note = "On the TQFN, join AGND and the LEDs' PGND pins there, with 9 to 12 vias."
+    yield tie("Exposed pad", note, "PCB Layout Considerations")
 
 
 def _channels(name: str, first: int, count: int) -> tuple[str, ...]:
@@ -151,6 +167,7 @@ APPLICATIONS = {
         dimming_source="Equation 11",
         ovp_source="OVP and VOUT",
         own=_isl97671a,
+        cout_advice=_TWO_CERAMICS,
         fault_clamp=8.3,
         fault_source="Inrush Control and Soft-Start",
     ),
@@ -163,6 +180,7 @@ APPLICATIONS = {
         dimming_source="Equation 9",
         ovp_source="Overvoltage Protection",
         own=_isl97673,
+        cout_advice=f"{_X7R} The datasheet uses one or two of 4.7 µF and 50 V.",
         fault_clamp=8.3,
         fault_source="In-rush Control and Soft-start",
     ),
@@ -175,6 +193,7 @@ APPLICATIONS = {
         dimming_source="Equation 12",
         ovp_source="Overvoltage Protection",
         own=_isl97635a,
+        cout_advice=_TWO_CERAMICS,
         ovp_capacitors=False,
         fault_clamp=7.5,  # typical only
         fault_source="In-rush Control and Soft-start",
@@ -191,6 +210,7 @@ APPLICATIONS = {
         dimming_source="Equation 9",
         ovp_source="Overvoltage Protection",
         own=_isl97676,
+        cout_advice=f"{_X7R} The datasheet uses one of 4.7 µF, or two below 7 V.",
         channel_capacitor=1.5e-9,
         fault_clamp=8.3,
         fault_source="Inrush Control and Soft-Start",
@@ -205,6 +225,8 @@ APPLICATIONS = {
         dimming_source="Equation 3",
         ovp_source="OVP and VOUT",
         own=_isl97686,
+        cout_advice=_X7R,
+        ground="AGND",
         set_tolerance="0.1%",
         channel_capacitor=1e-9,
     ),

@@ -171,7 +171,7 @@ def _parts(arguments: argparse.Namespace) -> int:
         csv.writer(page, lineterminator="\n").writerows(rows)
         say_text(in_ascii(page.getvalue().rstrip()))
     else:  # as one table, it would be too wide for a terminal
-        say_table([row[:4] for row in rows])
+        say_table([row[:4] for row in rows if row[2]])
         say()
         say_table([[row[0], *row[4:]] for row in rows])
     for rule in check_board(board):
