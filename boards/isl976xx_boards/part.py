@@ -143,6 +143,7 @@ class Part:
     uvlo_hysteresis: Figure
     vin_overvoltage: Figure | None = None
     quiescent: Figure
+    quiescent_asleep: Figure | None = None  # while the boost does not switch, if that is given
     vout_max: Figure
     boost_ratio: Figure | None = None  # the most VOUT for a volt of VIN
     ovp_reference: Figure

@@ -1,6 +1,7 @@
 """hil curves: what it measures, what it says that it cannot, and how it ends."""
 
 import csv
+import re
 import signal
 from collections import defaultdict
 from dataclasses import replace
@@ -8,7 +9,8 @@ from xml.etree.ElementTree import fromstring
 
 import pytest
 
-from isl976xx_hil import VirtualBench
+from isl976xx_hil import VirtualBench, run
+from isl976xx_hil.bench.instruments.supply.setup import SupplySetup
 from isl976xx_hil.cli import main
 from isl976xx_hil.curves import characterise
 from isl976xx_hil.reports.plot import Axis, Plot
@@ -121,7 +123,7 @@ def test_no_frequency_is_used_that_the_inductor_does_not_suit(tmp_path):
     found, curves = measure(bench, tmp_path)
     assert min(hertz for _, hertz in seen if hertz) > 1e6
     assert {row["series"] for row in curves["efficiency_vin"]} == {"1.2 MHz"}
-    assert "an inductor that suits 600 kHz" in curves["efficiency_vin"][0]["needs"]
+    assert "limits of duty and peak current at 600 kHz" in curves["efficiency_vin"][0]["needs"]
     assert min(each["volts"] for each in found.result.stimuli if each.get("volts")) == 9
 
 
@@ -132,6 +134,52 @@ def test_it_stops_before_full_current_if_the_ovp_level_is_above_the_rating(tmp_p
     assert (found.outcome, is_safe(bench.rig)) == ("fail", True)
     assert "above its rating of 45 V" in page(tmp_path)
     assert all(row["measured"] == "" for (row,) in curves.values())
+
+
+def test_it_stops_if_the_leds_take_more_than_their_rating(tmp_path):
+    wrong = Assembly(components={"rset": 0.75})  # 27 mA in strings that are rated for 25 mA
+    bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"), _assembly=wrong)
+    found, curves = measure(bench, tmp_path)
+    assert (found.outcome, is_safe(bench.rig)) == ("fail", True)
+    assert "more than their rating of 150 mA" in page(tmp_path)
+    assert all(row["measured"] == "" for (row,) in curves.values())
+
+
+def test_a_vin_that_the_current_limit_cannot_carry_is_left_out(tmp_path):
+    """The LEDs take 3.9 W, which at 85% is 0.38 A from 12 V, and 0.51 A from 9 V."""
+    wiring = quick_bench("isl97671a", supply_setup=SupplySetup(channel=1, current_limit=0.42))
+    found, curves = measure(VirtualBench("isl97671a", wiring=wiring), tmp_path)
+    rows = curves["line_regulation"]
+    assert (found.outcome, 11 < rows[0]["x"] <= 12, rows[-1]["x"]) == ("done", True, 16)
+    assert 0.51 < float(re.search(r"current_limit = (\S+)", rows[0]["needs"])[1]) < 0.8
+    result = run("isl97671a", VirtualBench("isl97671a", wiring=wiring), only=["line regulation"])
+    skipped = [check.name for check in result.checks if check.verdict == "skip"]
+    assert (skipped, result.failures) == (["line regulation: LED current at 9 V"], [])
+
+
+def test_a_board_that_is_strapped_for_dc_dimming_has_the_dc_curves(tmp_path):
+    """FN7633, Table 1."""
+    strapped = board("isl97673-pwm", straps={"sel1": "low", "sel2": "float"})
+    wiring = quick_bench("isl97673-pwm", supply="")
+    curves = measure(VirtualBench(strapped, wiring=wiring), tmp_path)[1]
+    assert (len(curves["dc_current"]), curves["pwm_current"][0]["measured"]) == (11, "")
+
+
+def test_a_vsync_board_on_one_vin(tmp_path):
+    one = board("isl97686", chips=1, straps={"vsync": 180}, supply={"vin_min": 24, "vin_max": 24})
+    curves = measure(VirtualBench(one, wiring=quick_bench("isl97686")), tmp_path)[1]
+    assert "without a steady run of frames" in page(tmp_path)
+    assert [row["measured"] for row in curves["line_regulation"]] == [""]
+    assert curves["supply_current"][0]["reference"] == pytest.approx(4)  # FN7953, non-switching
+
+
+def test_a_current_below_a_probes_own_is_within_its_error_bar(tmp_path):
+    faint = board("isl97671a", leds={"strings": 1}, components={"rset": "205k"})  # 2 mA
+    wiring = replace(VirtualBench(faint).file, supply="")
+    lowest = measure(VirtualBench(faint, wiring=wiring, silicon=False), tmp_path)[1]["dc_current"][
+        0
+    ]
+    assert lowest["measured"] == pytest.approx(2 * 4 / 255, abs=lowest["error"])
 
 
 def test_it_stops_when_vout_goes_above_the_rating_within_a_sweep(tmp_path):

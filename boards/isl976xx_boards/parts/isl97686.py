@@ -44,6 +44,7 @@ PART = Part(
     uvlo_hysteresis=typical(0.3, f"{_TABLE}, VUVLO_HYS"),
     vin_overvoltage=typical(35, f"{_TABLE}, VOVP_IN"),
     quiescent=Guaranteed(4e-3, 10e-3, 13e-3, f"{_TABLE}, IVIN_ACTIVE"),
+    quiescent_asleep=typical(4e-3, f"{_TABLE}, IVIN_ACTIVE, non-switching"),
     vout_max=exact(75, "FN7953, Absolute Maximum Ratings, CH1 to CH4"),
     ovp_reference=Guaranteed(1.18, 1.21, 1.24, "FN7953, Equation 1 and VOVP_OUT"),
     ovp_window=span(0.3, 1, "FN7953, OVP and VOUT"),

@@ -29,7 +29,6 @@ SEEING_PROBES = Lack(
 )
 SUPPLY = Lack("a SCPI supply (PyVISA)", "changes of VIN")
 BROWNOUT = Lack("allow.brownout = true in the bench file", "brown-outs")
-SAFE_RESET = Lack("an inductor that suits 600 kHz, at which a reset may light this chip")
 _FAULTS = "the response to a failed string"
 FAULTS = Lack("allow.faults = true in the bench file", _FAULTS)
 CLEARING = Lack("a wire to EN, to clear what a fault latches", _FAULTS)
@@ -45,9 +44,11 @@ def supply_reaching(volts: float) -> Lack:
 
 
 def current_limit(amperes: float) -> Lack:
-    """The supply's limit is below this, so it could give way in a dip of VIN."""
-    needs = f"current_limit = {amperes:g} or more under [supply], for what the board draws in a dip"
-    return Lack(needs, "some brown-outs")
+    """The supply's limit is below this, so it could give way at a low VIN."""
+    needs = (
+        f"current_limit = {amperes:g} or more under [supply], for what the board draws at low VIN"
+    )
+    return Lack(needs, "some changes of VIN")
 
 
 def faster_analyser(hertz: float) -> Lack:
@@ -62,3 +63,11 @@ def sensors_from(chip: int, chips: int) -> Lack:
         return SENSOR
     which = f"chips {chip} to {chips - 1}" if chip < chips - 1 else f"chip {chip}"
     return Lack(f"{SENSOR.needs} on {which}", f"LED current of {which}")
+
+
+def boost_for(hertz: str, when: str) -> Lack:
+    """The board breaks a limit of its boost at this switching frequency."""
+    return Lack(f"a boost within its limits of duty and peak current at {hertz}, {when}")
+
+
+SAFE_RESET = boost_for("600 kHz", "at which a reset may light this chip")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from isl976xx_boards import Board
-from isl976xx_hil.attempt import attempt, ending_with, new_result
+from isl976xx_hil.attempt import FailedError, attempt, ending_with, new_result
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.opening import BenchLike
 from isl976xx_hil.curves.catalogue import empty_curves
@@ -23,6 +23,10 @@ from isl976xx_hil.scenarios.session import Session
 
 # These can show a VOUT that is unsafe, and they tell the reference which current constant to take.
 _FIRST = (ovp.from_the_floor, dimming.full_current)
+_NO_FRAMES = (
+    "These curves are measured without a steady run of frames. FN7953 does not say how a chip in "
+    "VSYNC mode then dims, so the dimmed points may differ from those in use."
+)
 
 
 def characterise(
@@ -52,9 +56,16 @@ def characterise(
 
 
 def _measure(session: Session, curves: dict[str, Curve], on_curve: Callable[[Curve], None]) -> None:
+    board = session.board
     for each in _FIRST:
-        if each.applies(session.board):
+        if each.applies(board):
             play(each, session)
+    rating = 1000 * board.max_current * board.strings
+    failed = (check for check in session.checks if check.verdict == "fail")
+    if any(check.probe == "current" and (check.measured or 0) > rating for check in failed):
+        raise FailedError(f"Stopped, since the LEDs take more than their rating of {rating:g} mA.")
+    if board.vsync:
+        session.bench.warn(_NO_FRAMES)
     reader = Reader(session)
     for sweep in SWEEPS:
         drawn = [curves[key] for key in sweep.curves]

@@ -8,7 +8,7 @@ _PWM, _DC = Quantity("PWM level", "%"), Quantity("DC level", "%")
 _EFFICIENCY, _CURRENT = Quantity("efficiency", "%"), Quantity("LED current", "mA")
 _OFF_LINE = Quantity("error", "% of full current")
 _LINE = "The line runs from zero to the current that was measured at the top level."
-_LOADING = "The load is set by the DC level on I²C, and otherwise by PWM."
+_LOADING = "The load is set by the DC level if the board has one, and otherwise by PWM."
 
 # The title, the axes and a note
 _CURVES = {

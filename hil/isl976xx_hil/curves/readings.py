@@ -43,9 +43,10 @@ class Reader:
             channels = reference.sim.channels[chip * s.board.part.channels :][:probed]
             diverted = each * sum(channel.duty for channel in channels if channel.current)
             predicted = current(reference, (chip,))
-            found.append(
-                Current(value + diverted, error, gain_error, PROBE_SPREAD * diverted, predicted)
-            )
+            # A probe cannot take more than its channel sinks.
+            faint = any(0 < channel.peak_current < 2 * each for channel in channels)
+            probe_error = diverted if faint else PROBE_SPREAD * diverted
+            found.append(Current(value + diverted, error, gain_error, probe_error, predicted))
         self._vouts()
         return found
 
@@ -72,7 +73,7 @@ class Reader:
         vouts, drawn, vin = s.meter.with_pwm_for(_DRIFT * self._supply_seconds, read)
         drawn_error = supply.current_error(drawn)
         if drawn <= 2 * drawn_error or vin <= 2 * supply.volts_error:
-            s.lacks("", finer_ammeter(drawn_error, "the lightest loads"))
+            s.lacks("", finer_ammeter(drawn_error, "the efficiency of a light load"))
             return None
         out = most_out = 0.0
         for led, vout in zip(currents, vouts, strict=True):

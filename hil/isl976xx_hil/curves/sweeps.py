@@ -9,6 +9,7 @@ from isl976xx_boards import format_quantity
 from isl976xx_boards.part import Switching
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.adapters.burst import STEPS
+from isl976xx_hil.bench.instruments.supply.setup import full_draw
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
 from isl976xx_hil.curves.readings import Current, Reader, finer_ammeter
 from isl976xx_hil.errors import Lack, SkipError
@@ -26,9 +27,14 @@ _EVERY_SENSOR = Need(
     lambda bench: len(bench.sensors) == bench.board.chips,
 )
 _DC_LEVEL = Need(
-    "i2c",
-    Lack("a chip on I²C, since no other has a DC level that the bench can set"),
-    lambda bench: bench.kind.bus == "i2c",
+    "dc level",
+    Lack("a DC level that the bench can set: a chip on I²C, or one strapped for DC dimming"),
+    lambda bench: bench.kind.bus == "i2c" or bench.board.strapping.dimming == "dc",
+)
+_PWM_LEVEL = Need(
+    "pwm level",
+    Lack("straps for PWM dimming: with these, the PWM pin sets a DC level"),
+    lambda bench: bench.board.strapping.dimming != "dc",
 )
 _A_BUS = Need(
     "bus",
@@ -57,7 +63,19 @@ def _voltages(s: Session, count: int) -> list[float]:
     step = (high - low) / (count - 1)
     inner = (round(low + n * step, 2) for n in range(1, count - 1))
     spread = (volts for volts in inner if abs(volts - board.vin) > step / 2 and low < volts < high)
-    return sorted({low, min(high, max(low, board.vin)), high, *spread})
+    return _within_the_limit(s, sorted({low, min(high, max(low, board.vin)), high, *spread}))
+
+
+def _within_the_limit(s: Session, rising: list[float]) -> list[float]:
+    """Without the lowest voltages, if the supply's current limit cannot carry the board there."""
+    board, supply = s.board, s.bench.supply
+    assert supply
+    draws = {volts: full_draw(board, volts, board.vout.typical) for volts in rising}
+    try:
+        supply.require(max(draws.values()))
+    except SkipError as error:
+        s.lacks("", error.lack)
+    return [volts for volts in rising if draws[volts] <= supply.limit]
 
 
 def _visit(s: Session, voltages: list[float]) -> Iterator[float]:
@@ -107,9 +125,9 @@ def _set_dc(s: Session, share: float) -> float:
 def _loads(s: Session) -> Iterator[tuple[float, bool]]:
     """Set each load in turn. Gives its share of full current, and whether that is steady."""
     s.light()
-    by_dc = _DC_LEVEL.met(s.bench)
+    by_register = s.bench.kind.bus == "i2c"
     for share in _LOADS:
-        yield (_set_dc if by_dc else _set_pwm)(s, share), bool(by_dc) or share == 1
+        yield (_set_dc if by_register else _set_pwm)(s, share), by_register or share == 1
 
 
 def _hertz(setting: Switching) -> str:
@@ -129,7 +147,7 @@ def _efficiency_against_vin(reader: Reader, curve: Curve) -> None:
             curve.add(_hertz(own), point)
         for setting in others:
             if not (suits(board, setting) and suits(replace(board, vin=volts), setting)):
-                s.lacks("", Lack(f"an inductor that suits {_hertz(setting)} at every VIN"))
+                s.lacks("", lacks.boost_for(_hertz(setting), "for every VIN"))
                 continue
             s.backlight.switching_frequency = setting.nominal
             if point := reader.efficiency(volts):
@@ -159,14 +177,14 @@ def _is_lit(s: Session, reading: Current, milliamps: float) -> bool:
     return lit
 
 
-def _linearity(reader: Reader, currents: Curve, errors: Curve, *, by_dc: bool) -> None:
+def _linearity(reader: Reader, currents: Curve, errors: Curve, *, by_dc_register: bool) -> None:
     s = reader.session
     _note_unwatched_chips(s)
     s.light()
     tops = reader.currents()
     for level in _LEVELS:
-        share = (_set_dc if by_dc else _set_pwm)(s, level)
-        readings = tops if share == 1 else reader.currents(share, steady=by_dc)
+        share = (_set_dc if by_dc_register else _set_pwm)(s, level)
+        readings = tops if share == 1 else reader.currents(share, steady=by_dc_register)
         for chip, (now, top) in enumerate(zip(readings, tops, strict=True)):
             name, x = _series(s, chip), 100 * share
             error = now.error + now.gain_error + now.probe_error
@@ -180,11 +198,12 @@ def _linearity(reader: Reader, currents: Curve, errors: Curve, *, by_dc: bool) -
 
 
 def _pwm_linearity(reader: Reader, currents: Curve, errors: Curve) -> None:
-    _linearity(reader, currents, errors, by_dc=False)
+    _linearity(reader, currents, errors, by_dc_register=False)
 
 
 def _dc_linearity(reader: Reader, currents: Curve, errors: Curve) -> None:
-    _linearity(reader, currents, errors, by_dc=True)
+    """With no bus, it is the PWM pin that sets the DC level."""
+    _linearity(reader, currents, errors, by_dc_register=reader.session.bench.kind.bus == "i2c")
 
 
 def _matching(reader: Reader, curve: Curve) -> None:
@@ -216,9 +235,11 @@ def _change(x: float, now: Current, base: Current, error: float) -> Point:
 def _line_regulation(reader: Reader, curve: Curve) -> None:
     s = reader.session
     _note_unwatched_chips(s)
+    if len(voltages := _voltages(s, 7)) < 2:
+        return
     s.light()
     usual = reader.currents()
-    for volts in _visit(s, _voltages(s, 7)):
+    for volts in _visit(s, voltages):
         for chip, (now, base) in enumerate(zip(reader.currents(), usual, strict=True)):
             if _is_lit(s, base, s.full_current):
                 curve.add(_series(s, chip), _change(volts, now, base, now.error + base.error))
@@ -252,7 +273,7 @@ def _supply_current(reader: Reader, curve: Curve) -> None:
 SWEEPS = (
     Sweep(_efficiency_against_vin, ("efficiency_vin",), (SUPPLY, _EVERY_SENSOR)),
     Sweep(_efficiency_against_load, ("efficiency_load",), (SUPPLY, _EVERY_SENSOR)),
-    Sweep(_pwm_linearity, ("pwm_current", "pwm_error"), (CURRENT,)),
+    Sweep(_pwm_linearity, ("pwm_current", "pwm_error"), (_PWM_LEVEL, CURRENT)),
     Sweep(_dc_linearity, ("dc_current", "dc_error"), (_DC_LEVEL, CURRENT)),
     Sweep(_matching, ("matching",), (_A_BUS, CURRENT)),
     Sweep(_line_regulation, ("line_regulation",), (SUPPLY, CURRENT)),

@@ -2,6 +2,7 @@
 
 import math
 
+from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.adapters.burst import STEPS
 from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.bench.safety import suits
@@ -78,7 +79,7 @@ def pulsing_modes(s: Session) -> None:
 def no_bus(s: Session) -> None:
     """The chip then takes it that there is no bus, and lights from its PWM pin, at 600 kHz."""
     if not suits(s.board, s.board.switching[0]):
-        raise SkipError("an inductor that suits 600 kHz, which the chip uses with no bus")
+        raise SkipError(*lacks.boost_for("600 kHz", "which the chip uses with no bus"))
     lit = s.meter.current_with_the_bus_low().value > s.full_current / 4
     basis = f"{s.board.part.datasheet}, Pin Descriptions"
     s.check("it lights from the PWM pin", "lit", lit, asked=True, basis=basis)

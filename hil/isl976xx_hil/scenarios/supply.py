@@ -8,7 +8,7 @@ from isl976xx_boards.part import Switching
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.adapters.burst import Bursts
 from isl976xx_hil.bench.instruments.sensor import Measurement
-from isl976xx_hil.bench.instruments.supply.setup import full_draw, limit_for
+from isl976xx_hil.bench.instruments.supply.setup import full_draw
 from isl976xx_hil.bench.kinds.pwm_pin import PwmPinKind
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely, suits
 from isl976xx_hil.errors import SkipError
@@ -68,6 +68,11 @@ def line_regulation(s: Session) -> None:
     _check_efficiency(s, leds)
     highest = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
     for vin in sorted({board.vin_min, highest} - {board.vin}):
+        try:
+            supply.require(full_draw(board, vin, board.vout.typical))
+        except SkipError as skip:
+            s.lacks(f"LED current at {vin:g} V", skip.lack)
+            continue
         with _at(s, vin):
             measured = s.measure_currents(steady=True)
             s.check_reading(f"LED current at {vin:g} V", measured, s.full_current, counts=0, chip=0)
@@ -116,9 +121,7 @@ def _require_current_for_a_dip(s: Session, volts: float) -> None:
     # The datasheets guarantee the least duty limit only, so a real chip may not starve at all.
     most = min(full_draw(board, volts, board.vout.high), board.chips * board.switch_limit.high)
     rests_at_full = isinstance(bench.kind, PwmPinKind) and isinstance(bench.source, Bursts)
-    needed = limit_for(most if rests_at_full else most * _DIM)
-    if needed > bench.supply.limit:
-        raise SkipError(*lacks.current_limit(needed))
+    bench.supply.require(most if rests_at_full else most * _DIM)
 
 
 def _starves(board: Board, volts: float, setting: Switching, share: float) -> bool:

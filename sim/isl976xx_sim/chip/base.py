@@ -127,14 +127,14 @@ class Chip(ABC):
     @property
     def input_current(self) -> float:
         """Amperes from the boost's supply. A separate bias feeds the chip itself."""
-        part, vin = self.board.part, self.inputs.vin
+        vin = self.inputs.vin
         if not (self.supervisor.awake and vin):
             return 0.0
         load = sum(channel.current for channel in self.channels) / 1000
         watts = self.vout * load  # in the LEDs and the sinks
         if self.point and load:  # the boost has its losses only while the LEDs conduct
             watts += sum(self.point.losses) * load / sum(self.point.currents)
-        own = 0.0 if self.board.bias else part.quiescent.typical * self.supply
+        own = 0.0 if self.board.bias else self._quiescent * self.supply
         return (own + watts) / vin
 
     @property
@@ -166,7 +166,7 @@ class Chip(ABC):
 
         point, watts, threshold, timeout = self.point, 0.0, math.inf, 0.0
         if self.supervisor.awake:
-            watts = self.supply * self.board.part.quiescent.typical
+            watts = self.supply * self._quiescent
         if point and demand:
             if self.board.part.switch_resistance:  # or else the switch is outside the chip
                 watts += point.losses.switch * max(demand.duties)
@@ -209,6 +209,13 @@ class Chip(ABC):
         if self.clock.now >= self._alarm:  # or else an earlier alarm has replaced this one
             self._alarm = math.inf
             self.update()
+
+    @property
+    def _quiescent(self) -> float:
+        """The chip's own amperes. Its boost goes on switching for a while in the dark."""
+        part = self.board.part
+        asleep = not self.point and self._dark_since == -math.inf
+        return ((asleep and part.quiescent_asleep) or part.quiescent).typical
 
     @property
     def _uvlo(self) -> float:

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from isl976xx_boards import Board, FileError
+from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.instruments.supply.dialects import DIALECTS, PLAIN, Flag, Model, recognise
 from isl976xx_hil.bench.instruments.supply.link import Link, SilenceError
-from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, full_draw
-from isl976xx_hil.errors import BenchError, briefly
+from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, full_draw, limit_for
+from isl976xx_hil.errors import BenchError, SkipError, briefly
 
 _STEP = 0.0101  # the coarsest step of a setting, in volts or amperes
 _POLL = 0.05  # seconds between two looks at a measurement
@@ -58,6 +59,11 @@ class Supply:
         """The most, in mA, by which this measurement is off."""
         return 1000 * self._dialect.amperes.at(milliamps / 1000)
 
+    def require(self, amperes: float) -> None:
+        """Raise `SkipError` if the current limit is too low for this draw."""
+        if amperes > self.limit:
+            raise SkipError(*lacks.current_limit(limit_for(amperes)))
+
     def set(self, volts: float) -> None:
         """Put out this voltage. The output comes on only after the setting has read back."""
         if not 0 <= volts <= self.most:
@@ -93,7 +99,8 @@ class Supply:
         if amperes >= self.limit - 2 * dialect.amperes.at(self.limit):
             raise BenchError(
                 f"The supply is at its limit of {self.limit:g} A, and does not reach {volts:g} V: "
-                "look for a short on VIN, or raise current_limit under [supply]."
+                "look for a short on VIN or too much LED current, before you raise current_limit "
+                "under [supply]."
             )
         return False
 
