@@ -66,8 +66,8 @@ def drawn_bench(seed, defect=None):
     shunt = wiring.sensor.shunt * rng.choice([1, 1, 0.3, 0.015])
     sensor = replace(wiring.sensor, shunt=shunt, tolerance=rng.choice([0.001, 0.01]))
     dialect = rng.choice([None, "rigol-dp800", "siglent-spd3303x", "korad"])
-    fits = wiring.supply_setup.limit(board) < 3  # amperes
-    supply = replace(wiring.supply_setup, dialect=dialect if fits else None)
+    supply = replace(wiring.supply_setup, current_limit=None) if seed % 2 else wiring.supply_setup
+    supply = replace(supply, dialect=dialect if supply.limit(board) < 3 else None)  # amperes
     wiring = replace(wiring, sensor=sensor, supply_setup=supply)
     for name, missing in (("analyser", None), ("supply", "")):
         wiring = replace(wiring, **{name: missing}) if rng.random() < 0.2 else wiring

@@ -17,7 +17,7 @@ from isl976xx_hil.bench.adapters.ft232h import pin_number
 from isl976xx_hil.bench.file import HOST, BenchFile, Relay
 from isl976xx_hil.bench.instruments.analyser import AnalyserSetup
 from isl976xx_hil.bench.instruments.sensor import SensorSetup
-from isl976xx_hil.bench.instruments.supply.setup import SupplySetup
+from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, limit_for
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.safety import leds_to_bridge
 from isl976xx_hil.bench.template import sensor_addresses, shunt_for
@@ -47,6 +47,8 @@ def full_bench(board: Board) -> BenchFile:
     relays |= {"short": Relay("AC1", 0, bridged, active_low=False)} if bridged else {}
     probes = PROBES[: min(7, part.channels * board.chips)]
     has_visa = all(map(importlib.util.find_spec, ("pyvisa", "pyvisa_py")))
+    # With no bus, the board is at full brightness in a dip of VIN, and needs more than the default.
+    amperes = None if kind.bus else limit_for(board.switch_limit.high)
     return BenchFile(
         name="virtual",
         url="ftdi://main/1",
@@ -56,7 +58,7 @@ def full_bench(board: Board) -> BenchFile:
         sensor=SensorSetup(shunt_for(board), 0.001, sensor_addresses(board), sensor_url),
         analyser=AnalyserSetup("", probes, lx=PROBES[7]) if shutil.which("sigrok-cli") else None,
         supply="virtual" if has_visa else "",
-        supply_setup=SupplySetup(channel=1),
+        supply_setup=SupplySetup(channel=1, current_limit=amperes),
         relays=relays,
         allow_faults=True,
         allow_brownout=True,

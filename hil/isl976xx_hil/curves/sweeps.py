@@ -71,10 +71,8 @@ def _within_the_limit(s: Session, rising: list[float]) -> list[float]:
     board, supply = s.board, s.bench.supply
     assert supply
     draws = {volts: full_draw(board, volts, board.vout.typical) for volts in rising}
-    try:
-        supply.require(max(draws.values()))
-    except SkipError as error:
-        s.lacks("", error.lack)
+    if lack := supply.lack_for(max(draws.values())):
+        s.lacks("", lack)
     return [volts for volts in rising if draws[volts] <= supply.limit]
 
 

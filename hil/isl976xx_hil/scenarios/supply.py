@@ -68,10 +68,8 @@ def line_regulation(s: Session) -> None:
     _check_efficiency(s, leds)
     highest = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
     for vin in sorted({board.vin_min, highest} - {board.vin}):
-        try:
-            supply.require(full_draw(board, vin, board.vout.typical))
-        except SkipError as skip:
-            s.lacks(f"LED current at {vin:g} V", skip.lack)
+        if lack := supply.lack_for(full_draw(board, vin, board.vout.typical)):
+            s.lacks(f"LED current at {vin:g} V", lack)
             continue
         with _at(s, vin):
             measured = s.measure_currents(steady=True)
@@ -103,7 +101,10 @@ def starved_strings(s: Session) -> None:
     setting = min(usable, key=lambda each: each.duty.high, default=board.switching_in_use)
     if volts >= board.vin or not _starves(board, volts, setting, s.model.starved_below):
         return
-    _require_current_for_a_dip(s, volts)
+    name = f"after a dip to {volts:g} V"
+    if lack := supply.lack_for(_draw_in_a_dip(s, volts)):
+        s.lacks(name, lack, "starved_string")
+        return
     if setting != board.switching_in_use:
         s.backlight.switching_frequency = setting.nominal
     s.light(_DIM)
@@ -111,17 +112,16 @@ def starved_strings(s: Session) -> None:
     with _at(s, volts):
         starved = _share(s) < s.model.starved_below / board.strings  # so every string is
     if starved:
-        s.check_current(f"after a dip to {volts:g} V", counts=1, question="starved_string")
+        s.check_current(name, counts=1, question="starved_string")
 
 
-def _require_current_for_a_dip(s: Session, volts: float) -> None:
-    """At its current limit, a supply would let VIN fall further than the pins' ratings allow."""
+def _draw_in_a_dip(s: Session, volts: float) -> float:
+    """The most amperes. At its limit, a supply would let VIN fall below what the pins allow."""
     board, bench = s.board, s.bench
-    assert bench.supply
     # The datasheets guarantee the least duty limit only, so a real chip may not starve at all.
     most = min(full_draw(board, volts, board.vout.high), board.chips * board.switch_limit.high)
     rests_at_full = isinstance(bench.kind, PwmPinKind) and isinstance(bench.source, Bursts)
-    bench.supply.require(most if rests_at_full else most * _DIM)
+    return most if rests_at_full else most * _DIM
 
 
 def _starves(board: Board, volts: float, setting: Switching, share: float) -> bool:

@@ -11,7 +11,7 @@ from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.instruments.supply.dialects import DIALECTS, PLAIN, Flag, Model, recognise
 from isl976xx_hil.bench.instruments.supply.link import Link, SilenceError
 from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, full_draw, limit_for
-from isl976xx_hil.errors import BenchError, SkipError, briefly
+from isl976xx_hil.errors import BenchError, Lack, briefly
 
 _STEP = 0.0101  # the coarsest step of a setting, in volts or amperes
 _POLL = 0.05  # seconds between two looks at a measurement
@@ -59,10 +59,9 @@ class Supply:
         """The most, in mA, by which this measurement is off."""
         return 1000 * self._dialect.amperes.at(milliamps / 1000)
 
-    def require(self, amperes: float) -> None:
-        """Raise `SkipError` if the current limit is too low for this draw."""
-        if amperes > self.limit:
-            raise SkipError(*lacks.current_limit(limit_for(amperes)))
+    def lack_for(self, amperes: float) -> Lack | None:
+        """What is lacking, if the current limit is too low for this draw."""
+        return lacks.current_limit(limit_for(amperes)) if amperes > self.limit else None
 
     def set(self, volts: float) -> None:
         """Put out this voltage. The output comes on only after the setting has read back."""
