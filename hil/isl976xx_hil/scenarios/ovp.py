@@ -9,10 +9,8 @@ from isl976xx_hil.scenarios.session import Session
 
 _UNSEEN = "the OVP level"
 _FLAT = 0.005  # share within which VOUT counts as not moving
-_LEVELS = (
-    96,
-    32,
-)  # of DC dimming. Over this range, the voltage of any LED falls by more than that.
+# Of DC dimming. Over this range, the voltage of any LED falls by more than that.
+_LEVELS = (96, 32)
 
 
 def _has_a_floor(board: Board) -> bool:

@@ -61,13 +61,17 @@ def _best_guesses(evidence: Evidence, found: Assembly, so_far: Fit) -> list[tupl
     guesses = list(Guesser(evidence, so_far.predictions, failed).guesses()) if failed else []
     kept: dict[int, Fit] = {}
     fewest = so_far.misfits - 1
-    # Those about one string are many. Once another fits, most of them can be given up early.
-    for n, guess in sorted(enumerate(guesses), key=lambda pair: pair[1].string is not None):
+    # Those about one channel are many. Once another fits, most of them can be given up early.
+    for n, guess in sorted(enumerate(guesses), key=lambda pair: _is_about_one_channel(pair[1])):
         fit = evidence.fit(found | guess.assembly, give_up_above=fewest)
         if fit and _is_convincing(fit, so_far):
             kept[n], fewest = fit, fit.misfits
     best = [(guesses[n], kept[n]) for n in sorted(kept) if kept[n].misfits == fewest]
     return [(guess, fit) for guess, fit in best if not guess.is_vague] or best
+
+
+def _is_about_one_channel(guess: Guess) -> bool:
+    return guess.string is not None or bool(guess.assembly.dead_sinks)
 
 
 def _is_convincing(fit: Fit, so_far: Fit) -> bool:
