@@ -98,6 +98,14 @@ def test_analog_dimming(volts, share):
     assert sim.channels[0].peak_current == pytest.approx(2919 / 28.7 * share)
 
 
+@pytest.mark.parametrize(("dark", "milliamps"), [(0.118, 10), (0.122, 4)])
+def test_it_takes_less_current_once_it_sleeps(sim, dark, milliamps):
+    """FN7953, IVIN_ACTIVE."""
+    send(sim, *[1023] * 12)
+    send(sim, *[0] * 12, pause=dark)
+    assert sim.input_current == pytest.approx(3 * milliamps)
+
+
 @pytest.mark.parametrize(("dark", "sleeps"), [(0.118, False), (0.122, True)])
 def test_after_120_ms_of_dark_it_sleeps_and_starts_softly(sim, dark, sleeps):
     send(sim, *[1023] * 4)
