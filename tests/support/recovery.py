@@ -236,10 +236,12 @@ class Recovery(RuleBasedStateMachine):
         light.clear_faults()
         sim.advance(0.05)
         room = self.full * 0.0065
+        # DPST divides by 256 and rounds down, which loses up to two counts. The pin loses another.
+        below = self.full * 3 / 255 if light.mode == "dpst" else room
         for n, channel in enumerate(sim.channels):
             asked = self.asked() * (n in light.channels)
             least = self.full * 0.0101 if asked else 0  # an ISL97635A may give 1% for any less
-            assert asked - room <= channel.current <= max(asked + room, least)
+            assert asked - below <= channel.current <= max(asked + room, least)
         assert not light.status.fault
 
     def teardown(self):
