@@ -11,6 +11,10 @@ from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, e
 _IDLE_DIODE = 0.2  # volts across the Schottky diode at the chip's own current; an estimate
 _DARK_LED = 0.7  # the share of its voltage that an LED keeps at a pin's leakage; an estimate
 
+# What a board file is taken to have if it does not say
+COUT_ESR = 0.01
+CPWMO = 220e-9
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -178,7 +182,7 @@ class Board:
         suits = part.dpst_range.low <= round(own.typical) <= part.dpst_range.high
         if self.straps.get("pwmo", "capacitor") != "capacitor" or not suits:
             return None
-        filtered = 1 / (40e3 * self.components.get("cpwmo", 220e-9))  # Equation 13
+        filtered = 1 / (40e3 * self.components.get("cpwmo", CPWMO))  # Equation 13
         return max(5 * own.typical, filtered)
 
     @cached_property

@@ -38,6 +38,11 @@ class Cycle(NamedTuple):
         """The inductor's average current."""
         return (self.peak + self.valley) / 2 * (1 - self.idle)
 
+    @property
+    def mean_square(self) -> float:
+        """Of the current, over one of its ramps."""
+        return (self.peak**2 + self.peak * self.valley + self.valley**2) / 3
+
 
 class Losses(NamedTuple):
     """Watts of heat between the supply and VOUT."""
@@ -64,12 +69,11 @@ def cycle(stage: Stage, vin: float, vout: float, load: float) -> Cycle:
 
 def losses(stage: Stage, period: Cycle, vout: float, load: float) -> Losses:
     """The heat of a period that `cycle` gave for this `vout` and `load`."""
-    mean_square = (period.peak**2 + period.peak * period.valley + period.valley**2) / 3
     return Losses(
-        conduction=mean_square * period.duty * stage.switch_resistance,
+        conduction=period.mean_square * period.duty * stage.switch_resistance,
         switching=_diverted(stage, period) * (vout + DIODE),
         diode=load * DIODE,
-        inductor=mean_square * (1 - period.idle) * stage.inductor_resistance,
+        inductor=period.mean_square * (1 - period.idle) * stage.inductor_resistance,
     )
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from isl976xx_boards import boost
-from isl976xx_boards.board import Board
+from isl976xx_boards.board import COUT_ESR, Board
 
 MOSFET_RESISTANCE = 0.05  # ohms of an external switch; an estimate
 
@@ -87,7 +87,8 @@ def _corner(
     capacitance: float,
 ) -> Corner:
     """`current` is a channel's, and `capacitance` a share of COUT."""
-    cout, esr = board.components["cout"] * capacitance, board.components.get("cout_esr", 0.01)
+    cout = board.components["cout"] * capacitance
+    esr = board.components.get("cout_esr", COUT_ESR)
     load = current * len(board.fitted) + board.part.quiescent.high * board.bootstrap
     cycle = boost.cycle(boost_stage, vin, vout, load)
     ripple = boost.output_ripple(cycle, load, cout, esr, boost_stage.frequency)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from isl976xx_boards import boost
-from isl976xx_boards.board import Board
+from isl976xx_boards.board import CPWMO, Board
 from isl976xx_boards.board_file import CURRENT, FORMAT, board_from
 from isl976xx_boards.part import Part
 from isl976xx_boards.request import Request, obstacles, one_led, ways_out
@@ -193,7 +193,7 @@ def _dimming_components(part: Part, hertz: float) -> dict[str, float]:
     if allowed.low <= hertz <= allowed.high:
         values = [value for value in values if allowed.low <= constant / value <= allowed.high]
     filtered = part.dpst_range and round(constant / values[0]) <= part.dpst_range.high
-    return {part.dimming_key: values[0]} | ({"cpwmo": 220e-9} if filtered else {})
+    return {part.dimming_key: values[0]} | ({"cpwmo": CPWMO} if filtered else {})
 
 
 def _switches(part: Part) -> Iterator[dict[str, float]]:

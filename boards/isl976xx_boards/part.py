@@ -126,6 +126,7 @@ class Part:
 
     name: str
     datasheet: str
+    obsolete: bool = False  # its datasheet is stamped so
     channels: int
     straps: Mapping[str, tuple[str, ...]]  # the levels of each strap; the first is the default
     strapping: Callable[[Mapping[str, str], Mapping[str, str]], Strapping]  # of straps, readings
@@ -172,7 +173,6 @@ class Part:
     oscillator_constant: Figure | None = None  # switching frequency times ROSC
     switch_limit: Figure  # amperes, or volts across the sense resistor of an external switch
     switch_resistance: Figure | None = None  # None for an external switch
-    obsolete: bool = False  # its datasheet is stamped so
     limit_below_saturation: bool = False  # the datasheet asks for that
     duty_floor: Figure | None = None  # the least 1 - VIN / VOUT, where that is below DMIN
     cout: Figure | None = None  # the least

@@ -79,7 +79,7 @@ def obstacles(request: Request) -> Iterator[str]:
             f"{request.vin_max:g} V, as a boost steps up. Use a lower supply or longer strings."
         )
     if strings > part.channels:
-        yield (f"there are {strings} strings on each chip, which has only {part.channels} channels")
+        yield f"there are {strings} strings on each chip, which has only {part.channels} channels"
     if hertz and not part.oscillator_constant and hertz not in FIXED_FREQUENCIES:
         asked = format_quantity(hertz, "Hz")
         yield f"the switching frequency is {asked}, and must be 600 kHz or 1.2 MHz"

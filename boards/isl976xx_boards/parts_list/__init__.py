@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from isl976xx_boards import boost, corners
-from isl976xx_boards.board import Board
+from isl976xx_boards.board import COUT_ESR, Board
 from isl976xx_boards.parts_list.applications import APPLICATIONS, Application
 from isl976xx_boards.parts_list.item import NOT_GIVEN, Item, least, tie
 from isl976xx_boards.standard_values import E12, around
@@ -38,7 +38,7 @@ def list_parts(board: Board) -> list[Item]:
 
 def _rms(cycle: boost.Cycle, share: float) -> float:
     """Amperes in a part that carries the inductor's ramp for this share of the period."""
-    return math.sqrt(share * (cycle.peak**2 + cycle.peak * cycle.valley + cycle.valley**2) / 3)
+    return math.sqrt(share * cycle.mean_square)
 
 
 def _input_ripple(board: Board) -> float:
@@ -74,7 +74,7 @@ def _power_stage(board: Board, application: Application) -> Iterator[Item]:
     # COUT carries the diode's current less its average, which is the load.
     conducts = 2 * worst.load / (cycle.peak + cycle.valley)
     ripple = math.sqrt(max(_rms(cycle, conducts) ** 2 - worst.load**2, 1e-6))
-    esr = format_quantity(parts.get("cout_esr", 0.01), "Ω")
+    esr = format_quantity(parts.get("cout_esr", COUT_ESR), "Ω")
     ratings = f"{volts}, {least(ripple, 'A')} RMS ripple, ESR at most {esr}"
     note = (
         "VOUT to ground. This much must be left at VOUT, where a ceramic has less than is marked."

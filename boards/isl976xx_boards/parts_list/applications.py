@@ -6,7 +6,7 @@ A source here is a heading, table or equation of that part's own datasheet.
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from isl976xx_boards.board import Board
+from isl976xx_boards.board import CPWMO, Board
 from isl976xx_boards.parts_list.item import NOT_GIVEN, Item, tie
 from isl976xx_boards.units import format_quantity
 
@@ -105,7 +105,7 @@ def _isl97635a(board: Board) -> Iterator[Item]:
     if board.straps["pwmo"] == "open":
         yield tie("PWMO pin", "Leave open. DPST cannot be used.", _PINS)
     else:
-        farads = format_quantity(board.components.get("cpwmo", 220e-9), "F")
+        farads = format_quantity(board.components.get("cpwmo", CPWMO), "F")
         note = "PWMO to ground. It is needed only for DPST or analog dimming."
         yield Item("PWMO capacitor (cpwmo)", 1, farads, "", note, "Equation 13")
     note = "PWMI/EN to ground, unless the pin is always driven."

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from isl976xx_boards import Board
+from isl976xx_boards.board import CPWMO
 from isl976xx_hil.bench.controls import PWM_HERTZ, SHUTDOWN
 from isl976xx_hil.judge.limits import limit
 from isl976xx_hil.judge.observations import dimming_frequency, time_out
@@ -30,5 +31,10 @@ def waits_for(board: Board) -> Waits:
     soft_start = 1.5 * board.part.soft_start.high + behaviour.soft_start_steps * period
     starting = max(SHUTDOWN, waking + soft_start + time_out(board, PWM_HERTZ).high)
     if board.part.dpst_range:  # the filter on PWMO: seven time constants, with its 40 kΩ
-        starting = max(starting, 7 * 40e3 * board.components.get("cpwmo", 220e-9))
+        starting = max(starting, 7 * 40e3 * board.components.get("cpwmo", CPWMO))
     return Waits(period, 2 * period + VOUT_MOVES, starting + VOUT_MOVES)
+
+
+def discharge_time(board: Board, milliamps: float) -> float:
+    """Seconds for LEDs at this lower current to take COUT down to their lower voltage."""
+    return board.components["cout"] * 0.25 * board.vout.high / milliamps * 1000

@@ -51,9 +51,8 @@ def _tell(curve: Curve) -> None:
 def _conclude(found: Characterisation) -> None:
     result = found.result
     for check in result.failures:
-        say(f"\nFAIL  {check.heading}")
-        for label, words in text.explain(check).items():
-            say(f"  {label:10}{words}")
+        for line in text.failure_lines(check):
+            say(line)
     measured = sum(bool(curve.series) for curve in found.curves)
     count = f"{measured} of {len(found.curves)} curves, in {result.bench_time:.0f} s at the bench"
     parts = (f"{found.outcome.upper()}: {count}.", result.problem, result.notice)

@@ -201,9 +201,8 @@ def _conclude(result: Result) -> None:
         c for group in text.by_cause(result) if not group.suspects for c in group.failures
     ]
     for check in unexplained[:_MOST_FAILURES]:
-        say(f"\nFAIL  {check.heading}")
-        for label, words in text.explain(check).items():
-            say(f"  {label:10}{words}")
+        for line in text.failure_lines(check):
+            say(line)
     if len(unexplained) > _MOST_FAILURES:
         say(f"\n{len(unexplained) - _MOST_FAILURES} more failures are in the report.")
     say("\n" + " ".join(filter(None, (f"{text.summary(result)}.", result.problem, result.notice))))

@@ -6,6 +6,7 @@ from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.errors import Lack
 from isl976xx_hil.judge.currents import PROBE_SPREAD, current
+from isl976xx_hil.judge.observations import modelled_efficiency
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results.curves import Point
 from isl976xx_hil.scenarios.session import Session
@@ -82,11 +83,8 @@ class Reader:
             most_out += most_current * (abs(vout.value) + vout.error + vout.gain_error)
         value = 100 * out / (vin * drawn)
         most = 100 * most_out / ((vin - supply.volts_error) * (drawn - drawn_error))
-        reference = self._catch_up()
-        sim = reference.sim
-        given = sum(volts * current(reference, (chip,)) for chip, volts in enumerate(sim.vouts))
-        taken = sim.vin * sim.input_current
-        return Point(x, value, most - abs(value), 100 * given / taken if taken else 0.0)
+        predicted = modelled_efficiency(self._catch_up(), ())
+        return Point(x, value, most - abs(value), predicted)
 
     def supply_current(self, x: float) -> Point:
         """In mA."""

@@ -11,6 +11,7 @@ from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.adapters.burst import STEPS
 from isl976xx_hil.bench.instruments.supply.setup import full_draw
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
+from isl976xx_hil.bench.waits import discharge_time
 from isl976xx_hil.curves.readings import Current, Reader, finer_ammeter
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.results.curves import Curve, Point
@@ -56,7 +57,7 @@ def _voltages(s: Session, count: int) -> list[float]:
     board, supply = s.board, s.bench.supply
     assert supply
     low = max(board.vin_min, lowest_vin_with_pins_high(board))
-    high = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
+    high = supply.highest_safe
     if low >= high:
         s.lacks("", Lack("a range from vin_min to vin_max in the board file, for any other VIN"))
         return [board.vin]
@@ -115,8 +116,7 @@ def _set_pwm(s: Session, share: float) -> float:
 def _set_dc(s: Session, share: float) -> float:
     """As `_set_pwm`. It waits for the LEDs to discharge COUT to their lower voltage."""
     s.backlight.dc_level = level = round(share * 255)
-    amperes = s.full_current * level / 255 / 1000
-    s.wait(s.board.components["cout"] * 0.25 * s.board.vout.high / amperes)
+    s.wait(discharge_time(s.board, s.full_current * level / 255))
     return level / 255
 
 

@@ -140,7 +140,8 @@ def _output_power(reference: Reference) -> float:
     return sum(vout * currents.current(reference, (chip,)) for chip, vout in chips) / 1e3
 
 
-def _efficiency(reference: Reference, arguments: _Arguments) -> float:
+def modelled_efficiency(reference: Reference, arguments: _Arguments) -> float:
+    """In percent."""
     watts = reference.sim.input_current * reference.sim.vin / 1e3
     return 100 * _output_power(reference) / watts if watts else 0.0
 
@@ -209,7 +210,7 @@ OBSERVABLES: dict[str, Observable] = {
     "resting": Observable("V", lambda ref, a: ref.sim.vouts[int(a[0])], _resting_band),
     "ovp": Observable("V", lambda ref, _: ref.board.ovp.typical, _ovp_band),
     "power": Observable("W", _power, _power_band),
-    "efficiency": Observable("%", _efficiency, _efficiency_band),
+    "efficiency": Observable("%", modelled_efficiency, _efficiency_band),
     "uvlo": Observable("V", lambda ref, _: ref.board.part.uvlo.typical, _uvlo_band),
     "time_out": Observable("ms", _time_out, _time_out_band),
     "switching": Observable("kHz", lambda r, _: r.sim.switching_frequency / 1e3, _switching_band),

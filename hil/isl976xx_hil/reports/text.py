@@ -73,6 +73,12 @@ def cause_lines(result: Result) -> list[str]:
     return lines
 
 
+def failure_lines(check: Check) -> list[str]:
+    """A failed check in a terminal: a blank line, its heading, and its explanation."""
+    lines = (f"  {label:10}{words}" for label, words in explain(check).items())
+    return ["", f"FAIL  {check.heading}", *lines]
+
+
 def counted(count: int, noun: str) -> str:
     """As in "1 board" and "2 boards"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -2,6 +2,7 @@
 
 from isl976xx_boards import Board
 from isl976xx_hil.bench.controls import PWM_HERTZ
+from isl976xx_hil.bench.waits import discharge_time
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.judge.observations import OUTPUT_VOLTS, time_out
 from isl976xx_hil.scenarios.scenario import CLEARING, CURRENT, FAULTS, OPEN_RELAY, scenario
@@ -37,7 +38,7 @@ def from_the_floor(s: Session) -> None:
     for level in _LEVELS:
         s.backlight.dc_level = level
         milliamps = s.full_current * level / 255
-        s.wait(board.components["cout"] * 0.25 * board.vout.high / milliamps * 1000)  # to discharge
+        s.wait(discharge_time(board, milliamps))
         if s.measure_currents(steady=True, stepped=True)[0].value < milliamps / 2:
             return
         volts.append(s.bench.sensors[0].vout().value)

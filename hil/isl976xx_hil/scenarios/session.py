@@ -72,7 +72,7 @@ class Session:
         if not (supply := bench.supply):
             raise SkipError(*lacks.SUPPLY)
         least = lowest_vin_with_pins_high(board)
-        most = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
+        most = supply.highest_safe
         if not least <= volts <= most:
             raise ValueError(f"vin must be {least:g} to {most:g} V on this board, not {volts:g}")
         if volts < board.vin_min:

@@ -66,8 +66,7 @@ def line_regulation(s: Session) -> None:
     leds = s.measure_currents(steady=True)
     usual = leds[0]
     _check_efficiency(s, leds)
-    highest = min(supply.most, board.part.ratings["VIN"].volts - supply.volts_error)
-    for vin in sorted({board.vin_min, highest} - {board.vin}):
+    for vin in sorted({board.vin_min, supply.highest_safe} - {board.vin}):
         if lack := supply.lack_for(full_draw(board, vin, board.vout.typical)):
             s.lacks(f"LED current at {vin:g} V", lack)
             continue

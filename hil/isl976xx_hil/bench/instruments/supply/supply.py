@@ -28,6 +28,7 @@ class Supply:
 
     def __init__(self, resource: str, setup: SupplySetup, board: Board, origin: str) -> None:
         self.most = min(board.vin_max, board.part.vin.high)
+        self._rating = board.part.ratings["VIN"].volts
         self.limit = setup.limit(board)
         if self.limit < (usual := full_draw(board, board.vin, board.vout.typical)):
             raise FileError(
@@ -54,6 +55,11 @@ class Supply:
     def volts_error(self) -> float:
         """The most, in volts, by which a setting or a measurement of up to `most` is off."""
         return self._dialect.volts.at(self.most)
+
+    @property
+    def highest_safe(self) -> float:
+        """The highest setting that keeps VIN within its rating, whatever the supply's error."""
+        return min(self.most, self._rating - self.volts_error)
 
     def current_error(self, milliamps: float) -> float:
         """The most, in mA, by which this measurement is off."""
