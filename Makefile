@@ -49,9 +49,9 @@ bench: $(DEV)/ready  ## the figures of docs/figures.md
 soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/python benchmarks/soak.py
 	$(DEV)/bin/python benchmarks/false_alarms.py
-	$(DEV)/bin/python benchmarks/diagnosis.py
 	$(DEV)/bin/isl976xx hil selftest --healthy 20
 	$(DEV)/bin/python benchmarks/against_ngspice.py
+	$(DEV)/bin/python benchmarks/diagnosis.py
 
 clean:
 	rm -rf $(DEMO) $(DEV) .venv-3.* build dist *.egg-info .*_cache .hypothesis tests/pico/node_modules

@@ -1,7 +1,7 @@
 """Boards that were built with faults: how often does the first cause name one? CI runs a sample.
 
 The arguments are how many boards, 200 by default, and the first seed. Exits 1 if the whole plan
-names a single fault in under 95% of the runs that fail, or if one fault takes over 2 s to diagnose.
+names a single fault in under 95% of the runs that fail, or if a diagnosis takes over 2 s.
 """
 
 import functools
@@ -46,5 +46,5 @@ if __name__ == "__main__":
         counts = Counter(word for words, _ in trials for word in words)
         share, slowest = counts["found"] / counts["fail"], max(s for _, s in trials)
         print(f"{title}: {share:.1%} found, in at most {slowest:.2f} s. {dict(counts)}", flush=True)
-        missed |= ("faults" not in options and slowest > 2) or (not options and share < 0.95)
+        missed |= slowest > 2 or (not options and share < 0.95)
     sys.exit(missed)
