@@ -5,7 +5,7 @@ PYENV_ROOT ?= $(HOME)/.pyenv
 PYTHONS = $(wildcard $(addsuffix /python3.[1-9][0-9],$(subst :, ,$(PATH)) $(PYENV_ROOT)/versions/*/bin))
 MINOR := import sys; print(sys.version_info.minor)
 
-.PHONY: demo test test-pythons test-pico lint docs dist bench soak clean
+.PHONY: demo test test-pythons test-oldest test-pico lint docs dist bench soak clean
 
 demo: $(DEMO)/ready  ## an ISL97671A through its test plan, on the virtual bench
 	$(DEMO)/bin/isl976xx hil run --board isl97671a
@@ -23,6 +23,11 @@ test-pythons:  ## the tests under each newer Python on PATH or in pyenv, in its 
 	done; \
 	[ -n "$$tested" ] || { echo "Found no Python newer than 3.$$oldest." >&2; exit 2; }; \
 	echo "Tested under Python$$tested.$${failed:+ Failed under$$failed.}"; [ -z "$$failed" ]
+
+test-oldest:  ## the tests, with the oldest version of each dependency that pyproject.toml allows
+	$(PYTHON) -m venv .venv-oldest
+	$(PYTHON) tools/oldest.py > .venv-oldest/constraints.txt
+	$(MAKE) test DEV=.venv-oldest PIP_OPTIONS="--constraint .venv-oldest/constraints.txt"
 
 test-pico: $(DEV)/ready  ## the driver and the hosts against real firmware, in an emulated RP2040: UF2=FILE
 	@test -f "$(UF2)" || { echo "Give UF2=FILE: MicroPython or CircuitPython for an RP2040." >&2; exit 2; }
@@ -54,12 +59,12 @@ soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/python benchmarks/diagnosis.py
 
 clean:
-	rm -rf $(DEMO) $(DEV) .venv-3.* build dist *.egg-info .*_cache .hypothesis tests/pico/node_modules
+	rm -rf $(DEMO) $(DEV) .venv-3.* .venv-oldest build dist *.egg-info .*_cache .hypothesis tests/pico/node_modules
 
 $(DEMO)/ready: EXTRAS := visa
 $(DEV)/ready: EXTRAS := dev
 %/ready: pyproject.toml setup.py
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv $*
-	$*/bin/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
+	$*/bin/pip install --quiet --disable-pip-version-check $(PIP_OPTIONS) --editable '.[$(EXTRAS)]'
 	@touch $@

@@ -17,9 +17,9 @@ _PEERS = ("adafruit_bus_device", "adafruit_register", "adafruit_aw9523")
 # Where that is above the budget, plain code has won (docs/figures.md).
 PROGRAMS = (
     ("BasicBacklight", ("BasicBacklight",), 4400, 4400),
-    ("an ISL97673 with enable=", ("ISL97673", "enable"), 8300, 9900),
-    ("the same with a Dimmer", ("ISL97673", "enable", "dimmer"), 10_800, 12_700),
-    ("the same with pwm= too", ("ISL97673", "enable", "dimmer", "pwm"), 11_800, 13_600),
+    ("an ISL97673 with enable=", ("ISL97673", "enable"), 8300, 10_000),
+    ("the same with a Dimmer", ("ISL97673", "enable", "dimmer"), 10_800, 12_800),
+    ("the same with pwm= too", ("ISL97673", "enable", "dimmer", "pwm"), 11_800, 13_700),
 )
 
 

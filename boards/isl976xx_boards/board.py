@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, exact
 
 _IDLE_DIODE = 0.2  # volts across the Schottky diode at the chip's own current; an estimate
@@ -86,9 +87,9 @@ class Board:
         questions = {question.name: question for question in self.datasheet_part.questions}
         for name, reading in readings.items():
             if name not in questions:
-                raise ValueError(f"{name!r} is not an open question; expected {list(questions)}")
+                raise InputError(f"{name!r} is not an open question; expected {list(questions)}")
             if reading not in questions[name].readings:
-                raise ValueError(f"{name} must be one of {questions[name].readings}")
+                raise InputError(f"{name} must be one of {questions[name].readings}")
         return replace(self, pinned={**self.pinned, **readings})
 
     def under_each_reading(self, name: str) -> list["Board"]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from isl976xx_boards import boost
 from isl976xx_boards.board import CPWMO, Board
 from isl976xx_boards.board_file import CURRENT, FORMAT, board_from
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.part import Part
 from isl976xx_boards.request import Request, obstacles, one_led, ways_out
 from isl976xx_boards.rule import Rule
@@ -29,7 +30,7 @@ _UNITS = {"cfpwm": "F", "cpwmo": "F", "cout": "F", "inductor": "H", "inductor_is
 _Tables = dict[str, dict[str, Any]]
 
 
-class DesignError(ValueError):
+class DesignError(InputError):
     """No board can meet the request. The message gives the reasons, and any way out."""
 
 

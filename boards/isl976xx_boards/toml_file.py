@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.units import format_quantity, parse_integer, parse_quantity
 
 MAX_BYTES = 1_000_000
@@ -30,7 +31,7 @@ def _western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(WESTERN, _western)
 
 
-class FileError(ValueError):
+class FileError(InputError):
     """A file cannot be used. The message names the file and the cause."""
 
 
@@ -55,10 +56,10 @@ class Range(NamedTuple):
         try:
             number = parse_quantity(value, self.unit)
         except ValueError as error:
-            raise ValueError(f"{error}; expected {low} to {high}") from None
+            raise InputError(f"{error}; expected {low} to {high}") from None
         if not self.low <= number <= self.high:
             found = format_quantity(number, self.unit)
-            raise ValueError(f"{value!r} reads as {found}; expected {low} to {high}")
+            raise InputError(f"{value!r} reads as {found}; expected {low} to {high}")
         return number
 
 

@@ -8,6 +8,8 @@ import re
 import unicodedata
 from decimal import Decimal
 
+from isl976xx_boards.errors import InputError
+
 _EXPONENTS = {"": 0, "p": -12, "n": -9, "u": -6, "m": -3, "k": 3, "M": 6, "G": 9}
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
 _PREFIX_WORDS = {"meg": "M", "milli": "m", "micro": "u", "μ": "u", "nano": "n", "pico": "p"}
@@ -30,26 +32,26 @@ _INFIX = re.compile(r"(\d*)([^\d\s.,+-])(\d+) ?(\D*)", re.ASCII)
 def parse_quantity(text: str | float, unit: str) -> float:
     """Read a value in `unit`, which the text may leave out. Percent comes back as a share."""
     if isinstance(text, bool) or not isinstance(text, str | int | float):
-        raise ValueError(f"{text!r} is not a number")
+        raise InputError(f"{text!r} is not a number")
     if len(str(text)) > 64:
-        raise ValueError("the value is longer than 64 characters")
+        raise InputError("the value is longer than 64 characters")
     number = _read(text, unit) if isinstance(text, str) else Decimal(str(text))
     if unit == "%":
         if number and "%" not in unicodedata.normalize("NFKC", str(text)):
-            raise ValueError(f"{text!r} could be a share or a percentage: add the % sign")
+            raise InputError(f"{text!r} could be a share or a percentage: add the % sign")
         number /= 100
     if not math.isfinite(number):
-        raise ValueError(f"{text!r} is not a finite number")
+        raise InputError(f"{text!r} is not a finite number")
     return float(number)
 
 
 def parse_time(text: str, most: float) -> float:
     """Seconds, from 0 to `most`. "2m" is refused, since it may be meant as minutes."""
     if text.rstrip().endswith(("m", "M")):
-        raise ValueError(f"{text!r} could be minutes or milliseconds; write it in s or ms")
+        raise InputError(f"{text!r} could be minutes or milliseconds; write it in s or ms")
     seconds = parse_quantity(text, "s")
     if not 0 <= seconds <= most:
-        raise ValueError(f"expected 0 s to {most:g} s, not {text!r}")
+        raise InputError(f"expected 0 s to {most:g} s, not {text!r}")
     return seconds
 
 
@@ -67,7 +69,7 @@ def parse_integer(value: object, low: int, high: int) -> int:
         number = int(match[1]) if match[1] else int(text, 16)
         if low <= number <= high:
             return number
-    raise ValueError(f"expected a whole number from {low} to {high}, not {value!r}")
+    raise InputError(f"expected a whole number from {low} to {high}, not {value!r}")
 
 
 def format_quantity(value: float, unit: str, digits: int = 4) -> str:
@@ -88,7 +90,7 @@ def _read(text: str, unit: str) -> Decimal:
     if match := _PLAIN.fullmatch(clean):
         digits, suffix = match.groups()
         if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", digits):
-            raise ValueError(
+            raise InputError(
                 f"{text!r} is ambiguous: write {digits.replace(',', '')} "
                 f"or {digits.replace(',', '.')}"
             )
@@ -98,7 +100,7 @@ def _read(text: str, unit: str) -> Decimal:
         if mark.lower() in _SPELLINGS[unit] and rest.lower() in _SPELLINGS[unit]:
             suffix = mark  # 2R2 Ω
     else:
-        raise ValueError(f"{text!r} is not a number")
+        raise InputError(f"{text!r} is not a number")
     suffix = suffix.replace(" ", "")
     for spelling in (*sorted(_SPELLINGS[unit], key=len, reverse=True), ""):
         if suffix.lower().endswith(spelling):
@@ -107,4 +109,4 @@ def _read(text: str, unit: str) -> Decimal:
                 prefix = _PREFIX_WORDS.get(prefix.lower(), prefix.lower())
             if prefix in _EXPONENTS:
                 return Decimal(digits.replace(",", ".")).scaleb(_EXPONENTS[prefix])
-    raise ValueError(f"{text!r} is not in {unit}")
+    raise InputError(f"{text!r} is not in {unit}")

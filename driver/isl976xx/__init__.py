@@ -9,3 +9,7 @@ class BusError(OSError):
     It has the ``errno`` and the text of the platform's own error. An adapter that was unplugged
     needs a new bus object, and a new driver on that.
     """
+
+
+class WrongChipError(RuntimeError):
+    """Something answers at the address, but its ID is not that of an ISL976xx."""

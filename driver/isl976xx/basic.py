@@ -8,6 +8,7 @@ from collections import namedtuple
 
 from micropython import const
 
+from isl976xx import WrongChipError
 from isl976xx._common import Driver, bus_error, exclusive, lock, need, reclaim, scale, unlock, whole
 
 _TYPE_CHECKING = const(0)
@@ -30,6 +31,7 @@ _THRM_SHDN = const(0x02)
 _OV_CURR = const(0x04)
 _BL_STAT = const(0x08)
 _1_CH_SD = const(0x10)
+_2_CH_SD = const(0x20)
 _ID = const(0x03)
 _DC = const(0x07)
 CHANNELS = const(0x09)  # written as those that are enabled, read as enabled and healthy
@@ -110,8 +112,9 @@ class BasicBacklight(Driver):
         # 0x09 may read 0 in the dark, and shows a failed channel as a disabled one. If 0x02
         # counts as many failed as 0x09 hides, all six are enabled.
         status = self._bus.read(STATUS)
-        failed = len(_channels_in(status >> 4)) if status & _BL_STAT else 6
-        if len(_channels_in(~self._mask)) == failed:
+        failed = 2 if status & _2_CH_SD else 1 if status & _1_CH_SD else 0
+        hidden = len(_channels_in(~self._mask))
+        if hidden == (failed if status & _BL_STAT else 6):
             self._copy[CHANNELS][1] = _ALL_CHANNELS
         self._may_be_on = self._is_lit()
         if not self._may_be_on:
@@ -185,7 +188,7 @@ class BasicBacklight(Driver):
         """Check the chip's ID, and return whether it had to be restarted, which takes a pin."""
         value = self._bus.read(_ID)
         if value & 0xF8 != 0xC8:
-            raise RuntimeError("not an ISL976xx: ID 0x%02X" % value)
+            raise WrongChipError("not an ISL976xx: ID 0x%02X" % value)
         self.revision = value & 7
         return False
 

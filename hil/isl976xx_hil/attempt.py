@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from datetime import UTC, datetime
 
-from isl976xx_boards import Board, FileError
+from isl976xx_boards import Board
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench import Bench, log
 from isl976xx_hil.bench.opening import (
     BenchLike,
@@ -15,16 +16,14 @@ from isl976xx_hil.bench.opening import (
     on_bench,
     operating_system,
 )
+from isl976xx_hil.bench.safety import unprotected
 from isl976xx_hil.bench.virtual_bench import VirtualBench
-from isl976xx_hil.errors import BenchError, NoAnswerError
+from isl976xx_hil.errors import BenchError, FailedError, NoAnswerError, our_error
+from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.verdicts import describe
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.scenarios import registers
 from isl976xx_hil.scenarios.session import Session
-
-
-class FailedError(BaseException):
-    """Ends a run at a failure, for the reason that it gives. No scenario should catch it."""
 
 
 def new_result(board: Board, bench: BenchLike) -> Result:
@@ -46,7 +45,7 @@ def new_result(board: Board, bench: BenchLike) -> Result:
 def ending_with(result: Result, *steps: Callable[[], object]) -> Iterator[None]:
     """However the block ends, `result` says why. Each step is then taken, even if another fails.
 
-    An error is raised again, unless it is the board's own failure.
+    A signal waits for the steps. An error is raised again, unless it is the board's own failure.
     """
     try:
         yield
@@ -56,7 +55,7 @@ def ending_with(result: Result, *steps: Callable[[], object]) -> Iterator[None]:
             raise
     finally:
         if result.bench:  # or else it was refused before it began
-            with contextlib.ExitStack() as stack:
+            with uninterrupted(), contextlib.ExitStack() as stack:
                 for step in reversed(steps):
                     stack.callback(step)
 
@@ -111,9 +110,9 @@ def _problem_of(error: BaseException) -> str:
     """Why a run ended early, for its reports."""
     if isinstance(error, KeyboardInterrupt):
         return f"Interrupted by {str(error) or 'Ctrl-C'}."
-    if isinstance(error, BenchError | FileError | FailedError):
+    if isinstance(error, BenchError | InputError | FailedError):
         return str(error)
-    return f"Stopped by {error!r}."
+    return our_error(error)
 
 
 def _describe_bench(bench: Bench, result: Result) -> None:
@@ -123,6 +122,7 @@ def _describe_bench(bench: Bench, result: Result) -> None:
     result.bench |= {"fixture": ", ".join(file.relays)} if file.relays else {}
     result.bench_setup = asdict(file)
     result.bench_file = result.bench_setup.pop("source")
+    result.unprotected = unprotected(bench.board, file)
     result.bench_time = round(bench.time, 7)
     if "adapter" in bench.equipment:
         result.hardware = bench.hardware

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator
 from isl976xx import BusError
 from isl976xx_boards import format_quantity
 from isl976xx_hil.bench import Bench, log
-from isl976xx_hil.bench.adapters.ft232h import check_libusb, check_permission
+from isl976xx_hil.bench.adapters.finding import check_libusb
+from isl976xx_hil.bench.adapters.host import SOFTWARE_PWM
 from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.bench.file import HOST
 from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.kinds.base import DoctorStep
 from isl976xx_hil.bench.opening import BenchLike, BoardLike, on_bench
-from isl976xx_hil.errors import BenchError, NackError, SkipError, demand
+from isl976xx_hil.bench.safety import unprotected
+from isl976xx_hil.errors import BenchError, NackError, RatingError, SkipError, demand
 from isl976xx_hil.scenarios.scenario import CLEARING
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.chip import ADDRESS
@@ -23,14 +25,19 @@ _COMMON_SHUNTS = (*_BREAKOUT_SHUNTS, 1.0)  # and that of these docs
 
 
 def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], None]) -> None:
-    """Report each step and whether it is fine. One that is not raises BenchError, with advice."""
+    """Report each step and whether it is fine. One that is not raises an error with advice.
+
+    That is a RatingError for a board above its rating, and otherwise a BenchError.
+    """
     with on_bench(board, bench) as made:
+        if unprotected(made.board, made.file):
+            made.warn("LEDs with no current sensor are not protected from too much current")
         for name, step in _steps(Session(made)):
             try:
                 step()
-            except (BenchError, BusError, NackError, SkipError) as error:
+            except (BenchError, BusError, NackError, RatingError, SkipError) as error:
                 report(name, False)
-                if isinstance(error, BenchError):
+                if isinstance(error, BenchError | RatingError):
                     raise
                 if isinstance(error, SkipError):
                     raise BenchError(f"This step needs {error}.") from None
@@ -46,8 +53,9 @@ def _steps(s: Session) -> Iterator[DoctorStep]:
     bench, file, kind = s.bench, s.bench.file, s.bench.kind
     if file.url != HOST:
         yield "libusb", check_libusb
-        yield "permissions", check_permission
     yield "adapter", bench.open_adapters
+    if file.url == HOST and file.pwm and kind.has_pwm_pin:
+        yield "hardware PWM", lambda: demand(not bench.has_software_pwm, SOFTWARE_PWM)
     if file.relays:
         yield "relay polarity", bench.check_relays
     if file.supply:
@@ -60,6 +68,8 @@ def _steps(s: Session) -> Iterator[DoctorStep]:
     if "en" in file.pins or file.pwm:
         yield "EN", lambda: _enable(s)
     yield from kind.diagnose(bench)
+    if file.sensor or file.supply:
+        yield "LED rating", lambda: _rating(s)
     if file.sensor:
         yield "LED current", lambda: _sensor(s)
     if kind.bus == "i2c" and not s.board.part.shared_enable:
@@ -100,6 +110,21 @@ def _enable(s: Session) -> None:
         demand(bench.enable.value, f"EN stays low when {pin} drives it high: look for a short.")
 
 
+def _rating(s: Session) -> None:
+    """A shunt that is larger than the bench file's looks the same as too small an RSET."""
+    try:
+        s.start()
+    except RatingError as error:
+        stop = s.checks[0]
+        if stop.probe != "rating":
+            raise RatingError(f"{error} Check the OVP divider, and the LEDs.") from None
+        shunt = _shunt_advice(s, Measurement(stop.measured or 0, 0, 0)) if s.bench.sensors else ""
+        then = shunt or "check shunt in the bench file"
+        raise RatingError(
+            f"{error} Check RSET" + (f"; if that is right, {then}." if s.bench.sensors else ".")
+        ) from None
+
+
 def _sensor(s: Session) -> None:
     s.start()
     s.light()
@@ -127,8 +152,6 @@ def _shunt_advice(s: Session, measured: Measurement) -> str:
     """What to do if another shunt than the bench file's would explain the current."""
     assert s.bench.file.sensor
     said = s.bench.file.sensor.shunt
-    if s.bench.sensors[0].clips(measured):
-        return "that is its full scale, so check shunt in the bench file against the resistor"
     implied = said * measured.value / s.full_current
     likely = [said * factor**power for factor in _ROUND_FACTORS for power in (1, -1)]
     nearest = min((*likely, *_COMMON_SHUNTS), key=lambda ohms: abs(implied / ohms - 1))
@@ -139,9 +162,8 @@ def _shunt_advice(s: Session, measured: Measurement) -> str:
         return (
             f'remove the breakout\'s own {ohms} or, if that is the only one, set shunt = "{ohms}"'
         )
-    return (
-        f'if every string is lit, check shunt in the bench file, since shunt = "{ohms}" would fit'
-    )
+    lit = "if every string is lit, " if nearest < said else ""
+    return f'{lit}check shunt in the bench file, since shunt = "{ohms}" would fit'
 
 
 def _pwm(s: Session) -> None:

@@ -15,6 +15,14 @@ class NoAnswerError(BenchError):
     """The chip does not answer at all. That alone does not show whether the bench works."""
 
 
+class FailedError(BaseException):
+    """Ends a run at a failure, for the reason that it gives. No scenario should catch it."""
+
+
+class RatingError(FailedError):
+    """The board is above a rating, or would be at full brightness. It has been darkened."""
+
+
 class NackError(OSError):
     """A target did not acknowledge."""
 
@@ -55,3 +63,11 @@ def succeeds(step: Callable[..., object], *arguments: object) -> bool:
 def briefly(cause: object) -> str:
     """Another program's message, fit to go inside a sentence of ours."""
     return " ".join(str(cause).split())[:160]
+
+
+def our_error(error: BaseException) -> str:
+    """What to say of an error that neither the user, the bench nor the board has caused."""
+    return (
+        f"Stopped by an error in isl976xx itself ({briefly(repr(error))}). "
+        "Please report it, with its traceback."
+    )

@@ -72,6 +72,7 @@ def _send(s: Session, found: Findings, *places: int) -> None:
     width = 40 + found.layout["extra_bits"]
     word = sum(1 << width - 1 - place for place in places)
     s.bench.spi(word.to_bytes((width * s.board.chips + 7) // 8), 100e3, found.layout["spi_mode"])
+    s.guard.look(0.5 if len(places) == 1 else 1, strings=1)  # no bit is worth over half a level
 
 
 def _bit_order(s: Session, found: Findings) -> list[int]:
@@ -80,10 +81,10 @@ def _bit_order(s: Session, found: Findings) -> list[int]:
         found.give_up("it needs a current sensor on the first chip")
         return []
     extra = found.layout["extra_bits"]
-    shares = []
-    for place in range(40 + extra):
+    shares = [0.0] * (40 + extra)
+    for place in reversed(range(40 + extra)):  # the dimmest first, if the frame is as assumed
         _send(s, found, place)
-        shares.append(s.measure_currents()[0].value / s.channel_current)
+        shares[place] = s.measure_currents()[0].value / s.channel_current
     tops = [place for place, share in enumerate(shares) if 0.375 < share < 0.75]
     seconds = [place for place, share in enumerate(shares) if 0.1875 < share <= 0.375]
     msb_first = seconds == [place + 1 for place in tops]

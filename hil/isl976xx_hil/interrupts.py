@@ -1,4 +1,4 @@
-"""Makes SIGTERM end a run as Ctrl-C does, and keeps both out of the clean-up."""
+"""Makes SIGTERM and its like end a run as Ctrl-C does, and keeps them all out of the clean-up."""
 
 import contextlib
 import signal
@@ -6,7 +6,8 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-_ENDING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_NAMES = ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")  # the last is Ctrl-Break on Windows
+_ENDING = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 
 
 class Terminated(KeyboardInterrupt):
@@ -34,7 +35,7 @@ def _handling(numbers: list[int], handler: Any) -> Iterator[None]:
 
 
 def interruptible() -> contextlib.AbstractContextManager[None]:
-    """Within this block, SIGTERM and SIGHUP raise `Terminated`."""
+    """Within this block, a signal that asks the process to end raises `Terminated`."""
     return _handling(_ENDING, _terminate)
 
 

@@ -34,9 +34,12 @@ def pytest_configure(config: pytest.Config) -> None:
         config.pluginmanager.register(Reporter(config), "isl976xx_reports")
 
 
-def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None:
     reports = (report for group in terminalreporter.stats.values() for report in group)
-    if any(("hardware", False) in getattr(report, "user_properties", ()) for report in reports):
+    properties = [each for report in reports for each in getattr(report, "user_properties", ())]
+    for caution in dict.fromkeys(value for name, value in properties if name == "unprotected"):
+        terminalreporter.write_line(caution)
+    if ("hardware", False) in properties:
         from isl976xx_hil.results import NOTICE
 
         terminalreporter.write_line(NOTICE)

@@ -7,15 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from isl976xx import BusError
+from isl976xx import BusError, WrongChipError
 from isl976xx_boards import Board
-from isl976xx_hil.attempt import FailedError, attempt, ending_with, new_result
+from isl976xx_hil.attempt import attempt, ending_with, new_result
 from isl976xx_hil.bench.log import LOG, logging_to
 from isl976xx_hil.bench.opening import BenchLike, BoardLike, board_for, on_bench
-from isl976xx_hil.errors import NackError, SkipError
-from isl976xx_hil.interrupts import uninterrupted
+from isl976xx_hil.errors import FailedError, NackError, SkipError
 from isl976xx_hil.judge.causes import diagnose
-from isl976xx_hil.judge.observations import OUTPUT_VOLTS
 from isl976xx_hil.reports.folder import save_somewhere, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.results.order import next_in_order
@@ -87,7 +85,6 @@ def run(
 
     def on_check(check: Check) -> None:
         estimate.tell()
-        stop_above_rating(board, check)
         if stop_at_failure and check.verdict == "fail":
             raise FailedError("Stopped at the first failure.")
 
@@ -96,9 +93,8 @@ def run(
 
     def save() -> None:
         if out is not None:
-            with uninterrupted():
-                result.order = next_in_order()
-                save_somewhere(result, Path(out), log.getvalue())
+            result.order = next_in_order()
+            save_somewhere(result, Path(out), log.getvalue())
 
     with (
         ending_with(result, find_causes, save, lambda: on_end and on_end(result)),
@@ -120,15 +116,8 @@ def run(
 def whole_plan(board: Board, scenarios: str | os.PathLike[str] | None = None) -> list[Scenario]:
     """A board's plan, and then the scenarios of a user's file that apply to it."""
     ours = plan(board)
-    own = load_scenarios(scenarios, [each.title for each in ours]) if scenarios else []
-    return [*ours, *(each for each in own if each.applies(board))]
-
-
-def stop_above_rating(board: Board, check: Check) -> None:
-    """Raise `FailedError` if a check shows that VOUT can damage the board."""
-    rating = board.part.vout_max.high
-    if check.verdict == "fail" and check.probe in OUTPUT_VOLTS and (check.measured or 0) > rating:
-        raise FailedError(f"Stopped, since VOUT can go above its rating of {rating:g} V.")
+    own = load_scenarios(scenarios, board, [each.title for each in ours]) if scenarios else []
+    return [*ours, *own]
 
 
 def play(scenario: Scenario, session: Session) -> None:
@@ -141,9 +130,8 @@ def play(scenario: Scenario, session: Session) -> None:
         scenario.steps(session)
     except SkipError as error:
         session.lacks("", error.lack)
-    except (BusError, NackError, RuntimeError) as error:
-        # The driver raises RuntimeError for a foreign ID. A stuck bus would explain any of these.
-        session.bench.check_bus()
+    except (BusError, NackError, WrongChipError) as error:
+        session.bench.check_bus()  # a stuck bus would explain any of these
         basis = f"{session.board.part.datasheet}, Write Byte and Read Byte"
         label = f"{scenario.label}: failed bus transfers ({error})"
         session.check(

@@ -17,7 +17,6 @@ from isl976xx_hil.bench.opening import on_bench
 from isl976xx_hil.bench.safety import refuse_hazards
 from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.errors import BenchError
-from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.reports.folder import make_folder, new_folder
 from isl976xx_hil.reports.summary import Batch, Summary, summarise
 from isl976xx_hil.reports.summary.batch import Unit, tally
@@ -97,8 +96,7 @@ class Station:
 
         def count(result: Result) -> None:
             ended.append(result)
-            with uninterrupted():
-                on_end(self._count(result, folder))
+            on_end(self._count(result, folder))
 
         try:
             runner.run(

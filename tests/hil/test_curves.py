@@ -141,7 +141,7 @@ def test_it_stops_if_the_leds_take_more_than_their_rating(tmp_path):
     bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"), _assembly=wrong)
     found, curves = measure(bench, tmp_path)
     assert (found.outcome, is_safe(bench.rig)) == ("fail", True)
-    assert "more than their rating of 150 mA" in page(tmp_path)
+    assert "Each string is rated for 25 mA" in page(tmp_path)
     assert all(row["measured"] == "" for (row,) in curves.values())
 
 

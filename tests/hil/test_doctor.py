@@ -9,6 +9,7 @@ from isl976xx_boards import bundled_boards
 from isl976xx_hil import BenchError, VirtualBench, run
 from isl976xx_hil.cli import main
 from isl976xx_hil.doctor import doctor
+from isl976xx_hil.errors import RatingError
 from isl976xx_sim.pins import Pin
 from support.boards import board, quick_bench
 
@@ -55,7 +56,7 @@ def diagnose(name, bench, spoil=None):
     with bench:
         if spoil:
             spoil(bench)
-        with pytest.raises(BenchError) as caught:
+        with pytest.raises((BenchError, RatingError)) as caught:
             doctor(name, bench, lambda *step: steps.append(step))
     assert [ok for _, ok in steps] == [True] * (len(steps) - 1) + [False]
     assert not any(channel.current for channel in bench.rig.sim.channels)
@@ -72,7 +73,7 @@ def test_a_sound_bench(name, capsys, tmp_path):
     ("step", "advice", "spoil"),
     [
         ("libusb", "install", change(lambda rig: rig.backend, installed=False)),
-        ("permissions", "udev", change(lambda rig: rig.adapters[0], permitted=False)),
+        ("adapter", "udev", change(lambda rig: rig.adapters[0], permitted=False)),
         ("adapter", "plug", change(lambda rig: rig.adapters[0], plugged=False)),
         ("idle levels", "SDA", change(lambda rig: rig.adapters[0].header, grounded=0b110)),
         ("idle levels", "SCL", change(lambda rig: rig.adapters[0].header, grounded=0b001)),
@@ -84,8 +85,8 @@ def test_a_sound_bench(name, capsys, tmp_path):
         ("current sensor", "address", lambda bench: bench.rig.bus.targets.pop()),
         ("LED current", "IN+ and IN-", change(lambda rig: rig.bus.targets[1], shunt=-1)),
         ("LED current", "shunt carries", change(lambda rig: rig.bus.targets[1], shunt=0)),
-        ("LED current", "check shunt", misdescribe("sensor", shunt=0.1)),
-        ("LED current", "VBUS", change(lambda rig: rig.bus.targets[1], vbus_wired=False)),
+        ("LED rating", "check shunt", misdescribe("sensor", shunt=0.1)),
+        ("LED rating", "VBUS", change(lambda rig: rig.bus.targets[1], vbus_wired=False)),
         ("PWM pin", "wire the PWM source", pwm_wire_missing),
         ("PWM source", "PWM pin", pwm_pin_tied_high),
         ("logic analyser", "active_low", misdescribe("analyser", active_low=False)),

@@ -35,8 +35,9 @@ def crash():
         (crash, ZeroDivisionError, "a bug"),
         (lambda: signal.raise_signal(signal.SIGINT), KeyboardInterrupt, "Ctrl-C"),
         (lambda: signal.raise_signal(signal.SIGTERM), KeyboardInterrupt, "SIGTERM"),
+        (lambda: signal.raise_signal(signal.SIGQUIT), KeyboardInterrupt, "SIGQUIT"),
     ],
-    ids=["exception", "SIGINT", "SIGTERM"],
+    ids=["exception", "SIGINT", "SIGTERM", "SIGQUIT"],
 )
 def test_an_early_end(name, action, error, problem, tmp_path):
     bench = VirtualBench(name, wiring=quick_bench(name))

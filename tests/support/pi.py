@@ -99,11 +99,18 @@ def _gpiod(sim):
     )
 
 
-def _pwm_extension(sim):
+def _pwm_extension(sim, overlay, exports):
+    """With no overlay, it makes software PWM without a word, and exports no kernel channel."""
+
     class PWMOut:
         def __init__(self, pin, *, frequency, duty_cycle, variable_frequency):
             vars(self)["pin"] = sim.pins[_PINS[pin.id]]
             self.frequency, self.duty_cycle = frequency, duty_cycle
+            exports.extend([Path("/sys/class/pwm/pwmchip0/pwm0")] if overlay else [])
+
+        def deinit(self):
+            exports.clear()
+            self.pin.deinit()
 
         def __getattr__(self, name):
             return getattr(self.pin, name)
@@ -114,9 +121,11 @@ def _pwm_extension(sim):
     return SimpleNamespace(PWMOut=PWMOut, __spec__=ModuleSpec("pwm", None))
 
 
-def become_a_pi(sim, bus):
+def become_a_pi(sim, bus, overlay=True):
     """Call it before anything imports Blinka, in a process of its own."""
-    sys.modules |= {"gpiod": _gpiod(sim), "adafruit_blinka_raspberry_pi_pwm": _pwm_extension(sim)}
+    exports = []
+    pwm = _pwm_extension(sim, overlay, exports)
+    sys.modules |= {"gpiod": _gpiod(sim), "adafruit_blinka_raspberry_pi_pwm": pwm}
 
     def divert(owner, name, path, result):
         real = getattr(owner, name)
@@ -128,5 +137,6 @@ def become_a_pi(sim, bus):
     divert(os, "open", "/dev/spidev0.0", lambda: _SPIFile(sim))
     divert(os.path, "exists", "/dev/spidev0.0", lambda: True)
     divert(Path, "glob", "/dev", lambda: [Path("/dev/gpiochip0")])
+    divert(Path, "glob", "/sys/class/pwm", lambda: list(exports))
     real = fcntl.ioctl
     fcntl.ioctl = lambda file, *a: file.ioctl(*a) if hasattr(file, "ioctl") else real(file, *a)

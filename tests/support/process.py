@@ -24,7 +24,7 @@ def python(*scripts, **environment):
     return done.stdout
 
 
-def on_a_pi(board, script, **environment):
+def on_a_pi(board, script, overlay=True, **environment):
     """Run a script on a virtual Pi, with `sim` as its board and a sensor on each chip."""
     start = f"""
         from isl976xx_boards import load_board
@@ -35,6 +35,6 @@ def on_a_pi(board, script, **environment):
         for chip in range(rig.sim.board.chips):
             rig.add_sensor(chip, 0x40 + chip, 0.3, 0.01)
         sim = rig.__enter__().sim
-        become_a_pi(sim, rig.bus)
+        become_a_pi(sim, rig.bus, {overlay})
     """
     return python(start, script, **environment)

@@ -2,6 +2,7 @@
 
 import re
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.part import Part
 from isl976xx_boards.parts import isl97635a, isl97671a, isl97673, isl97676, isl97686
 
@@ -15,5 +16,5 @@ def find_part(name: str) -> Part:
     code = "".join(name.upper().split())
     match = re.fullmatch(r"(ISL\d+A?)(I[A-Z]{1,2}Z)?(-?(T|TK|T7A?|EVAL\w*))?", code)
     if not match or match[1] not in PARTS:
-        raise ValueError(f"unknown part {name!r}; expected one of {', '.join(PARTS)}")
+        raise InputError(f"unknown part {name!r}; expected one of {', '.join(PARTS)}")
     return PARTS[match[1]]

@@ -11,7 +11,7 @@ from isl976xx_boards import Board
 from isl976xx_hil.bench.adapters import Adapter
 from isl976xx_hil.bench.adapters.burst import Bursts
 from isl976xx_hil.bench.adapters.ft232h import FT232H
-from isl976xx_hil.bench.adapters.host import HostAdapter, HostPwm
+from isl976xx_hil.bench.adapters.host import SOFTWARE_PWM, HostAdapter, HostPwm
 from isl976xx_hil.bench.controls import FRAME_GAP, PWM_HERTZ, SHUTDOWN, Controls
 from isl976xx_hil.bench.file import HOST, BenchFile
 from isl976xx_hil.bench.instruments.sensor import Sensor
@@ -34,6 +34,7 @@ class Bench(Controls):
         self.kind = kind_of(board)
         file.check_against(board)
         super().__init__(with_limits(board), file)
+        self.board_as_filed = board  # without its [limits], which must not move a rating
         self.equipment: dict[str, str] = {}
         self.warnings: list[str] = []
         self._darkens = False
@@ -45,6 +46,11 @@ class Bench(Controls):
     def hardware(self) -> bool:
         """Whether an adapter is open that does not call itself virtual."""
         return "adapter" in self.equipment and not self.adapter.is_virtual
+
+    @property
+    def has_software_pwm(self) -> bool:
+        """Whether the open PWM source is timed by the host's processor, and so jitters."""
+        return isinstance(self.source, HostPwm) and self.source.is_software
 
     @contextlib.contextmanager
     def holding(self) -> Iterator[None]:
@@ -65,6 +71,8 @@ class Bench(Controls):
     def open(self) -> None:
         """Open everything, for a run that ends with the LEDs off."""
         self.open_adapters()
+        if self.has_software_pwm:
+            self.warn(SOFTWARE_PWM)
         self.check_relays()
         self.open_supply()
         self.check_bus()

@@ -2,23 +2,19 @@
 
 from collections.abc import Callable
 
+from isl976xx_sim.ports.i2c import I2CMethods
 from isl976xx_sim.ports.port import Buffer, Port
 
 
-class I2CLink:
-    """As much of a ``machine.I2C`` as the driver uses."""
+class I2CLink(I2CMethods):
+    """A ``busio.I2C``, so that the driver takes the path that it takes on a Feather or a Pi."""
 
     def __init__(self, transfer: Callable[[int, bytes, int], bytes]) -> None:
-        self._transfer = transfer
+        super().__init__()
+        self._function = transfer
 
-    def writeto(self, address: int, buffer: Buffer) -> int:
-        """Write."""
-        self._transfer(address, bytes(buffer), 0)
-        return len(buffer)
-
-    def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
-        """Read from a register."""
-        return self._transfer(address, bytes([register]), count)
+    def _transfer(self, address: int, out: bytes, count: int) -> bytes:
+        return self._function(address, out, count)
 
 
 class SPILink(Port):

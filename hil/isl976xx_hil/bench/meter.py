@@ -8,6 +8,7 @@ from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.controls import Controls
 from isl976xx_hil.bench.instruments.analyser import Analyser
 from isl976xx_hil.bench.instruments.sensor import Measurement, Sensor, Window
+from isl976xx_hil.bench.safety import most_good_current
 from isl976xx_hil.bench.waits import waits_for
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import SkipError, demand
@@ -29,7 +30,9 @@ class Meter:
     whose board was lit and settled, and has only been given another level since.
     """
 
-    def __init__(self, bench: Controls) -> None:
+    def __init__(self, bench: Controls, watch: Callable[[list[Measurement], int], None]) -> None:
+        """`watch` gets every measurement of LED current, with its `strings`."""
+        self._watch = watch
         self.waits = waits_for(bench.board)
         self._bench = bench
         self._moment: tuple[int, float] | None = None
@@ -49,13 +52,14 @@ class Meter:
         time.sleep(self._left(stepped=False))
 
     def currents(
-        self, *, steady: bool, share: float, within: float, stepped: bool = False
+        self, *, steady: bool, share: float, within: float, stepped: bool = False, strings: int = 0
     ) -> list[Measurement]:
         """Each chip's LED current, in mA.
 
         :param steady: it has no PWM on it
         :param share: about how much of full current it is
         :param within: the share of full current that averaging should bring its error down to
+        :param strings: how many of a chip's are switched on, if not all
         """
         bench, sensors = self._bench, self._sensors()
         full = bench.board.full_current().typical * 1000 * len(bench.board.fitted)
@@ -70,6 +74,7 @@ class Meter:
         for value, error, gain_error in map(self._current, sensors):
             leftover = abs(value) * max(0.1, 1 - 0.9 * value / full) * period / window.seconds
             measurements.append(Measurement(value, error + leftover, gain_error))
+        self._watch(measurements, strings)
         return measurements
 
     def probes_on(self, chip: int) -> tuple[float, int]:
@@ -85,7 +90,9 @@ class Meter:
         with bench.bus_held_low():
             time.sleep(window.longest)
             self._moment = (len(bench.stimuli), bench.time)
-        return sensor.current()
+        measurement = self._current(sensor)
+        self._watch([measurement], 0)
+        return measurement
 
     def within_a_burst(self, duty: float, hertz: float, ask: Callable[[], _T]) -> _T:
         """Ask something of a chip that has had only this signal on its pin since it was low."""
@@ -120,8 +127,11 @@ class Meter:
             lambda: analyser.capture(probes, length, lambda: feed(_CAPTURE_LEAD)), False
         )
 
-    def steady_capture(self, probes: Sequence[str]) -> list[Signal]:
-        """The same, of channels that should not change. Nothing is read from one that does."""
+    def steady_capture(self, probes: Sequence[str], *, lit: bool = False) -> list[Signal]:
+        """The same, of channels that should not change. Nothing is read from one that does.
+
+        If they should be `lit`, a capture that has fallen between two pulses is taken again.
+        """
         if not (analyser := self._bench.analyser):
             raise SkipError(*lacks.ANALYSER)
         own, pin = self._bench.board.dimming, self._pin_period()
@@ -132,7 +142,8 @@ class Meter:
             raise SkipError(*lacks.QUICKER_PROBES)
         for attempt in range(_TRIES):  # each is longer, in case the board dims far too slowly
             signals = self.capture(probes, self._capture_time(analyser) * 3**attempt)
-            if all(signal.steady for signal in signals):
+            between_pulses = lit and not attempt and not any(signal.duty for signal in signals)
+            if not between_pulses and all(signal.steady for signal in signals):
                 return signals
         raise SkipError(*lacks.STEADY_PROBES)
 
@@ -146,13 +157,11 @@ class Meter:
 
     def _current(self, sensor: Sensor) -> Measurement:
         """Full scale is evidence only if it is already more than a good chip gives."""
-        measurement, board = sensor.current(), self._bench.board
+        measurement = sensor.current()
         if sensor.clips(measurement):
-            channel = max(each.highest_current for each in board.under_each_reading("full_current"))
-            leakage = limit(board, "dark_current").value * board.part.channels
-            most = 1000 * (channel * len(board.fitted) + leakage)
+            at_least = abs(measurement.value) - measurement.error - measurement.gain_error
             demand(
-                measurement.value - measurement.error - measurement.gain_error > most,
+                at_least > most_good_current(self._bench.board),
                 f"The current sensor is at its full scale of {measurement.value:.4g} mA, "
                 "which hides any more: fit a smaller shunt, and check rset.",
             )
@@ -190,6 +199,8 @@ class Meter:
         began = self._bench.time
         for sensor in self._bench.sensors:
             sensor.start_current(window)
+            if self._bench.frames:  # a long chain has many sensors, and few frames in the FIFO
+                self._bench.frames.top_up(_CAPTURE_LEAD)
         self._transfer = self._bench.time - began
         self._hold(window.longest)
 

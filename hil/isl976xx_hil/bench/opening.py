@@ -4,15 +4,18 @@ import contextlib
 import functools
 import os
 import platform
+import traceback
 from collections.abc import Iterator
 from importlib.metadata import PackageNotFoundError, version
 
 from isl976xx_boards import Board, load_board
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench.bench import Bench
 from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.log import LOG
 from isl976xx_hil.bench.safety import cautions, hazards, refuse_hazards
 from isl976xx_hil.bench.virtual_bench import VirtualBench
+from isl976xx_hil.errors import BenchError, FailedError
 from isl976xx_hil.interrupts import interruptible
 
 BoardLike = str | os.PathLike[str] | Board
@@ -30,7 +33,7 @@ def assume_board(bench: BenchLike, name: str = "isl97671a") -> str:
     if isinstance(bench, str | os.PathLike) and not is_virtual(bench):
         bench = load_bench(bench)
     if isinstance(bench, BenchFile) and bench.supply:
-        raise ValueError(
+        raise InputError(
             f"{bench.origin}: this bench has a supply, so name the board that sets its voltage"
         )
     return name
@@ -87,4 +90,7 @@ def on_bench(board: BoardLike, bench: BenchLike, *, lights: bool = True) -> Iter
             yield made
         except BaseException as error:
             LOG.info("stopped by %r", error)
+            if not isinstance(error, BenchError | FailedError | KeyboardInterrupt):
+                for line in traceback.format_exc().splitlines():
+                    LOG.info("%s", line)
             raise

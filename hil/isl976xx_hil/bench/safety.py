@@ -9,6 +9,8 @@ from isl976xx_boards import Board, FileError, check_board
 from isl976xx_boards.part import Switching
 from isl976xx_boards.rules import boost_capacity
 from isl976xx_hil.bench.file import HOST, BenchFile, Relay
+from isl976xx_hil.judge.limits import limit
+from isl976xx_hil.judge.observations import highest_vout
 
 LOGIC = 3.3  # volts of a high pin, on an FT232H and on a Raspberry Pi
 _UART_OUTPUT = "AD4"  # DTR#. The others, AD0 and AD2, are bus pins.
@@ -29,6 +31,24 @@ def hazards(board: Board, file: BenchFile) -> list[str]:
 def over_rating(board: Board) -> list[str]:
     """The ratings that the board breaks by itself."""
     return [str(rule) for rule in check_board(board) if rule.rating and not rule.ok]
+
+
+def most_good_current(board: Board, strings: int = 0) -> float:
+    """The most mA that a good chip gives with so many strings switched on, or with all."""
+    channel = max(each.highest_current for each in board.under_each_reading("full_current"))
+    if not strings:  # the channels' differences cancel in their sum
+        strings, channel = board.strings, channel / board.part.matching.high
+    leakage = limit(board, "dark_current").value * board.part.channels
+    return 1000 * (channel * board.ganged * strings + leakage)
+
+
+def unprotected(board: Board, file: BenchFile) -> str:
+    """A sentence for the verdict, if nothing on the bench can see too much LED current."""
+    watched = len(file.sensor.addresses) if file.sensor else 0
+    if file.supply or watched >= board.chips:
+        return ""
+    which = f" from chip {watched} on" if watched else ""
+    return f"The LEDs{which} were not protected from too much current, which takes a sensor."
 
 
 def broken_ratings(board: Board, switching_frequency: float) -> list[str]:
@@ -54,8 +74,8 @@ def resets_safely(board: Board) -> bool:
 
 def most_leds_to_bridge(board: Board) -> int:
     """How many LEDs a relay can bridge, with the channel's pin inside its rating."""
-    limit = board.part.ratings["CH"].volts
-    return max((n for n in range(board.series + 1) if _bridged_pin(board, n) <= limit), default=0)
+    most = board.part.ratings["CH"].volts
+    return max((n for n in range(board.series + 1) if _bridged_pin(board, n) <= most), default=0)
 
 
 def leds_to_bridge(board: Board) -> int:
@@ -106,8 +126,7 @@ def lost_on_close(file: BenchFile) -> str:
 
 
 def _bridged_pin(board: Board, leds: int) -> float:
-    vout = max(board.vout.high, board.part.ovp_window.low * board.ovp.high)
-    return board.dark_channel(vout, leds)
+    return board.dark_channel(highest_vout(board), leds)
 
 
 def _relay_hazards(board: Board, file: BenchFile) -> Iterator[str]:

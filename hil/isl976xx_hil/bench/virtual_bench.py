@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Self
 
 from isl976xx_boards import Board, FileError, Layout, load_board
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench.adapters.ft232h import pin_number
 from isl976xx_hil.bench.file import HOST, BenchFile, Relay
 from isl976xx_hil.bench.instruments.analyser import AnalyserSetup
@@ -112,7 +113,7 @@ class VirtualBench:
             names = [name for name, each in DEFECTS.items() if each.applies(self.board)]
             if defect not in names:
                 listed = ", ".join(sorted(names))
-                raise ValueError(f"{defect!r} is no defect of this board; expected one of {listed}")
+                raise InputError(f"{defect!r} is no defect of this board; expected one of {listed}")
         if isinstance(fault := DEFECTS.get(defect or ""), AssemblyFault):
             rng = random.Random(seed)
             _assembly = fault.draw(self.board, rng, rng.uniform(0.75, 1))

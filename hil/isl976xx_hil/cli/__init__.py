@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import errno
 import importlib
 import io
 import sys
@@ -70,27 +69,14 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def _run(command: Callable[[], int | None]) -> int:
-    from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, FINE, complain
-    from isl976xx_hil.errors import BenchError
+    from isl976xx_hil.cli.common import FINE, complain, report
+    from isl976xx_hil.errors import RatingError
     from isl976xx_hil.interrupts import Terminated
 
     try:
         return command() or FINE
-    except ValueError as error:  # FileError is one
-        complain(str(error))
-        return BAD_INPUT
-    except BenchError as error:
-        complain(str(error))
-        return BENCH_FAILED
-    except OSError as error:
-        no_room = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        no_scratch = (
-            error.errno == errno.ENOENT and not error.filename
-        )  # tempfile's, if all are full
-        if not (no_room or no_scratch):
-            raise
-        complain(f"the disk is full: {error}")
-        return BAD_INPUT
+    except (Exception, RatingError) as error:
+        return report(error)
     except KeyboardInterrupt as error:
         complain("Interrupted.")
         return 128 + (error.number if isinstance(error, Terminated) else 2)

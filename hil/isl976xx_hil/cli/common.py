@@ -1,23 +1,54 @@
 """What the commands share."""
 
 import argparse
+import errno
 import io
 import os
 import shutil
 import sys
+import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import FileError
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.text import one_line
 from isl976xx_boards.toml_file import Range
 from isl976xx_boards.units import parse_time as parse_time
+from isl976xx_hil.errors import BenchError, RatingError, our_error
 from isl976xx_hil.terminal import complain as complain
 from isl976xx_hil.terminal import say_text as say_text
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
 BOARD_VARIABLE, BENCH_VARIABLE = "ISL976XX_BOARD", "ISL976XX_BENCH"
+
+
+def report(error: BaseException, *, failed: bool = False) -> int:
+    """Say what ended a command, and return its exit status.
+
+    `failed` is whether the board had failed by then. Trouble at the bench does not undo that.
+    """
+    if isinstance(error, InputError):
+        complain(str(error))
+        return BAD_INPUT
+    if _is_a_full_disk(error):
+        complain(f"the disk is full: {error}")
+        return BAD_INPUT
+    if isinstance(error, BenchError | RatingError):
+        complain(str(error))
+    else:
+        for line in "".join(traceback.format_exception(error)).splitlines():
+            complain(line)
+        complain(our_error(error))
+    return FAILED if failed or isinstance(error, RatingError) else BENCH_FAILED
+
+
+def _is_a_full_disk(error: BaseException) -> bool:
+    if not isinstance(error, OSError):
+        return False
+    no_scratch = error.errno == errno.ENOENT and not error.filename  # tempfile's, if all are full
+    return no_scratch or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def say(line: str = "") -> None:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from isl976xx_hil.bench.virtual_bench import VirtualBench
-from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, say
+from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, report, say
 from isl976xx_hil.cli.where import (
     add_board_and_bench,
     add_out,
@@ -15,8 +15,7 @@ from isl976xx_hil.cli.where import (
 )
 from isl976xx_hil.curves import characterise
 from isl976xx_hil.reports import text
-from isl976xx_hil.reports.curves import FILES, PAGE, status
-from isl976xx_hil.reports.folder import set_aside
+from isl976xx_hil.reports.curves import PAGE, set_curves_aside, status
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.results.curves import Characterisation, Curve
 
@@ -33,15 +32,24 @@ def add_commands(commands: Any) -> None:
 def _curves(arguments: argparse.Namespace) -> int:
     """Measure the datasheet's curves on a board; write curves.html, curves.csv and bench.log."""
     if arguments.out:  # before anything can refuse the run
-        set_aside(arguments.out, FILES)
+        set_curves_aside(arguments.out)
     board = board_of(arguments, powers=not arguments.virtual)
     bench = bench_of(arguments, board)
     say(f"{board.name} ({board.part.name})")
     if isinstance(bench, VirtualBench):
         say(NOTICE)
-    with out_folder(arguments, f"{board.part.name}-curves", "Curves", PAGE) as folder:
-        found = characterise(board, bench, folder, on_curve=_tell, on_end=_conclude)
-    return _STATUSES[found.outcome]
+    ended: list[Characterisation] = []
+
+    def on_end(found: Characterisation) -> None:
+        ended.append(found)
+        _conclude(found)
+
+    try:
+        with out_folder(arguments, f"{board.part.name}-curves", "Curves", PAGE) as folder:
+            characterise(board, bench, folder, on_curve=_tell, on_end=on_end)
+    except Exception as error:
+        return report(error, failed=any(found.result.failures for found in ended))
+    return _STATUSES[ended[0].outcome]
 
 
 def _tell(curve: Curve) -> None:
@@ -55,5 +63,10 @@ def _conclude(found: Characterisation) -> None:
             say(line)
     measured = sum(bool(curve.series) for curve in found.curves)
     count = f"{measured} of {len(found.curves)} curves, in {result.bench_time:.0f} s at the bench"
-    parts = (f"{found.outcome.upper()}: {count}.", result.problem, result.notice)
+    parts = (
+        f"{found.outcome.upper()}: {count}.",
+        result.problem,
+        result.unprotected,
+        result.notice,
+    )
     say("\n" + " ".join(filter(None, parts)))

@@ -19,7 +19,7 @@ from isl976xx_hil.cli.where import (
 )
 from isl976xx_hil.doctor import doctor
 from isl976xx_hil.identify import identify
-from isl976xx_hil.reports.folder import LOG_FILE, save_texts
+from isl976xx_hil.reports.folder import LOG_FILE, log_name, save_texts
 from isl976xx_hil.results import NOTICE
 
 
@@ -41,14 +41,15 @@ def _doctor(arguments: argparse.Namespace) -> int:
     bench, log = bench_of(arguments, board), io.StringIO()
     if isinstance(bench, VirtualBench):
         say(NOTICE)
-    with out_folder(arguments, "doctor", "Log", LOG_FILE) as folder:
+    name = log_name(arguments.out, "doctor") if arguments.out else LOG_FILE
+    with out_folder(arguments, "doctor", "Log", name) as folder:
         try:
             with logging_to(log):
                 doctor(board, bench, lambda step, ok: say(f"{'ok' if ok else 'FAIL':6}{step}"))
             say("The bench is ready.")
         finally:
             if log.getvalue():
-                save_texts({LOG_FILE: log.getvalue()}, folder)
+                save_texts({name: log.getvalue()}, folder)
     return FINE
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.units import parse_integer
 from isl976xx_hil.bench.kinds.settable import Settings
 from isl976xx_hil.cli.common import (
@@ -102,14 +103,14 @@ def _wanted_by(arguments: argparse.Namespace) -> tuple[Settings, float, int]:
         subject = subject_of(name)
         if subject in options and (name, value) not in wanted.items():
             earlier = options[subject]
-            raise ValueError(
+            raise InputError(
                 f"{option} is given twice, with different values"
                 if earlier == option
                 else f"{earlier} and {option} contradict each other: give one of them"
             )
         wanted[name], options[subject] = value, option
     if "fade" in wanted and not wanted.keys() & {"enabled", *LEVELS}:
-        raise ValueError("--fade needs --on, --off, --brightness, --lightness or --pwm-level")
+        raise InputError("--fade needs --on, --off, --brightness, --lightness or --pwm-level")
     seconds, min_level = wanted.pop("fade", 0), wanted.pop("min_level", 0)
     return wanted, seconds, min_level
 

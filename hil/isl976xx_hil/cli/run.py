@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import Board
+from isl976xx_boards.errors import InputError
 from isl976xx_hil import runner
 from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.opening import is_virtual
 from isl976xx_hil.bench.virtual_bench import VirtualBench, tracing
-from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, say, say_table
+from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, report, say, say_table
 from isl976xx_hil.cli.progress import ProgressBar
 from isl976xx_hil.cli.where import (
     add_board_and_bench,
@@ -83,12 +84,12 @@ def _bench_of(arguments: argparse.Namespace, board: Board) -> str | VirtualBench
     try:
         seed = int(arguments.seed or 0)
     except ValueError:
-        raise ValueError(f"--seed must be a whole number, not {arguments.seed!r}") from None
+        raise InputError(f"--seed must be a whole number, not {arguments.seed!r}") from None
     bench = bench_of(arguments, board, seed, arguments.defect)
     if not isinstance(bench, VirtualBench) and (
         arguments.seed or arguments.defect or arguments.vcd
     ):
-        raise ValueError("--seed, --defect and --vcd are for a virtual bench: add --virtual")
+        raise InputError("--seed, --defect and --vcd are for a virtual bench: add --virtual")
     return bench
 
 
@@ -96,7 +97,7 @@ def _refuse_a_vcd_in_use(arguments: argparse.Namespace, folder: Path) -> None:
     inputs = filter(None, (arguments.board, arguments.bench, arguments.scenarios))
     in_use = [*inputs, *(folder / name for name in (*FILES, LOG_FILE))]
     if os.path.realpath(arguments.vcd).lower() in (os.path.realpath(p).lower() for p in in_use):
-        raise ValueError(f"--vcd {arguments.vcd}: this run uses that file; name another")
+        raise InputError(f"--vcd {arguments.vcd}: this run uses that file; name another")
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -104,7 +105,7 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.out:  # before anything can refuse the run
         set_aside(arguments.out)
     if max(len(arguments.serial), len(arguments.note)) > _MOST_TEXT:
-        raise ValueError(f"--serial and --note take at most {_MOST_TEXT} characters")
+        raise InputError(f"--serial and --note take at most {_MOST_TEXT} characters")
     board = board_of(arguments, powers=not arguments.virtual)
     bench, bar = _bench_of(arguments, board), ProgressBar(wanted=not arguments.verbose)
     labels = {each.title: each.label for each in plan(board)}
@@ -121,37 +122,43 @@ def _run(arguments: argparse.Namespace) -> int:
     if isinstance(bench, VirtualBench):
         say(NOTICE)
 
+    ended: list[Result] = []
+
     def on_end(result: Result) -> None:
+        ended.append(result)
         bar.clear()
         _conclude(result)
         if arguments.defect and result.verdict == "pass":
             say("This run missed the defect. hil selftest says what it takes to find it.")
 
-    with contextlib.ExitStack() as stack:
-        folder = stack.enter_context(
-            out_folder(arguments, board.part.name, "Report", "report.html")
-        )
-        stack.callback(bar.clear)
-        if arguments.vcd and isinstance(bench, VirtualBench):
-            _refuse_a_vcd_in_use(arguments, folder)
-            stack.enter_context(tracing(bench, arguments.vcd))
-        result = runner.run(
-            board,
-            bench,
-            out=folder,
-            progress=progress,
-            stop_at_failure=arguments.fail_fast,
-            quick=arguments.quick,
-            only=arguments.only,
-            skip=arguments.skip,
-            scenarios=arguments.scenarios,
-            serial=arguments.serial.strip(),
-            note=arguments.note,
-            on_pace=bar.show,
-            strict=arguments.strict,
-            on_end=on_end,
-        )
-    return _STATUSES[result.verdict]
+    try:
+        with contextlib.ExitStack() as stack:
+            folder = stack.enter_context(
+                out_folder(arguments, board.part.name, "Report", "report.html")
+            )
+            stack.callback(bar.clear)
+            if arguments.vcd and isinstance(bench, VirtualBench):
+                _refuse_a_vcd_in_use(arguments, folder)
+                stack.enter_context(tracing(bench, arguments.vcd))
+            runner.run(
+                board,
+                bench,
+                out=folder,
+                progress=progress,
+                stop_at_failure=arguments.fail_fast,
+                quick=arguments.quick,
+                only=arguments.only,
+                skip=arguments.skip,
+                scenarios=arguments.scenarios,
+                serial=arguments.serial.strip(),
+                note=arguments.note,
+                on_pace=bar.show,
+                strict=arguments.strict,
+                on_end=on_end,
+            )
+    except Exception as error:
+        return report(error, failed=any(result.failures for result in ended))
+    return _STATUSES[ended[0].verdict]
 
 
 def _list(arguments: argparse.Namespace) -> int:
@@ -191,8 +198,10 @@ def _conclude(result: Result) -> None:
             check.question or text.scenario(result, check.scenario) for check in checks
         )
         say(f"skip  {'; '.join(titles)}: needs {need}")
-    if sensitivity := text.sensitivity(result):
-        say(f"\n{sensitivity}")
+    if result.not_run:
+        say(f"not run  {'; '.join(text.scenario(result, title) for title in result.not_run)}")
+    if reach := text.reach(result):
+        say(f"\n{reach}")
     if lines := text.cause_lines(result):
         say()
     for line in lines:

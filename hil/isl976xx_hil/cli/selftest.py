@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from isl976xx_boards import PARTS, Board, load_board
+from isl976xx_boards.errors import InputError
 from isl976xx_hil import selftest
 from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.opening import is_virtual
@@ -24,7 +25,7 @@ def add_commands(commands: Any) -> None:
 def _selftest(arguments: argparse.Namespace) -> int:
     """Show what a virtual copy of a bench catches and misses, and that it passes good chips."""
     if not 0 <= arguments.healthy <= 1000:
-        raise ValueError("--healthy must be 0 to 1000")
+        raise InputError("--healthy must be 0 to 1000")
     wiring = None if is_virtual(arguments.bench) else load_bench(arguments.bench)
     names = [arguments.board or "isl97671a"] if arguments.board or wiring else list(PARTS)
     boards = [load_board(name) for name in names]

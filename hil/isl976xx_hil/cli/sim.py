@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import load_board
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.units import parse_time
 from isl976xx_hil.cli import sim_play
 from isl976xx_hil.cli.common import FAILED, FINE, add_board, command, say
@@ -81,7 +82,7 @@ def _seconds(text: str) -> float:
         return parse_time(text, _MOST_SECONDS)
     except ValueError:
         message = f"{text!r} is not a time such as 2s or 150ms, from 0 up to a year"
-        raise ValueError(message) from None
+        raise InputError(message) from None
 
 
 def _duration(arguments: argparse.Namespace, last_event: float) -> float:
@@ -90,7 +91,7 @@ def _duration(arguments: argparse.Namespace, last_event: float) -> float:
         return math.inf if has_keys else max(_USUAL_SECONDS, last_event + 1)
     seconds = _seconds(arguments.seconds)
     if not seconds:
-        raise ValueError("--seconds must be above 0")
+        raise InputError("--seconds must be above 0")
     if last_event > seconds:
-        raise ValueError(f"the event at {last_event:g} s comes after the run's end, {seconds:g} s")
+        raise InputError(f"the event at {last_event:g} s comes after the run's end, {seconds:g} s")
     return seconds

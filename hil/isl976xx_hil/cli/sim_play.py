@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.captures.play import pins
 from isl976xx_hil.captures.play.playback import Playback, counted, load, play
 from isl976xx_hil.captures.play.replay import Remark
@@ -35,7 +36,7 @@ def _pin(text: str) -> tuple[str, str]:
     word, _, signal = text.partition("=")
     try:
         if not signal.strip():
-            raise ValueError(f"expected PIN=SIGNAL, such as sda=D0, not {text!r}")
+            raise InputError(f"expected PIN=SIGNAL, such as sda=D0, not {text!r}")
         return pins.pin_named(word), signal.strip()
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None

@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 from isl976xx_boards import FileError
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.opening import is_virtual
 from isl976xx_hil.cli.common import (
@@ -72,7 +73,7 @@ def add_commands(commands: Any) -> None:
 def _station(arguments: argparse.Namespace) -> int:
     """Test a board for each serial on standard input, and write the summary at the end."""
     if is_virtual(arguments.bench) and not arguments.virtual:
-        raise ValueError(
+        raise InputError(
             f"a station needs a bench file, from --bench or ${BENCH_VARIABLE}. "
             "To rehearse with no hardware, give --virtual."
         )

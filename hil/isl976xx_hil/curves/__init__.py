@@ -6,17 +6,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from isl976xx_boards import Board
-from isl976xx_hil.attempt import FailedError, attempt, ending_with, new_result
+from isl976xx_hil.attempt import attempt, ending_with, new_result
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.opening import BenchLike
 from isl976xx_hil.curves.catalogue import empty_curves
 from isl976xx_hil.curves.readings import Reader
 from isl976xx_hil.curves.sweeps import SWEEPS, Sweep
-from isl976xx_hil.interrupts import uninterrupted
-from isl976xx_hil.reports.curves import FILES, save_curves
-from isl976xx_hil.reports.folder import set_aside, somewhere
+from isl976xx_hil.reports.curves import save_curves, set_curves_aside
+from isl976xx_hil.reports.folder import somewhere
 from isl976xx_hil.results.curves import Characterisation, Curve
-from isl976xx_hil.runner import play, stop_above_rating
+from isl976xx_hil.runner import play
 from isl976xx_hil.scenarios import dimming, ovp
 from isl976xx_hil.scenarios.scenario import scenario
 from isl976xx_hil.scenarios.session import Session
@@ -38,18 +37,17 @@ def characterise(
     on_end: Callable[[Characterisation], None] = lambda found: None,
 ) -> Characterisation:
     """Measure each curve that the bench can. However it ends, `out` gets what was measured."""
-    set_aside(out, FILES)
+    set_curves_aside(out)
     result, curves, log = new_result(board, bench), empty_curves(board), io.StringIO()
     found = Characterisation(result, list(curves.values()))
 
     def save() -> None:
-        with uninterrupted():
-            somewhere(functools.partial(save_curves, found, log.getvalue()), out)
+        somewhere(functools.partial(save_curves, found, log.getvalue()), out)
 
     with (
         ending_with(result, save, lambda: on_end(found)),
         logging_to(log),
-        attempt(board, bench, result, functools.partial(stop_above_rating, board)) as session,
+        attempt(board, bench, result, lambda check: None) as session,
     ):
         _measure(session, curves, on_curve)
     return found
@@ -60,10 +58,6 @@ def _measure(session: Session, curves: dict[str, Curve], on_curve: Callable[[Cur
     for each in _FIRST:
         if each.applies(board):
             play(each, session)
-    rating = 1000 * board.max_current * board.strings
-    failed = (check for check in session.checks if check.verdict == "fail")
-    if any(check.probe == "current" and (check.measured or 0) > rating for check in failed):
-        raise FailedError(f"Stopped, since the LEDs take more than their rating of {rating:g} mA.")
     if board.vsync:
         session.bench.warn(_NO_FRAMES)
     reader = Reader(session)

@@ -33,11 +33,13 @@ class Reader:
         self._reference = Reference(session.board, session.bench.stimuli)
         self._supply_seconds = 0.0
 
-    def currents(self, share: float = 1.0, *, steady: bool = True) -> list[Current]:
+    def currents(
+        self, share: float = 1.0, *, steady: bool = True, strings: int = 0
+    ) -> list[Current]:
         """Of each chip that has a sensor. `share` is about how much of full current is lit."""
         s = self.session
         within = _STEADY_WITHIN if steady else min(_PULSED_WITHIN, 0.01 * share)
-        measured = s.meter.currents(steady=steady, share=share, within=within)
+        measured = s.meter.currents(steady=steady, share=share, within=within, strings=strings)
         reference, found = self._catch_up(), []
         for chip, (value, error, gain_error) in enumerate(measured):
             each, probed = s.meter.probes_on(chip)

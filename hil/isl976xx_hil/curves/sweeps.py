@@ -30,7 +30,7 @@ _EVERY_SENSOR = Need(
 _DC_LEVEL = Need(
     "dc level",
     Lack("a DC level that the bench can set: a chip on I²C, or one strapped for DC dimming"),
-    lambda bench: bench.kind.bus == "i2c" or bench.board.strapping.dimming == "dc",
+    lambda bench: bench.kind.has_dc_level,
 )
 _PWM_LEVEL = Need(
     "pwm level",
@@ -215,7 +215,7 @@ def _matching(reader: Reader, curve: Curve) -> None:
         alone = {}
         for channel in (chip * board.part.channels + n for n in board.fitted):
             s.bench.kind.select(s.backlight, (channel,))
-            alone[channel] = reader.currents(1 / len(board.fitted))[chip]
+            alone[channel] = reader.currents(1 / len(board.fitted), strings=1)[chip]
         mean = Current(*map(statistics.mean, zip(*alone.values(), strict=True)))
         if not _is_lit(s, mean, s.channel_current):
             continue

@@ -16,7 +16,7 @@ class Ledger:
         self,
         board: Board,
         stimuli: Sequence[Stimulus],
-        on_check: Callable[[Check], None] | None,
+        on_check: Callable[[Check], None],
     ) -> None:
         self.judge = Judge(board, stimuli)
         self.checks: list[Check] = []
@@ -41,9 +41,8 @@ class Ledger:
         self._since = count
         return self.judge.judge(replace(check, time=round(time, 7), since=since, after=count))
 
-    def add(self, check: Check) -> Check:
-        """Keep a check."""
-        self.checks.append(check)
-        if self._on_check:
+    def add(self, *checks: Check) -> None:
+        """Keep some checks, all of them before `on_check` can end the run."""
+        self.checks += checks
+        for check in checks:
             self._on_check(check)
-        return check

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Self
 from isl976xx_boards import Board, Figure, FileError, format_quantity
 
 OWN = "the scenario's own limits"
+LEAST_EFFICIENCY = 0.7
 # Each is about twice what the virtual chips of the self-test show. docs/verdicts.md has the table.
 _ASSUMED = {
     "offset": (0.005, "%", "an offset of {} of full scale"),
@@ -13,7 +14,7 @@ _ASSUMED = {
     "dark_current": (10e-6, "A", "{} a dark channel"),
     "time_out": (1 / 6, "%", "±{}"),
     "line_regulation": (0.01, "%", "±{}"),
-    "efficiency": (0.7, "%", "an efficiency of {} or more"),
+    "efficiency": (LEAST_EFFICIENCY, "%", "an efficiency of {} or more"),
     "wake_up": (10e-3, "s", "awake within {}"),
 }
 # The keys that stand for a figure of the part, which some datasheets do guarantee.

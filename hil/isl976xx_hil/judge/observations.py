@@ -36,6 +36,11 @@ def dimming_frequency(board: Board) -> Figure | None:
     )
 
 
+def highest_vout(board: Board) -> float:
+    """Of a sound board. On some parts, VOUT cannot fall below a share of the OVP level."""
+    return max(board.vout.high, board.part.ovp_window.low * board.ovp.high)
+
+
 def time_out(board: Board, pin_hertz: float) -> Figure:
     """Seconds from a fault in the load to the shutdown of its channel."""
     if board.part.timeout:
@@ -61,9 +66,7 @@ def _register(reference: Reference, arguments: _Arguments) -> float | None:
 
 
 def _vout_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
-    board = reference.board
-    vout, floor = board.vout, board.part.ovp_window.low * board.ovp.high
-    return Band.of(vout)._replace(high=max(vout.high, floor))
+    return Band.of(reference.board.vout)._replace(high=highest_vout(reference.board))
 
 
 def _string_band(reference: Reference, arguments: _Arguments, value: float) -> Band:
@@ -219,6 +222,10 @@ OBSERVABLES: dict[str, Observable] = {
     # the channel, and then: whether it follows the pin; the channel it is after
     "frequency": Observable("Hz", lambda ref, a: _channel(ref, a).frequency, _frequency_band),
     "delay": Observable("of a period", _delay, _delay_band),
+    # the most mA that are safe
+    "rating": Observable(
+        "mA", lambda _, a: a[0], lambda _, a, v: Band(0, a[0], "leds.max_current", "board file")
+    ),
     # a scenario's own measurement, and its lowest and highest value
     "range": Observable(
         "", lambda _, a: (a[0] + a[1]) / 2, lambda _, a, v: Band(a[0], a[1], "", "scenario")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from isl976xx.dimmer import Dimmer
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench import log
 from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
 from isl976xx_hil.live.settings import LEVELS, PEAKS, Increment, flag
@@ -20,12 +21,12 @@ def refuse_the_impossible(
     options = ", ".join(map(flag, names))
     if foreign := wanted.keys() - names:
         part = kind.board.part.name
-        raise ValueError(f"{flag(min(foreign))} is not for the {part}, which takes {options}")
+        raise InputError(f"{flag(min(foreign))} is not for the {part}, which takes {options}")
     if not (wanted or saved):
-        raise ValueError(f"give one or more of {options}")
+        raise InputError(f"give one or more of {options}")
     steps = any(isinstance(value, Increment) for value in wanted.values())
     if not (kind.readable or saved) and (steps or (fades and not wanted.get("enabled"))):
-        raise ValueError(
+        raise InputError(
             "a chain cannot be read, so give --state to step or fade from its last setting"
         )
 
@@ -42,7 +43,7 @@ class Change:
         kind.apply(copy, saved)
         plain = {name: value for name, value in wanted.items() if name not in LEVELS + PEAKS}
         if fades and kind.is_lit(copy) and (others := wanted.keys() - {"enabled", *LEVELS}):
-            raise ValueError(f"{flag(min(others))} cannot fade: set it apart, or from the dark")
+            raise InputError(f"{flag(min(others))} cannot fade: set it apart, or from the dark")
         self.settings = kind.defaults | saved | plain
         kind.apply(copy, self.settings)
         for name in wanted.keys() - plain.keys():
@@ -59,7 +60,7 @@ class Change:
         """End at a level of at least so many steps."""
         kind = self._kind
         if min_level > kind.steps:
-            raise ValueError(f"--min-level must be 0 to {kind.steps} on this part")
+            raise InputError(f"--min-level must be 0 to {kind.steps} on this part")
         least = min_level if kind.full == kind.steps else min_level / kind.steps
         if getattr(self._copy, kind.level) < least:
             setattr(self._copy, kind.level, least)

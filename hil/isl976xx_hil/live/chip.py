@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from isl976xx import BusError
+from isl976xx import BusError, WrongChipError
 from isl976xx_boards import Board
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.adapters.lock import shared_folder, turn
 from isl976xx_hil.bench.file import BenchFile, load_bench
@@ -31,7 +32,7 @@ class LiveChip:
     def __init__(self, board: Board, bench: str, *, reads: bool) -> None:
         kind = kind_of(board)
         if not isinstance(kind, SettableKind) or (reads and not kind.readable):
-            raise ValueError(
+            raise InputError(
                 f"{board.name} has no registers, and nothing else that lasts or can be read"
             )
         self.board, self._kind = board, kind
@@ -71,7 +72,11 @@ class LiveChip:
             if asked.get("switching_frequency") in (600e3, 1.2e6):  # the ratings must hold there
                 board = replace(board, switching_frequency=asked["switching_frequency"])
             with self._open(board, lights=bool(asked.get("enabled", True) or fade)) as bench:
-                change = Change(kind, kind.simulated_copy(bench), saved, wanted, fades=bool(fade))
+                copy = kind.simulated_copy(bench)
+                try:
+                    change = Change(kind, copy, saved, wanted, fades=bool(fade))
+                except ValueError as error:  # the driver refuses a value
+                    raise InputError(str(error)) from None
                 change.raise_to(min_level)
                 planned = change.state
                 if state and planned != saved:
@@ -135,7 +140,7 @@ class LiveChip:
             bench.check_chip()
             try:
                 yield bench
-            except (BusError, NackError, RuntimeError) as error:
+            except (BusError, NackError, WrongChipError) as error:
                 raise BenchError(
                     f"The chip does not answer as it should ({error}): run hil doctor."
                 ) from None

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.toml_file import Range
 from isl976xx_boards.units import parse_integer
 
@@ -21,7 +22,7 @@ def _stepping(read: Callable[[str], float]) -> Callable[[str], float | Increment
     def read_step(text: str) -> float | Increment:
         sign = {"+": 1, "-": -1, "−": -1}.get(text[:1])
         if sign and text[1:].lstrip().startswith(("+", "-", "−")):
-            raise ValueError(f"{text!r} has two signs")
+            raise InputError(f"{text!r} has two signs")
         return Increment(sign * read(text[1:])) if sign else read(text)
 
     return read_step
@@ -35,7 +36,7 @@ def _share(text: str) -> float:
     if not _is_bare(text):
         return Range("%", 0, 1).parse(text)
     if (share := float(text.replace(",", "."))) > 1:
-        raise ValueError(f"expected 0 to 1, or a percentage such as {text}%")
+        raise InputError(f"expected 0 to 1, or a percentage such as {text}%")
     return share
 
 
@@ -50,7 +51,7 @@ def _byte(text: str) -> int:
 def _words(text: str) -> list[str]:
     if words := re.findall(r"[^\s,;]+", text.strip("[]()")):
         return words
-    raise ValueError(f"{text!r} lists nothing")
+    raise InputError(f"{text!r} lists nothing")
 
 
 def _channels(text: str) -> tuple[int, ...]:

@@ -7,12 +7,12 @@ from pathlib import Path
 from isl976xx_boards.text import render
 from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.reports import text
-from isl976xx_hil.reports.folder import LOG_FILE, save_texts
+from isl976xx_hil.reports.folder import CURVES_PAGE, log_name, rename, save_texts
 from isl976xx_hil.reports.html import board_values
 from isl976xx_hil.reports.plot import Axis, Plot
 from isl976xx_hil.results.curves import Characterisation, Curve
 
-PAGE, TABLE = FILES = ("curves.html", "curves.csv")
+PAGE, TABLE = FILES = (CURVES_PAGE, "curves.csv")
 _COLUMNS = (
     *("curve", "series", "x", "x_unit", "measured", "error", "reference", "unit"),
     *("figure", "needs", "bench", "outcome"),
@@ -21,8 +21,14 @@ _COLOURS = 4  # that the stylesheet has for series
 
 
 def save_curves(found: Characterisation, log: str, folder: Path) -> None:
-    """Write the page, the table and bench.log: all whole, or none."""
-    save_texts({PAGE: _page(found), TABLE: _table(found), LOG_FILE: log}, folder)
+    """Write the page, the table and the log: all whole, or none."""
+    save_texts({PAGE: _page(found), TABLE: _table(found), log_name(folder, "curves"): log}, folder)
+
+
+def set_curves_aside(folder: Path) -> None:
+    """Rename the files of earlier curves, so that they cannot pass for those of new ones."""
+    for name in (*FILES, "curves.log", log_name(folder, "curves")):
+        rename(folder, name, f"{name}.old")
 
 
 def status(curve: Curve) -> str:

@@ -2,10 +2,12 @@
 
 import contextlib
 import itertools
+import os
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
+from typing import Literal
 
 from isl976xx_boards import FileError
 from isl976xx_boards.writing import whole_files
@@ -13,7 +15,8 @@ from isl976xx_hil.reports.html import to_html
 from isl976xx_hil.reports.junit import to_junit
 from isl976xx_hil.results import Result
 
-FILES = ("result.json", "junit.xml", "report.html")
+RESULT_FILE, CURVES_PAGE = "result.json", "curves.html"
+FILES = (RESULT_FILE, "junit.xml", "report.html")
 LOG_FILE = "bench.log"
 
 
@@ -78,12 +81,25 @@ def save_texts(texts: Mapping[str, str], folder: Path) -> None:
             (folder / f"{name}.old").unlink()
 
 
-def set_aside(folder: Path, files: Sequence[str] = FILES) -> None:
+def log_name(folder: Path, command: Literal["curves", "doctor"]) -> str:
+    """bench.log, unless that is the log of other reports in this folder."""
+    others = (RESULT_FILE,) if command == "curves" else (RESULT_FILE, CURVES_PAGE)
+    return f"{command}.log" if any(os.path.exists(folder / n) for n in others) else LOG_FILE
+
+
+def set_aside(folder: Path) -> None:
     """Rename an earlier run's files, so that they cannot pass for those of a new one."""
-    for name in (*files, LOG_FILE):
-        try:
-            (folder / name).replace(folder / f"{name}.old")
-        except (FileNotFoundError, NotADirectoryError):
-            continue
-        except OSError as error:
-            raise FileError(f"{folder / name}: cannot be set aside: {error.strerror}") from None
+    if os.path.exists(folder / CURVES_PAGE) and not os.path.exists(folder / "curves.log"):
+        rename(folder, LOG_FILE, "curves.log")  # a run's log is always bench.log
+    for name in (*FILES, LOG_FILE):
+        rename(folder, name, f"{name}.old")
+
+
+def rename(folder: Path, name: str, new_name: str) -> None:
+    """Rename a report, if it is there."""
+    try:
+        (folder / name).replace(folder / new_name)
+    except (FileNotFoundError, NotADirectoryError):
+        return
+    except OSError as error:
+        raise FileError(f"{folder / name}: cannot be set aside: {error.strerror}") from None

@@ -18,10 +18,10 @@ def to_junit(result: Result) -> str:
         root,
         "testsuite",
         name=" ".join(filter(None, title)),
-        tests=str(len(result.checks) + errors),
+        tests=str(len(result.checks) + len(result.not_run) + errors),
         failures=str(counts["fail"]),
         errors=str(errors),
-        skipped=str(counts["skip"] + counts["open"]),
+        skipped=str(counts["skip"] + counts["open"] + len(result.not_run)),
         timestamp=result.started,
         hostname=result.host,
     )
@@ -32,6 +32,7 @@ def to_junit(result: Result) -> str:
         "serial": result.serial,
         "note": result.note,
         "sensitivity": text.sensitivity(result),
+        "untested": text.UNTESTED if result.verdict == "pass" else "",
     }.items():
         if value:
             SubElement(properties, "property", name=name, value=value)
@@ -56,6 +57,9 @@ def to_junit(result: Result) -> str:
             SubElement(
                 case, "skipped", message=f"open question {check.question}: {text.finding(check)}"
             )
+    for unreached in result.not_run:
+        case = SubElement(suite, "testcase", classname=result.board["part"], name=unreached)
+        SubElement(case, "skipped", message="not run")
     if errors:
         case = SubElement(suite, "testcase", classname=result.board["part"], name="the run ends")
         SubElement(case, "error", message=result.problem or "No check could be made.")

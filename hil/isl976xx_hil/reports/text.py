@@ -16,6 +16,7 @@ _SENTENCES = {
     "lit": (("The LEDs were dark", "have been lit"), ("The LEDs were lit", "have been dark")),
 }
 YES_OR_NO = frozenset(_SENTENCES)
+UNTESTED = "The values of COUT, CIN, the inductor and the compensation were not tested."
 HOW_TO_DIAGNOSE = "isl976xx hil replay RESULT.json --out DIR"
 # Any other suspect is a pin or a component whose name is its key in capitals, or a string.
 _SUSPECTS = {
@@ -156,7 +157,8 @@ def traffic(result: Result, check: Check, board: Board | None = None) -> list[st
 def caveats(result: Result) -> list[str]:
     """What the verdict does not cover, in sentences."""
     partial = [f"Partial plan: {result.partial}."] if result.partial else []
-    return partial + ([f"Not seen: {'; '.join(result.unseen)}."] if result.unseen else [])
+    unseen = [f"Not seen: {'; '.join(result.unseen)}."] if result.unseen else []
+    return partial + unseen + ([result.unprotected] if result.unprotected else [])
 
 
 def summary(result: Result) -> str:
@@ -187,6 +189,13 @@ def sensitivity(result: Result) -> str:
     return ""
 
 
+def reach(result: Result) -> str:
+    """How small a fault the bench sees and, after a pass, what no bench does."""
+    return " ".join(
+        filter(None, (sensitivity(result), UNTESTED if result.verdict == "pass" else ""))
+    )
+
+
 def by_need(result: Result) -> dict[str, list[Check]]:
     """The skipped checks, under what would cover them."""
     groups: dict[str, list[Check]] = {}
@@ -197,7 +206,7 @@ def by_need(result: Result) -> dict[str, list[Check]]:
 
 
 def _why(check: Check) -> str:
-    if check.probe == "range":  # a scenario's own measurement, of which the reference knows nothing
+    if check.probe in ("range", "rating"):  # the reference knows nothing of these
         return check.source
     why = f"the simulator predicts {quantity(check.expected, check.unit, check.error)}"
     if check.asked is not None:

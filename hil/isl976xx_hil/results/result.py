@@ -11,6 +11,7 @@ from isl976xx_hil.results.stimulus import Seconds, Stimulus
 
 FORMAT = 1
 NOTICE = "Virtual bench: no hardware was measured."
+RATINGS = "ratings"  # the scenario of the checks that stop a run at a rating
 Verdict = Literal["pass", "fail", "skip", "open"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "skip", "open")
 # The ranges are what a result file may hold.
@@ -98,6 +99,7 @@ class Result:
     durations: dict[str, Seconds] = field(default_factory=dict)  # by scenario
     labels: dict[str, str] = field(default_factory=dict)  # what reports show for each scenario
     problem: str = ""
+    unprotected: str = ""  # says so, if the bench could not guard the LEDs from too much current
     warnings: list[str] = field(default_factory=list)
     causes: list[Cause] = field(default_factory=list)  # of a failure, the most likely first
     stimuli: list[Stimulus] = field(default_factory=list)
@@ -127,13 +129,19 @@ class Result:
         return list(dict.fromkeys(check.unseen for check in self.checks if check.unseen))
 
     @property
+    def not_run(self) -> list[str]:
+        """The titles of the scenarios that the run did not get to."""
+        return [title for title in self.labels if title not in self.durations]
+
+    @property
     def notice(self) -> str:
         """What every output of a virtual run must say."""
         return "" if self.hardware else NOTICE
 
     def to_json(self) -> str:
         """The text of result.json, with a line for each stimulus and each check."""
-        data = {"format": FORMAT, "verdict": self.verdict, "notice": self.notice, **asdict(self)}
+        data: dict[str, Any] = {"format": FORMAT, "verdict": self.verdict, "notice": self.notice}
+        data |= {"not_run": self.not_run, **asdict(self)}
         lines = []
         for key, value in data.items():
             text = json.dumps(value, default=str)

@@ -46,7 +46,7 @@ def each_channel(s: Session) -> None:
         alone, vouts = {}, {}
         for index in (chip * 4 + channel for channel in s.board.fitted):
             s.bench.kind.select(s.backlight, [index])
-            measured = s.measure_currents(steady=True)
+            measured = s.measure_currents(steady=True, _strings=1)
             alone[index], vouts[index] = measured[chip], check_alone(s, index, measured)
             if watched > 1:
                 other = (chip + 1) % watched

@@ -109,7 +109,7 @@ def each_channel(s: Session) -> None:
     alone, vouts = {}, {}
     for channel in s.board.fitted:
         s.backlight.channels = (channel,)
-        measured = s.measure_currents(steady=True)
+        measured = s.measure_currents(steady=True, _strings=1)
         alone[channel], vouts[channel] = measured[0], check_alone(s, channel, measured)
     check_matching(s, alone)
     check_string_order(s, vouts)

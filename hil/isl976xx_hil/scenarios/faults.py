@@ -80,7 +80,7 @@ class _ReportedFault(_Fault):
         status = _ON | _FAULT * latched | _ONE_DOWN * bool(lost) | _TWO_DOWN * (len(lost) > 1)
         s.check_register(f"{name}: status", 0x02, status)
         working = sum(1 << n for n in s.board.fitted if n not in lost)
-        s.check_register(f"{name}: working channels", 0x09, working, mask=0x3F)
+        s.check_register(f"{name}: working channels", 0x09, working)
         wrong = len(set(s.backlight.status.failed_channels) ^ set(lost))
         label = f"{s.scenario_label}: {name}: wrong entries in status.failed_channels"
         name = f"{name}: channels that the driver gets wrong"

@@ -53,7 +53,7 @@ def require_a_sound_vout(s: Session) -> None:
             raise SkipError("a board whose VOUT is within its limits, for a fault to be safe")
 
 
-@scenario("OVP level", seconds=0.5)
+@scenario("OVP level", quick=True, seconds=0.5)
 def with_a_string_open(s: Session) -> None:
     bench, board = s.bench, s.board
     if lacking := [

@@ -36,7 +36,7 @@ _ABOUT_THE_RESET = dict.fromkeys(
 
 @scenario("open questions", seconds=0.2, label="Undocumented register behaviour")
 def registers(s: Session) -> None:
-    s.check_register("register 0x09 in the dark", 0x09, mask=0x3F, question="mask_while_off")
+    s.check_register("register 0x09 in the dark", 0x09, question="mask_while_off")
     s.write(0x07, 0x10)
     s.write(0x00, 0x40)
     s.write(0x01, 0x03)

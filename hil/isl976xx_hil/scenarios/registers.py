@@ -76,21 +76,22 @@ def _reset(s: Session) -> None:
 def defaults(s: Session) -> None:
     if s.board.question("config_default"):
         s.write(0x08, 0xF7)
-        s.check_register("0xF7 written to register 0x08", 0x08, question="reserved_bits_read_back")
+        s.check_register(
+            "0xF7 written to register 0x08", 0x08, mask=0xFF, question="reserved_bits_read_back"
+        )
     _reset(s)
     control = "control_default" if s.board.question("control_default") else ""
-    s.check_register("register 0x01", 0x01, mask=0x07, question=control)
+    s.check_register("register 0x01", 0x01, question=control)
     s.write(0x01, 0x04)  # if it woke lit, it has taken each channel with no string for open
-    s.check_register("register 0x02 shows no fault", 0x02, 0, mask=0xF7)
+    s.check_register("register 0x02 shows no fault", 0x02, 0, mask=0x37)
     for register in sorted(s.model.registers.keys() - {0x01, 0x09}):
-        name = f"register 0x{register:02X}"
-        s.check_register(name, register, mask=s.model.registers[register].defined)
+        s.check_register(f"register 0x{register:02X}", register)
     if s.board.question("config_default"):
-        s.check_register("all of register 0x08", 0x08, question="config_default")
+        s.check_register("all of register 0x08", 0x08, mask=0xFF, question="config_default")
     s.write(0x07, 0)  # dark, so that channels with no string do not fail
     s.write(0x01, 0x05)
     s.wait(5e-3)
-    s.check_register("register 0x09, once the backlight is on", 0x09, 0x3F, mask=0x3F)
+    s.check_register("register 0x09, once the backlight is on", 0x09, 0x3F)
 
 
 @scenario("writable bits", seconds=1.2, label="Writable register bits")
@@ -107,7 +108,7 @@ def writable_bits(s: Session) -> None:
             s.write(register, bit)
             s.wait(5e-3)
             name = f"0x{bit:02X} written to register 0x{register:02X}"
-            s.check_register(name, register, bit, mask=s.model.registers[register].defined)
+            s.check_register(name, register, bit)
 
 
 @scenario("read-only bits", seconds=0.1, label="Read-only register bits")

@@ -1,5 +1,6 @@
 """A scenario: a title, what it needs, and its steps."""
 
+import inspect
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,6 +8,9 @@ from isl976xx_boards import Board
 from isl976xx_hil.bench import Bench, lacks
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.scenarios.session import Session
+
+NEVER_RUNS = "a scenario with async def or yield would never run: make it a plain function"
+_DEFERRED = (inspect.iscoroutinefunction, inspect.isgeneratorfunction, inspect.isasyncgenfunction)
 
 
 class Need(NamedTuple):
@@ -113,4 +117,10 @@ def scenario(
         raise ValueError(f"{unknown[0]!r} is not a need; expected one of {', '.join(_BY_NAME)}")
     found = tuple(_BY_NAME[need] if isinstance(need, str) else need for need in needs)
     title = title.strip()
-    return lambda steps: Scenario(title, steps, found, when, quick, seconds, label or title)
+
+    def mark(steps: Callable[[Session], None]) -> Scenario:
+        if any(is_kind(steps) for is_kind in _DEFERRED):
+            raise TypeError(NEVER_RUNS)
+        return Scenario(title, steps, found, when, quick, seconds, label or title)
+
+    return mark

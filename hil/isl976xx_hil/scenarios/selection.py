@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Sequence
 
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.scenarios import questions
 from isl976xx_hil.scenarios.scenario import Scenario
 
@@ -20,7 +21,7 @@ def select(
     wanted.discard(questions.out_of_reach.title)
     chosen = [each for each in offered if each.title in wanted]
     if not chosen:
-        raise ValueError("no scenario is left to run")
+        raise InputError("no scenario is left to run")
     count = f"{len(chosen)} of {len(plan)} scenarios"
     return chosen, f"the quick plan, {count}" if quick else count
 
@@ -36,7 +37,7 @@ def _titles(plan: Sequence[Scenario], texts: Sequence[str], option: str) -> set[
         if not matches:
             close = difflib.get_close_matches(words[:80], titles, 1)
             guess = f" (did you mean {titles[close[0]]!r}?)" if close else ""
-            raise ValueError(
+            raise InputError(
                 f"{option} {text!r} matches no scenario of this plan{guess}; "
                 "isl976xx hil list shows them"
             )

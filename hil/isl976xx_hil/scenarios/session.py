@@ -16,6 +16,7 @@ from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.judge.ledger import Ledger
 from isl976xx_hil.judge.limits import OWN
 from isl976xx_hil.results import Check
+from isl976xx_hil.scenarios.guard import Guard
 from isl976xx_sim.chip import behaviour_of
 
 if TYPE_CHECKING:
@@ -37,10 +38,12 @@ class Session:
 
     def __init__(self, bench: Bench, on_check: Callable[[Check], None] | None = None) -> None:
         self.bench = bench
-        self.meter = Meter(bench)
+        self.meter = Meter(bench, lambda *measured: self.guard.watch_currents(*measured))
         self.scenario = self.scenario_label = ""
         self.model = behaviour_of(bench.board)
-        self._ledger = Ledger(bench.board, bench.stimuli, on_check)
+        self._ledger = Ledger(bench.board, bench.stimuli, self._tell_of)
+        self.guard: Guard = Guard(bench, self.meter, self._ledger)
+        self._on_check = on_check
         self.checks = self._ledger.checks
 
     @property
@@ -98,7 +101,10 @@ class Session:
         return release
 
     def start(self) -> None:
-        """Bring the board to a known state: dark, usual VIN, relays released, a new driver."""
+        """Bring the board to a known state: dark, usual VIN, relays released, a new driver.
+
+        The first call lights it in steps, to see that its LEDs are within their rating.
+        """
         bench = self.bench
         bench.release_relays()
         if bench.vin != self.board.vin:
@@ -106,6 +112,7 @@ class Session:
         bench.check_bus()
         if bench.pwm:
             bench.pwm.frequency = PWM_HERTZ
+        self.guard.first_light()
         with self._ledger.starting():
             self.backlight = bench.kind.reset(bench)
 
@@ -132,7 +139,12 @@ class Session:
         self.bench.write(register, value)
 
     def measure_currents(
-        self, *, steady: bool = False, about: float | None = None, stepped: bool = False
+        self,
+        *,
+        steady: bool = False,
+        about: float | None = None,
+        stepped: bool = False,
+        _strings: int = 0,
     ) -> list[Measurement]:
         """Settle, then read each chip's LED current in mA, to 1% or a fifth of a count.
 
@@ -143,20 +155,23 @@ class Session:
         share = 0.25 if about is None else min(1.0, abs(about) / self.full_current)
         within = max(0.2 / self.board.part.dimming_steps, 0.01 * share)
         within = min(within, 1e-4) if steady else within  # that costs little with no PWM
-        return self.meter.currents(steady=steady, share=share, within=within, stepped=stepped)
+        return self.meter.currents(
+            steady=steady, share=share, within=within, stepped=stepped, strings=_strings
+        )
 
     def capture(self, probes: Sequence[str], seconds: float | None = None) -> list[Signal]:
         """Settle, then take a capture. With PWM from an FT232H, use a duty in quarters."""
         return self.meter.capture(probes, seconds)
 
-    def capture_channels(self) -> dict[int, Signal]:
+    def capture_channels(self, *, _lit: bool = False) -> dict[int, Signal]:
         """A capture of each channel that has both a string and a probe."""
         if not self.bench.analyser:
             raise SkipError(*lacks.ANALYSER)
         board = self.board
         probes = self.bench.analyser.setup.channels[: board.chips * board.part.channels]
         fitted = {n: p for n, p in enumerate(probes) if n % board.part.channels in board.fitted}
-        return dict(zip(fitted, self.meter.steady_capture(list(fitted.values())), strict=True))
+        signals = self.meter.steady_capture(list(fitted.values()), lit=_lit)
+        return dict(zip(fitted, signals, strict=True))
 
     def check_current(
         self,
@@ -205,9 +220,17 @@ class Session:
         return self.check(name, "vout", value, (chip,), error=error + gain_error, **more)
 
     def check_register(
-        self, name: str, register: int, asked: int | None = None, mask: int = 0xFF, **more: Any
+        self,
+        name: str,
+        register: int,
+        asked: int | None = None,
+        mask: int | None = None,
+        **more: Any,
     ) -> Check:
-        """The bits of a register that are in `mask`."""
+        """The bits of a register that are in `mask`, or else those that are not reserved."""
+        if mask is None:
+            mask = self.model.defined_bits(register)
+            asked = asked and asked & mask
         more = {"basis": f"{self.board.part.datasheet}, register 0x{register:02X}"} | more
         value = self.read(register) & mask
         return self.check(name, "register", value, (register, mask), asked, **more)
@@ -255,7 +278,8 @@ class Session:
         judged = self._ledger.judged(check, *self.meter.moment(), combined=combined)
         if coarse and judged.verdict != "fail":
             return self.lacks(name, coarse)
-        return self._ledger.add(judged)
+        self._ledger.add(judged)
+        return judged
 
     def skip(self, name: str, needs: str, question: str = "") -> Check:
         """Note that a check could not be made, and what it would take."""
@@ -271,7 +295,15 @@ class Session:
             unseen=lack.unseen,
             question=question,
         )
-        return self._ledger.add(check)
+        self._ledger.add(check)
+        return check
+
+    def _tell_of(self, check: Check) -> None:
+        try:
+            if self._on_check:
+                self._on_check(check)
+        finally:
+            self.guard.watch_vout(check)
 
     def _move_vin(self, volts: float) -> None:
         _require(self.bench.set_vin(volts), lacks.supply_reaching(volts))

@@ -39,7 +39,7 @@ def _check_duty(s: Session, name: str, n: int, signal: Signal, asked: float, cou
 
 def _capture_lit(s: Session) -> dict[int, Signal]:
     """Every channel is lit. If no probe sees that and the sensor does, the probes are at fault."""
-    signals = s.capture_channels()
+    signals = s.capture_channels(_lit=True)
     if s.bench.sensors and not any(signal.duty for signal in signals.values()):
         # One channel that is really dark would take the total below this.
         least = _LEVEL * (s.full_current - s.channel_current / 2)

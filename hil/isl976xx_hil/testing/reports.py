@@ -55,15 +55,14 @@ class Reporter:
         except FileError as error:
             raise pytest.UsageError(str(error)) from None
 
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, Any]:
-        report = yield
+    @pytest.hookimpl(hookwrapper=True)  # the newer `wrapper` needs a newer pluggy than pytest 7's
+    def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, None]:
+        report = (yield).get_result()
         result, _ = item.stash.get(RECORD, (None, None))
         if report.failed and not (result and result.failures):
             report.isl976xx_trouble = f"{item.nodeid} failed outside any check."
         if report.when == "teardown":
             report.isl976xx_record = _take_record(item)
-        return report
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
@@ -144,6 +143,6 @@ class Reporter:
                 self._lines.append(f"isl976xx: {error}")
                 session.exitstatus = pytest.ExitCode.INTERRUPTED  # 2, as for the command
 
-    def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
+    def pytest_terminal_summary(self, terminalreporter: "pytest.TerminalReporter") -> None:
         for line in self._lines:
             terminalreporter.write_line(one_line(line))

@@ -11,6 +11,7 @@ from isl976xx_hil.bench.adapters.lock import turn
 from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.opening import board_for, is_virtual
+from isl976xx_hil.bench.safety import unprotected
 from isl976xx_hil.reports.text import explain
 from isl976xx_hil.results import Check
 from isl976xx_hil.scenarios.session import Session
@@ -43,5 +44,11 @@ def session_for(request: pytest.FixtureRequest) -> Iterator[Session]:
             stack.enter_context(logging_to(log))
         session = stack.enter_context(attempt(board, bench, result, _on_check))
         request.node.user_properties.append(("hardware", session.bench.hardware))
-        session.start()
-        yield session
+        if caution := unprotected(board, session.bench.file):
+            request.node.user_properties.append(("unprotected", caution))
+        try:
+            session.start()
+            yield session
+        finally:
+            if reason := session.guard.reason:  # no further test may light this board
+                request.session.shouldfail = reason

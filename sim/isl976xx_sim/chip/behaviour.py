@@ -57,6 +57,12 @@ class Behaviour:
     output_short_delay: float = 31e-3  # to report a short that is there at the start
     output_short_latches: bool = True
 
+    def defined_bits(self, register: int) -> int:
+        """The bits of a register that are not reserved."""
+        if register in self.registers:
+            return self.registers[register].defined
+        return 0x3F if register == 0x02 else 0xFF
+
 
 def duty_range(duties: tuple[float, float, float], hertz: float) -> tuple[float, float]:
     """The least and the most duty at a frequency, from `pin_duties` or `own_duties`."""

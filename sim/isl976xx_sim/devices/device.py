@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from isl976xx_boards.errors import InputError
 from isl976xx_sim.ports.i2c import I2CBus
 from isl976xx_sim.time.clock import Clock
 
@@ -34,12 +35,12 @@ def attach(device: Device, bus: I2CBus, clock: Clock) -> None:
         raise TypeError(f"expected an instance of isl976xx_sim.Device, not {device!r}")
     name, address = type(device).__name__, getattr(device, "address", None)
     if not isinstance(address, int) or not 0x08 <= address <= 0x77:
-        raise ValueError(f"{name}.address must be a 7-bit address, 0x08 to 0x77, not {address!r}")
+        raise InputError(f"{name}.address must be a 7-bit address, 0x08 to 0x77, not {address!r}")
     if address in (taken := bus.addresses or set()):
-        raise ValueError(f"{name}'s address, 0x{address:02X}, is in use on this bus")
+        raise InputError(f"{name}'s address, 0x{address:02X}, is in use on this bus")
     inputs = device.inputs
     if isinstance(inputs, str) or not all(hasattr(device, str(each)) for each in inputs):
-        raise ValueError(f"{name}.inputs must be a tuple of its attributes' names, not {inputs!r}")
+        raise InputError(f"{name}.inputs must be a tuple of its attributes' names, not {inputs!r}")
     device._clock = clock
     bus.addresses = {*taken, address}
     bus.targets.append(_Target(device, clock))

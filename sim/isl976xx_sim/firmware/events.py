@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable
 
 from isl976xx_boards import parse_quantity
+from isl976xx_boards.errors import InputError
 from isl976xx_sim.chip.pins import AnalogPin, Pin
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.devices import VEML7700
@@ -130,7 +131,7 @@ def check_inputs(sim: Simulator) -> None:
     """Refuse a device's input that has the name of another event."""
     for device, name in _inputs(sim):
         if _key(name) in (*_FAULTS, *_SYNONYMS, *sim.host.wires, "type"):
-            raise ValueError(
+            raise InputError(
                 f"{type(device).__name__}'s input {name!r} has the name of another event; rename it"
             )
 
@@ -156,7 +157,7 @@ def apply_event(sim: Simulator, event: str) -> None:
         else:
             sim.host.force(_pin(sim, name), _volts(value))
     except ValueError as error:
-        raise ValueError(f"the event {event!r}: {error}") from None
+        raise InputError(f"the event {event!r}: {error}") from None
 
 
 def _pin(sim: Simulator, name: str) -> Line:

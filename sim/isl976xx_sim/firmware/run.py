@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from isl976xx_boards import Board
+from isl976xx_boards.errors import InputError
 from isl976xx_sim.firmware.device_files import make_devices
 from isl976xx_sim.firmware.events import apply_event, check_inputs, find_pin
 from isl976xx_sim.firmware.log import Log
@@ -70,7 +71,7 @@ def _wired(board: Board, host: Profile, changes: list[str]) -> Profile:
     for change in changes:
         signal, _, pin = (part.strip() for part in change.lower().partition("="))
         if signal not in wiring:
-            raise ValueError(f"--pin {change}: the signal must be one of {', '.join(wiring)}")
+            raise InputError(f"--pin {change}: the signal must be one of {', '.join(wiring)}")
         name = given[signal] = find_pin(sim, pin).name
         if name != wiring[signal]:  # whatever had that pin takes this one's
             wiring = {each: wiring[signal] if at == name else at for each, at in wiring.items()}
@@ -92,6 +93,6 @@ def _refuse_shared_pins(sim: Simulator, given: dict[str, str]) -> None:
     for signal, pin in given.items():
         for other, its_pin in (fixed | given).items():
             if its_pin == pin and wires.get(other) is not wires[signal]:
-                raise ValueError(
+                raise InputError(
                     f"--pin {signal}={pin}: that pin goes to the chip's {other.upper()} already"
                 )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.wiring import HOSTS as WIRING_TABLE
 from isl976xx_sim.hosts import dividers
 
@@ -232,4 +233,4 @@ def find_host(host: str | Profile) -> Profile:
         return host
     if found := HOSTS.get(str(host).strip().lower().replace("_", "-")):
         return found
-    raise ValueError(f"there is no host {host!r}; expected one of {', '.join(HOSTS)}")
+    raise InputError(f"there is no host {host!r}; expected one of {', '.join(HOSTS)}")

@@ -9,6 +9,8 @@ import linecache
 from pathlib import Path
 from types import CodeType
 
+from isl976xx_boards.errors import InputError
+
 LOOP, IDLE = "__loop__", "__idle__"  # the globals that a loop calls on each pass
 _LARGEST = 1_000_000  # bytes; far more than a small board could compile
 
@@ -19,16 +21,16 @@ def read_source(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(_LARGEST + 1)
     except OSError as error:
-        raise ValueError(f"{path}: {error.strerror}") from None
+        raise InputError(f"{path}: {error.strerror}") from None
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise ValueError(f"{path} is saved as UTF-16, which no board reads; save it as UTF-8")
+        raise InputError(f"{path} is saved as UTF-16, which no board reads; save it as UTF-8")
     if b"\0" in data or path.suffix.lower() in (".mpy", ".c", ".cpp", ".ino", ".rs", ".hex"):
-        raise ValueError(
+        raise InputError(
             f"{path} is not Python source; for other firmware, give a capture of its bus to "
             "`isl976xx sim play`"
         )
     if len(data) > _LARGEST:
-        raise ValueError(f"{path} is larger than the limit of {_LARGEST:,} bytes")
+        raise InputError(f"{path} is larger than the limit of {_LARGEST:,} bytes")
     try:
         return importlib.util.decode_source(data)
     except (SyntaxError, UnicodeError):  # a board passes over such bytes in a comment

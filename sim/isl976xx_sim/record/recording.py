@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.writing import whole_file
 from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.channel import Channel, pulses
@@ -41,7 +42,7 @@ class Recording:
         """Write each channel's pulses (CH0, ...) and currents, VOUT and the faults."""
         chips, channels = range(len(self.samples)), range(len(self.samples[0][0].channels))
         if sum(self._pulse_count(chip, n) for chip in chips for n in channels) > _MOST_PULSES:
-            raise ValueError(f"more than {_MOST_PULSES:,} pulses; record a shorter time")
+            raise InputError(f"more than {_MOST_PULSES:,} pulses; record a shorter time")
         changes = [(sample, chip) for chip in chips for sample in self.samples[chip]]
         with whole_file(Path(path)) as file:
             first = [samples[0] for samples in self.samples]

@@ -15,7 +15,7 @@ from isl976xx_sim.chip.bus_chip import (
 )
 from isl976xx_sim.circuit import Simulation, circuit_of
 
-_REVISION = 0b111  # in the ID, where any is allowed
+_NOT_COMPARED = {IDENTITY: 0b111, STATUS: 0b1100_0000}  # the revision, and reserved bits
 _ON = 0b1000  # in the status
 
 
@@ -49,7 +49,7 @@ class I2CShadow:
         """The real chip returned `value`. Gives the model's value, before and after learning it."""
         chip = self._chip
         before = chip.load(register)
-        if not (before ^ value) & ~(_REVISION if register == IDENTITY else 0):
+        if not (before ^ value) & ~_NOT_COMPARED.get(register, 0):
             before = after = value
         else:
             if CONTROL in self._unknown and register in (STATUS, OUTPUTS):
@@ -58,7 +58,8 @@ class I2CShadow:
                     chip.store(CONTROL, BL_CTL | PWM_MD if on else 0)
             if register in self._unknown and chip.load(register) != value:
                 chip.store(register, value)
-            after = chip.load(register)
+            free = _NOT_COMPARED.get(register, 0)
+            after = chip.load(register) & ~free | value & free
         if register != OUTPUTS or value:  # which may read 0 in the dark, whatever it holds
             self._unknown.discard(register)
         return before, after

@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import Self
 
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.writing import whole_file
 from isl976xx_sim.circuit import Simulation, circuit_of
 from isl976xx_sim.record.csv_file import CsvFile
@@ -106,5 +107,5 @@ class Timeline:
         except OSError as error:
             self._error = error
 
-    def _refusal(self, error: OSError) -> ValueError:
-        return ValueError(f"{self.page.parent}: the timeline cannot be written: {error.strerror}")
+    def _refusal(self, error: OSError) -> InputError:
+        return InputError(f"{self.page.parent}: the timeline cannot be written: {error.strerror}")

@@ -1,11 +1,15 @@
 """A logic analyser that the real sigrok-cli drives: it speaks BeagleLogic's TCP protocol."""
 
+import contextlib
 import functools
 import math
 import random
 import select
 import socket
+import subprocess
+import weakref
 from collections.abc import Iterator
+from typing import Any
 
 from isl976xx_sim.chip.channel import Channel, pulses
 from isl976xx_sim.chip.waveforms import SwitchNode
@@ -17,6 +21,8 @@ PROBES = ("P8_45", "P8_46", "P8_43", "P8_44", "P8_41", "P8_42", "P8_39", "P8_40"
 _LX = 0x80
 _CHUNK = 1 << 16
 _LOOP = 20_000  # samples after which a probe repeats itself, at the least
+_RUN_TIME = 0.1  # seconds for sigrok-cli to start, capture and end; an estimate
+_PATIENCE = 60  # real seconds
 _PULL_UP, _DIODE = 3.3, 0.25  # volts
 
 
@@ -44,6 +50,30 @@ class VirtualAnalyser(Server):
         self._probe_current = probe_current
         self._sim = sim
         self._settings = {"samplerate": 10**6, "sampleunit": 1, "memalloc": 1 << 28}
+
+    @contextlib.contextmanager
+    def taking_time(self) -> Iterator[None]:
+        """Within this block, a sigrok-cli that uses this analyser takes virtual time to end.
+
+        The real process runs first, while the simulation stands still.
+        """
+        real_wait, ends = subprocess.Popen.wait, weakref.WeakKeyDictionary[Any, float]()
+
+        def wait(process: Any, timeout: float | None = None) -> int:
+            if timeout is None or self.driver not in str(process.args):
+                return real_wait(process, timeout)
+            status = real_wait(process, _PATIENCE)
+            left = ends.setdefault(process, self._sim.time + _RUN_TIME) - self._sim.time
+            self._sim.advance(max(0.0, min(timeout, left)))
+            if left > timeout:
+                raise subprocess.TimeoutExpired(process.args, timeout)
+            return status
+
+        subprocess.Popen.wait = wait  # type: ignore[method-assign, assignment]
+        try:
+            yield
+        finally:
+            subprocess.Popen.wait = real_wait  # type: ignore[method-assign]
 
     def serve(self, client: socket.socket) -> None:
         client.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHUNK)

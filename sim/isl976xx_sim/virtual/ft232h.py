@@ -9,7 +9,7 @@ from isl976xx_sim.time.clock import Clock
 from isl976xx_sim.virtual.header import UART_OUTPUTS, Header
 from isl976xx_sim.virtual.mpsse import MPSSE
 
-FIFO = 1024
+FIFO, _PACKET = 1024, 512
 _JITTER = 250e-6
 _STATUS = b"\x32\x60"  # every packet to the host starts with the modem status
 
@@ -33,11 +33,16 @@ class UsbHost(NamedTuple):
 
 
 class VirtualFT232H:
-    """`busy` is the time that the host has spent on USB so far."""
+    """`busy` is the time that the host has spent on USB so far.
+
+    An empty `serial` stands for a blank EEPROM, and another `product_id` for another of FTDI's
+    devices, such as a serial cable.
+    """
 
     def __init__(self, clock: Clock, header: Header, serial: str, seed: int = 0) -> None:
         self.header = header
         self.serial = serial
+        self.product_id = 0x6014
         self.host = UsbHost()
         self.plugged = True
         self.permitted = True
@@ -64,40 +69,33 @@ class VirtualFT232H:
         outputs = 0 if mpsse else UART_OUTPUTS
         self.header.drive(self._clock.now, outputs, outputs)
 
-    def purge(self) -> None:
-        """Drop what has not been read."""
+    def purge(self, *, commands: bool) -> None:
+        """Drop the replies that have not been read and, with `commands`, those that still wait."""
         if self._engine:
             self._engine.replies.clear()
+            if commands:
+                self._engine.drop_waiting()
 
     def write(self, data: bytes) -> None:
-        """Take commands. They run on the chip's own time; the host waits only for a full FIFO."""
+        """Take commands. They run on the chip's own time; the host waits only for a full FIFO.
+
+        It sends a packet, however short, only when there is room for a whole one (USB 2.0, 8.5.1).
+        """
         self.delay()
-        if not self._engine:
-            return
-        start = max(self._engine.time, self._clock.now)
-        self._run(self._engine, data)
-        if self._engine.resume_at < math.inf:
-            self._wait_for_room(self._engine, FIFO)
-            return
-        queued = self._queued
-        while queued and queued[0][1] <= self._clock.now:
-            queued.popleft()
-        queued.append((start, self._engine.time, len(data)))
-        excess = sum(size for _, _, size in queued) - FIFO
-        while excess > 0:
-            start, end, size = queued.popleft()
-            if size > excess:
-                start += (end - start) * excess / size
-                queued.appendleft((start, end, size - excess))
-            self._clock.advance_to(start if size > excess else end)
-            excess -= size
+        for at in range(0, len(data), _PACKET) if self._engine else ():
+            assert self._engine
+            self._wait_for_room(self._engine, FIFO - _PACKET)
+            start, waiting = max(self._engine.time, self._clock.now), self._engine.waiting
+            self._run(self._engine, packet := data[at : at + _PACKET])
+            taken_on = waiting + len(packet) - self._engine.waiting
+            self._queued.append((start, self._engine.time, taken_on))
 
     def read(self, size: int) -> bytes:
         """One packet. Unless a reply was flushed, it comes when the latency timer runs out."""
         engine = self._engine
         data = b""
         if engine:
-            self._wait_for_room(engine, 0)
+            self._wait_for_commands(engine)
         if engine and engine.replies:
             self._clock.advance_to(engine.time)
             data = bytes(engine.replies[: size - 2])
@@ -118,7 +116,25 @@ class VirtualFT232H:
             self._run(engine, b"")
 
     def _wait_for_room(self, engine: MPSSE, most: int) -> None:
+        """Until the FIFO holds no more than so many bytes."""
         while engine.resume_at < math.inf and engine.waiting > most:
+            self._clock.advance_to(engine.resume_at)
+        queued = self._queued
+        while queued and queued[0][1] <= self._clock.now:
+            queued.popleft()
+        excess = sum(size for _, _, size in queued) + engine.waiting - most
+        while queued and excess > 0:
+            start, end, size = queued.popleft()
+            if size > excess:
+                start += (end - start) * excess / size
+                queued.appendleft((start, end, size - excess))
+            self._clock.advance_to(start if size > excess else end)
+            excess -= size
+
+    def _wait_for_commands(self, engine: MPSSE) -> None:
+        """A read waits for those that may bring a reply, but only until the latency timer ends."""
+        end = self._clock.now + self.latency
+        while engine.resume_at <= end:
             self._clock.advance_to(engine.resume_at)
 
     def _wait(self, seconds: float) -> None:

@@ -6,6 +6,8 @@ from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT, Header
 
 _OUT_FALLING, _BITS, _IN_FALLING, _LSB_FIRST, _WRITES, _READS = (1 << n for n in range(6))
 _ARGUMENTS = {0x80: 2, 0x82: 2, 0x86: 2, 0x8F: 2, 0x9E: 2}
+_CLOCK_COMMANDS = (0x86, 0x8A, 0x8B)
+_SOON = 100e-6  # less than any USB transfer takes
 _NO_EFFECT = (0x85, 0x96, 0x97)  # loopback off, and adaptive clocking, which nothing here holds
 _COMMAND_TIME = 0.5e-6  # pyftdi's figure for one "set bits"
 _OUTPUT_DELAY = 5e-9
@@ -16,6 +18,7 @@ class MPSSE:
 
     Setting a pin brings the simulation up to that time, and the host with it. So behind idle
     clocks, which can be long, the engine stops before each such command until `resume_at`.
+    It also stops before a change of clock, which a purge can then throw away.
     """
 
     def __init__(self, header: Header) -> None:
@@ -35,6 +38,10 @@ class MPSSE:
     def waiting(self) -> int:
         """The bytes that it has not taken on yet."""
         return len(self._pending)
+
+    def drop_waiting(self) -> None:
+        """Forget those bytes."""
+        self._pending = b""
 
     def run(self, data: bytes, now: float) -> None:
         """Carry out commands."""
@@ -59,6 +66,9 @@ class MPSSE:
                 break
             if self._ahead and opcode in (0x80, 0x82) and self.time + _OUTPUT_DELAY > now:
                 self.resume_at = self.time + _OUTPUT_DELAY
+                break
+            if opcode in _CLOCK_COMMANDS and self.time > now + _SOON:
+                self.resume_at = self.time
                 break
             self._command(opcode, data[at + 1 : at + 1 + size])
             at += 1 + size

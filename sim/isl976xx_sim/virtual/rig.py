@@ -139,6 +139,7 @@ class Rig:
             sensor.diverted = [milliamps * (chip * count + n < probes) for n in range(count)]
         rng = random.Random(self.random.random())
         self.analyser = self._stack.enter_context(VirtualAnalyser(self.sim, rng, milliamps / 1000))
+        self._stack.enter_context(self.analyser.taking_time())
         if self._corner:  # a comparator that nobody has set below VIN
             self.analyser.threshold = rng.uniform(0.3, 0.7) * self.sim.board.vout.typical
         return self.analyser

@@ -14,6 +14,7 @@ from isl976xx_sim.virtual.ft232h import VirtualFT232H
 
 PRODUCT = "Virtual FT232H"
 _GET_DESCRIPTOR, _RESET, _SET_LATENCY, _SET_BITMODE = 0x06, 0x00, 0x09, 0x0B
+_PURGE_REPLIES = 2  # the other values of a reset empty the FIFO from the host too
 
 
 class Descriptor(SimpleNamespace):
@@ -55,8 +56,10 @@ class FtdiBackend(IBackend):  # type: ignore[misc]
 
     def get_device_descriptor(self, device: VirtualFT232H) -> Any:
         usb = Descriptor(bLength=18, bDescriptorType=1, bcdUSB=0x200, bMaxPacketSize0=64, speed=3)
-        usb.set(idVendor=0x0403, idProduct=0x6014, bcdDevice=0x0900, bNumConfigurations=1)
-        usb.set(iManufacturer=1, iProduct=2, iSerialNumber=3)
+        usb.set(
+            idVendor=0x0403, idProduct=device.product_id, bcdDevice=0x0900, bNumConfigurations=1
+        )
+        usb.set(iManufacturer=1, iProduct=2, iSerialNumber=3 if device.serial else 0, bus=1)
         return usb.set(address=self.devices.index(device) + 1, port_number=1, port_numbers=(1,))
 
     def get_configuration_descriptor(self, device: VirtualFT232H, config: int) -> Any:
@@ -108,7 +111,7 @@ class FtdiBackend(IBackend):  # type: ignore[misc]
         if kind == 0x80 and request == _GET_DESCRIPTOR:
             return fill_text(data, value, "FTDI", PRODUCT, device.serial)
         if request == _RESET:
-            device.purge()
+            device.purge(commands=value != _PURGE_REPLIES)
         elif request == _SET_LATENCY:
             device.latency = value / 1000
         elif request == _SET_BITMODE:

@@ -11,6 +11,7 @@ from isl976xx_hil.bench.instruments.analyser import Analyser, AnalyserSetup
 from isl976xx_hil.bench.instruments.sensor import SensorSetup
 from isl976xx_hil.bench.virtual_bench import full_bench
 from isl976xx_hil.doctor import doctor
+from isl976xx_hil.errors import RatingError
 from isl976xx_sim.virtual.ina228 import INA228, INA238
 from support.boards import board, brightest, quick_bench
 from support.older_sensors import OlderSensor
@@ -52,15 +53,15 @@ def test_a_sensor_that_would_not_survive_is_named_before_anything_lights(name, v
         (0.015, 1, 'shunt = "15 mΩ"'),
         (0.1, 1, 'shunt = "100 mΩ"'),
         (1, 0.1, 'shunt = "1 Ω"'),
-        (1, 0.001, 'shunt = "1 Ω"'),
-        (10, 1, "full scale"),
+        (1, 0.001, "Check RSET; if that is right, check shunt"),
+        (10, 1, 'RSET.*shunt = "10 Ω"'),
         (0.33, 1, "check shunt in the bench file, and rset"),
     ],
 )
 def test_the_doctor_suggests_the_shunt_that_would_fit(fitted, said, advice):
     with with_sensor(lambda chip: INA228(chip, 0x40, fitted, random.Random(0))) as bench:
         bench.file = replace(bench.file, sensor=replace(bench.file.sensor, shunt=said))
-        with pytest.raises(BenchError, match=advice):
+        with pytest.raises(RatingError if fitted > said else BenchError, match=advice):
             doctor("isl97671a", bench, lambda *step: None)
 
 
@@ -69,10 +70,10 @@ def test_an_analyser_with_analog_inputs(sigrok):
     assert all(signal.periods > 100 for signal in signals)
 
 
-def run_with_half_of_rset(shunt):
-    """One string that should take 20 mA, and takes 40."""
+def run_with_too_small_an_rset(shunt):
+    """One string that should take 20 mA, and takes 24."""
     said = board("isl97671a", leds={"strings": 1})
-    fitted = board("isl97671a", leds={"strings": 1}, components={"rset": "10k2"})
+    fitted = board("isl97671a", leds={"strings": 1}, components={"rset": "17k"})
     bench = VirtualBench(fitted, wiring=quick_bench("isl97671a", sensor=None, relays={}, supply=""))
     bench.file = replace(bench.file, sensor=SensorSetup(shunt))
     return run(said, bench, only=["full current"])
@@ -80,8 +81,10 @@ def run_with_half_of_rset(shunt):
 
 def test_a_sensor_at_its_full_scale_gives_no_pass():
     with pytest.raises(BenchError, match=r"full scale of 20\.7.* smaller shunt"):
-        run_with_half_of_rset(7.9)  # SLYS022: 163.84 mV, which is 20.7 mA here
-    assert run_with_half_of_rset(5).verdict == "fail"  # 32.8 mA or more is evidence enough
+        run_with_too_small_an_rset(7.9)  # SLYS022: 163.84 mV, which is 20.7 mA here
+    stopped = run_with_too_small_an_rset(7)  # 23.4 mA or more is too much, and may be any more
+    assert stopped.verdict == "fail"
+    assert "the sensor's full scale" in stopped.problem
 
 
 def test_an_analyser_that_is_too_slow_for_the_dimming_blames_no_chip(sigrok):

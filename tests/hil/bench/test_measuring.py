@@ -57,10 +57,10 @@ def test_the_doctor_finds_the_breakouts_own_shunt_in_parallel():
 def test_an_open_vbus_jumper_is_the_benchs_fault():
     with with_shunt("isl97671a", 1) as bench:
         bench.rig.sensors[0].vbus_wired = False
-        seen = []
+        ended = []
         with pytest.raises(BenchError, match="VBUS jumper"):
-            run("isl97671a", bench, quick=True, progress=lambda _, checks: seen.extend(checks))
-    assert {check.verdict for check in seen} == {"pass", "open"}
+            run("isl97671a", bench, quick=True, on_end=ended.append)
+    assert ended[0].verdict == "incomplete"
 
 
 def test_a_board_with_no_vout_and_no_current_is_not_taken_for_an_open_jumper():
@@ -81,7 +81,7 @@ def test_an_offset_is_zeroed(microvolts):
 def test_zeroing_adds_little_to_the_quick_test():
     with with_shunt("isl97671a", 1) as bench:
         bench.rig.sensors[0].offset = 30e-6
-        assert run("isl97671a", bench, quick=True).bench_time <= 3.2
+        assert run("isl97671a", bench, quick=True).bench_time <= 3.5  # the station's target
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,8 @@ def test_list(tmp_path, capsys):
     (tmp_path / "own.py").write_text(OWN)
     assert hil("list --scenarios own.py --bench", str(SHIPPED)) == 0
     rows = {" ".join(line.split()) for line in capsys.readouterr().out.splitlines()}
-    assert {"Chip ID yes 0.1 s", "Phase shift analyser skipped", "night mode sensor yes -"} <= rows
+    assert {"Phase shift analyser skipped", "night mode sensor yes -"} <= rows
+    assert any(row.startswith("Driver settings yes 0.") for row in rows)
 
 
 def test_scenarios_of_your_own(tmp_path):

@@ -2,12 +2,12 @@
 
 import math
 import time
+from collections.abc import Iterator
 
 from isl976xx_hil.bench.adapters import Report
-from isl976xx_hil.bench.adapters.ft232h import FT232H
+from isl976xx_hil.bench.adapters.ft232h import FT232H, MOST_STREAMED, PACKET
 
 STEPS = 256
-_CHUNK = 512  # bytes in one write: half of the FIFO, which plays on meanwhile
 
 
 class Bursts:
@@ -51,25 +51,40 @@ class Bursts:
         rate, end = self._hertz * length, time.perf_counter() + seconds
         while not self._running or self._earliest < end:
             missing = end - self._earliest if self._running else seconds
-            blocks = min(_CHUNK // len(block), max(1, math.ceil(missing * rate / bits)))
-            self._queue(block * blocks, rate)
+            count = max(1, missing * rate / 8)
+            if (self._latest - time.perf_counter()) * rate / 8 + count > PACKET:
+                count = max(count, MOST_STREAMED)  # any write then waits for a packet's room
+            for data in _writes(block * math.ceil(count / len(block)), self._running):
+                self._queue(data, rate)
 
     def finish(self) -> bool:
         unbroken, self._unbroken = self._unbroken, True
+        time.sleep(max(0.0, self._latest - time.perf_counter()))
         if self._running:
             self._running = False
-            time.sleep(max(0.0, self._latest - time.perf_counter()))
             self._report(1.0, self._hertz)
         return unbroken
 
     def _queue(self, data: bytes, rate: float) -> None:
-        before = time.perf_counter()
-        self._adapter.stream(data, rate)
-        after, seconds = time.perf_counter(), len(data) * 8 / rate
+        before, seconds = time.perf_counter(), len(data) * 8 / rate
+        try:
+            self._adapter.stream(data, rate)
+        finally:  # a write that is interrupted may have gone out
+            after = time.perf_counter()
+            self._latest = max(self._latest, after) + seconds
         if not self._running:
             self._running, self._earliest = True, before
             self._report(self._duty, self._hertz)
         elif after > self._earliest:
             self._unbroken, self._earliest = False, max(self._earliest, before)
         self._earliest += seconds
-        self._latest = max(self._latest, after) + seconds
+
+
+def _writes(data: bytes, running: bool) -> Iterator[bytes]:
+    """The last is a whole packet, which leaves the FIFO fullest. So is the first of a burst."""
+    whole, rest = divmod(len(data), MOST_STREAMED)
+    sizes = [MOST_STREAMED] * whole
+    sizes.insert(0 if running else 1, rest)
+    for size in filter(None, sizes):
+        yield data[:size]
+        data = data[size:]

@@ -5,10 +5,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from isl976xx_hil.bench.adapters.ft232h import FRAME_COMMANDS, FT232H, clock_at_most
+from isl976xx_hil.bench.adapters.ft232h import FIFO, FRAME_COMMANDS, FT232H, PACKET, clock_at_most
 
-_PACKET = 512  # bytes in one write, so that an interruption never leaves half a command
-_FIFO = 1024
 _MIDDLE = 100  # Hz: a rate is rounded towards this, so that 30 and 300 stay within their range
 
 
@@ -42,7 +40,7 @@ class FrameRun:
     @property
     def fits(self) -> bool:
         """Whether a frame is short enough for its period, and for one write."""
-        return self._gap > 0 and self._size <= _PACKET
+        return self._gap > 0 and self._size <= PACKET
 
     def sustain(self, seconds: float) -> None:
         """Make sure that frames are queued from now until `seconds` from now."""
@@ -52,7 +50,7 @@ class FrameRun:
 
     def top_up(self, seconds: float) -> None:
         """As `sustain`, for a caller that polls: at most a FIFO's worth, and not at every call."""
-        seconds = min(seconds, _FIFO // self._size / self.rate)
+        seconds = min(seconds, FIFO // self._size / self.rate)
         if self._earliest - time.perf_counter() < 0.7 * seconds:
             self.sustain(seconds)
 
@@ -66,7 +64,7 @@ class FrameRun:
         return unbroken
 
     def _queue(self, most: float) -> None:
-        count = min(_PACKET // self._size, math.ceil(most * self.rate))
+        count = min(PACKET // self._size, math.ceil(most * self.rate))
         before, seconds = time.perf_counter(), count / self.rate
         try:
             self._adapter.repeat(self._frame.data, self._frame.mode, self._gap, count)

@@ -4,21 +4,26 @@ import contextlib
 import logging
 import math
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pyftdi.ftdi import Ftdi
-from pyftdi.i2c import I2cController, I2cNackError
+from pyftdi.i2c import I2cController
 from pyftdi.spi import SpiController
-from pyftdi.usbtools import UsbTools, UsbToolsError
+from usb.util import dispose_resources
 
+from isl976xx_hil.bench.adapters.finding import find_adapter, usb_errors
 from isl976xx_hil.bench.adapters.lock import claim
 from isl976xx_hil.bench.log import logged
-from isl976xx_hil.errors import BenchError, NackError
+from isl976xx_hil.errors import BenchError
 from isl976xx_sim.virtual import PRODUCT
 
 _SCL, _SDA_OUT, _SDA_IN, _CS = 1, 2, 4, 8
+# A command that fits one USB packet is never cut in two by an interruption, and the host sends
+# it as soon as the FIFO is half empty.
+PACKET, FIFO = 512, 1024
+MOST_STREAMED = PACKET - 3  # pyftdi's command comes first
 FRAME_COMMANDS = 15  # bytes that `repeat` adds to each frame
 logging.getLogger("pyftdi").addHandler(logging.NullHandler())  # it would print each NACK
 
@@ -28,55 +33,10 @@ def pin_number(name: str) -> int:
     return int(name[2]) + (8 if name[1] == "C" else 0)
 
 
-def check_libusb() -> None:
-    """Raise BenchError if pyusb has no backend."""
-    try:
-        UsbTools.find_backend()
-    except ValueError:
-        raise BenchError(
-            "libusb is missing: install it (on Debian, apt install libusb-1.0-0)."
-        ) from None
-
-
-def check_permission() -> None:
-    """Raise BenchError if an FTDI device is there but cannot be opened."""
-    UsbTools.flush_cache()  # it is stale after a replug
-    with _usb_errors("an FTDI adapter"):
-        Ftdi.list_devices()
-
-
 def clock_at_most(hertz: float) -> float:
     """The fastest clock up to `hertz`. pyftdi would take the nearest, which can be above."""
     base = 30e6 if hertz >= 500 else 6e6
     return base / math.ceil(base / hertz - 1e-9)
-
-
-@contextlib.contextmanager
-def _usb_errors(url: str) -> Iterator[None]:
-    """pyftdi and pyusb tell their failures apart only by their text."""
-    try:
-        yield
-    except I2cNackError:
-        raise NackError("NACK") from None
-    except UsbToolsError as error:
-        if "devices match" in str(error):
-            advice = f"Several adapters match {url}: put the serial number in the URL"
-        else:
-            advice = f"No adapter matches {url}: plug the FT232H in, or correct the URL"
-        raise BenchError(f"{advice} (ftdi_urls.py lists them).") from None
-    except (OSError, ValueError, NotImplementedError) as error:
-        text = str(error).lower()
-        if any(sign in text for sign in ("langid", "access denied", "not supported")):
-            raise BenchError(
-                f"No permission to use {url}: add a udev rule for USB device 0403:6014 "
-                "(on Windows, give it the libusbK driver) and plug it in again."
-            ) from None
-        if "busy" in text:
-            raise BenchError(f"Another program is using {url}: close it.") from None
-        raise BenchError(
-            f"Lost the adapter {url} ({error}): check its USB cable and plug it in again, "
-            "and switch the board off, since its LEDs may still be on."
-        ) from None
 
 
 class FT232H:
@@ -88,21 +48,19 @@ class FT232H:
     def __init__(
         self, url: str, i2c_frequency: float, pins: Mapping[str, bool | None], locks: Path | None
     ) -> None:
-        check_libusb()
         self.url = url
         self._controller: Any = I2cController() if i2c_frequency else SpiController()
         self._port: Any = None
         self._levels = sum(1 << pin_number(name) for name, level in pins.items() if level)
         self._pins = sum(1 << pin_number(name) for name in pins)
-        UsbTools.flush_cache()
-        with _usb_errors(url):
-            found = Ftdi.get_identifiers(url)[0]
-        self.description = f"{found.description or 'FT232H'} {found.sn or ''}".strip()
-        self.is_virtual = found.description == PRODUCT  # in its USB descriptor
+        found = find_adapter(url)
+        self._device = found.device
+        self.description = f"{found.product or 'FT232H'} {found.serial}".strip()
+        self.is_virtual = found.product == PRODUCT  # in its USB descriptor
         # Before it is opened, because opening it resets the pins under the other run.
-        self._lock = claim(f"usb {found.bus}:{found.address}", url, locks)
+        self._lock = claim(f"usb {found.device.bus}:{found.device.address}", url, locks)
         try:
-            with _usb_errors(url):
+            with usb_errors(url):
                 self._open(i2c_frequency, pins)
         except BaseException:
             self.close()
@@ -115,9 +73,9 @@ class FT232H:
         if i2c_frequency:
             hertz = clock_at_most(i2c_frequency * 1.5) / 1.5  # three phases a bit
             controller.set_retry_count(1)
-            controller.configure(self.url, frequency=hertz, latency=1)
+            controller.configure(self._device, frequency=hertz, latency=1)
         else:
-            controller.configure(self.url, frequency=500e3, latency=1)
+            controller.configure(self._device, frequency=500e3, latency=1)
             self._port = controller.get_port(0)
         if pins:
             outputs = sum(1 << pin_number(name) for name in pins if pins[name] is not None)
@@ -126,7 +84,7 @@ class FT232H:
 
     @logged("{0.description}: I2C 0x{1:02X}, write [{2}], read {3}")
     def i2c(self, address: int, out: bytes, count: int) -> bytes:
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             if not count:
                 self._controller.write(address, out)
                 return b""
@@ -141,7 +99,7 @@ class FT232H:
         self._port.set_mode(0 if mode in (0, 3) else 2)
         self._port.set_frequency(clock_at_most(hertz))
         reply = bytearray()
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             for start in range(0, len(data), 512):  # what comes back must fit the FIFO
                 end = start + 512
                 chunk = data[start:end]
@@ -159,13 +117,13 @@ class FT232H:
 
     @logged("{0.description}: clock out [{1}] at {2:g} Hz")
     def stream(self, data: bytes, hertz: float) -> None:
-        """Clock bits out on AD1 and nothing else. Returns once they are all in the FIFO."""
+        """Clock up to MOST_STREAMED bytes out on AD1. Returns once they are all in the FIFO.
+
+        A change of rate empties the FIFO, so the bits before it must have gone out.
+        """
         self._port.set_frequency(hertz)
-        with _usb_errors(self.url):
-            # One USB write for each command: after half a command, the MPSSE would take the
-            # clean-up of an interrupted run for more data.
-            for start in range(0, len(data), 512):
-                self._port.write(data[start : start + 512], start=False, stop=False)
+        with usb_errors(self.url):
+            self._port.write(data, start=False, stop=False)
 
     @logged("{0.description}: SPI [{1}], mode {2}, then {3} idle bytes, {4} times")
     def repeat(self, data: bytes, mode: int, gap: int, count: int) -> None:
@@ -178,14 +136,14 @@ class FT232H:
         frame = self._bus(idle) + struct.pack("<BH", write, len(data) - 1) + data
         frame += self._bus(idle) + self._bus(idle | _CS)  # the first is the hold time
         frame += struct.pack("<BH", Ftdi.CLK_BYTES_NO_DATA, gap - 1)
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             self._controller.ftdi.write_data(frame * count)
 
     @logged("{0.description}: drive {1} to {2:d}")
     def set_pin(self, name: str, level: bool) -> None:
         bit = 1 << pin_number(name)
         self._levels = self._levels | bit if level else self._levels & ~bit
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             if not (outputs := self._controller.direction & self._pins) & bit:
                 self._controller.set_gpio_direction(self._pins, outputs | bit)
             self._write_pins()
@@ -204,7 +162,7 @@ class FT232H:
 
     @logged("{0.description}: read {1}")
     def get_pin(self, name: str) -> bool:
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             return bool(self._controller.read_gpio(True) >> pin_number(name) & 1)
 
     def check_idle(self) -> None:
@@ -221,7 +179,7 @@ class FT232H:
     def hold_bus(self, low: bool) -> None:
         """Pull both I²C lines low, or let them go, in an order that is no start and no stop."""
         ends = self._bus(0 if low else _SCL | _SDA_OUT)
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             self._controller.ftdi.write_data(self._bus(_SDA_OUT) * 4 + ends)
 
     def joins_data_pins(self) -> bool:
@@ -243,20 +201,19 @@ class FT232H:
     def _sample(self, before: bytes, after: bytes = b"") -> int:
         """The controller hides the bus pins from its GPIO port, so ask the MPSSE."""
         ftdi = self._controller.ftdi
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             ftdi.write_data(
                 before + bytes([Ftdi.GET_BITS_LOW]) + after + bytes([Ftdi.SEND_IMMEDIATE])
             )
             return int(self._rest_of(1, 1e6)[0])
 
     def recover(self) -> None:
-        with _usb_errors(self.url):
+        with usb_errors(self.url):
             self._controller.flush()
 
     @logged("{0.description}: close")
     def close(self) -> None:
-        try:
+        with contextlib.suppress(OSError, ValueError):  # it is unplugged
             self._controller.close(freeze=True)
-        except (OSError, ValueError):  # it is unplugged, and pyftdi has stopped halfway
-            UsbTools.release_device(self._controller.ftdi.usb_dev)
+        dispose_resources(self._device)
         self._lock.release()

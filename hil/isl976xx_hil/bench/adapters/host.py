@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import os
 from collections.abc import Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +14,20 @@ from isl976xx_hil.bench.log import logged
 from isl976xx_hil.errors import BenchError, NackError, briefly
 
 _NACKS = (errno.ENXIO, errno.EIO, errno.ENODEV, 121)  # 121 is Linux's EREMOTEIO
+SOFTWARE_PWM = (
+    "The PWM pin is timed in software, whose jitter can fail a good chip: for D18, put "
+    "dtoverlay=pwm,pin=18,func=2 in /boot/firmware/config.txt, and reboot."
+)
+
+
+def _import_board() -> Any:
+    # Or else, on a terminal, Blinka offers to install what it lacks, and takes a scan for a reply.
+    os.environ["BLINKA_SKIP_DEPENDENCY_CHECK"] = "1"
+    return import_module("board")
+
+
+def _kernel_pwm_channels() -> set[Path]:
+    return set(Path("/sys/class/pwm").glob("pwmchip*/pwm[0-9]*"))
 
 
 @contextlib.contextmanager
@@ -38,7 +53,7 @@ class HostAdapter:
         self._inputs = {name for name, level in pins.items() if level is None}
         try:
             with _blinka_errors("find this board's pins"):
-                self._board = import_module("board")
+                self._board = _import_board()
                 self.description = f"{self._board.board_id}, through Blinka"
                 for name, level in pins.items():
                     pin = import_module("digitalio").DigitalInOut(getattr(self._board, name))
@@ -126,8 +141,11 @@ class HostPwm:
         self.description = f"pin {name} of the host"
         self._report = report
         with _blinka_errors(f"make PWM on {name}"):
-            pin = getattr(import_module("board"), name)
-            self._pwm = import_module("pwmio").PWMOut(pin, variable_frequency=True)
+            board, exported = _import_board(), _kernel_pwm_channels()
+            self._pwm = import_module("pwmio").PWMOut(getattr(board, name), variable_frequency=True)
+            # With no PWM controller on the pin, a Pi's library times it in software, in silence.
+            on_a_pi = board.board_id.startswith("RASPBERRY_PI") and "PICO" not in board.board_id
+            self.is_software = on_a_pi and _kernel_pwm_channels() <= exported
 
     @logged("host: PWM duty {1:.4f} at {2:g} Hz")
     def set(self, duty: float, hertz: float) -> None:

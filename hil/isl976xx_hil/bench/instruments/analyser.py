@@ -4,6 +4,7 @@ import contextlib
 import math
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,7 @@ from isl976xx_hil.errors import BenchError, briefly
 
 _CHATTER = 1.5  # samples: a level that lasts less is the probe's, and not the chip's
 EDGE_ERROR = 3  # samples by which sampling and chatter can move an edge
-_POLL = 0.05  # seconds
+_POLL = 2e-3  # seconds; the FIFO may hold only 10 ms of a long chain's frames
 _PATIENCE = 20  # seconds for sigrok-cli to start and to end
 # The probe of docs/wiring.md: volts at its pull-up, at its lowest, and at its comparator
 _PULL_UP, _LOW, _THRESHOLD = 3.3, 0.3, 2.0
@@ -76,7 +77,7 @@ class Analyser:
             index = trace.indexes[self.setup.lx]
             changes = trace.changes([index])
             return switch_node.fundamental(
-                [(time, level == "1") for time, n, level in changes if n == index]
+                [(when, level == "1") for when, n, level in changes if n == index]
             )
 
     @contextlib.contextmanager
@@ -105,27 +106,22 @@ class Analyser:
     @logged("analyser: run {1}")
     def _run(self, command: list[str], seconds: float, meanwhile: Callable[[], None]) -> str:
         meanwhile()
-        try:
-            process = subprocess.Popen(
-                command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, errors="replace"
-            )
-        except OSError:
-            raise BenchError(
-                "sigrok-cli is missing: install it (on Debian, apt install sigrok-cli)."
-            ) from None
-        with process, contextlib.ExitStack() as stack:
-            stack.callback(process.kill)
-            for _ in range(math.ceil(seconds / _POLL)):
-                try:
-                    complaint = process.communicate(timeout=_POLL)[1]
-                except subprocess.TimeoutExpired:
-                    continue
-                finally:
-                    meanwhile()
-                if process.returncode:
-                    raise self._failure(complaint or "it stopped early")
-                return complaint
-        raise self._failure("it timed out")
+        with tempfile.TemporaryFile("w+", errors="replace") as errors:
+            try:
+                process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
+            except OSError:
+                raise BenchError(
+                    "sigrok-cli is missing: install it (on Debian, apt install sigrok-cli)."
+                ) from None
+            with process, contextlib.ExitStack() as stack:
+                stack.callback(process.kill)
+                if not _ends_within(seconds, process, meanwhile):
+                    raise self._failure("it timed out")
+            errors.seek(0)
+            complaint = errors.read()
+        if process.returncode:
+            raise self._failure(complaint or "it stopped early")
+        return complaint
 
     def _failure(self, cause: str) -> BenchError:
         settings = "sample rate, threshold" if self.setup.threshold else "sample rate"
@@ -133,3 +129,18 @@ class Analyser:
             f"sigrok-cli got no capture from {self.setup.driver} ({briefly(cause)}): "
             f"check the analyser's cable, {settings} and probe names with sigrok-cli --show."
         )
+
+
+def _ends_within(
+    seconds: float, process: subprocess.Popen[bytes], meanwhile: Callable[[], None]
+) -> bool:
+    end = time.perf_counter() + seconds
+    while time.perf_counter() < end:
+        try:
+            process.wait(_POLL)
+        except subprocess.TimeoutExpired:
+            continue
+        finally:
+            meanwhile()
+        return True
+    return False

@@ -143,7 +143,7 @@ class Sensor:
 
     def clips(self, measurement: Measurement) -> bool:
         """Whether a current is at full scale, so that the true one may be any higher."""
-        return measurement.value / 1000 * self._setup.shunt > 0.999 * FULL_SCALE
+        return abs(measurement.value) / 1000 * self._setup.shunt > 0.999 * FULL_SCALE
 
     def start_current(self, window: Window) -> None:
         """Begin a measurement, with one transfer."""

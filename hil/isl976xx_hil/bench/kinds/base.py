@@ -28,6 +28,11 @@ class Kind(ABC):
         name = self.board.part.name
         return getattr(import_module(f"isl976xx.{name.lower()}"), name)
 
+    @property
+    def has_dc_level(self) -> bool:
+        """Whether the bench can lower the peak current, and not just the duty."""
+        return self.bus == "i2c" or self.board.strapping.dimming == "dc"
+
     @abstractmethod
     def driver(self, bench: Controls, *, pins: bool = True) -> Any:
         """A new driver, with the bench's pins or without. It never retries: a NACK is a finding."""
@@ -54,6 +59,14 @@ class Kind(ABC):
         """Light every string."""
         light.brightness = brightness
         light.enabled = True
+
+    def approach(self, light: Any, share: float) -> float:
+        """Light every string at a share of full current, by a DC level if there is one.
+
+        Returns the share that the chip has taken.
+        """
+        self.light(light, share)
+        return share
 
     def select(self, light: Any, channels: Collection[int]) -> None:
         """Keep just these channels lit."""

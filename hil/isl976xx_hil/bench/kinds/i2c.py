@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from isl976xx.dimmer import Dimmer
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench.controls import Controls
 from isl976xx_hil.bench.kinds.base import DoctorStep
 from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
@@ -64,6 +65,14 @@ class I2CKind(SettableKind):
     def clears_faults(self, bench: Controls) -> bool:
         return True
 
+    def approach(self, light: Any, share: float) -> float:
+        light.dc_level = round(share * 255)
+        # A bit that is stuck high must not be taken for a wrong RSET.
+        level: int = max(light.dc_level, light.read_register(0x07))
+        if not light.enabled:
+            light.enabled = True
+        return level / 255
+
     def select(self, light: Any, channels: Collection[int]) -> None:
         light.channels = channels
 
@@ -88,7 +97,7 @@ class I2CKind(SettableKind):
 
     def require_level(self, light: Any, settings: Settings) -> None:
         if (mode := settings.get("mode", light.mode)) in _BY_PIN:
-            raise ValueError(f"in {mode} mode the PWM pin sets the brightness: give --mode bus")
+            raise InputError(f"in {mode} mode the PWM pin sets the brightness: give --mode bus")
 
     def apply(self, light: Any, settings: Settings) -> None:
         """Off comes first and on last. While several things change, no channel is lit."""

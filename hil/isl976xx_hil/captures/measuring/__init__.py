@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.captures.measuring.edges import Edges
 from isl976xx_hil.captures.measuring.stretches import Stretch
 from isl976xx_hil.captures.readers import Hints, open_trace
@@ -68,7 +69,7 @@ def measure_capture(
     :param samplerate: hertz, for a file that has neither times nor a rate
     """
     if not 0 <= glitch < math.inf:
-        raise ValueError("glitch must be 0 or more seconds")
+        raise InputError("glitch must be 0 or more seconds")
     trace = open_trace(path, Hints(threshold=threshold, time_unit=time_unit, samplerate=samplerate))
     edges = [Edges("0" if active_low else "1", glitch, trace.sample) for _ in trace.names]
     start = end = math.inf

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from isl976xx_boards import Board
+from isl976xx_boards.errors import InputError
 
 # Each pin, and the words by which a probe's name gives it away. The first is the datasheet's.
 WORDS = {
@@ -27,7 +28,7 @@ def pin_named(word: str) -> str:
     for pin, words in WORDS.items():
         if word.strip(" /#").lower() in words:
             return pin
-    raise ValueError(f"{word!r} is not a pin; expected one of {', '.join(WORDS)}")
+    raise InputError(f"{word!r} is not a pin; expected one of {', '.join(WORDS)}")
 
 
 def looks_like_spi(names: Iterable[str], given: Mapping[str, str]) -> bool:
@@ -45,26 +46,26 @@ def find_pins(board: Board, names: list[str], given: Mapping[str, str]) -> dict[
     if board.part.shared_enable:
         words["pwm"] += words.pop("en")
         if "en" in given and given.setdefault("pwm", given["en"]) != given.pop("en"):
-            raise ValueError(f"EN and PWM are one pin of the {board.part.name}; give only one")
+            raise InputError(f"EN and PWM are one pin of the {board.part.name}; give only one")
     for pin in given.keys() - words.keys():
-        raise ValueError(f"the board {board.name!r} has no pin {pin}; it has {', '.join(words)}")
+        raise InputError(f"the board {board.name!r} has no pin {pin}; it has {', '.join(words)}")
 
     found = {pin: _signal(name, names) for pin, name in given.items() if name.lower() != _NO_PROBE}
     apart = [name for pin, name in found.items() if pin != "en"]  # EN may be tied to another
     if len(set(apart)) < len(apart):
-        raise ValueError("--pin gives the same signal to two pins")
+        raise InputError("--pin gives the same signal to two pins")
     free = [name for name in names if name not in found.values()]
     for pin in (pin for pin in words if pin not in given):
         matches = _matches(words[pin], free)
         if len(matches) > 1:
-            raise ValueError(
+            raise InputError(
                 f"{_listed(matches)} could each be {pin.upper()}; "
                 f"choose with --pin {pin}=NAME, or --pin {pin}={_NO_PROBE}"
             )
         if matches:
             found[pin] = matches[0]
     if missing := [pin for pin in needed if pin not in found]:
-        raise ValueError(
+        raise InputError(
             f"the {board.part.name} needs {', '.join(missing).upper()}, and the capture's signals "
             f"are {_listed(names)}; give {' '.join(f'--pin {pin}=NAME' for pin in missing)}, "
             "or another --board"
@@ -82,7 +83,7 @@ def _signal(name: str, names: list[str]) -> str:
     alike = [each for each in names if each.lower() == name.lower()]
     if name in names or len(alike) == 1:
         return name if name in names else alike[0]
-    raise ValueError(f"the capture has no signal {name!r}; it has {_listed(names)}")
+    raise InputError(f"the capture has no signal {name!r}; it has {_listed(names)}")
 
 
 def _listed(names: list[str]) -> str:

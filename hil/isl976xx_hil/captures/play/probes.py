@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from isl976xx_boards import Figure
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.captures.measuring.lengths import likely_sample
 from isl976xx_hil.captures.readers import Trace
 
@@ -62,7 +63,7 @@ class Probes:
                 else:
                     probe.edges.append(time)
                 if (count := count + 1) > _MOST_EDGES:
-                    raise ValueError(
+                    raise InputError(
                         f"the pins have more than {_MOST_EDGES:,} edges; save a shorter capture"
                     )
 

@@ -13,6 +13,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from isl976xx_boards.errors import InputError
 from isl976xx_hil.captures.play.probes import Probe
 from isl976xx_hil.errors import BenchError, briefly
 
@@ -43,7 +44,7 @@ class Samples:
             try:
                 source.write_bytes(self.levels + self.levels[-1:] * 2)
             except OSError as error:
-                raise ValueError(f"{folder}: cannot be written: {error.strerror}") from None
+                raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
             _run(command, result)
             with result.open(errors="replace") as file:
                 for match in filter(None, map(_ANNOTATION.match, file)):

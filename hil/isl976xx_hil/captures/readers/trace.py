@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from isl976xx_boards import FileError
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.toml_file import WESTERN, encoding_of
 from isl976xx_boards.units import TIME_UNITS
 
@@ -30,11 +31,11 @@ class Hints:
 
     def __post_init__(self) -> None:
         if self.time_unit not in (None, *TIME_UNITS):
-            raise ValueError(f"time_unit must be one of {', '.join(TIME_UNITS)}")
+            raise InputError(f"time_unit must be one of {', '.join(TIME_UNITS)}")
         if self.samplerate is not None and not 0 < self.samplerate < math.inf:
-            raise ValueError("samplerate must be above 0 Hz")
+            raise InputError("samplerate must be above 0 Hz")
         if not math.isfinite(self.threshold or 0):
-            raise ValueError("threshold must be a number of volts")
+            raise InputError("threshold must be a number of volts")
 
 
 @dataclass

@@ -89,7 +89,7 @@ def _with_derived(
     """With the failures that are worked out from those, such as the steps of a sweep."""
     scenarios = {left[place].scenario for place in explained}
     probes = {left[place].probe for place in explained}
-    from_current = {"current", "lit", "power", "efficiency", "step", "line"}
+    from_current = {"current", "lit", "power", "efficiency", "step", "line", "rating"}
     derived = from_current if "current" in probes else set()
     derived |= (
         {"time_out"} if evidence.board.part.dimming_key in guess.assembly.components else set()
@@ -125,6 +125,9 @@ def _unexplained(left: dict[int, Check], *, is_all: bool) -> list[Cause]:
             "Check the chip's marking, and then replace it."
         )
         return [Cause(suspects=("chip", "part"), message=message, checks=tuple(left))]
+    if any(check.probe == "rating" for check in left.values()):
+        message = "The LEDs would take too much current. Check RSET, and look for a short."
+        return [Cause(suspects=("rset",), message=message, checks=tuple(left))]
     count = f"{len(left)} {'failure' if len(left) == 1 else 'failures'}"
     message = (
         f"No known fault of assembly fits the {count}. The chip itself may be bad. "

@@ -141,8 +141,13 @@ class Guesser:
                 continue
             who = f"All {_NUMBERS[count]} channels carry" if count > 1 else "The channel carries"
             seen = f"{who} {abs(ratio - 1):.0%} too {'much' if ratio > 1 else 'little'} current."
-            message = f"{seen} {self._looks_like('rset', 1 / ratio)}."
-            yield Guess(Assembly(components={"rset": 1 / ratio}), ("rset",), message, "RSET")
+            for key in (key for key in ("rset", "rset2") if key in self._board.components):
+                message = f"{seen} {self._looks_like(key, 1 / ratio)}."
+                yield Guess(Assembly(components={key: 1 / ratio}), (key,), message, key.upper())
+                for more in (1.5, 4) if ratio > 1.5 else ():  # the boost may be holding it down
+                    smaller = Assembly(components={key: 1 / (more * ratio)})
+                    message = f"{seen} {key.upper()} is far too small."
+                    yield Guess(smaller, (key,), message, key.upper())
             message = f"{seen} The shunt looks {ratio:.3g} times the value in the bench file."
             yield Guess(Assembly(sensor_gain=ratio), ("bench",), message, "the shunt")
             if abs(ratio - 1) < 0.08:  # a chip can be this far out by itself
@@ -261,7 +266,8 @@ class Guesser:
             for factor in (3, OPEN_CIRCUIT):
                 slower = Assembly(components={"rosc": factor})
                 yield Guess(slower, ("rosc", "inductor"), message, "ROSC", is_vague=True)
-        if (key := board.part.dimming_key) in board.components:
+        stopped = any(check.probe == "rating" for check in self._evidence.result.checks)
+        if (key := board.part.dimming_key) in board.components and not stopped:
             for factor in (3, 1e3, 1e-3):
                 yield Guess(
                     Assembly(components={key: factor}),

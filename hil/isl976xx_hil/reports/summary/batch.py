@@ -8,6 +8,7 @@ from typing import NamedTuple
 from isl976xx_hil.reports.summary.runs import Outcome, RunRecord, Shelf
 from isl976xx_hil.reports.summary.spread import Spread
 from isl976xx_hil.reports.text import HOW_TO_DIAGNOSE, Suspects
+from isl976xx_hil.results import RATINGS
 
 
 class Unit(NamedTuple):
@@ -157,7 +158,11 @@ def _add_unit(batch: Batch, runs: list[RunRecord], shelf: Shelf) -> None:
         blamed |= its_blamed
         causes |= dict.fromkeys(its_blamed.values())
         for failure in _failures(latest):
-            if run.verdict == "pass" and _looked_again(outcomes, scenarios, failure):
+            if failure.scenario == RATINGS:  # a guard that finds nothing leaves no check
+                looked = run.protected
+            else:
+                looked = _looked_again(outcomes, scenarios, failure)
+            if run.verdict == "pass" and looked:
                 del latest[failure.name]
         latest |= {each.name: each for each in outcomes if each.verdict != "skip"}
         failed += [each.name for each in _failures(latest) if each.name not in failed]

@@ -29,6 +29,7 @@ class RunRecord(NamedTuple):
     place: int  # of its checks in the `Shelf`
     suspects: tuple[str, ...] = ()  # of its first cause
     cause: str = ""  # and that cause's message
+    protected: bool = True  # the bench would have stopped it at too much current
 
 
 class Outcome(NamedTuple):
@@ -91,6 +92,7 @@ class Shelf:
             place=place,
             suspects=causes[0].suspects if causes else (),
             cause=sys.intern(causes[0].message) if causes else "",
+            protected=not result.unprotected,
         )
 
     def get(self, run: RunRecord) -> Shelved:

@@ -25,6 +25,7 @@ class Plain(VirtualSupply):
     digits = ".3f"
     states = ("0", "1")
     remote = False
+    no_reading = 0  # so many of the next measurements are SCPI's "not a number"
 
     def commands(self) -> Commands:
         selector: Commands = {
@@ -40,8 +41,8 @@ class Plain(VirtualSupply):
             rf"(?:SOUR:)?CURR {NUMBER}": lambda text: self.set_amperes(None, text),
             r"(?:SOUR:)?VOLT\?": lambda: format(self.selected.volts, self.digits),
             r"(?:SOUR:)?CURR\?": lambda: format(self.selected.amperes, self.digits),
-            r"MEAS:VOLT\?": lambda: format(self.measured(None)[0], self.digits),
-            r"MEAS:CURR\?": lambda: format(self.measured(None)[1], self.digits),
+            r"MEAS:VOLT\?": lambda: self._measurement(0),
+            r"MEAS:CURR\?": lambda: self._measurement(1),
             rf"OUTP {_STATE}": lambda state: self.switch(None, state),
             r"OUTP\?": lambda: self.states[self.live(self.selected)],
         }
@@ -52,6 +53,12 @@ class Plain(VirtualSupply):
     def needs_remote(self) -> bool:
         """Whether it refuses commands until SYST:REM."""
         return True
+
+    def _measurement(self, index: int) -> str:
+        if self.no_reading:
+            self.no_reading -= 1
+            return "+9.91000000E+37"
+        return format(self.measured(None)[index], self.digits)
 
 
 class Rack(Plain):

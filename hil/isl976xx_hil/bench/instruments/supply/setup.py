@@ -40,12 +40,12 @@ def limit_for(amperes: float) -> float:
     return math.ceil(100 * (1.05 * amperes + 0.15)) / 100
 
 
-def full_draw(board: Board, vin: float, vout: float) -> float:
+def full_draw(board: Board, vin: float, vout: float, efficiency: float = _EFFICIENCY) -> float:
     """The amperes that the board takes at full brightness."""
     load = board.highest_current * len(board.fitted)
     modelled = boost.cycle(corners.least_stage(board), vin, vout, load).average
     return board.chips * (
-        max(modelled, vout * load / (_EFFICIENCY * vin)) + board.part.quiescent.high
+        max(modelled, vout * load / (efficiency * vin)) + board.part.quiescent.high
     )
 
 

@@ -17,6 +17,8 @@ _STEP = 0.0101  # the coarsest step of a setting, in volts or amperes
 _POLL = 0.05  # seconds between two looks at a measurement
 _TAKING = 0.5  # seconds for a setting to read back
 _LEAVING = 1.0  # seconds for an answer while closing, which no signal can cut short
+_TRIES = 4
+_NO_READING = 9e37  # SCPI has 9.91E+37 for "not a number", and ±9.9E+37 for an overload
 _NUMBER = re.compile(r"\s*(?:[VI]\d )?([-+]?\d+\.?\d*(?:E[-+]?\d+)?)", re.IGNORECASE)
 
 
@@ -55,6 +57,11 @@ class Supply:
     def volts_error(self) -> float:
         """The most, in volts, by which a setting or a measurement of up to `most` is off."""
         return self._dialect.volts.at(self.most)
+
+    @property
+    def lag(self) -> float:
+        """The seconds by which a measurement may trail the output."""
+        return self._dialect.lag
 
     @property
     def highest_safe(self) -> float:
@@ -111,13 +118,13 @@ class Supply:
 
     def volts(self) -> float:
         """The measured voltage, from after the last setting."""
-        time.sleep(max(0.0, self._changed + self._dialect.lag - time.perf_counter()))
+        time.sleep(max(0.0, self._changed + self.lag - time.perf_counter()))
         self._select()
         return self._number(self._dialect.measure_volts)
 
     def milliamps(self) -> float:
         """The measured current, from after this call began."""
-        time.sleep(self._dialect.lag)
+        time.sleep(self.lag)
         self._select()
         return 1000 * self._number(self._dialect.measure_current)
 
@@ -240,10 +247,15 @@ class Supply:
             self._misunderstood(flag.query, answer)
 
     def _number(self, query: str) -> float:
-        answer = self._link.query(query.format(n=self._channel))
-        if not (match := _NUMBER.match(answer)):
-            self._misunderstood(query, answer)
-        return float(match[1])
+        asked = query.format(n=self._channel)
+        for _ in range(_TRIES):
+            answer = self._link.query(asked)
+            if not (match := _NUMBER.match(answer)):
+                self._misunderstood(query, answer)
+            if abs(value := float(match[1])) < _NO_READING:
+                return value
+            time.sleep(max(_POLL, self.lag))
+        self._refuse(f"has no reading for {asked}, and answers {briefly(answer)}: check its range")
 
     def _misunderstood(self, query: str, answer: str) -> NoReturn:
         self._refuse(
