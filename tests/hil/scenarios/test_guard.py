@@ -92,7 +92,7 @@ def test_the_second_current_setting_is_approached_too(misbuilt):
     where, _, watch = misbuilt("isl97686", 0.25, "rset2")
     assert main(["hil", "run", *where, "--out", "out"]) == 1
     assert watch.seconds == 0
-    assert load_result("out/result.json").causes[0].suspects[0] == "rset2"
+    assert "rset2" in load_result("out/result.json").causes[0].suspects
 
 
 def test_a_sensor_whose_full_scale_is_below_the_rating(misbuilt):

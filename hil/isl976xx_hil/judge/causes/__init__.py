@@ -127,7 +127,7 @@ def _unexplained(left: dict[int, Check], *, is_all: bool) -> list[Cause]:
         return [Cause(suspects=("chip", "part"), message=message, checks=tuple(left))]
     if any(check.probe == "rating" for check in left.values()):
         message = "The LEDs would take too much current. Check RSET, and look for a short."
-        return [Cause(suspects=("rset",), message=message, checks=tuple(left))]
+        return [Cause(suspects=("rset", "rset2"), message=message, checks=tuple(left))]
     count = f"{len(left)} {'failure' if len(left) == 1 else 'failures'}"
     message = (
         f"No known fault of assembly fits the {count}. The chip itself may be bad. "
