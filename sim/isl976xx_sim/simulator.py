@@ -49,7 +49,7 @@ class Simulator:
         i2c_frequency: float = 100_000,
         host: str | Profile | None = None,
         _clock: Clock | None = None,
-        _flashes: bool = True,  # looking for them adds a third or more to the time of a write
+        _flashes: bool = True,
     ) -> None:
         board = load_board(board).with_readings(readings or {})
         self.board = board = replace(board, layout=layout or board.layout)

@@ -1,7 +1,9 @@
 """The simulator at typical values, given each stimulus at the time that the bench applied it."""
 
+import copy
 import math
 from collections.abc import Sequence
+from typing import Self
 
 from isl976xx_boards import Board
 from isl976xx_hil.results import Stimulus
@@ -24,6 +26,12 @@ class Reference:
         self._fault: Recording | None = None
         self._run: Stimulus | None = None  # of frames
         self._next_frame = math.inf
+
+    def with_board(self, board: Board) -> Self:
+        """The same simulation, under a board that differs only in which answers are settled."""
+        same = copy.copy(self)
+        same.board = board
+        return same
 
     def run_to(self, count: int, time: float) -> None:
         """Apply the first `count` stimuli, and go on to `time`."""

@@ -38,7 +38,11 @@ class Judge:
             return judged
         fitting = {}
         for reading in question.readings:
-            reference = Reference(self.board.with_readings({question.name: reading}), self._stimuli)
+            board = self.board.with_readings({question.name: reading})
+            if reading == self.board.readings[question.name]:  # the present one predicts the same
+                reference = self._reference.with_board(board)
+            else:
+                reference = Reference(board, self._stimuli)
             if (under := _against(reference, check)).verdict == "pass":
                 fitting[reading] = (reference, under)
         if not fitting:

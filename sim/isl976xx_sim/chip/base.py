@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from isl976xx_boards import Board, Figure, boost
 from isl976xx_boards.part import Switching
-from isl976xx_sim.chip.channel import Channel
+from isl976xx_sim.chip.channel import Channel, Output, output_of
 from isl976xx_sim.chip.die import Die
 from isl976xx_sim.chip.parts import behaviour_of
 from isl976xx_sim.chip.pins import Inputs
@@ -18,8 +18,6 @@ from isl976xx_sim.chip.supervisor import Supervisor
 from isl976xx_sim.chip.variation import Variation, within
 from isl976xx_sim.chip.waveforms import Glide, SwitchNode
 from isl976xx_sim.time.clock import Clock
-
-EQUAL = -1.0  # as a phase: spread the working channels over the period
 
 
 class Demand(NamedTuple):
@@ -55,6 +53,7 @@ class Chip(ABC):
         self.light_delay = board.part.light_delay.typical
         self.full_current = board.full_current().typical
         self._demand: Demand | None = None
+        self._output: Output | None = None  # None while the boost rests
         self._channels: tuple[Channel, ...] | None = None
         self._soft_start = SoftStart(self.behaviour.soft_start_steps, board.part.soft_start.typical)
         self._dark_since = -math.inf
@@ -146,50 +145,31 @@ class Chip(ABC):
 
     def update(self) -> None:
         """Work out the present state, and set the alarm for the next change."""
+        self._supervise(self.clock.now)
+        self.follow_demand()
+
+    def follow_demand(self) -> None:
+        """As `update`, after a change that can neither wake the chip nor shut it down."""
         now = self.clock.now
-        variation = self.power.variation
-        self._supervise(now)
-        lights_at = self.supervisor.woke + max(self.light_delay, variation.wake_up)
+        lights_at = self.supervisor.woke + max(self.light_delay, self.power.variation.wake_up)
         demand = self._demand = self.demand() if now >= lights_at else None
-        protection = self.protection
-        if self.supervisor.awake:
-            enabled, running = demand.enabled if demand else 0, self.point is not None
-            if self.power.output_shorted:
-                protection.output_shorted(now, self.supervisor.woke, bool(enabled), running)
-            protection.step(now, self.die.temperature(now), enabled, self.power.output_shorted)
-        self.on = demand is not None and not protection.halted
-        due = self._run(now, demand if self.on else None)
+        awake = self.supervisor.awake
+        if awake:
+            self._protect(now, demand.enabled if demand else 0)
+        self.on = demand is not None and not self.protection.halted
+        boost_due = self._run(now, demand if self.on else None)
         if self.vout != self.glide.goal:
             self.glide = Glide(now, self.glide.at(now), self.vout, self._time_constant())
             if self.supervisor.powered and self.supply < self._uvlo:
-                due = now  # VOUT was its supply
-
-        point, watts, threshold, timeout = self.point, 0.0, math.inf, 0.0
-        if self.supervisor.awake:
-            watts = self.supply * self._quiescent
-        if point and demand:
-            if self.board.part.switch_resistance:  # or else the switch is outside the chip
-                watts += point.losses.switch * max(demand.duties)
-            for duty, current, pin in zip(demand.duties, point.currents, point.pins, strict=True):
-                watts += duty * current * pin
-            if demand.threshold:
-                threshold = within(demand.threshold, variation.short_threshold)
-            part = self.board.part
-            if part.timeout_cycles:
-                timeout = part.timeout_cycles.typical / demand.frequency
-            elif part.timeout:
-                timeout = part.timeout.typical
-        # During the soft start, the chip takes nothing for a fault.
-        watched = point if due == math.inf and not self._excused() else None
-        protection.watch(now, watched, threshold, timeout * variation.timeout)
-        self.die.dissipate(now, watts)
-
+                boost_due = now  # VOUT was its supply
+        self._watch_strings(now)
+        self.die.dissipate(now, self._heat() if awake else 0.0)
         due = min(
-            due,
+            boost_due,
             lights_at if now < lights_at else math.inf,
             self.supervisor.deadline,
-            protection.deadline,
-            self.die.next_crossing(now, protection.levels),
+            self.protection.deadline,
+            self.die.next_crossing(now, self.protection.levels),
             self.deadline(),
         )
         if due < self._alarm:
@@ -198,6 +178,33 @@ class Chip(ABC):
         self._channels = None
         for watcher in self.watchers:
             watcher()
+
+    def _protect(self, now: float, enabled: int) -> None:
+        shorted = self.power.output_shorted
+        if shorted:
+            running = self.point is not None
+            self.protection.output_shorted(now, self.supervisor.woke, bool(enabled), running)
+        self.protection.step(now, self.die.temperature(now), enabled, shorted)
+
+    def _watch_strings(self, now: float) -> None:
+        """During the soft start, the chip takes nothing for a fault."""
+        point, demand = self.point, self._demand
+        if not (point and demand) or not self._soft_start.is_over or self._excused():
+            self.protection.watch(now, None, math.inf, 0.0)
+            return
+        part, variation = self.board.part, self.power.variation
+        threshold = math.inf
+        if demand.threshold:
+            threshold = within(demand.threshold, variation.short_threshold)
+        timeout = part.timeout.typical if part.timeout else 0.0
+        if part.timeout_cycles:
+            timeout = part.timeout_cycles.typical / demand.frequency
+        self.protection.watch(now, point, threshold, timeout * variation.timeout)
+
+    def _heat(self) -> float:
+        """The watts in the die of a chip that is awake."""
+        watts = self.supply * self._quiescent
+        return watts + self._output.watts if self._output else watts
 
     def _excused(self) -> bool:
         """Whether the strings starve because the boost's own supply is going away."""
@@ -237,14 +244,11 @@ class Chip(ABC):
         """Set VOUT and the operating point. Return when the soft start or sleep next moves on."""
         lit = 0
         if demand and demand.peak > 0 and self.boost_input > boost.DIODE:
-            for n, duty in enumerate(demand.duties):
-                if duty > 0:
-                    lit |= 1 << n
-            lit &= demand.enabled & ~self.protection.failed
+            lit = _pulsing(demand.duties) & demand.enabled & ~self.protection.failed
         if not (demand and lit):
             if self.point:
                 self._dark_since = now
-            self.point = None
+            self.point = self._output = None
             sleeps_at = self._dark_since + self.behaviour.sleep_after
             if demand and now < sleeps_at:
                 return sleeps_at
@@ -256,11 +260,22 @@ class Chip(ABC):
             )
             return math.inf
 
-        wait = self.power.variation.soft_start_wait * self.behaviour.soft_start_waits
-        share = self._soft_start.share(now, wait * (1 - max(demand.duties)) / demand.frequency)
+        if not self._soft_start.is_over:
+            wait = self.power.variation.soft_start_wait if self.behaviour.soft_start_waits else 0
+            self._soft_start.step(now, wait * (1 - max(demand.duties)) / demand.frequency)
         peak = demand.peak * self.protection.derating
-        self.point = self.power.solve(peak, lit, self.inputs.vin, demand.switching, share)
+        self.point = self.power.solve(
+            peak, lit, self.inputs.vin, demand.switching, self._soft_start.share
+        )
         self.vout = self.point.vout
+        self._output = output_of(
+            self.point,
+            demand.enabled & ~self.protection.failed,
+            demand.duties,
+            demand.frequency,
+            demand.phase,
+            self.power.variation.edge_loss,
+        )
         return self._soft_start.due
 
     def _time_constant(self) -> float:
@@ -274,18 +289,11 @@ class Chip(ABC):
 
     def snapshot(self) -> tuple[Channel, ...]:
         """Work out `channels`."""
-        channels = [Channel()] * self.board.part.channels
-        demand, point = self._demand, self.point
-        if demand and point:
-            mask = demand.enabled & ~self.protection.failed
-            working = [n for n in range(len(channels)) if mask >> n & 1]
-            phase = 255 // len(working) / 255 if demand.phase == EQUAL else demand.phase
-            lost = self.power.variation.edge_loss * demand.frequency
-            for place, n in enumerate(working):
-                if peak := point.currents[n] * 1000:
-                    duty = demand.duties[n]
-                    duty -= min(lost, duty / 2) if duty < 1 else 0
-                    channels[n] = Channel(
-                        peak * duty, peak, duty, demand.frequency, place * phase % 1
-                    )
-        return tuple(channels)
+        return self._output.channels if self._output else (Channel(),) * self.board.part.channels
+
+
+def _pulsing(duties: tuple[float, ...]) -> int:
+    """The mask of the channels whose duty is above 0."""
+    if all(duties):
+        return (1 << len(duties)) - 1
+    return sum(1 << n for n, duty in enumerate(duties) if duty)

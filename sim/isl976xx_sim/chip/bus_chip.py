@@ -3,8 +3,9 @@
 import math
 
 from isl976xx_boards import Board
-from isl976xx_sim.chip.base import EQUAL, Chip, Demand
+from isl976xx_sim.chip.base import Chip, Demand
 from isl976xx_sim.chip.behaviour import duty_range
+from isl976xx_sim.chip.channel import EQUAL
 from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.pwm_chip import PwmInput
 from isl976xx_sim.chip.variation import Variation
@@ -96,7 +97,10 @@ class BusChip(Chip):
             self.registers[register] = value & self.behaviour.registers[register].bits
         if register in (OUTPUTS, PHASE):
             self._check_span()
-        self.update()
+        if register == CONTROL:  # the mode decides whether a low PWM pin shuts the chip down
+            self.update()
+        else:
+            self.follow_demand()
 
     def load(self, register: int) -> int:
         """Read a register."""

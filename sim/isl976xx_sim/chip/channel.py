@@ -1,8 +1,13 @@
 """What one LED channel is doing, and the waveform that follows from it."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
+
+from isl976xx_sim.chip.power import OperatingPoint
+
+EQUAL = -1.0  # as a phase: spread the working channels over the period
 
 
 class Channel(NamedTuple):
@@ -13,6 +18,35 @@ class Channel(NamedTuple):
     duty: float = 0.0
     frequency: float = 0.0
     delay: float = 0.0
+
+
+class Output(NamedTuple):
+    """What all the channels of a chip are doing, and the mean watts that this puts in its die."""
+
+    channels: tuple[Channel, ...]
+    watts: float
+
+
+@functools.lru_cache(maxsize=1024)  # firmware goes through the same few hundred levels
+def output_of(
+    point: OperatingPoint,
+    working: int,
+    duties: tuple[float, ...],
+    hertz: float,
+    phase: float,
+    edge_loss: float,
+) -> Output:
+    """An operating point under PWM. The channels in the mask `working` take their turns."""
+    channels, watts = [Channel()] * len(duties), point.switch_watts * max(duties)
+    numbers = [n for n in range(len(duties)) if working >> n & 1]
+    phase = 255 // len(numbers) / 255 if phase == EQUAL else phase
+    for place, n in enumerate(numbers):
+        if peak := point.currents[n] * 1000:
+            duty = duties[n]
+            watts += duty * point.currents[n] * point.pins[n]
+            duty -= min(edge_loss * hertz, duty / 2) if duty < 1 else 0
+            channels[n] = Channel(peak * duty, peak, duty, hertz, place * phase % 1)
+    return Output(tuple(channels), watts)
 
 
 def on_time(channel: Channel, start: float, end: float) -> float:

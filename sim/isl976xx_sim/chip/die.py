@@ -3,6 +3,7 @@
 import math
 
 TIME_CONSTANT = 1.0  # seconds; an estimate, since no datasheet gives one
+_COOL = 100.0  # °C: no part has a threshold below this
 
 
 class Die:
@@ -28,7 +29,7 @@ class Die:
     def next_crossing(self, now: float, levels: tuple[float, ...]) -> float:
         """A time just after the die next passes one of the levels, or infinity."""
         soonest = math.inf
-        if self.forced is None:
+        if self.forced is None and (self._start >= _COOL or self._goal >= _COOL):
             present = self._true(now)
             for level in levels:
                 if present <= level < self._goal or self._goal < level <= present:

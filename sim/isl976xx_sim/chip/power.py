@@ -1,7 +1,7 @@
 """The LED strings and the boost converter, averaged: where they settle for a given demand."""
 
+import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,7 +22,22 @@ class String:
     zener_volts: float = 0.0
 
 
-class OperatingPoint(NamedTuple):
+class Sink(NamedTuple):
+    """A channel's target in amperes, and the two VOUTs between which its current rises to that."""
+
+    target: float = 0.0
+    knee: float = math.inf  # its string starts to conduct
+    full: float = math.inf  # it carries the target, with the headroom to spare
+
+    def current(self, vout: float) -> float:
+        """Amperes at this VOUT."""
+        if vout <= self.knee:
+            return 0.0
+        return self.target * min(1.0, (vout - self.knee) / (self.full - self.knee))
+
+
+@dataclass(frozen=True, eq=False)
+class OperatingPoint:
     """The state while the lit channels conduct. The tuples have an entry for each channel."""
 
     vout: float
@@ -31,6 +46,7 @@ class OperatingPoint(NamedTuple):
     pins: tuple[float, ...]  # volts across each current sink
     cycle: boost.Cycle
     losses: boost.Losses
+    switch_watts: float  # those in the die: none, if the switch is outside the chip
     at_ovp: bool
     sagging: bool  # the boost is at its limit of duty or current
 
@@ -38,6 +54,21 @@ class OperatingPoint(NamedTuple):
         """The mask of the lit channels that carry at least that share of their target."""
         pairs = enumerate(zip(self.currents, self.targets, strict=True))
         return sum(1 << n for n, (current, target) in pairs if current >= target * share > 0)
+
+    @functools.cached_property
+    def lit(self) -> int:
+        """The mask of the channels that are switched on."""
+        return sum(1 << n for n, target in enumerate(self.targets) if target)
+
+    @functools.cached_property
+    def is_regulated(self) -> bool:
+        """Whether every channel carries its target."""
+        return self.currents == self.targets
+
+    @functools.cached_property
+    def highest_pin(self) -> float:
+        """The most volts across a sink."""
+        return max(self.pins)
 
 
 class PowerStage:
@@ -48,7 +79,7 @@ class PowerStage:
         self.variation = variation
         self.strings = [String() for _ in range(board.strings)]
         self.output_shorted = False
-        self._known: dict[tuple[float, int, float, Switching, float], OperatingPoint] = {}
+        self._known: dict[tuple[float, ...], OperatingPoint] = {}
 
     def changed(self) -> None:
         """Call after a change to the strings or the variation."""
@@ -58,12 +89,12 @@ class PowerStage:
         self, peak: float, lit: int, vin: float, switching: Switching, soft_start: float
     ) -> OperatingPoint:
         """The operating point for a peak current on the channels in the mask `lit`."""
-        key = (peak, lit, vin, switching, soft_start)
+        key = (peak, lit, vin, switching.frequency.typical, soft_start)
         point = self._known.get(key)
         if point is None:
             if len(self._known) >= 512:
                 self._known.clear()
-            point = self._known[key] = self._solve(*key)
+            point = self._known[key] = self._solve(peak, lit, vin, switching, soft_start)
         return point
 
     def switch_node(self, point: OperatingPoint, vin: float, switching: Switching) -> SwitchNode:
@@ -91,42 +122,40 @@ class PowerStage:
             for n, gain in enumerate(variation.channel_gains[: board.part.channels])
         )
         headroom = board.part.headroom.typical * variation.headroom
-        # For each lit channel: the VOUT at which its string starts to conduct, and at which it
-        # carries its target with the headroom to spare.
-        ranges = {
-            n: self._range(n, peak, targets, headroom) for n in range(len(targets)) if targets[n]
-        }
-
-        def currents(vout: float) -> tuple[float, ...]:
-            result = [0.0] * len(targets)
-            for n, (knee, full) in ranges.items():
-                if vout > knee:
-                    result[n] = targets[n] * min(1.0, (vout - knee) / (full - knee))
-            return tuple(result)
-
+        sinks = tuple(
+            Sink(target, *self._range(n, peak, targets, headroom)) if target else Sink()
+            for n, target in enumerate(targets)
+        )
         ovp = board.ovp.typical * variation.ovp
-        need = max(full for _, full in ranges.values())
+        need = max(sink.full for sink in sinks if sink.target)
         goal = min(max(need, board.part.ovp_window.low * ovp), ovp)
-        limit = board.switch_limit.typical * variation.switch_limit * soft_start
-        stage = corners.stage(board, switching.frequency.typical * variation.switching)
-        own = board.part.quiescent.typical if board.bootstrap else 0.0
-
-        def cycle(vout: float) -> boost.Cycle:
-            return boost.cycle(stage, vin, vout, sum(currents(vout)) + own)
-
-        def overloaded(vout: float) -> bool:
-            period = cycle(vout)
-            return period.peak > limit or period.duty > switching.duty.high
-
-        vout = _highest(vin - boost.DIODE, goal, overloaded)
-        period = cycle(vout)
-        flowing = currents(vout)
-        pins = [0.0] * len(targets)
-        for n, (_, full) in ranges.items():
-            pins[n] = max(0.0, vout - full) + headroom * flowing[n] / targets[n]
-        losses = boost.losses(stage, period, vout, sum(flowing) + own)
-        at_ovp, sagging = need > ovp <= vout, vout < goal
-        return OperatingPoint(vout, targets, flowing, tuple(pins), period, losses, at_ovp, sagging)
+        converter = _Converter(
+            stage=corners.stage(board, switching.frequency.typical * variation.switching),
+            vin=vin,
+            own_load=board.part.quiescent.typical if board.bootstrap else 0.0,
+            most_current=board.switch_limit.typical * variation.switch_limit * soft_start,
+            most_duty=switching.duty.high,
+        )
+        vout = _settle(converter, sinks, goal)
+        currents = tuple(sink.current(vout) for sink in sinks)
+        pins = tuple(
+            max(0.0, vout - sink.full) + headroom * current / sink.target if sink.target else 0.0
+            for sink, current in zip(sinks, currents, strict=True)
+        )
+        load = sum(currents) + converter.own_load
+        cycle = boost.cycle(converter.stage, vin, vout, load)
+        losses = boost.losses(converter.stage, cycle, vout, load)
+        return OperatingPoint(
+            vout=vout,
+            targets=targets,
+            currents=currents,
+            pins=pins,
+            cycle=cycle,
+            losses=losses,
+            switch_watts=losses.switch if board.part.switch_resistance else 0.0,
+            at_ovp=need > ovp and vout >= ovp,
+            sagging=vout < goal,
+        )
 
     def _sunk(self, peak: float) -> float:
         """What a sink makes of the current that it is asked for, before its gain."""
@@ -150,12 +179,27 @@ class PowerStage:
         return knee, knee + volts * _RESISTIVE * share + headroom
 
 
-def _highest(rest: float, goal: float, overloaded: Callable[[float], bool]) -> float:
-    """The nearest VOUT to `goal` that the boost can hold. It cannot go below `rest`."""
-    if goal <= rest or not overloaded(goal):
-        return max(goal, rest)
-    low, high = rest, goal
+class _Converter(NamedTuple):
+    stage: boost.Stage
+    vin: float
+    own_load: float  # amperes that a bootstrapped chip takes from VOUT
+    most_current: float
+    most_duty: float
+
+
+@functools.lru_cache(maxsize=4096)  # a run's references and its diagnosis ask the same many times
+def _settle(converter: _Converter, sinks: tuple[Sink, ...], goal: float) -> float:
+    """The nearest VOUT to `goal` that the boost can hold. It cannot go below its supply."""
+
+    def is_overloaded(vout: float) -> bool:
+        load = sum([sink.current(vout) for sink in sinks]) + converter.own_load
+        cycle = boost.cycle(converter.stage, converter.vin, vout, load)
+        return cycle.peak > converter.most_current or cycle.duty > converter.most_duty
+
+    low, high = converter.vin - boost.DIODE, goal
+    if high <= low or not is_overloaded(high):
+        return max(low, high)
     while high - low > 1e-5:
         middle = (low + high) / 2
-        low, high = (low, middle) if overloaded(middle) else (middle, high)
+        low, high = (low, middle) if is_overloaded(middle) else (middle, high)
     return low

@@ -63,9 +63,10 @@ class Protection:
         self, now: float, point: OperatingPoint | None, threshold: float, timeout: float
     ) -> None:
         """Start the time-out of each channel that looks bad, and drop it for the others."""
-        if point and self._behaviour.good_can_starve:
+        if point and point.lit & ~self._good and self._behaviour.good_can_starve:
             self._good |= point.reaching(self._behaviour.good_from)
-        suspects = self._suspects(point, threshold) if point else {}
+        is_sound = not point or (point.is_regulated and point.highest_pin <= threshold)
+        suspects = self._suspects(point, threshold) if point and not is_sound else {}
         if suspects or self._since:
             quick = self._behaviour.warm_timeouts if self._warm else {}
             self._since = {channel: self._since.get(channel, now) for channel in suspects}
@@ -83,7 +84,7 @@ class Protection:
 
     def _suspects(self, point: OperatingPoint, threshold: float) -> dict[int, str]:
         behaviour = self._behaviour
-        if point.currents != point.targets:
+        if not point.is_regulated:
             # VOUT is not in regulation, so a high voltage on the good channels means nothing.
             strict = point.at_ovp or self._warm
             pairs = enumerate(zip(point.currents, point.targets, strict=True))
@@ -95,8 +96,6 @@ class Protection:
             }
             if weak or not point.at_ovp:
                 return weak
-        if max(point.pins) <= threshold:
-            return {}
         lit = [pin for pin in point.pins if pin]
         floor = min(lit) if behaviour.short_above_lowest and len(lit) > 1 else 0
         return {n: "short" for n, pin in enumerate(point.pins) if pin - floor > threshold}

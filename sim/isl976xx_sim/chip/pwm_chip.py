@@ -1,8 +1,9 @@
 """A chip that is dimmed by its PWM pin: the ISL97676, and the two parts that can be strapped."""
 
 from isl976xx_boards import Board
-from isl976xx_sim.chip.base import EQUAL, Chip, Demand
+from isl976xx_sim.chip.base import Chip, Demand
 from isl976xx_sim.chip.behaviour import duty_range
+from isl976xx_sim.chip.channel import EQUAL
 from isl976xx_sim.chip.pins import Inputs
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.time.clock import Clock

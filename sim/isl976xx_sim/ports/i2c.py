@@ -49,6 +49,10 @@ class I2CBus:
             byte &= target.read()
         return byte
 
+    def read_bytes(self, count: int) -> bytes:
+        """So many of them."""
+        return bytes([self.read() for _ in range(count)]) if count else b""
+
     def explain_nack(self, address: int) -> str:
         """The text of a NACK's error."""
         if self.addresses is None or address in self.addresses:
@@ -62,7 +66,7 @@ class I2CBus:
         """Write `out`, then read `count` bytes. None stands for a NACK."""
         if not self.start(address, hertz) or not all(map(self.write, out)):
             return None
-        return bytes([self.read() for _ in range(count)]) if count else b""
+        return self.read_bytes(count)
 
 
 class I2CMethods(Port, ABC):
@@ -152,7 +156,7 @@ class I2CPort(I2CMethods):
             sent = out[: max(0, self._nacked_byte - 1)] if cut else out
             acknowledged = 0 if cut and not self._nacked_byte else self._send(address, sent)
             whole = acknowledged > len(out)
-            data = bytes([self.bus.read() for _ in range(count)]) if whole else None
+            data = self.bus.read_bytes(count) if whole else None
             for watcher in self.watchers:
                 watcher(address, out, data)
             length = 1 + len(out) + count + (1 if out and count else 0)

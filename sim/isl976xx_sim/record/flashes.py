@@ -1,15 +1,16 @@
 """Finds flashes: light that is briefly above the level both before and after it."""
 
-import functools
+import copy
 import math
 from bisect import bisect
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
 from isl976xx_sim.chip.base import Chip
+from isl976xx_sim.chip.channel import Channel
 from isl976xx_sim.circuit import Simulation, circuit_of
 
 # The briefer a peak is, the less it need stand out: by 100% for 250 ms, or by 10% for 25 ms.
@@ -85,25 +86,52 @@ class _History:
         return levels[bisect(levels, levels[-1].ended - _SOFT_START, key=attrgetter("ended"))]
 
 
+class _ChipWatch:
+    """Most chips' channels carry the same current, and share one history until they differ."""
+
+    def __init__(self, chip: Chip, first: int, found: Callable[[Flash], None]) -> None:
+        self._chip, self._first, self._found = chip, first, found
+        faintest = _FAINTEST * chip.full_current * 1000
+        self._histories = {
+            numbers: _History(chip.channels[numbers[0]].current, faintest)
+            for numbers in _alike(chip.channels, range(len(chip.channels)))
+        }
+
+    def look(self) -> None:
+        channels, flashes = self._chip.channels, []
+        if len(self._histories) < len(channels) and channels[1:] != channels[:-1]:
+            self._part(channels)
+        for numbers, history in self._histories.items():
+            current = channels[numbers[0]].current
+            if current != history.current and (
+                flash := history.change(self._chip.clock.now, current)
+            ):
+                flashes.append(flash._replace(channels=numbers))
+        if flashes:
+            brightest = max(flashes, key=attrgetter("peak"))
+            lit = sorted(self._first + n for flash in flashes for n in flash.channels)
+            self._found(brightest._replace(channels=tuple(lit)))
+
+    def _part(self, channels: Sequence[Channel]) -> None:
+        """Channels that have just stopped being alike go on with a copy of their history."""
+        for numbers in list(self._histories):
+            if len(groups := _alike(channels, numbers)) > 1:
+                history = self._histories.pop(numbers)
+                self._histories |= {group: copy.deepcopy(history) for group in groups}
+
+
+def _alike(channels: Sequence[Channel], numbers: Iterable[int]) -> list[tuple[int, ...]]:
+    """These channels, in groups of equal current."""
+    groups: dict[float, tuple[int, ...]] = {}
+    for n in numbers:
+        groups[channels[n].current] = (*groups.get(channels[n].current, ()), n)
+    return list(groups.values())
+
+
 def watch_for_flashes(sim: Simulation, found: Callable[[Flash], None]) -> None:
     """From now on, call `found` as each flash ends, once for all the channels of a chip."""
-    circuit = circuit_of(sim)
-
-    def look(chip: Chip, first: int, histories: list[_History]) -> None:
-        flashes = {}
-        for n, (channel, history) in enumerate(zip(chip.channels, histories, strict=True), first):
-            if channel.current != history.current and (
-                flash := history.change(circuit.clock.now, channel.current)
-            ):
-                flashes[n] = flash
-        if flashes:
-            brightest = max(flashes.values(), key=lambda flash: flash.peak)
-            found(brightest._replace(channels=tuple(flashes)))
-
-    for index, chip in enumerate(circuit.chips):
-        faintest = _FAINTEST * chip.full_current * 1000
-        histories = [_History(channel.current, faintest) for channel in chip.channels]
-        chip.watchers.append(functools.partial(look, chip, index * len(histories), histories))
+    for index, chip in enumerate(circuit_of(sim).chips):
+        chip.watchers.append(_ChipWatch(chip, index * len(chip.channels), found).look)
 
 
 class FlashList:

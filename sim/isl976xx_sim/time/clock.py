@@ -38,7 +38,7 @@ class Clock(Timebase):
         """Let time pass, in which other threads and timer callbacks take their turns."""
         if self.scheduler:
             self.scheduler.wait(_duration(seconds))
-        else:
+        elif seconds or self.next_event <= self.now:
             self.advance(seconds)
 
     def violate(self, rule: str, message: str) -> None:

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_sim.chip.base import EQUAL, Demand
+from isl976xx_sim.chip.base import Demand
 from isl976xx_sim.chip.bus_chip import BRT, BRTDC, CONFIG, CONTROL, IDENTITY, OUTPUTS, STATUS
-from isl976xx_sim.chip.channel import Channel
+from isl976xx_sim.chip.channel import EQUAL, Channel
 from isl976xx_sim.chip.parts import behaviour_of
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.simulator import Simulator

@@ -19,14 +19,21 @@ class Wires(Protocol):
     def edge(self, time: float, levels: int) -> None:
         """A pin has changed."""
 
+    def clock_byte(self, start: float, period: float, byte: int) -> int | None:
+        """Take a byte's edges at once, and return the byte on the wire; or else return None."""
+        return None
+
     def sense(self, time: float, levels: int) -> int:
         """The levels, as the other end leaves them."""
+        return levels
 
     def fights(self) -> bool:
         """Whether it drives AD2 low, with no resistor in between."""
+        return False
 
     def rest(self) -> None:
         """No more edges are coming for now."""
+        return None
 
 
 class Header:
@@ -97,6 +104,20 @@ class Header:
                     action(bool(levels & mask))
         if self.watcher:
             self.watcher(time, self.sense(time))
+
+    def clock_byte(self, start: float, period: float, byte: int, outputs: int) -> int | None:
+        """Eight clocks from `start`, with this byte on AD1. Returns what AD2 sees meanwhile.
+
+        Where the single edges could matter, it does nothing and returns None.
+        """
+        both = CLOCK | DATA_OUT
+        is_sound = self.joined and not self.grounded and outputs & self._pulls & both == both
+        if self.watcher or not is_sound:
+            return None
+        seen = self.wires.clock_byte(start, period, byte)
+        if seen is not None:
+            self.levels = self.levels & ~DATA_OUT | (DATA_OUT if byte & 1 else 0)
+        return seen
 
     def sense(self, time: float) -> int:
         """The level of every pin."""

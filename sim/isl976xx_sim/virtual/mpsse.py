@@ -7,6 +7,7 @@ from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT, Header
 _OUT_FALLING, _BITS, _IN_FALLING, _LSB_FIRST, _WRITES, _READS = (1 << n for n in range(6))
 _ARGUMENTS = {0x80: 2, 0x82: 2, 0x86: 2, 0x8F: 2, 0x9E: 2}
 _CLOCK_COMMANDS = (0x86, 0x8A, 0x8B)
+_I2C_BYTES = (_WRITES | _OUT_FALLING, _READS)  # the opcodes that pyftdi clocks them with
 _SOON = 100e-6  # less than any USB transfer takes
 _NO_EFFECT = (0x85, 0x96, 0x97)  # loopback off, and adaptive clocking, which nothing here holds
 _COMMAND_TIME = 0.5e-6  # pyftdi's figure for one "set bits"
@@ -70,8 +71,12 @@ class MPSSE:
             if opcode in _CLOCK_COMMANDS and self.time > now + _SOON:
                 self.resume_at = self.time
                 break
-            self._command(opcode, data[at + 1 : at + 1 + size])
-            at += 1 + size
+            command = data[at : at + 1 + size]
+            self._command(opcode, command[1:])
+            at += len(command)
+            while opcode == 0x80 and not self._ahead and data.startswith(command, at):
+                self.time += _COMMAND_TIME  # a repeat only lets time pass, which is its purpose
+                at += len(command)
         self._pending = data[at:]
         self._header.rest()
 
@@ -125,6 +130,22 @@ class MPSSE:
         self._out = out
         self._header.drive(time, out, self._direction & ~(out & self._open_drain))
 
+    def _whole_byte(self, opcode: int, byte: int, half: float) -> bool:
+        """Clock an I²C byte in one step, if the header says that this makes no difference."""
+        if opcode not in _I2C_BYTES or not self._three_phase or self._out & CLOCK:
+            return False
+        if opcode & _READS:
+            byte = 0xFF if self._out & DATA_OUT else 0
+        seen = self._header.clock_byte(self.time, 3 * half, byte, self._direction)
+        if seen is None:
+            return False
+        out = self._out & ~DATA_OUT | (DATA_OUT if byte & 1 else 0)
+        self._set(out, self.time + 23 * half)
+        self.time += 24 * half
+        if opcode & _READS:
+            self._reply(seen)
+        return True
+
     def _shift(self, opcode: int, byte: int, count: int) -> None:
         half = (self._divisor + 1) / self._base / 2
         period = half * (3 if self._three_phase else 2)
@@ -132,6 +153,8 @@ class MPSSE:
         steady = byte == (0xFF if self._out & DATA_OUT else 0)
         if steady and not (reads or header.clocked):
             self.time += count * period
+            return
+        if count == 8 and self._whole_byte(opcode, byte, half):
             return
         idles_high = bool(self._out & CLOCK)
         writes_early = self._three_phase or bool(opcode & _OUT_FALLING) != idles_high

@@ -9,13 +9,13 @@ from isl976xx_sim.chip.chain import Chain
 from isl976xx_sim.chip.pins import Pin
 from isl976xx_sim.ports.i2c import I2CBus
 from isl976xx_sim.time.clock import Clock
-from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT
+from isl976xx_sim.virtual.header import CLOCK, DATA_IN, DATA_OUT, SELECT, Wires
 
 _HELD = 1e-3  # the chip hears of lines that rest low for this long
 _HOLD = 40e-9  # FN7953, tHOLD
 
 
-class I2CWires:
+class I2CWires(Wires):
     """SCL on AD0, and SDA on AD1. `pins` are a chip's SDA and SCL, if it watches their levels."""
 
     clocked = joined = True
@@ -50,6 +50,17 @@ class I2CWires:
             self._byte = self._count = 0
             self._period = math.inf
         self._scl, self._sda = scl, sda
+
+    def clock_byte(self, start: float, period: float, byte: int) -> int | None:
+        sending = self._state == "sending"
+        if self._state == "idle" or self._count or self._held_low or not self.pulled_up:
+            return None
+        seen = byte & self._byte if sending else byte
+        self._byte = self._byte if sending else byte
+        self._count, self._period, self._sda = 8, min(self._period, period), bool(byte & 1)
+        self._rose, self._changed = start + period * 22 / 3, start + period * 23 / 3
+        self._falling(self._changed)
+        return seen
 
     def sense(self, time: float, levels: int) -> int:
         if not self.pulled_up and time - self._changed < 2.5e-6:
@@ -97,7 +108,7 @@ class I2CWires:
         self._holding = sending and not self._byte >> 7 - self._count & 1
 
 
-class SPIWires:
+class SPIWires(Wires):
     """CLK on AD0, SDI on AD1, /CS on AD3 and, with `loopback`, the last SDO on AD2."""
 
     clocked, joined = True, False
@@ -136,11 +147,8 @@ class SPIWires:
         drives_low = self._chain.chips[0].supervisor.awake and not self._chain.sdo
         return self._loopback and drives_low and not self.series_resistor
 
-    def rest(self) -> None:
-        """Nothing depends on it."""
 
-
-class PWMWire:
+class PWMWire(Wires):
     """A PWM pin on AD1. Edges become a duty and a frequency after two equal periods.
 
     The engine runs ahead of the host, so what it does is queued on the clock.
@@ -173,12 +181,6 @@ class PWMWire:
         self._high = high
         self._period = period if high else self._period
         self._rose, self._fell = (time, self._fell) if high else (self._rose, time)
-
-    def sense(self, time: float, levels: int) -> int:
-        return levels
-
-    def fights(self) -> bool:
-        return False
 
     def rest(self) -> None:
         last = max(self._rose, self._fell)

@@ -60,7 +60,9 @@ class Analyser:
         setup = self.setup
         with self._captured(seconds, meanwhile) as path:
             glitch = _CHATTER / setup.samplerate
-            capture = measure_capture(path, active_low=setup.active_low, glitch=glitch)
+            capture = measure_capture(
+                path, active_low=setup.active_low, glitch=glitch, _only=probes
+            )
         if missing := [probe for probe in probes if probe not in capture.signals]:
             raise self._failure(f"it lacks {missing}")
         if capture.duration < 0.99 * seconds:

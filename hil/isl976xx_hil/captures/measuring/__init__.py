@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -59,6 +60,7 @@ def measure_capture(
     threshold: float | None = None,
     time_unit: str | None = None,
     samplerate: float | None = None,
+    _only: Collection[str] | None = None,
 ) -> Capture:
     """Measure a .sr, VCD or CSV file. One that cannot be used raises `FileError`.
 
@@ -71,18 +73,19 @@ def measure_capture(
     if not 0 <= glitch < math.inf:
         raise InputError("glitch must be 0 or more seconds")
     trace = open_trace(path, Hints(threshold=threshold, time_unit=time_unit, samplerate=samplerate))
-    edges = [Edges("0" if active_low else "1", glitch, trace.sample) for _ in trace.names]
+    indexes = {name: n for name, n in trace.indexes.items() if _only is None or name in _only}
+    edges = {n: Edges("0" if active_low else "1", glitch, trace.sample) for n in indexes.values()}
     start = end = math.inf
-    for end, index, level in trace.changes(range(len(edges))):
+    for end, index, level in trace.changes(edges):
         if end < start:
             start = end
-        if index >= 0:
+        if index in edges:
             edges[index].change(end, level)
-    stretches = [each.finish(end) for each in edges]
+    stretches = {n: each.finish(end) for n, each in edges.items()}
     return Capture(
         end - start,
-        {name: _signal(edges[n], end - start, stretches[n]) for name, n in trace.indexes.items()},
-        {name: stretches[n] for name, n in trace.indexes.items()},
+        {name: _signal(edges[n], end - start, stretches[n]) for name, n in indexes.items()},
+        {name: stretches[n] for name, n in indexes.items()},
         tuple(trace.notes),
     )
 
