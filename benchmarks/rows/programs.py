@@ -31,15 +31,15 @@ def rows() -> Iterator[Row]:
         path.write_text(_PROGRAM)
         run = ["sim", "run", str(path), "--seconds"]
 
-        def as_a_command() -> None:
-            command = [sys.executable, "-m", "isl976xx_hil", *run, "60"]
+        def as_a_command(seconds: str) -> None:
+            command = [sys.executable, "-m", "isl976xx_hil", *run, seconds]
             subprocess.run(command, check=True, capture_output=True)
 
         def memory(seconds: int) -> float:
             with contextlib.redirect_stdout(io.StringIO()):
                 return peak_memory(lambda: main([*run, str(seconds)]))
 
-        minute = race(as_a_command, rounds=3)[0] / 1e6
-        yield Row("sim run of a minute at 50 Hz, start-up included / goal", minute, 1, "s", 1)
+        minute, start = race(lambda: as_a_command("60"), lambda: as_a_command("0.1"), rounds=5)
+        yield Row("sim run of a minute at 50 Hz / of 0.1 s", minute / 1e6, start / 1e6, "s", 2)
         memory(1)  # loads the modules
         yield Row("sim run's memory over 1,000 s / 100 s", memory(1000), memory(100), "kB", 1.2)

@@ -18,8 +18,12 @@ def rows() -> Iterator[Row]:
         for n in range(count):
             light.pwm_level = light.dc_level = n % 256
 
-    wire = 29 / 400e3 * 1e6  # three bytes with their ACKs, a start and a stop
-    yield Row("simulated write / a 400 kHz bus", race(lambda: writes(500))[0] / 1000, wire, "µs", 1)
+    def reads(count: int) -> None:
+        for _ in range(count):
+            light.read_register(0), light.read_register(7)
+
+    written, read = race(lambda: writes(500), lambda: reads(500))
+    yield Row("simulated write / simulated read", written / 1000, read / 1000, "µs", 5)
     hour, second = race(lambda: sim.advance(3600), lambda: sim.advance(1), rounds=2000)
     yield Row("idle hour / idle second", hour, second, "µs", 1.5)
     long, short = peak_memory(lambda: writes(50_000)), peak_memory(lambda: writes(5_000))

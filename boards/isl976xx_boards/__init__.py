@@ -3,7 +3,8 @@
 from isl976xx_boards.board import Board, Layout
 from isl976xx_boards.board_file import bundled_boards, load_board
 from isl976xx_boards.designer import DesignError, design_board
-from isl976xx_boards.part import Figure, Part, Question
+from isl976xx_boards.figure import Figure
+from isl976xx_boards.part import Part, Question
 from isl976xx_boards.parts import PARTS, find_part
 from isl976xx_boards.rule import Rule
 from isl976xx_boards.rules import check_board

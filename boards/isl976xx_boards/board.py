@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from isl976xx_boards.errors import InputError
-from isl976xx_boards.part import Figure, Part, Question, Strapping, Switching, exact
+from isl976xx_boards.figure import Figure, exact
+from isl976xx_boards.part import Part, Question, Strapping, Switching
 
 _IDLE_DIODE = 0.2  # volts across the Schottky diode at the chip's own current; an estimate
 _DARK_LED = 0.7  # the share of its voltage that an LED keeps at a pin's leakage; an estimate
@@ -134,10 +135,13 @@ class Board:
 
     def full_current(self, resistor: str = "rset") -> Figure:
         """The peak current of a channel, averaged over the channels."""
+        return _over(self._current_times_ohms, self.components[resistor], self.resistor_tolerance)
+
+    @cached_property
+    def _current_times_ohms(self) -> Figure:
         constant, accuracy = self.part.current_constant, self.part.accuracy
         source = f"{constant.source}; {accuracy.source.removeprefix(f'{self.part.datasheet}, ')}"
-        figure = accuracy.times(constant.typical)._replace(source=source)
-        return _over(figure, self.components[resistor], self.resistor_tolerance)
+        return accuracy.times(constant.typical)._replace(source=source)
 
     @cached_property
     def greatest_current(self) -> Figure:
@@ -261,8 +265,5 @@ class Board:
 
 
 def _over(figure: Figure, value: float, tolerance: float) -> Figure:
-    return figure._replace(
-        low=figure.low / (value * (1 + tolerance)),
-        typical=figure.typical / value,
-        high=figure.high / (value * (1 - tolerance)),
-    )
+    low, high = figure.low / (value * (1 + tolerance)), figure.high / (value * (1 - tolerance))
+    return type(figure)(low, figure.typical / value, high, figure.source)

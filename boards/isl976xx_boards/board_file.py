@@ -97,7 +97,9 @@ def board_from(file: Table) -> Board:
     strapping = part.strapping(straps, {q.name: q.readings[0] for q in part.questions})
     own_frequency = not (vsync or strapping.dimming == "direct" or strapping.control == "reserved")
 
-    table = file.table("firmware").only(*(["switching_frequency"] * (strapping.control == "i2c")))
+    table = file.table("firmware").only(
+        *(["switching_frequency"] if strapping.control == "i2c" else [])
+    )
     boost = table.quantity("switching_frequency", Range("Hz", 6e5, 1.2e6), 0)
     if boost not in (0, 6e5, 1.2e6):
         table.fail("switching_frequency", "expected 600 kHz or 1.2 MHz")

@@ -89,7 +89,8 @@ def _corner(
     """`current` is a channel's, and `capacitance` a share of COUT."""
     cout = board.components["cout"] * capacitance
     esr = board.components.get("cout_esr", COUT_ESR)
-    load = current * len(board.fitted) + board.part.quiescent.high * board.bootstrap
+    load = current * len(board.fitted)
+    load += board.part.quiescent.high if board.bootstrap else 0
     cycle = boost.cycle(boost_stage, vin, vout, load)
     ripple = boost.output_ripple(cycle, load, cout, esr, boost_stage.frequency)
     return Corner(vin, vout, load, cycle, ripple, boost_stage)

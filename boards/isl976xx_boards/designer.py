@@ -270,8 +270,8 @@ def _remarks(board: Board, request: Request) -> Iterator[str]:
     """What the user did not ask for, and must know to build the board."""
     part = board.part
     if board.ganged > 1:
-        count = f", so the board has {board.strings} and not {part.channels}" * (
-            not request.strings
+        count = (
+            "" if request.strings else f", so the board has {board.strings} and not {part.channels}"
         )
         yield f"each string needs {board.ganged} channels joined together{count}"
     if board.switching_in_use != board.switching[0]:

@@ -1,71 +1,12 @@
-"""The shape of a datasheet's figures. Everything is in volts, amperes, seconds and hertz."""
+"""All that the design rules, the simulator and the harness know of a part."""
 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple
 
-
-class Figure(NamedTuple):
-    """A minimum, a typical value and a maximum, and where they are from."""
-
-    low: float
-    typical: float
-    high: float
-    source: str
-
-    @property
-    def guaranteed(self) -> bool:
-        """Whether the datasheet guarantees both limits. If not, this project assumes them."""
-        return False
-
-    def times(self, factor: float) -> Self:
-        """The same figure, scaled."""
-        return self._replace(
-            low=self.low * factor, typical=self.typical * factor, high=self.high * factor
-        )
-
-
-class Guaranteed(Figure):
-    """A figure whose limits the datasheet guarantees."""
-
-    __slots__ = ()
-
-    @property
-    def guaranteed(self) -> bool:
-        """Always true."""
-        return True
-
-
-def exact(value: float, source: str) -> Figure:
-    """A single value that the datasheet states: a constant or a limit."""
-    return Guaranteed(value, value, value, source)
-
-
-def span(low: float, high: float, source: str) -> Figure:
-    """A guaranteed range with no typical value. Its middle stands in for one."""
-    return Guaranteed(low, (low + high) / 2, high, source)
-
-
-def typical(value: float, source: str) -> Figure:
-    """A single value that the datasheet gives as typical, and so does not guarantee."""
-    return estimate(value, f"{source}; typical only")
-
-
-def estimate(value: float, source: str) -> Figure:
-    """A single value that is this project's own."""
-    return Figure(value, value, value, source)
-
-
-def fitted(value: float, source: str) -> Figure:
-    """A constant that was chosen to make the model agree with the figures of `source`."""
-    return estimate(value, f"fitted to {source}")
-
-
-def assumed(typical: float, share: float, source: str) -> Figure:
-    """A typical value for which the datasheet gives no limits."""
-    source = f"{source}; typical only, ±{share:.0%} assumed"
-    return Figure(typical * (1 - share), typical, typical * (1 + share), source)
+from isl976xx_boards.application import Application
+from isl976xx_boards.figure import Figure, fitted, typical
 
 
 class Rating(NamedTuple):
@@ -127,7 +68,9 @@ class Part:
     name: str
     datasheet: str
     obsolete: bool = False  # its datasheet is stamped so
-    channels: int
+    channels: int  # six at most
+    channel_pin: str = "CH"  # the datasheet's name for them,
+    first_pin: int = 0  # and its number for channel 0
     straps: Mapping[str, tuple[str, ...]]  # the levels of each strap; the first is the default
     strapping: Callable[[Mapping[str, str], Mapping[str, str]], Strapping]  # of straps, readings
     shared_enable: bool = False  # EN and PWM are one pin
@@ -201,3 +144,17 @@ class Part:
 
     # What a reading other than the default changes, by (question, reading) and then by field.
     alternatives: Mapping[tuple[str, str], Mapping[str, object]] = field(default_factory=dict)
+
+    application: Application = Application()  # noqa: RUF009
+    # By the key of a curve, the datasheet's figure whose caption says the same
+    curve_figures: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def channel_pins(self) -> list[str]:
+        """The datasheet's name for each channel's pin."""
+        return [f"{self.channel_pin}{self.first_pin + n}" for n in range(self.channels)]
+
+    @property
+    def all_channels(self) -> int:
+        """A mask with a bit for each channel."""
+        return (1 << self.channels) - 1

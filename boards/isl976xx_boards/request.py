@@ -107,7 +107,7 @@ def ways_out(request: Request, strings: int, fits: Callable[[Request], bool]) ->
             yield words
     others = [part for part in PARTS.values() if part.name != request.part.name]
     if others := [part for part in others if fits(replace(request, code=part.name))]:
-        flags = (f"--part {part.name}{' (obsolete)' * part.obsolete}" for part in others)
+        flags = (f"--part {part.name}{' (obsolete)' if part.obsolete else ''}" for part in others)
         yield f"Another part can do it: {', or '.join(flags)}."
 
 
@@ -129,7 +129,9 @@ def _counted(request: Request) -> _Changes:
     if request.vf > _ONE_DIE:
         volts, most = request.series * request.vf, request.series * (request.vf_max or 0)
         series, vf, vf_max = one_led(None, None, None, volts, most)
-        flags = f"--string-voltage {volts:g}V" + f" --string-voltage-max {most:g}V" * bool(most)
+        flags = f"--string-voltage {volts:g}V" + (
+            f" --string-voltage-max {most:g}V" if most else ""
+        )
         words = f"If a string is many white LEDs, give {flags} in place of --series and --vf."
         yield replace(request, series=series, vf=vf, vf_max=vf_max), words
 
@@ -165,7 +167,7 @@ def _in_parallel(request: Request) -> _Changes:
         if current > promised * (part.channels // count):
             continue
         flags = f"--strings {count} --current {current * 1e3:g}mA"
-        flags += f" --max-current {most * 1e3:g}mA" * bool(most)
+        flags += f" --max-current {most * 1e3:g}mA" if most else ""
         words = (
             f"Drive {size} parallel strings as one: {flags}. "
             "They then share the current only as well as their voltages match."

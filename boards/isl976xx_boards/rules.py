@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 
 from isl976xx_boards import boost, corners
 from isl976xx_boards.board import Board
-from isl976xx_boards.part import Figure, Rating
+from isl976xx_boards.figure import Figure
+from isl976xx_boards.part import Rating
 from isl976xx_boards.rule import Rule, as_note
 
 _HALF_AN_E96_STEP = 10 ** (0.5 / 96)
@@ -48,8 +49,8 @@ def _current(board: Board) -> Iterator[Rule]:
     most = board.highest_current * board.ganged
     yield Rule("LED current", most, "max", board.max_current, "A", source, True)
 
-    # The datasheets' limits are for the current that is set, with the tolerances on top. So it
-    # takes a setting that no tolerance explains to count as damage.
+    # The datasheets' limits are for the current that is set, with the tolerances on top. So one
+    # counts as a rating when it is exceeded by more than the components' tolerance.
     if ganged := part.current_max_ganged:
         promised = ganged if board.ganged > 1 else part.current_max
         rule = _at_most("channel current", current.typical, promised, "A", rating=True)

@@ -274,7 +274,7 @@ class Backlight(BasicBacklight):
     def _start_dark(self) -> None:
         self._control = PWM_MD
         self._select_pin_dimming(0)
-        if 255 // 5 < self._phase < _EQUAL_PHASE:  # too long a step for six channels
+        if self._span(0xFF, self._phase) > 255:  # too long a step once all channels are on
             self._phase = 0
         self._bus.transfer(self._copy[CHANNELS])
 
@@ -295,8 +295,12 @@ class Backlight(BasicBacklight):
         period = 255
         if mode == "direct":  # with no pin to ask, take the worst case
             period = int(_DIRECT_CLOCK // (self._pwm.hertz() if self._pwm else self._PWM_HERTZ[1]))
-        span = (bin(mask & self._REGISTERS[CHANNELS]).count("1") - 1) * phase
-        need(phase & _EQUAL_PHASE or span <= period, "phase span", "0 to %s" % period)
+        need(self._span(mask, phase) <= period, "phase span", "0 to %s" % period)
+
+    def _span(self, mask: int, phase: int) -> int:
+        """The steps from the first of these channels to the last. Equal steps always fit."""
+        count = bin(mask & self._REGISTERS[CHANNELS]).count("1")
+        return 0 if phase & _EQUAL_PHASE else (count - 1) * phase
 
     @exclusive
     def _configure(self, mask: int, bits: int) -> None:

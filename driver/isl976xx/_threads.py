@@ -9,7 +9,10 @@ _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
 def exclusive(method: _Method) -> _Method:
-    """Let one thread at a time into an object's marked methods. Each of them ends by itself."""
+    """Let one thread at a time into an object's marked methods.
+
+    No marked method blocks for ever, so the lock needs no time-out.
+    """
 
     @functools.wraps(method)
     def locked(self: Any, *args: Any, **kwargs: Any) -> Any:

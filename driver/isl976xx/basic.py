@@ -35,7 +35,6 @@ _2_CH_SD = const(0x20)
 _ID = const(0x03)
 _DC = const(0x07)
 CHANNELS = const(0x09)  # written as those that are enabled, read as enabled and healthy
-_ALL_CHANNELS = const(0x3F)
 
 _EIO = const(5)
 
@@ -73,7 +72,7 @@ def setting(address: int) -> "Any":
 
 
 def _channels_in(mask: int) -> "tuple[int, ...]":
-    return tuple(n for n in range(6) if mask >> n & 1)
+    return tuple(n for n in range(8) if mask >> n & 1)
 
 
 class BasicBacklight(Driver):
@@ -87,7 +86,7 @@ class BasicBacklight(Driver):
     """
 
     # Each register in use, and its bits that are not reserved
-    _REGISTERS = {LEVEL: 0xFF, CONTROL: 0x07, _DC: 0xFF, CHANNELS: _ALL_CHANNELS}
+    _REGISTERS = {LEVEL: 0xFF, CONTROL: 0x07, _DC: 0xFF, CHANNELS: 0x3F}
 
     pwm_level: int = setting(LEVEL)
     """Register 0x00, 0 to 255. Setting it is one transfer and allocates nothing."""
@@ -110,12 +109,14 @@ class BasicBacklight(Driver):
             if register not in (STATUS, _ID):
                 self._copy[register] = bytearray((register, self._bus.read(register)))
         # 0x09 may read 0 in the dark, and shows a failed channel as a disabled one. If 0x02
-        # counts as many failed as 0x09 hides, all six are enabled.
+        # counts as many failed as 0x09 hides, all are enabled.
         status = self._bus.read(STATUS)
         failed = 2 if status & _2_CH_SD else 1 if status & _1_CH_SD else 0
-        hidden = len(_channels_in(~self._mask))
-        if hidden == (failed if status & _BL_STAT else 6):
-            self._copy[CHANNELS][1] = _ALL_CHANNELS
+        every = self._REGISTERS[CHANNELS]
+        hidden = every & ~self._mask
+        lit = status & _BL_STAT
+        if (len(_channels_in(hidden)) == failed) if lit else (hidden == every):
+            self._copy[CHANNELS][1] = every
         self._may_be_on = self._is_lit()
         if not self._may_be_on:
             self._start_dark()
@@ -140,17 +141,14 @@ class BasicBacklight(Driver):
 
     @property
     def channels(self) -> "tuple[int, ...]":
-        """The enabled channels, 0 to 5."""
-        return _channels_in(self._mask)
+        """The enabled channels, from 0 up."""
+        return _channels_in(self._mask & self._REGISTERS[CHANNELS])
 
     @channels.setter
     @exclusive
     def channels(self, value: "Iterable[int]") -> None:
         need(not isinstance(value, int), "channels", "a tuple")
-        mask = 0
-        for n in value:
-            mask |= 1 << whole("a channel", n, 5)
-        self._write_mask(mask)
+        self._write_mask(self._mask_of(value))
 
     @property
     @exclusive
@@ -159,7 +157,7 @@ class BasicBacklight(Driver):
         bits = self._bus.read(STATUS)
         failed = 0
         if bits & _BL_STAT and bits & _1_CH_SD:
-            failed = self._mask & ~self._bus.read(CHANNELS)
+            failed = self._mask & self._REGISTERS[CHANNELS] & ~self._bus.read(CHANNELS)
         return Status(
             bool(bits & _BL_STAT),
             bool(bits & _FAULT),
@@ -211,6 +209,12 @@ class BasicBacklight(Driver):
     def _write_control(self, on: bool) -> None:
         self._control = PWM_MD | int(on)
 
+    def _mask_of(self, channels: "Iterable[int]") -> int:
+        mask, last = 0, _channels_in(self._REGISTERS[CHANNELS])[-1]
+        for n in channels:
+            mask |= 1 << whole("a channel", n, last)
+        return mask
+
     def _write_mask(self, mask: int) -> None:
         self._mask = mask
 
@@ -233,7 +237,8 @@ class BasicBacklight(Driver):
         wanted = message[1]
         wrong = (self._bus.read(register) ^ wanted) & self._REGISTERS[register]
         if register == CHANNELS and wrong & wanted:
-            # The dark and a fault both hide a channel. Writing it again retries no failed one.
+            # The dark and a fault both hide a channel. Rewriting the same mask is safe: it does
+            # not turn a failed channel back on.
             self._bus.transfer(message)
             wrong &= ~wanted
         return wrong != 0 and wanted == message[1]  # unless a callback has just changed it

@@ -185,7 +185,8 @@ class ISL97686(Driver):
         self._check_not_released()
         if self._enable and not self._enabled:
             return  # EN is low, and the interface is off with the rest of the chip
-        pack(self._frame, self._levels, self._order, self._layout, self._gain * self._enabled)
+        gain = self._gain if self._enabled else 0
+        pack(self._frame, self._levels, self._order, self._layout, gain)
         self._port.send(self._frame)
 
     @exclusive

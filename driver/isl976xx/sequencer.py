@@ -26,7 +26,6 @@ class Field:
         dc_level: "int | None" = None,
     ) -> None:
         self.channels = tuple(channels)
-        need(all(n in range(6) for n in self.channels), "channels", "0 to 5")
         for level in (pwm_level, dc_level):
             need(level is None or level in range(256), "a level", "0 to 255")
         self.pwm_level = pwm_level
@@ -40,6 +39,8 @@ class Sequencer:
         self._light = backlight
         self.fields = tuple(fields)
         need(self.fields, "fields", "one or more")
+        for field in self.fields:
+            backlight._mask_of(field.channels)  # refuses a channel that this part lacks
         self._next = 0
 
     def step(self) -> int:

@@ -22,6 +22,7 @@ from isl976xx_hil.errors import BenchError, FailedError, NoAnswerError, our_erro
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.verdicts import describe
 from isl976xx_hil.results import Check, Result
+from isl976xx_hil.results.arguments import OnChip
 from isl976xx_hil.scenarios import registers
 from isl976xx_hil.scenarios.session import Session
 
@@ -97,7 +98,9 @@ def _open(session: Session) -> None:
         if bench.sensors and bench.file.sensor and not bench.file.sensor.url:
             session.scenario, session.scenario_label = registers.identity.title, ""
             volts, error, _ = bench.sensors[0].vout()
-            session.check("VOUT at rest", "resting", volts, (0,), error=error, label="VOUT at rest")
+            session.check(
+                "VOUT at rest", "resting", volts, OnChip(0), error=error, label="VOUT at rest"
+            )
             basis = f"{session.board.part.datasheet}, Slave Device Address"
             label = "The chip's address, on a bus where the current sensor answers"
             session.check(
@@ -122,6 +125,8 @@ def _describe_bench(bench: Bench, result: Result) -> None:
     result.bench |= {"fixture": ", ".join(file.relays)} if file.relays else {}
     result.bench_setup = asdict(file)
     result.bench_file = result.bench_setup.pop("source")
+    for sensor in bench.sensors[:1]:
+        result.ranges = {"mA": sensor.most_milliamps, "V": sensor.most_volts}
     result.unprotected = unprotected(bench.board, file)
     result.bench_time = round(bench.time, 7)
     if "adapter" in bench.equipment:

@@ -10,18 +10,18 @@ from pathlib import Path
 from isl976xx import BusError, WrongChipError
 from isl976xx_boards import Board
 from isl976xx_hil.attempt import attempt, ending_with, new_result
+from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.log import LOG, logging_to
 from isl976xx_hil.bench.opening import BenchLike, BoardLike, board_for, on_bench
 from isl976xx_hil.errors import FailedError, NackError, SkipError
 from isl976xx_hil.judge.causes import diagnose
-from isl976xx_hil.reports.folder import save_somewhere, set_aside
+from isl976xx_hil.reports.folder import next_in_order, save_somewhere, set_aside
 from isl976xx_hil.results import Check, Result
-from isl976xx_hil.results.order import next_in_order
-from isl976xx_hil.scenarios import Scenario, plan
+from isl976xx_hil.scenarios import Scenario, plan, select
 from isl976xx_hil.scenarios.own import load_scenarios
-from isl976xx_hil.scenarios.progress import Progress
-from isl976xx_hil.scenarios.selection import select
 from isl976xx_hil.scenarios.session import Session
+
+_TRUST = 2.0  # seconds of the plan after which this bench's own speed counts for half
 
 
 @contextlib.contextmanager
@@ -81,7 +81,7 @@ def run(
     chosen, partial = select(whole_plan(board, scenarios), quick=quick, only=only, skip=skip)
     result = replace(new_result(board, bench), serial=serial, note=note, partial=partial)
     result.labels = {each.title: each.label for each in chosen}
-    estimate, log = Progress(on_pace), io.StringIO()
+    estimate, log = _Progress(on_pace), io.StringIO()
 
     def on_check(check: Check) -> None:
         estimate.tell()
@@ -137,3 +137,40 @@ def play(scenario: Scenario, session: Session) -> None:
         session.check(
             f"every transfer goes through ({error})", "errors", 1, basis=basis, label=label
         )
+
+
+class _Progress:
+    """`listener` gets the share of the run that is done, and the seconds left."""
+
+    def __init__(self, listener: Callable[[float, float], None] | None) -> None:
+        self._listener = listener
+        self._clock: Callable[[], float] = lambda: 0.0
+        self._estimates: dict[str, float] = {}
+        self._began = self._scenario_began = 0.0
+        self._done = self._present = self._total = 0.0  # in the scenarios' own estimates
+
+    def start(self, scenarios: Sequence[Scenario], bench: Bench) -> None:
+        """These scenarios begin now."""
+        self._estimates = {s.title: 0.0 if s.lacking(bench) else s.seconds for s in scenarios}
+        self._total = sum(self._estimates.values())
+        self._clock, self._began = lambda: bench.time, bench.time
+
+    @contextlib.contextmanager
+    def timing(self, scenario: Scenario, result: Result) -> Iterator[None]:
+        """The time that the block takes goes into the result, however it ends."""
+        self._present, self._scenario_began = self._estimates[scenario.title], self._clock()
+        self.tell()
+        try:
+            yield
+        finally:
+            result.durations[scenario.title] = round(self._clock() - self._scenario_began, 3)
+            self._done += self._present
+
+    def tell(self) -> None:
+        """Give the listener the present estimate."""
+        if self._listener and self._total:
+            slowness = (self._scenario_began - self._began + _TRUST) / (self._done + _TRUST)
+            done = self._done + min(
+                self._present, (self._clock() - self._scenario_began) / slowness
+            )
+            self._listener(done / self._total, (self._total - done) * slowness)

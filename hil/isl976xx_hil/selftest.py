@@ -53,12 +53,7 @@ def try_defects(
 
 
 def try_healthy(
-    board: Board,
-    count: int,
-    seed: int = 0,
-    *,
-    wiring: BenchFile | None = None,
-    quick: bool = False,
+    board: Board, count: int, seed: int = 0, *, wiring: BenchFile | None = None, quick: bool = False
 ) -> Iterator[Result]:
     """Run the plan on chips at the datasheet's corners, with any reading of the open questions."""
     for number in range(seed * 1000, seed * 1000 + count):

@@ -68,6 +68,6 @@ def test_on_shared_wires_writes_reach_every_awake_chip_and_reads_collide():
         assert light.read_register(9) == 0b110111
 
 
-def test_a_field_is_checked_when_it_is_made():
-    with pytest.raises(ValueError, match="channels"):
-        Field((6,))
+def test_a_field_is_checked_before_its_first_step(sim):
+    with pytest.raises(ValueError, match="0 to 5"):
+        Sequencer(lit(sim), [Field((6,))])

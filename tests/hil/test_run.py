@@ -1,6 +1,8 @@
 """Whole runs on the virtual bench."""
 
+import itertools
 import json
+import math
 
 import pytest
 from junitparser import JUnitXml
@@ -8,17 +10,27 @@ from junitparser import JUnitXml
 from firmware import ROOT
 from isl976xx._i2c import Backlight
 from isl976xx_boards import Layout, bundled_boards, load_board
-from isl976xx_hil import BenchFile, VirtualBench, load_bench, run
+from isl976xx_hil import BenchFile, VirtualBench, load_bench, load_result, run
 from isl976xx_hil.cli import main
 from isl976xx_hil.reports.text import traffic
+from isl976xx_sim.virtual.header import Header
 from support.boards import ALL, FULL, I2C, board, quick_bench
 from support.process import on_a_pi
 
+
+def mixes_of_readings(name):
+    """A few chips that between them show every two other readings together, and each without the
+    other. Each reading gets its own set of more than half of the chips, so any two sets overlap.
+    """
+    others = [(q.name, each) for q in load_board(name).part.questions for each in q.readings[1:2]]
+    chips = next(n for n in itertools.count(3) if math.comb(n, n // 2 + 1) >= len(others))
+    sets = list(zip(others, itertools.combinations(range(chips), chips // 2 + 1), strict=False))
+    return [dict(other for other, shown_by in sets if chip in shown_by) for chip in range(chips)]
+
+
 OTHER_READINGS = [
-    pytest.param(name, q.name, reading, id=f"{name}-{q.name}-{reading}")
-    for name in ALL
-    for q in load_board(name).part.questions
-    for reading in q.readings[1:]
+    *((name, seed, mix) for name in ALL for seed, mix in enumerate(mixes_of_readings(name), 1)),
+    ("isl97671a", 0, {"short_threshold": "7.2V"}),  # the one question with a third reading
 ]
 
 
@@ -27,43 +39,37 @@ def failures(result):
 
 
 @pytest.mark.parametrize("name", bundled_boards())
-def test_each_bundled_board_passes_and_the_harness_breaks_no_rule(name):
-    bench = VirtualBench(name)
-    result = run(name, bench)
-    assert (failures(result), result.verdict, result.hardware) == ([], "pass", False)
+def test_each_bundled_board_passes_and_the_harness_breaks_no_rule(name, stored_run):
+    result = load_result(stored_run(name) / "result.json")
+    assert failures(result) == []
+    assert result.verdict == "pass"
+    assert not result.hardware
     assert result.counts["pass"] >= (150 if name in I2C else 25)
-    assert bench.rig.sim.violations == []
+    assert (stored_run(name) / "violations.txt").read_text() == ""
     assert len({check.name for check in result.checks}) == len(result.checks)
     assert all(check.source for check in result.checks if check.verdict == "pass")
     asked = {check.question for check in result.checks} - {""}
-    assert name not in ALL or asked == {q.name for q in bench.board.part.questions}
+    assert name not in ALL or asked == {q.name for q in load_board(name).part.questions}
 
 
-@pytest.mark.parametrize("seed", range(1, 5))
-@pytest.mark.parametrize("name", I2C)
-def test_a_healthy_chip_passes(name, seed):
-    assert failures(run(name, VirtualBench(name, wiring=quick_bench(name), seed=seed))) == []
-
-
-@pytest.mark.parametrize(("name", "question", "reading"), OTHER_READINGS)
-def test_a_chip_with_the_other_reading_passes_and_is_not_misread(name, question, reading):
-    by_analyser = question in ("fsw_strap", "dimming_frequency", "pin_mode_frequency")
-    wiring = None if by_analyser else quick_bench(name)
-    result = run(name, VirtualBench(name, wiring=wiring, readings={question: reading}))
+@pytest.mark.parametrize(("name", "seed", "readings"), OTHER_READINGS)
+def test_a_healthy_chip_with_other_readings_passes_and_is_not_misread(name, seed, readings):
+    by_analyser = {"fsw_strap", "dimming_frequency", "pin_mode_frequency"}
+    wiring = None if by_analyser & readings.keys() else quick_bench(name)
+    result = run(name, VirtualBench(name, wiring=wiring, seed=seed, readings=readings))
     assert failures(result) == []
-    check = next(check for check in result.checks if check.question == question)
-    wakes_anyway = (name, question) == ("isl97635a", "gap_in_first_pulse")
-    never_starves = (name, question) == ("isl97676", "starved_string")
-    if (
-        question in ("derating", "short_threshold")
-        or never_starves
-        or (by_analyser and check.needs)
-    ):
-        assert check.verdict == "skip"
-    elif question in ("full_current", "uvlo", "dimming_frequency") or wakes_anyway:  # both may fit
-        assert (check.verdict, reading in check.shown) == ("open", True)
-    else:
-        assert (check.verdict, check.shown) == ("open", (reading,))
+    hidden = {"derating", "short_threshold"}
+    hidden |= {"starved_string"} if name == "isl97676" else set()  # it never starves
+    both_may_fit = {"full_current", "uvlo", "dimming_frequency"}
+    both_may_fit |= {"gap_in_first_pulse"} if name == "isl97635a" else set()  # it wakes anyway
+    for question, reading in readings.items():
+        check = next(check for check in result.checks if check.question == question)
+        if question in hidden or (question in by_analyser and check.needs):
+            assert check.verdict == "skip", question
+        else:
+            assert check.verdict == "open", question
+            assert reading in check.shown, question
+            assert question in both_may_fit or len(check.shown) == 1, question
 
 
 def test_a_pinned_reading_is_a_check_like_any_other():
@@ -96,7 +102,8 @@ def test_a_pinned_reading_is_a_check_like_any_other():
 )
 def test_other_boards_pass(name, changes):
     result = run(board(name, **changes))
-    assert (failures(result), result.verdict) == ([], "pass")
+    assert failures(result) == []
+    assert result.verdict == "pass"
 
 
 def test_a_chain_with_another_layout_fails():
@@ -107,7 +114,8 @@ def test_a_chain_with_another_layout_fails():
 def test_a_driver_that_writes_the_wrong_byte_fails_though_chip_and_reference_agree(monkeypatch):
     wrong = property(Backlight.dc_level.fget, lambda self, n: self.write_register(7, n // 2))
     monkeypatch.setattr(Backlight, "dc_level", wrong)
-    result = run("isl97671a", VirtualBench("isl97671a", wiring=quick_bench("isl97671a")))
+    bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"))
+    result = run("isl97671a", bench, only=["DC sweep"])
     check = next(check for check in result.checks if check.name == "DC sweep: dc_level = 128")
     assert check.verdict == "fail"
     assert check.measured == pytest.approx(check.expected, rel=0.03)
@@ -143,8 +151,8 @@ def test_the_tolerance_is_the_limit_and_the_resistor_and_the_instrument():
     assert check.low == pytest.approx(full * 0.95 / 1.01 - instrument, abs=noise)
 
 
-def test_a_limit_that_the_datasheet_does_not_give_is_called_assumed():
-    result = run("isl97686", VirtualBench("isl97686", wiring=quick_bench("isl97686")))
+def test_a_limit_that_the_datasheet_does_not_give_is_called_assumed(stored_run):
+    result = load_result(stored_run("isl97686") / "result.json")
     sources = {check.name: check.source for check in result.checks}
     for name in (
         "on and off: dark at first",
@@ -160,7 +168,8 @@ def test_a_limit_that_the_datasheet_does_not_give_is_called_assumed():
 def test_the_shipped_bench_files(name, file):
     wiring = load_bench(ROOT / "examples" / "benches" / f"{file}.toml")
     result = run(name, VirtualBench(name, wiring=wiring, seed=3))
-    assert (failures(result), result.counts["pass"] >= 80) == ([], True)
+    assert failures(result) == []
+    assert result.counts["pass"] >= 80
 
 
 @pytest.mark.parametrize("name", ["isl97671a", "isl97673", "isl97676", "isl97686"])
@@ -192,7 +201,9 @@ def test_the_command_writes_three_files_and_overwrites_only_when_told(
     for name in ("result.json", "junit.xml", "report.html"):
         assert "no hardware was measured" in (good / name).read_text("utf-8")
     data = json.loads((bad / "result.json").read_text())
-    assert (data["format"], data["hardware"], data["verdict"]) == (1, False, "fail")
+    assert data["format"] == 1
+    assert data["hardware"] is False
+    assert data["verdict"] == "fail"
     keys = {"name", "verdict", "measured", "expected", "low", "high", "unit", "source"}
     assert all(keys <= check.keys() for check in data["checks"])
     (suite,) = JUnitXml.fromfile(str(bad / "junit.xml"))
@@ -216,3 +227,16 @@ def test_a_mismatch_is_shown_with_the_writes_that_lit_each_channel():
     result = run("isl97671a", bench, stop_at_failure=True)
     writes = [line.partition(" s  ")[2] for line in traffic(result, result.failures[0])]
     assert writes[-6:] == [f"I2C 09 {1 << channel:02x}" for channel in range(6)]
+
+
+@pytest.mark.parametrize("defect", [None, "occasional-nack"])
+def test_i2c_bytes_that_are_clocked_whole_give_what_single_edges_give(defect, monkeypatch):
+    def result():
+        bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"), defect=defect)
+        return run(bench=bench, quick=True, _causes=False)
+
+    whole = result()
+    monkeypatch.setattr(Header, "clock_byte", lambda *arguments: None)
+    by_edges = result()
+    assert whole.checks == by_edges.checks
+    assert whole.bench_time == pytest.approx(by_edges.bench_time)

@@ -12,19 +12,38 @@ from support.boards import ALL
 BOARDS = {name: load_board(name) for name in [*ALL, "isl97673-pwm"]}
 
 
-def share_of(name):
+# The scenario that is there to catch each of these. Any other defect fails early in the plan.
+CAUGHT_LATE = {
+    "dpst-ignores-the-pin": "DPST",
+    "low-bus-ignored": "bus held low",
+    "bus-mode-follows-the-pin": "modes, with the PWM pin pulsing",
+    "wrong-phase": "phase shift",
+    "uvlo-high": "undervoltage level",
+    "no-short-detection": "shorted LEDs",
+    "vsync-stuck-on": "VSYNC off",
+    **dict.fromkeys(("dac-bit-stuck-low", "offset"), "DC sweep"),
+    **dict.fromkeys(("weak-channel", "strong-channel"), "each channel alone"),
+    **dict.fromkeys(("fsw-bit-inverted", "boost-too-slow", "wrong-rosc"), "switching frequency"),
+    **dict.fromkeys(("latch-does-not-clear", "latch-does-not-hold"), "open string"),
+    **dict.fromkeys(("no-channel-retry", "slow-time-out", "flag-stuck-high"), "open string"),
+    **dict.fromkeys(("channels-bridged", "channels-swapped"), "waveforms"),
+    **dict.fromkeys(("dimming-too-fast", "wrong-dimming-part"), "waveforms"),
+}
+
+
+def boards_and_defects():
     """The boards that can have a defect take turns at it. `make soak` tries each on them all."""
     for number, defect in enumerate(DEFECTS.values()):
-        able = [each for each, board in BOARDS.items() if defect.applies(board)]
-        if able and able[number % len(able)] == name:
-            yield defect.name
+        if able := [each for each, board in BOARDS.items() if defect.applies(board)]:
+            yield able[number % len(able)], defect.name
 
 
-@pytest.mark.parametrize("name", BOARDS)
-def test_every_defect_is_caught(name, monkeypatch, capsys, sigrok):
-    only(monkeypatch, *(names := list(share_of(name))))
+@pytest.mark.parametrize(("name", "defect"), list(boards_and_defects()))
+def test_every_defect_is_caught(name, defect, monkeypatch, capsys, sigrok):
+    only(monkeypatch, defect)
+    shorten_the_plan(monkeypatch, CAUGHT_LATE.get(defect, ""))
     assert main(["hil", "selftest", "--board", name, "--healthy", "0"]) == 0
-    assert capsys.readouterr().out.count("caught by") == len(names) > 0
+    assert "1 defects caught" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("factor", [0.2, 5])
@@ -34,8 +53,11 @@ def test_a_dimming_frequency_that_is_far_off_is_measured(factor, sigrok):
     assert "frequency" in {check.probe for check in result.failures}
 
 
-def test_there_are_30_kinds_and_more():
-    assert sum(any(d.applies(load_board(name)) for name in ALL) for d in DEFECTS.values()) >= 30
+def test_there_are_70_kinds_and_the_bundled_boards_can_have_all_but_four():
+    assert len(DEFECTS) == 70
+    assert DEFECTS.keys() - {defect for _, defect in boards_and_defects()} == {
+        *("strings-swapped", "vsync-never-locks", "vsync-range-missing", "vsync-wrong-multiple")
+    }
 
 
 def only(monkeypatch, *names):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from isl976xx_boards import check_board, load_board
-from isl976xx_hil import load_bench, load_result, replay, run
+from isl976xx_hil import load_bench, load_result, replay
 from isl976xx_hil.cli import main
 from released.interface import describe, find, flags
 
@@ -95,10 +95,11 @@ def test_a_state_file_brings_back_the_same_light(release, board, shown, tmp_path
 
 
 @pytest.mark.parametrize(("release", "board", "names"), cases("stored_names.json"))
-def test_rules_scenarios_and_checks_keep_their_stored_names(release, board, names):
+def test_rules_scenarios_and_checks_keep_their_stored_names(release, board, names, stored_run):
     assert set(names["rules"]) <= {rule.name for rule in check_board(load_board(board))}
     then = {(scenario, name) for scenario, checks in names["checks"].items() for name in checks}
-    assert then - {(check.scenario, check.name) for check in run(board).checks} == set()
+    checks = load_result(stored_run(board) / "result.json").checks
+    assert then - {(check.scenario, check.name) for check in checks} == set()
 
 
 def test_the_pytest_fixtures_markers_and_options(pytester):

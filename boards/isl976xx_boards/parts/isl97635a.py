@@ -1,31 +1,56 @@
 """ISL97635A: Intersil's datasheet of that name."""
 
-from isl976xx_boards.part import (
+from collections.abc import Iterator
+
+import isl976xx_boards.application as common
+from isl976xx_boards.application import LDO, PINS, Application, Item, tie
+from isl976xx_boards.board import CPWMO, Board
+from isl976xx_boards.figure import (
     Figure,
     Guaranteed,
-    Part,
-    Question,
-    Strapping,
-    Switching,
     assumed,
     estimate,
     exact,
     fitted,
-    rated,
     span,
     typical,
 )
+from isl976xx_boards.part import Part, Question, Strapping, Switching, rated
 from isl976xx_boards.parts import questions
+from isl976xx_boards.units import format_quantity
 
 _SHEET = "ISL97635A datasheet"
 _TABLE = f"{_SHEET}, Electrical Specifications"
 _RATINGS = f"{_SHEET}, Absolute Maximum Ratings"
 _DUTY = span(0.07, 0.82, f"{_TABLE}, Dmin and Dmax")
 
+
+def _own_parts(board: Board) -> Iterator[Item]:
+    yield common.bypass("VDC", "5.5 V", LDO)
+    if (board.bias or board.vin_max) <= 5.5:
+        yield tie("VDC pin", "Tie to the VIN pin, as that is at 5.5 V or less.", LDO)
+    advice = (
+        "These are the evaluation board's values. Most boards take an Rc of 200 Ω to 3 kΩ, "
+        "and a Cc1 of 27 nF to 37 nF."
+    )
+    yield from common.compensation("500 Ω", "33 nF", advice)
+    yield common.cc2(0, "100 nF", "COMP to ground, only if the layout needs it to be stable.")
+    if board.straps["pwmo"] == "open":
+        yield tie("PWMO pin", "Leave open. DPST cannot be used.", PINS)
+    else:
+        farads = format_quantity(board.components.get("cpwmo", CPWMO), "F")
+        note = "PWMO to ground. It is needed only for DPST or analog dimming."
+        yield Item("PWMO capacitor (cpwmo)", 1, farads, "", note, "Equation 13")
+    note = "PWMI/EN to ground, unless the pin is always driven."
+    yield Item("EN pull-down", 1, "10 kΩ", "", note, "Enable and PWMI")
+    yield common.pull_ups()
+
+
 PART = Part(
     name="ISL97635A",
     datasheet=_SHEET,
     channels=6,
+    channel_pin="IIN",
     straps={"pwmo": ("capacitor", "analog", "open")},
     strapping=lambda straps, readings: Strapping("i2c"),
     shared_enable=True,
@@ -124,4 +149,19 @@ PART = Part(
     ),
     timeout=assumed(6e-3, 0.2, f"{_SHEET}, Table 1"),
     protections=f"{_SHEET}, Table 1",
+    application=Application(
+        set_source="Equation 1",
+        dimming_source="Equation 12",
+        own=_own_parts,
+        ovp_capacitors=False,
+        fault_clamp=7.5,  # typical only
+        fault_source="In-rush Control and Soft-start",
+    ),
+    curve_figures={
+        "efficiency_vin": "Figures 2 to 4 (one for each inductor)",
+        "efficiency_load": "Figures 2 to 4 (one for each inductor)",
+        "pwm_current": "Figure 8",
+        "matching": "Figure 6",
+        "line_regulation": "Figure 5 (current regulation)",
+    },
 )

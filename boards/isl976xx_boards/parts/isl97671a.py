@@ -1,21 +1,12 @@
 """ISL97671A: FN7709, revision 4.00."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from isl976xx_boards.part import (
-    Figure,
-    Guaranteed,
-    Part,
-    Question,
-    Strapping,
-    Switching,
-    assumed,
-    estimate,
-    exact,
-    rated,
-    span,
-    typical,
-)
+import isl976xx_boards.application as common
+from isl976xx_boards.application import LDO, PINS, Application, Item, tie
+from isl976xx_boards.board import Board
+from isl976xx_boards.figure import Figure, Guaranteed, assumed, estimate, exact, span, typical
+from isl976xx_boards.part import Part, Question, Strapping, Switching, rated
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7709, Electrical Specifications"
@@ -33,6 +24,21 @@ def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapp
 
 def _threshold(low: float, typical: float) -> tuple[Figure]:
     return (Figure(low, typical, 9.0, f"{_TABLE}, VSC; no maximum is given, 9 V assumed"),)
+
+
+def _own_parts(board: Board) -> Iterator[Item]:
+    yield common.bypass("VDC", "5 V", LDO)
+    yield from common.compensation("10 kΩ", "3.3 nF")
+    yield common.cc2(1, "390 pF", "Optional, COMP to ground. Some layouts need it to be stable.")
+    if board.straps["bus"] == "grounded":
+        yield tie("SDA and SCL pins", "Tie both to ground.", "Table 1")
+    else:
+        yield common.pull_ups()
+        yield tie("PWM pin", "Tie to VDC if no PWM signal is used.", "Table 1")
+    if board.straps["fpwm"] == "vdc":
+        yield tie("FPWM pin", "Tie to VDC, for direct PWM.", "Table 1")
+    yield tie("EN pin", "Drive it, or tie it to VIN.", "Enable")
+    yield tie("Exposed pad", "Join PGND and AGND there, with vias.", PINS)
 
 
 PART = Part(
@@ -124,5 +130,18 @@ PART = Part(
         ("full_current", "table"): {"current_constant": exact(402, f"{_TABLE}, IMATCH")},
         ("short_threshold", "7.5V"): {"short_thresholds": _threshold(7.5, 7.5)},
         ("short_threshold", "7.2V"): {"short_thresholds": _threshold(7.2, 7.2)},
+    },
+    application=Application(
+        set_source="Equation 1",
+        dimming_source="Equation 11",
+        ovp_source="OVP and VOUT",
+        own=_own_parts,
+        fault_clamp=8.3,
+        fault_source="Inrush Control and Soft-Start",
+    ),
+    curve_figures={
+        "efficiency_vin": "Figures 4 and 5",
+        "pwm_current": "Figure 18 (direct PWM at very low duty)",
+        "vout_load": "Figure 16 (the response to a step)",
     },
 )

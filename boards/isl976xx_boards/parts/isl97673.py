@@ -1,21 +1,12 @@
 """ISL97673: FN7633, revision 3.00."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from isl976xx_boards.part import (
-    Figure,
-    Guaranteed,
-    Part,
-    Question,
-    Strapping,
-    Switching,
-    assumed,
-    estimate,
-    exact,
-    rated,
-    span,
-    typical,
-)
+import isl976xx_boards.application as common
+from isl976xx_boards.application import LDO, NOT_GIVEN, PINS, X7R, Application, Item, tie
+from isl976xx_boards.board import Board
+from isl976xx_boards.figure import Figure, Guaranteed, assumed, estimate, exact, span, typical
+from isl976xx_boards.part import Part, Question, Strapping, Switching, rated
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7633, Electrical Specifications"
@@ -32,6 +23,19 @@ _MODES = {  # Table 1, by SEL1 and SEL2
 
 def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapping:
     return _MODES.get((straps["sel1"], straps["sel2"]), Strapping("i2c"))
+
+
+def _own_parts(board: Board) -> Iterator[Item]:
+    high = "Tie high. The text names no rail. VDC is the chip's own 5 V."
+    levels = {"high": high, "float": "Leave open.", "low": "Tie to ground."}
+    yield common.bypass("VDC", "5 V", LDO)
+    yield from common.unknown_compensation()
+    yield tie("SEL1 pin", levels[board.straps["sel1"]], "Table 1")
+    if board.strapping.flag:
+        yield tie("SEL2 pin", levels[board.straps["sel2"]], "Table 1")
+        yield Item("/FLAG pull-up", 1, NOT_GIVEN, "", "On pin 6, to at most 5.5 V.", PINS)
+    else:
+        yield common.pull_ups()
 
 
 PART = Part(
@@ -115,5 +119,21 @@ PART = Part(
     alternatives={
         ("full_current", "table"): {"current_constant": exact(402, f"{_TABLE}, IMATCH")},
         ("uvlo", "text"): {"uvlo": assumed(2.45, 0.02, "FN7633, Undervoltage Lockout")},
+    },
+    application=Application(
+        set_source="Equation 2",
+        dimming_source="Equation 9",
+        own=_own_parts,
+        cout_advice=f"{X7R} The datasheet uses one or two of 4.7 µF and 50 V.",
+        fault_clamp=8.3,
+        fault_source="In-rush Control and Soft-start",
+    ),
+    curve_figures={
+        "efficiency_vin": "Figures 5 and 6",
+        "efficiency_load": "Figures 3 and 4",
+        "pwm_current": "Figure 9 (at low duty)",
+        "matching": "Figure 8",
+        "line_regulation": "Figures 14 and 15 (the response to a step)",
+        "vout_load": "Figures 16 and 17 (the response to a step)",
     },
 )

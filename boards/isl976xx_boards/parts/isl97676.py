@@ -1,20 +1,12 @@
 """ISL97676: FN7600, revision 2.00."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from isl976xx_boards.part import (
-    Figure,
-    Guaranteed,
-    Part,
-    Question,
-    Rating,
-    Strapping,
-    Switching,
-    estimate,
-    exact,
-    span,
-    typical,
-)
+import isl976xx_boards.application as common
+from isl976xx_boards.application import NOT_GIVEN, PINS, X7R, Application, Item, tie
+from isl976xx_boards.board import Board
+from isl976xx_boards.figure import Figure, Guaranteed, estimate, exact, span, typical
+from isl976xx_boards.part import Part, Question, Rating, Strapping, Switching
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7600, Electrical Specifications"
@@ -30,11 +22,31 @@ def _strapping(straps: Mapping[str, str], readings: Mapping[str, str]) -> Strapp
     return Strapping("pwm", phase="equal" if shifted else "none", switching=int(fast))
 
 
+def _own_parts(board: Board) -> Iterator[Item]:
+    note = "VDDIO to ground. The other four parts take 1 µF."
+    yield Item("VDDIO capacitor", 1, NOT_GIVEN, "5 V", note, PINS)
+    yield from common.unknown_compensation()
+    dividers = {"40%": ("150 kΩ", "100 kΩ"), "60%": ("100 kΩ", "150 kΩ")}
+    if divider := dividers.get(board.straps["fsw"]):
+        yield Item("FSW upper resistor", 1, divider[0], "", "VDDIO to FSW.", "Table 2")
+        yield Item("FSW lower resistor", 1, divider[1], "", "FSW to ground.", "Table 2")
+    else:
+        rail = "ground" if board.straps["fsw"] == "0%" else "VDDIO"
+        yield tie("FSW pin", f"Tie to {rail}.", "Table 2")
+    if board.straps["fpwm"] == "float":
+        yield tie("RFPWM pin", "Leave open, for direct PWM.", "Table 1")
+    yield tie("EN pin", "Drive it, or tie it to VIN, but never to VDDIO.", "Power Sequence")
+    yield tie("FAULT pin", "Leave open if there is no fault FET.", PINS)
+    yield tie("Exposed pad", "Join PGND and AGND there, with vias.", PINS)
+
+
 PART = Part(
     name="ISL97676",
     datasheet="FN7600",
     obsolete=True,
     channels=6,
+    channel_pin="FB",
+    first_pin=1,
     straps={"fsw": ("100%", "60%", "40%", "0%"), "fpwm": ("resistor", "float")},
     strapping=_strapping,
     questions=(
@@ -103,4 +115,29 @@ PART = Part(
     short_thresholds=(Guaranteed(3.15, 3.6, 4.3, f"{_TABLE}, VSC"),),
     timeout_cycles=typical(6, "FN7600, Table 3"),
     protections="FN7600, Table 3",
+    application=Application(
+        unused=(
+            "The datasheet does not say how to tie them. The chip finds the active ones by itself.",
+            "Phase Shift Control",
+        ),
+        set_pin="ISET",
+        set_source="Equation 3",
+        dimming_pin="RFPWM",
+        dimming_source="Equation 9",
+        own=_own_parts,
+        cout_advice=f"{X7R} The datasheet uses one of 4.7 µF, or two below 7 V.",
+        channel_capacitor=1.5e-9,
+        fault_clamp=8.3,
+        fault_source="Inrush Control and Soft-Start",
+        gate_capacitor=False,
+    ),
+    curve_figures={
+        "efficiency_vin": "Figures 4 and 5",
+        "efficiency_load": "Figures 2 and 3 (at 100% duty)",
+        "pwm_current": "Figure 9 (at low duty)",
+        "matching": "Figure 8",
+        "line_regulation": "Figures 15 and 16 (the response to a step)",
+        "vout_load": "Figures 17 and 18 (the response to a step)",
+        "supply_current": "Figure 10",
+    },
 )

@@ -1,28 +1,45 @@
 """ISL97686: FN7953, revision 1.00."""
 
-from isl976xx_boards.part import (
-    Figure,
-    Guaranteed,
-    Part,
-    Question,
-    Strapping,
-    Switching,
-    assumed,
-    estimate,
-    exact,
-    rated,
-    span,
-    typical,
-)
+from collections.abc import Iterator
+
+import isl976xx_boards.application as common
+from isl976xx_boards.application import NOT_GIVEN, PINS, X7R, Application, Item, tie
+from isl976xx_boards.board import Board
+from isl976xx_boards.figure import Figure, Guaranteed, assumed, estimate, exact, span, typical
+from isl976xx_boards.part import Part, Question, Strapping, Switching, rated
 from isl976xx_boards.parts import questions
 
 _TABLE = "FN7953, Electrical Specifications"
 _RATINGS = "FN7953, Absolute Maximum Ratings"
 
+
+def _own_parts(board: Board) -> Iterator[Item]:
+    regulators = "5V and 2.4V Low Dropout Regulators"
+    yield common.bypass("VDC", "5.1 V", regulators, "AGND")
+    yield common.bypass("VLOGIC", "2.5 V", regulators, "AGND")
+    yield from common.compensation("25 kΩ", "2.2 nF", ground="AGND")
+    yield common.cc2(1, "47 pF", "COMP to AGND.")
+    note = "A resistor and a capacitor, close to the CS pin and its PGND pin."
+    yield Item("Current sense filter", 1, NOT_GIVEN, "", note, "PCB Layout Considerations")
+    yield Item("SLEW network", 1, NOT_GIVEN, "", "Sets the gate's slew rate: see Figure 1.", PINS)
+    if board.vsync:
+        yield tie("EN_VSYNC pin", "Tie to VDC or VLOGIC.", PINS)
+        note = "An RC network from PWM_SET/PLL to AGND."
+        yield Item("PLL loop filter", 1, NOT_GIVEN, "", note, "VSYNC Function")
+    else:
+        yield tie("EN_VSYNC pin", "Tie to ground.", PINS)
+    if "rset2" not in board.components:
+        yield tie("CSEL pin", "Hold low, as ISET2 has no resistor.", "LED DC Current Setting")
+    yield tie("EN pin", "Drive it with 1.5 V to 5.5 V.", "Electrical Specifications, VIH")
+    note = "On the TQFN, join AGND and the LEDs' PGND pins there, with 9 to 12 vias."
+    yield tie("Exposed pad", note, "PCB Layout Considerations")
+
+
 PART = Part(
     name="ISL97686",
     datasheet="FN7953",
     channels=4,
+    first_pin=1,
     straps={},
     strapping=lambda straps, readings: Strapping("spi"),
     questions=(
@@ -95,5 +112,24 @@ PART = Part(
     alternatives={
         ("full_current", "table"): {"current_constant": exact(2870, "FN7953, Pin Descriptions")},
         ("uvlo", "text"): {"uvlo": assumed(2.8, 0.02, "FN7953, Undervoltage Lock-out")},
+    },
+    application=Application(
+        unused=("Tie to ground.", "Open Circuit Protection"),
+        set_pin="ISET1",
+        set_source="Equation 2",
+        dimming_pin="PWM_SET",
+        dimming_source="Equation 3",
+        ovp_source="OVP and VOUT",
+        own=_own_parts,
+        cout_advice=X7R,
+        ground="AGND",
+        set_tolerance="0.1%",
+        channel_capacitor=1e-9,
+    ),
+    curve_figures={
+        "efficiency_vin": "Figure 4",
+        "efficiency_load": "Figure 6",
+        "pwm_current": "Figures 2, 8 and 9",
+        "pwm_error": "Figure 7 (accuracy)",
     },
 )

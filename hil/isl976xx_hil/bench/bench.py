@@ -14,7 +14,7 @@ from isl976xx_hil.bench.adapters.ft232h import FT232H
 from isl976xx_hil.bench.adapters.host import SOFTWARE_PWM, HostAdapter, HostPwm
 from isl976xx_hil.bench.controls import FRAME_GAP, PWM_HERTZ, SHUTDOWN, Controls
 from isl976xx_hil.bench.file import HOST, BenchFile
-from isl976xx_hil.bench.instruments.sensor import Sensor
+from isl976xx_hil.bench.instruments.ina228 import INA228
 from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.links import PwmLink
@@ -152,13 +152,14 @@ class Bench(Controls):
             _check_switch(adapter, wanted=True)
             adapter.check_idle()
         addresses = setup.addresses[: self.board.chips]
-        self.sensors = [Sensor(adapter.i2c, at, setup, self.board.ovp.high) for at in addresses]
-        names = " and ".join(sorted({sensor.name for sensor in self.sensors}))
+        sensors = [INA228(adapter.i2c, at, setup, self.board.ovp.high) for at in addresses]
+        self.sensors = list(sensors)
+        names = " and ".join(sorted({sensor.name for sensor in sensors}))
         self.equipment["sensor"] = f"{len(addresses)} × {names}, {setup.shunt:g} Ω"
         volts = min(self.board.string_voltages or [self.board.series * self.board.vf_min])
-        for sensor in self.sensors:
+        for sensor in sensors:
             sensor.zero(dark_below=_DARK_SHARE * volts)
-        if any(offsets := [sensor.offset * 1e6 for sensor in self.sensors]):
+        if any(offsets := [sensor.offset * 1e6 for sensor in sensors]):
             self.equipment["sensor offset"] = ", ".join(f"{each:.1f} µV" for each in offsets)
 
     def check_chip(self) -> None:
@@ -203,7 +204,7 @@ class Bench(Controls):
             self.source = Bursts(adapter, report)
         assert self.source
         self.pwm = PwmLink(self.source.set, PWM_HERTZ)
-        self.pwm.duty_cycle = 0xFFFF * live
+        self.pwm.duty_cycle = 0xFFFF if live else 0
 
     def _darken(self) -> None:
         """Each step is tried whatever became of the others: the adapter may be gone."""

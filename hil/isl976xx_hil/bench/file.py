@@ -9,7 +9,7 @@ from typing import Any
 from isl976xx_boards import Board, FileError
 from isl976xx_boards.toml_file import Range, Table, read_table
 from isl976xx_hil.bench.instruments.analyser import AnalyserSetup
-from isl976xx_hil.bench.instruments.sensor import FULL_SCALE, SensorSetup
+from isl976xx_hil.bench.instruments.sensor import SensorSetup
 from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, read_supply
 
 FORMAT = 1
@@ -71,7 +71,7 @@ class BenchFile:
         if sensor := self.sensor:
             apart = bus != "spi" or self.url == HOST or sensor.url
             need(apart, "sensor.url", "is missing; SPI and I2C cannot share one FT232H")
-            most = FULL_SCALE / (board.highest_current * len(board.fitted))
+            most = sensor.shunt * sensor.most_amperes / (board.highest_current * len(board.fitted))
             need(sensor.shunt <= most, "sensor.shunt", f"expected at most {most:.3g} Ω here")
         for name, relay in self.relays.items():
             chip, channel = divmod(relay.channel, part.channels)

@@ -2,17 +2,20 @@
 
 import time
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
+from isl976xx_boards import Board
+from isl976xx_boards.board import CPWMO
 from isl976xx_hil.bench import lacks
-from isl976xx_hil.bench.controls import Controls
+from isl976xx_hil.bench.controls import PWM_HERTZ, SHUTDOWN, Controls
 from isl976xx_hil.bench.instruments.analyser import Analyser
-from isl976xx_hil.bench.instruments.sensor import Measurement, Sensor, Window
+from isl976xx_hil.bench.instruments.sensor import CLOCK_ERROR, Measurement, Sensor, clips
 from isl976xx_hil.bench.safety import most_good_current
-from isl976xx_hil.bench.waits import waits_for
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import SkipError, demand
 from isl976xx_hil.judge.limits import limit
+from isl976xx_hil.judge.observations import dimming_frequency, time_out
+from isl976xx_sim.chip import behaviour_of
 
 _T = TypeVar("_T")
 _TRIES = 4  # at a measurement that the bench itself has spoilt
@@ -21,6 +24,35 @@ _PIN_PERIODS = 3  # for a chip to take in a new duty
 _SAMPLES = 32  # in a period of the dimming, so that an edge's error is under a tenth of it
 _MOST_LAG = 0.1  # share of a period that a probe may take to rise
 _CAPTURE_LEAD = 0.3  # seconds of PWM that are kept queued while sigrok-cli runs
+VOUT_MOVES = 10e-3  # seconds for the boost to reach a new VOUT; no datasheet gives a figure
+
+
+class Waits(NamedTuple):
+    """In seconds."""
+
+    period: float  # the longest that a period of the dimming can be
+    step: float  # after a change of level, on a board that is lit and stays lit
+    anything: float  # after anything else: a start-up, a shutdown or a fault
+
+
+def waits_for(board: Board) -> Waits:
+    """The waits that suit a board's part and its dimming frequency."""
+    own, behaviour = dimming_frequency(board), behaviour_of(board)
+    period = 1 / (own.low if own else PWM_HERTZ)
+    waking = limit(board, "wake_up").value + board.part.light_delay.high
+    if board.straps.get("bus") == "grounded":
+        waking += behaviour.no_bus_after or 0
+    # At a low duty, each step of the soft start can last a period longer.
+    soft_start = 1.5 * board.part.soft_start.high + behaviour.soft_start_steps * period
+    starting = max(SHUTDOWN, waking + soft_start + time_out(board, PWM_HERTZ).high)
+    if board.part.dpst_range:  # the filter on PWMO: seven time constants, with its 40 kΩ
+        starting = max(starting, 7 * 40e3 * board.components.get("cpwmo", CPWMO))
+    return Waits(period, 2 * period + VOUT_MOVES, starting + VOUT_MOVES)
+
+
+def discharge_time(board: Board, milliamps: float) -> float:
+    """Seconds for LEDs at this lower current to take COUT down to their lower voltage."""
+    return board.components["cout"] * 0.25 * board.vout.high / milliamps * 1000
 
 
 class Meter:
@@ -68,11 +100,10 @@ class Meter:
         period = 0.0 if steady else self._period()
         seconds = max(sensors[0].time_to_resolve(within * full), _SHORTEST)
         seconds = max(seconds, period * share * (1 - 0.9 * share) / within)
-        window = Window.of_at_least(min(seconds, _LONGEST))
-        self._with_pwm(lambda: self._average(window), stepped)
+        window = self._with_pwm(lambda: self._average(min(seconds, _LONGEST)), stepped)
         measurements = []
         for value, error, gain_error in map(self._current, sensors):
-            leftover = abs(value) * max(0.1, 1 - 0.9 * value / full) * period / window.seconds
+            leftover = abs(value) * max(0.1, 1 - 0.9 * value / full) * period / window
             measurements.append(Measurement(value, error + leftover, gain_error))
         self._watch(measurements, strings)
         return measurements
@@ -85,10 +116,10 @@ class Meter:
 
     def current_with_the_bus_low(self) -> Measurement:
         """The first chip's mean current in the half second after SDA and SCL fall."""
-        bench, sensor, window = self._bench, self._sensors()[0], Window.of_at_least(0.5)
-        sensor.start_current(window)  # the sensor is on the same wires
+        bench, sensor = self._bench, self._sensors()[0]
+        window = sensor.start_current(0.5)  # the sensor is on the same wires
         with bench.bus_held_low():
-            time.sleep(window.longest)
+            time.sleep(window * (1 + CLOCK_ERROR))
             self._moment = (len(bench.stimuli), bench.time)
         measurement = self._current(sensor)
         self._watch([measurement], 0)
@@ -158,7 +189,7 @@ class Meter:
     def _current(self, sensor: Sensor) -> Measurement:
         """Full scale is evidence only if it is already more than a good chip gives."""
         measurement = sensor.current()
-        if sensor.clips(measurement):
+        if clips(sensor, measurement):
             at_least = abs(measurement.value) - measurement.error - measurement.gain_error
             demand(
                 at_least > most_good_current(self._bench.board),
@@ -195,14 +226,15 @@ class Meter:
         self._sustain(seconds + spare)
         time.sleep(max(0.0, end - self._bench.time))
 
-    def _average(self, window: Window) -> None:
+    def _average(self, seconds: float) -> float:
         began = self._bench.time
         for sensor in self._bench.sensors:
-            sensor.start_current(window)
+            window = sensor.start_current(seconds)
             if self._bench.frames:  # a long chain has many sensors, and few frames in the FIFO
                 self._bench.frames.top_up(_CAPTURE_LEAD)
         self._transfer = self._bench.time - began
-        self._hold(window.longest)
+        self._hold(window * (1 + CLOCK_ERROR))
+        return window
 
     def _with_pwm(self, measure: Callable[[], _T], stepped: bool) -> _T:
         """Settle and measure, within one unbroken burst of PWM or run of frames, if any."""

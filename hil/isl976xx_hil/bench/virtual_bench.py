@@ -18,14 +18,16 @@ from isl976xx_hil.bench.adapters.ft232h import pin_number
 from isl976xx_hil.bench.file import HOST, BenchFile, Relay
 from isl976xx_hil.bench.instruments.analyser import AnalyserSetup
 from isl976xx_hil.bench.instruments.sensor import SensorSetup
+from isl976xx_hil.bench.instruments.supply.dialects import PLAIN
+from isl976xx_hil.bench.instruments.supply.link import require_visa
 from isl976xx_hil.bench.instruments.supply.setup import SupplySetup, limit_for
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.safety import leds_to_bridge
 from isl976xx_hil.bench.template import sensor_addresses, shunt_for
-from isl976xx_hil.bench.virtual_supply import add_twin
 from isl976xx_sim.virtual import (
     DEFECTS,
     FT232H,
+    MODELS,
     PROBES,
     Assembly,
     AssemblyFault,
@@ -33,6 +35,31 @@ from isl976xx_sim.virtual import (
     Rig,
     UsbHost,
 )
+
+_TWINS = {
+    "rigol-dp700": "DP711",
+    "rigol-dp800": "DP832",
+    "siglent-spd1000x": "SPD1305X",
+    "siglent-spd3303x": "SPD3303X-E",
+    "keysight-e36300": "E36313A",
+    "keysight-e3631a": "E3631A",
+    "keysight-e3632a": "E3632A",
+    "keysight-e3646a": "E3648A",
+    "rs-hmp": "HMP4040",
+    "rs-hmc": "HMC8043",
+    "rs-nge": "NGE103B",
+    "korad-slow": "PS3005D",
+    "korad": "KA3005P",
+    "korad-ka3005ps": "KA3005PS",
+    "korad-ka3305p": "KA3305P",
+    "aim-tti": "CPX400DP",
+}
+_WITH_ONE_OUTPUT = {
+    "rigol-dp800": "DP811",
+    "keysight-e36300": "E36103B",
+    "rs-hmc": "HMC8041",
+    "aim-tti": "PL303-P",
+}
 
 
 def full_bench(board: Board) -> BenchFile:
@@ -242,3 +269,25 @@ def tracing(bench: VirtualBench, path: Path) -> Iterator[None]:
         finally:
             with writing():
                 trace.save(path)
+
+
+def add_twin(rig: Rig, file: BenchFile, board: Board) -> str:
+    """Put a supply on the rig, behind the same kind of port as the file's. Returns its resource."""
+    require_visa()
+    setup = file.supply_setup
+    if setup.dialect and setup.dialect != PLAIN:
+        model = _TWINS[setup.dialect]
+        if not setup.channel:
+            model = _WITH_ONE_OUTPUT.get(setup.dialect, model)
+        elif setup.dialect == "aim-tti" and setup.channel > 2:
+            model = "PL303QMT-P"
+    elif setup.channel:
+        ratings = MODELS["HMP4040"].ratings
+        fits = setup.channel <= len(ratings) and setup.limit(board) <= ratings[0].amperes
+        model = "HMP4040" if fits and not setup.dialect else "rack"
+    else:
+        model = "plain"
+    resource = file.supply.upper()
+    port = "usb" if resource.startswith("USB") else "socket"
+    port = "serial" if resource.startswith("ASRL") else port
+    return rig.add_supply(model, setup.channel or 1, port, setup.baud).resource

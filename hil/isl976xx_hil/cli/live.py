@@ -11,7 +11,7 @@ from typing import Any
 
 from isl976xx_boards.errors import InputError
 from isl976xx_boards.units import parse_integer
-from isl976xx_hil.bench.kinds.settable import Settings
+from isl976xx_hil.bench.kinds.base import Settings
 from isl976xx_hil.cli.common import (
     FAILED,
     FINE,

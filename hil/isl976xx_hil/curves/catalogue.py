@@ -44,51 +44,12 @@ _CURVES = {
     ),
 }
 
-_STEPS = "the response to a step"
-# By the figures' captions. Where one shows the same thing in another way, it says how.
-_FIGURES = {
-    "ISL97671A": {
-        "efficiency_vin": "Figures 4 and 5",
-        "pwm_current": "Figure 18 (direct PWM at very low duty)",
-        "vout_load": f"Figure 16 ({_STEPS})",
-    },
-    "ISL97673": {
-        "efficiency_vin": "Figures 5 and 6",
-        "efficiency_load": "Figures 3 and 4",
-        "pwm_current": "Figure 9 (at low duty)",
-        "matching": "Figure 8",
-        "line_regulation": f"Figures 14 and 15 ({_STEPS})",
-        "vout_load": f"Figures 16 and 17 ({_STEPS})",
-    },
-    "ISL97635A": {
-        "efficiency_vin": "Figures 2 to 4 (one for each inductor)",
-        "efficiency_load": "Figures 2 to 4 (one for each inductor)",
-        "pwm_current": "Figure 8",
-        "matching": "Figure 6",
-        "line_regulation": "Figure 5 (current regulation)",
-    },
-    "ISL97676": {
-        "efficiency_vin": "Figures 4 and 5",
-        "efficiency_load": "Figures 2 and 3 (at 100% duty)",
-        "pwm_current": "Figure 9 (at low duty)",
-        "matching": "Figure 8",
-        "line_regulation": f"Figures 15 and 16 ({_STEPS})",
-        "vout_load": f"Figures 17 and 18 ({_STEPS})",
-        "supply_current": "Figure 10",
-    },
-    "ISL97686": {
-        "efficiency_vin": "Figure 4",
-        "efficiency_load": "Figure 6",
-        "pwm_current": "Figures 2, 8 and 9",
-        "pwm_error": "Figure 7 (accuracy)",
-    },
-}
-
 
 def empty_curves(board: Board) -> dict[str, Curve]:
     """Every curve by its key, with nothing measured yet."""
-    figures, datasheet = _FIGURES[board.part.name], board.part.datasheet
-    figures = {"pwm_error": figures["pwm_current"]} | figures
+    figures, datasheet = dict(board.part.curve_figures), board.part.datasheet
+    if "pwm_current" in figures:
+        figures.setdefault("pwm_error", figures["pwm_current"])
     return {
         key: Curve(key, *words, source=f"{datasheet}, {figures[key]}" if key in figures else "")
         for key, words in _CURVES.items()

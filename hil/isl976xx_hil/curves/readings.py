@@ -6,8 +6,9 @@ from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.errors import Lack
 from isl976xx_hil.judge.currents import PROBE_SPREAD, current
-from isl976xx_hil.judge.observations import modelled_efficiency
+from isl976xx_hil.judge.observations import efficiency
 from isl976xx_hil.judge.reference import Reference
+from isl976xx_hil.results.arguments import OnChip
 from isl976xx_hil.results.curves import Point
 from isl976xx_hil.scenarios.session import Session
 
@@ -45,7 +46,7 @@ class Reader:
             each, probed = s.meter.probes_on(chip)
             channels = reference.sim.channels[chip * s.board.part.channels :][:probed]
             diverted = each * sum(channel.duty for channel in channels if channel.current)
-            predicted = current(reference, (chip,))
+            predicted = current(reference, chip)
             # A probe cannot take more than its channel sinks.
             faint = any(0 < channel.peak_current < 2 * each for channel in channels)
             probe_error = diverted if faint else PROBE_SPREAD * diverted
@@ -85,7 +86,7 @@ class Reader:
             most_out += most_current * (abs(vout.value) + vout.error + vout.gain_error)
         value = 100 * out / (vin * drawn)
         most = 100 * most_out / ((vin - supply.volts_error) * (drawn - drawn_error))
-        predicted = modelled_efficiency(self._catch_up(), ())
+        predicted = efficiency(self._catch_up())
         return Point(x, value, most - abs(value), predicted)
 
     def supply_current(self, x: float) -> Point:
@@ -109,7 +110,9 @@ class Reader:
         measured = [sensor.vout() for sensor in s.bench.sensors]
         for chip, (volts, error, gain_error) in enumerate(measured):
             if volts > s.board.part.vout_max.high:
-                s.check(f"VOUT of chip {chip}", "vout", volts, (chip,), error=error + gain_error)
+                s.check(
+                    f"VOUT of chip {chip}", "vout", volts, OnChip(chip), error=error + gain_error
+                )
         return measured
 
 

@@ -10,8 +10,8 @@ from isl976xx_boards.part import Switching
 from isl976xx_hil.bench import lacks
 from isl976xx_hil.bench.adapters.burst import STEPS
 from isl976xx_hil.bench.instruments.supply.setup import full_draw
+from isl976xx_hil.bench.meter import discharge_time
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, suits
-from isl976xx_hil.bench.waits import discharge_time
 from isl976xx_hil.curves.readings import Current, Reader, finer_ammeter
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.results.curves import Curve, Point
@@ -167,9 +167,9 @@ def _vout_against_load(reader: Reader, curve: Curve) -> None:
             curve.add(_series(s, chip), point)
 
 
-def _is_lit(s: Session, reading: Current, milliamps: float) -> bool:
+def _is_lit(s: Session, measurement: Current, milliamps: float) -> bool:
     """A ratio to a current that is not there would be noise."""
-    lit = reading.value > milliamps / 10 and reading.reference > 0
+    lit = measurement.value > milliamps / 10 and measurement.reference > 0
     if not lit:
         s.lacks("", Lack("LEDs that light at full current"))
     return lit
@@ -182,8 +182,8 @@ def _linearity(reader: Reader, currents: Curve, errors: Curve, *, by_dc_register
     tops = reader.currents()
     for level in _LEVELS:
         share = (_set_dc if by_dc_register else _set_pwm)(s, level)
-        readings = tops if share == 1 else reader.currents(share, steady=by_dc_register)
-        for chip, (now, top) in enumerate(zip(readings, tops, strict=True)):
+        measurements = tops if share == 1 else reader.currents(share, steady=by_dc_register)
+        for chip, (now, top) in enumerate(zip(measurements, tops, strict=True)):
             name, x = _series(s, chip), 100 * share
             error = now.error + now.gain_error + now.probe_error
             currents.add(name, Point(x, now.value, error, now.reference))

@@ -1,27 +1,23 @@
 """What the reference predicts of LED current, and how far from that a good chip can be."""
 
-from collections.abc import Sequence
-
 from isl976xx_hil.judge.limits import Band, Limit, limit, linearity
 from isl976xx_hil.judge.reference import Reference
+from isl976xx_hil.results.arguments import Current, Step
 from isl976xx_sim import Channel
 
 PROBE_SPREAD = 0.3  # of a probe's current, which varies with the voltage on its pin
 _STEP_GAIN = 0.01  # the share of a step by which an offset or a bow can change it
 
 
-def current(reference: Reference, arguments: Sequence[float]) -> float:
+def current(reference: Reference, chip: int) -> float:
     """The mA of all the channels of one chip."""
-    return sum(channel.current for channel in _channels(reference, arguments[0]))
+    return sum(channel.current for channel in _channels(reference, chip))
 
 
-def current_band(reference: Reference, arguments: Sequence[float], value: float) -> Band:
-    """The arguments are the chip, the counts of linearity, a probe's mA and the probed channels.
-
-    The datasheets give accuracy at full current only, so anything less gets allowances on top.
-    """
+def current_band(reference: Reference, of: Current, value: float) -> Band:
+    """The datasheets give accuracy at full current only, so anything less gets allowances."""
     board = reference.board
-    chip, counts, probe, probed = (*arguments, 0, 0)[:4]
+    chip, counts, probe, probed = of
     channels = _channels(reference, chip)
     lit = [channel for channel in channels if channel.current]
     full = board.full_current().typical * 1000
@@ -37,7 +33,7 @@ def current_band(reference: Reference, arguments: Sequence[float], value: float)
     edge = limit(board, "edge_loss")
     lost = edge.value * sum(c.peak_current * c.frequency for c in lit if c.duty < 1)
     band = band.widened(lost, 0, edge)
-    diverted = probe * sum(channel.duty for channel in channels[: int(probed)])
+    diverted = probe * sum(channel.duty for channel in channels[:probed])
     probes = Limit(diverted, f"less the probes' {probe * 1000:g} µA", band.authority)
     band = band.widened(diverted * (1 + PROBE_SPREAD), -diverted * (1 - PROBE_SPREAD), probes)
 
@@ -47,25 +43,25 @@ def current_band(reference: Reference, arguments: Sequence[float], value: float)
     return band if lit and value else band._replace(source=dark.source, authority=dark.authority)
 
 
-def step(reference: Reference, arguments: Sequence[float]) -> float:
-    """Counts from the present level up to an earlier one, which is given as a share of full."""
-    board, (chip, _, earlier) = reference.board, arguments
+def step(reference: Reference, of: Step) -> float:
+    """Counts from the present level up to the earlier one."""
+    board = reference.board
     full = board.full_current().typical * 1000 * len(board.fitted)
-    return (earlier - current(reference, (chip,)) / full) * board.part.dimming_steps
+    return (of.earlier_share - current(reference, of.chip) / full) * board.part.dimming_steps
 
 
-def step_band(reference: Reference, arguments: Sequence[float], value: float) -> Band:
+def step_band(reference: Reference, of: Step, value: float) -> Band:
     """Gain, offset and shortened pulses are in both levels, so a step is free of them."""
-    share, source, authority = linearity(reference.board, arguments[1])
+    share, source, authority = linearity(reference.board, of.counts)
     slack = share * reference.board.part.dimming_steps + _STEP_GAIN * abs(value)
     return Band(
         value - slack, value + slack, f"{source}, and {_STEP_GAIN:.0%} of the step", authority
     )
 
 
-def _channels(reference: Reference, chip: float) -> list[Channel]:
+def _channels(reference: Reference, chip: int) -> list[Channel]:
     count = reference.board.part.channels
-    return reference.sim.channels[int(chip) * count : (int(chip) + 1) * count]
+    return reference.sim.channels[chip * count : (chip + 1) * count]
 
 
 def _gain_band(reference: Reference, channels: list[Channel], value: float) -> Band:

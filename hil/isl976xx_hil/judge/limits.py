@@ -66,7 +66,7 @@ class Band(NamedTuple):
         return cls(value - allowed.value, value + allowed.value, allowed.source, allowed.authority)
 
     def widened(self, below: float, above: float, why: Limit) -> "Band":
-        """With an allowance more. The band is then no surer than that allowance."""
+        """With an allowance added. If that is assumed, the whole tolerance counts as assumed."""
         if not (below or above):
             return self
         source = "; ".join(filter(None, (self.source, why.source)))

@@ -1,7 +1,8 @@
 """Gives each observation its verdict, during a run or long after it."""
 
+import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from isl976xx_boards.board_file import board_from
 from isl976xx_boards.toml_file import Table
 from isl976xx_hil.judge.causes import diagnose
 from isl976xx_hil.judge.limits import Band, with_limits
-from isl976xx_hil.judge.observations import OBSERVABLES
+from isl976xx_hil.judge.observations import OBSERVABLES, arguments_of
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results import Check, Result, Stimulus
 from isl976xx_hil.results.file import load_result
@@ -56,17 +57,19 @@ class Judge:
 def _against(reference: Reference, check: Check) -> Check:
     """The measurement must suit both the prediction and what the scenario asked for."""
     reference.run_to(check.after, check.time)
-    observable = OBSERVABLES[check.probe]
+    observable, arguments = OBSERVABLES[check.probe], arguments_of(check)
     unit = observable.unit or check.unit
-    predicted = observable.predict(reference, check.arguments)
+    predicted = observable.predict(reference, arguments)
     check = replace(check, verdict="fail", unit=unit, source=check.basis, shown=())
     if predicted is None or check.measured is None:
         return replace(check, expected=None, low=None, high=None)
+    predicted += 0  # a yes or no is stored as 1 or 0
     bands = [
-        observable.band(reference, check.arguments, value)
+        observable.band(reference, arguments, value)
         if observable.band
         else Band(value, value, "", "guaranteed" if check.basis else "assumed")
-        for value in (predicted + 0, *([] if check.asked is None else [check.asked]))
+        for value in (predicted, check.asked)
+        if value is not None
     ]
     low, high = max(b.low for b in bands) - check.error, min(b.high for b in bands) + check.error
     fits = low <= check.measured <= high
@@ -76,7 +79,7 @@ def _against(reference: Reference, check: Check) -> Check:
     return replace(
         check,
         verdict="pass" if fits else "fail",
-        expected=predicted + 0,
+        expected=predicted,
         low=low,
         high=high,
         source=source,
@@ -136,3 +139,39 @@ def describe(board: Board) -> dict[str, Any]:
         "pinned": dict(board.pinned),
         "file": board.source,
     }
+
+
+class Ledger:
+    """`stimuli` may still be growing. `on_check` hears of each check as it is added."""
+
+    def __init__(
+        self, board: Board, stimuli: Sequence[Stimulus], on_check: Callable[[Check], None]
+    ) -> None:
+        self.judge = Judge(board, stimuli)
+        self.checks: list[Check] = []
+        self._stimuli = stimuli
+        self._on_check = on_check
+        self._since = self._began = 0
+
+    @contextlib.contextmanager
+    def starting(self) -> Iterator[None]:
+        """The stimuli within this block prepare a scenario."""
+        self._since = len(self._stimuli)
+        yield
+        self._began = len(self._stimuli)
+
+    def judged(self, check: Check, count: int, time: float, *, combined: bool) -> Check:
+        """The verdict on an observation that was made at `time`, after `count` stimuli."""
+        since = self._since
+        if combined:
+            since = self._began
+        elif since >= count:  # nothing has been done since the last check
+            since = self.checks[-1].since if self.checks else 0
+        self._since = count
+        return self.judge.judge(replace(check, time=round(time, 7), since=since, after=count))
+
+    def add(self, *checks: Check) -> None:
+        """Keep some checks, all of them before `on_check` can end the run."""
+        self.checks += checks
+        for check in checks:
+            self._on_check(check)

@@ -7,7 +7,7 @@ from typing import Any
 from isl976xx.dimmer import Dimmer
 from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench import log
-from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
+from isl976xx_hil.bench.kinds.base import SettableKind, Settings
 from isl976xx_hil.live.settings import LEVELS, PEAKS, Increment, flag
 
 _FADE_STEP = 0.005  # seconds
@@ -77,7 +77,7 @@ class Change:
         if copy.enabled and not kind.is_lit(light):
             kind.apply(light, self.settings | {kind.level: 0})
         if light.enabled:
-            dimmer = Dimmer(light).fade(Dimmer(copy).lightness * copy.enabled, seconds)
+            dimmer = Dimmer(light).fade(Dimmer(copy).lightness if copy.enabled else 0, seconds)
             while not (waiting := newer() - {"restore"}) and dimmer.update():
                 log.flush()
                 time.sleep(_FADE_STEP)

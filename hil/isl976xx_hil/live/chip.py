@@ -14,7 +14,7 @@ from isl976xx_hil.bench import Bench
 from isl976xx_hil.bench.adapters.lock import shared_folder, turn
 from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.kinds import kind_of
-from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
+from isl976xx_hil.bench.kinds.base import SettableKind, Settings
 from isl976xx_hil.bench.opening import is_virtual, on_bench
 from isl976xx_hil.bench.safety import broken_ratings, lost_on_close
 from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench

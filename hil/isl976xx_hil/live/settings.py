@@ -54,13 +54,14 @@ def _words(text: str) -> list[str]:
     raise InputError(f"{text!r} lists nothing")
 
 
-def _channels(text: str) -> tuple[int, ...]:
+def _channels(text: str) -> tuple[int, ...] | str:
     if text.lower() in ("none", "[]", "()"):
         return ()
-    text = "0-5" if text.lower() == "all" else text
+    if text.lower() == "all":
+        return "all"
     found: set[int] = set()
     for word in _words(re.sub(r"\s*(-|–|\.\.)\s*", "-", text)):
-        ends = [parse_integer(end, 0, 5) for end in word.split("-", 1)]
+        ends = [parse_integer(end, 0, 7) for end in word.split("-", 1)]
         found.update(range(min(ends), max(ends) + 1))
     return tuple(sorted(found))
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import Table, read_table
 from isl976xx_boards.writing import whole_files
-from isl976xx_hil.bench.kinds.settable import Settings
+from isl976xx_hil.bench.kinds.base import Settings
 from isl976xx_hil.live.settings import READERS, Increment
 from isl976xx_hil.terminal import complain
 

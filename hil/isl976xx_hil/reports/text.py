@@ -85,16 +85,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def sentence(probe: str, value: float | None, *, failed: bool = False) -> str:
+def sentence(kind: str, value: float | None, *, failed: bool = False) -> str:
     """What was seen by a check of yes or no, or by a count of errors. Empty for any other."""
     if value is None:
         return ""
-    if probe == "errors":
+    if kind == "errors":
         many = "There was 1 error" if value == 1 else f"There were {value:g} errors"
         return f"{many}, and there should be none." if value else "There were no errors."
-    if probe not in _SENTENCES:
+    if kind not in _SENTENCES:
         return ""
-    seen, right = _SENTENCES[probe][bool(value)]
+    seen, right = _SENTENCES[kind][bool(value)]
     return f"{seen}, but should {right}." if failed else f"{seen}."
 
 

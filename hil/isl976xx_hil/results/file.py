@@ -10,7 +10,7 @@ import msgspec
 
 from isl976xx_boards import FileError
 from isl976xx_boards.toml_file import read_text
-from isl976xx_hil.results.result import FORMAT, Result
+from isl976xx_hil.results.result import BUS_RANGE, FORMAT, SHUNT_RANGE, Result
 
 MAX_BYTES = 50_000_000
 MAX_VALUES = 2_000_000  # a whole plan has about 15,000
@@ -40,6 +40,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         _check_outline(text)
         result: Result = _decode(text, Result)
         _check_plausible(result)
+        result.ranges = result.ranges or _early_ranges(result)
     except msgspec.ValidationError as error:
         problem, _, place = str(error).partition(" - at `$.")
         keys = re.sub(r"\[(\d+|\.\.\.)\]$", "", place.rstrip("`")).split(".") if place else []
@@ -47,6 +48,13 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     except ValueError as error:
         raise FileError(f"{path}: {error}") from None
     return result
+
+
+def _early_ranges(result: Result) -> dict[str, float]:
+    match result.bench_setup:
+        case {"sensor": {"shunt": float(ohms)}} if ohms > 1e-6 and "sensor" in result.bench:
+            return {"mA": 1000 * (SHUNT_RANGE / ohms), "V": BUS_RANGE}
+    return {}
 
 
 def _decode(text: str, kind: Any) -> Any:

@@ -12,6 +12,10 @@ from isl976xx_hil.results.stimulus import Seconds, Stimulus
 FORMAT = 1
 NOTICE = "Virtual bench: no hardware was measured."
 RATINGS = "ratings"  # the scenario of the checks that stop a run at a rating
+# The volts at the full scales of an INA228 or an INA238 (SLYS022). A result that does not give
+# its sensor's ranges had one of those.
+SHUNT_RANGE, BUS_RANGE = 163.84e-3, 102.4
+
 Verdict = Literal["pass", "fail", "skip", "open"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "skip", "open")
 # The ranges are what a result file may hold.
@@ -85,6 +89,7 @@ class Result:
     bench: dict[str, Any]
     bench_file: dict[str, Any] = field(default_factory=dict)  # its tables, as they were written
     bench_setup: dict[str, Any] = field(default_factory=dict)  # the same as read, with defaults
+    ranges: dict[str, Number] = field(default_factory=dict)  # the sensor's full scales, by unit
     software: str = ""
     system: str = ""  # the operating system
     libraries: dict[str, str] = field(default_factory=dict)  # the version of each

@@ -65,7 +65,7 @@ def linearity(s: Session) -> None:
 
     s.light()
     hidden = counts_lost_at_the_edges(s.board)
-    sweep(s, Setting("level {}", apply, 1023, 0.5, 0.5, hidden), 0x2AA, 1022)
+    sweep(s, Setting(name="level {}", apply=apply, top=1023, hidden=hidden), also=(0x2AA, 1022))
     apply(0)
     s.check_current("level 0", 0, x=0)
 

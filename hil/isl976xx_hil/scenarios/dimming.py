@@ -11,6 +11,7 @@ from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.judge.currents import PROBE_SPREAD
 from isl976xx_hil.judge.limits import limit
+from isl976xx_hil.results.arguments import OnChip
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_hil.scenarios.sweep import Setting, sweep
@@ -41,7 +42,7 @@ def full_current(s: Session) -> None:
 
 def _switch(s: Session, name: str, on: bool) -> None:
     s.backlight.enabled = on
-    s.check_current(f"{name} at brightness 0.5", s.full_current / 2 * on, counts=1)
+    s.check_current(f"{name} at brightness 0.5", s.full_current / 2 if on else 0, counts=1)
 
 
 @scenario("on and off", seconds=1.7)
@@ -59,7 +60,7 @@ def on_and_off_with_status(s: Session) -> None:
     for name, on in _SWITCHING:
         _switch(s, name, on)
         s.meter.settle()
-        s.check_register(f"the status when {name}", 0x02, 0x08 * on)
+        s.check_register(f"the status when {name}", 0x02, 0x08 if on else 0)
 
 
 def counts_lost_at_the_edges(board: Board) -> float:
@@ -82,9 +83,8 @@ def pwm_sweep(s: Session) -> None:
     s.light()
     apply = functools.partial(setattr, s.backlight, "pwm_level")
     hidden, usable = counts_lost_at_the_edges(s.board), _linear_levels(s.board)
-    sweep(
-        s, Setting("pwm_level = {}", apply, 255, 0.5, 0.5, hidden, usable=usable), 0xAA, usable[-1]
-    )
+    setting = Setting(name="pwm_level = {}", apply=apply, top=255, hidden=hidden, usable=usable)
+    sweep(s, setting, also=(0xAA, usable[-1]))
     apply(0)
     s.check_current("pwm_level = 0", 0, x=0)
 
@@ -96,7 +96,8 @@ def dc_sweep(s: Session) -> None:
     apply = functools.partial(setattr, light, "dc_level")
     probe = s.meter.probes_on(0)[0] * (1 + PROBE_SPREAD) / s.channel_current
     hidden = 255 * (limit(s.board, "offset").value + probe)
-    sweep(s, Setting("dc_level = {}", apply, 255, 0.5, 0.5, hidden, steady=True), 200, 0xFE)
+    setting = Setting(name="dc_level = {}", apply=apply, top=255, hidden=hidden, steady=True)
+    sweep(s, setting, also=(200, 0xFE))
     apply(0)
     s.check_current("dc_level = 0", 0, x=0)
     light.pwm_level, light.dc_level = 100, 150
@@ -128,7 +129,12 @@ def check_alone(s: Session, channel: int, measured: list[Measurement]) -> float:
     s.check_reading(name, measured, s.channel_current, counts=0, chip=chip, channel=channel)
     volts, error, gain_error = s.bench.sensors[chip].vout()
     s.check(
-        f"VOUT with {name}", "string", volts, (chip,), error=error + gain_error, channel=channel
+        f"VOUT with {name}",
+        "string",
+        volts,
+        OnChip(chip),
+        error=error + gain_error,
+        channel=channel,
     )
     return volts
 
@@ -141,7 +147,7 @@ def check_matching(s: Session, alone: dict[int, Measurement]) -> None:
     if len(alone) < 2:
         return
     probe, probed = s.meter.probes_on(min(alone) // count)
-    diverted = {channel: probe * (channel % count < probed) for channel in alone}
+    diverted = {channel: probe if channel % count < probed else 0 for channel in alone}
     values = {channel: alone[channel].value + diverted[channel] for channel in alone}
     doubt = PROBE_SPREAD * (max(diverted.values()) - min(diverted.values()))
     mean = statistics.mean(values.values())

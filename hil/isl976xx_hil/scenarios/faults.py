@@ -77,7 +77,8 @@ class _ReportedFault(_Fault):
 
     def check_report(self, name: str, lost: list[int], latched: bool) -> None:
         s = self.s
-        status = _ON | _FAULT * latched | _ONE_DOWN * bool(lost) | _TWO_DOWN * (len(lost) > 1)
+        flags = {_FAULT: latched, _ONE_DOWN: len(lost) >= 1, _TWO_DOWN: len(lost) >= 2}
+        status = _ON | sum(bit for bit, is_set in flags.items() if is_set)
         s.check_register(f"{name}: status", 0x02, status)
         working = sum(1 << n for n in s.board.fitted if n not in lost)
         s.check_register(f"{name}: working channels", 0x09, working)

@@ -7,21 +7,22 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from isl976xx_hil.bench import Bench
-from isl976xx_hil.bench.instruments.sensor import Measurement
+from isl976xx_hil.bench.instruments.sensor import Measurement, clips
 from isl976xx_hil.bench.instruments.supply.setup import full_draw
 from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.meter import Meter
 from isl976xx_hil.bench.safety import most_good_current
 from isl976xx_hil.errors import RatingError
-from isl976xx_hil.judge.ledger import Ledger
 from isl976xx_hil.judge.limits import LEAST_EFFICIENCY
 from isl976xx_hil.judge.observations import OUTPUT_VOLTS, highest_vout
+from isl976xx_hil.judge.verdicts import Ledger
 from isl976xx_hil.results import RATINGS, Check
+from isl976xx_hil.results.arguments import Current, OnChip, Rating
 
 # Of full current. A tenth of the right RSET is still safe at the first. Each dim level is a single
 # bit, so that a chain whose frame is not the assumed one lights at half of full current at most.
 _FIRST, _THEN = 1 / 16, (1 / 4, 1.0)
-_THEN_BY_SUPPLY = (1 / 4, 1 / 2)  # its readings take too long to risk full current
+_THEN_BY_SUPPLY = (1 / 4, 1 / 2)  # its measurements take too long to risk full current
 # The share of full current by which a good chip's dim level may be too high. It is four times the
 # offset that the plan allows, since no limit of the user's can overrule a stop.
 _DIM_ERROR = 0.02
@@ -70,19 +71,21 @@ class Guard:
                 strings=strings,
             )
 
-        readings = measure(_QUICK)
-        is_safe = all(abs(each.value) + each.error < self._rating(strings) for each in readings)
-        if is_safe and any(self._exceeds(each, share, strings) for each in readings):
-            readings = measure(_CLOSE)  # a board that dims too slowly can fool a short window
-        for chip, reading in enumerate(readings):
-            if self._exceeds(reading, share, strings):
-                self._stop_at(chip, reading, share, strings)
+        measurements = measure(_QUICK)
+        is_safe = all(abs(each.value) + each.error < self._rating(strings) for each in measurements)
+        if is_safe and any(self._exceeds(each, share, strings) for each in measurements):
+            measurements = measure(_CLOSE)  # a board that dims too slowly can fool a short window
+        for chip, measurement in enumerate(measurements):
+            if self._exceeds(measurement, share, strings):
+                self._stop_at(chip, measurement, share, strings)
 
-    def watch_currents(self, readings: Sequence[Measurement], strings: int) -> None:
+    def watch_currents(self, measurements: Sequence[Measurement], strings: int) -> None:
         """Look at each chip's LED current, as it was just measured."""
-        for chip, reading in enumerate(readings):
-            if self._bench.sensors[chip].clips(reading) or self._exceeds(reading, 1, strings):
-                self._stop_at(chip, reading, 1, strings)
+        for chip, measurement in enumerate(measurements):
+            if clips(self._bench.sensors[chip], measurement) or self._exceeds(
+                measurement, 1, strings
+            ):
+                self._stop_at(chip, measurement, 1, strings)
 
     def watch_vout(self, check: Check) -> None:
         """Look at a check that has just been made."""
@@ -116,7 +119,9 @@ class Guard:
                 self._stop(
                     f"Stopped, since the board would take at least {at_least:.0f} mA from the "
                     f"supply at full brightness. A good one takes at most {good:.0f} mA.",
-                    self._check("supply current at full brightness", "rating", at_least, (most,)),
+                    self._check(
+                        "supply current at full brightness", "rating", at_least, Rating(most)
+                    ),
                 )
 
     def _rating(self, strings: int) -> float:
@@ -124,21 +129,21 @@ class Guard:
         board, strings = self._board, strings or self._board.strings
         return 1000 * board.max_current * strings / (board.part.matching.high if strings > 1 else 1)
 
-    def _exceeds(self, reading: Measurement, share: float, strings: int) -> bool:
+    def _exceeds(self, measurement: Measurement, share: float, strings: int) -> bool:
         """A board may be designed right up to its rating, and a good one is never stopped."""
         good = most_good_current(self._board, strings)
-        milliamps, error = abs(reading.value), reading.error + reading.gain_error
+        milliamps, error = abs(measurement.value), measurement.error + measurement.gain_error
         if share == 1:
             return milliamps > max(self._rating(strings), good + error)
         return (milliamps - error - _DIM_ERROR * good) / share > max(self._rating(strings), good)
 
-    def _stop_at(self, chip: int, reading: Measurement, share: float, strings: int) -> NoReturn:
-        board, milliamps = self._board, abs(reading.value)
+    def _stop_at(self, chip: int, measurement: Measurement, share: float, strings: int) -> NoReturn:
+        board, milliamps = self._board, abs(measurement.value)
         where = f" of chip {chip}" if board.chips > 1 else ""
         rating, name = self._rating(strings), f"LED current{where}"
         who = f"the LEDs{where}" + (", with one string switched on," if strings == 1 else "")
         rated = f"Each string is rated for {1000 * board.max_current:g} mA."
-        if self._bench.sensors[chip].clips(reading):
+        if clips(self._bench.sensors[chip], measurement):
             rating = min(rating, 0.999 * milliamps)
             seen = f"{who} take at least {milliamps:.0f} mA, which is the sensor's full scale"
         elif share == 1:
@@ -148,11 +153,13 @@ class Guard:
         measured = self._check(
             f"{name}, as it was measured",
             "current",
-            reading.value,
-            (chip, 1, *self._meter.probes_on(chip)),
-            reading.error + reading.gain_error,
+            measurement.value,
+            Current(chip, 1, *self._meter.probes_on(chip)),
+            measurement.error + measurement.gain_error,
         )
-        at_full = self._check(f"{name} at full brightness", "rating", milliamps / share, (rating,))
+        at_full = self._check(
+            f"{name} at full brightness", "rating", milliamps / share, Rating(rating)
+        )
         self._stop(f"Stopped, since {seen}. {rated}", at_full, measured)
 
     def _look_at_vout(self) -> None:
@@ -160,15 +167,17 @@ class Guard:
             volts, error, gain_error = sensor.vout()
             if volts > self._board.part.vout_max.high:
                 name = f"VOUT of chip {chip}" if self._board.chips > 1 else "VOUT"
-                self._ledger.add(self._check(name, "string", volts, (chip,), error + gain_error))
+                self._ledger.add(
+                    self._check(name, "string", volts, OnChip(chip), error + gain_error)
+                )
 
     def _check(
-        self, name: str, probe: str, value: float, arguments: tuple[float, ...], error: float = 0
+        self, name: str, kind: str, value: float, arguments: tuple[float, ...], error: float = 0
     ) -> Check:
         check = Check(
             name=f"{RATINGS}: {name}",
             scenario=RATINGS,
-            probe=probe,
+            probe=kind,
             arguments=arguments,
             measured=value,
             error=error,

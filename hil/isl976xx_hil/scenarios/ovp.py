@@ -2,9 +2,10 @@
 
 from isl976xx_boards import Board
 from isl976xx_hil.bench.controls import PWM_HERTZ
-from isl976xx_hil.bench.waits import discharge_time
+from isl976xx_hil.bench.meter import discharge_time
 from isl976xx_hil.errors import Lack, SkipError
 from isl976xx_hil.judge.observations import OUTPUT_VOLTS, time_out
+from isl976xx_hil.results.arguments import Ovp
 from isl976xx_hil.scenarios.scenario import CLEARING, CURRENT, FAULTS, OPEN_RELAY, scenario
 from isl976xx_hil.scenarios.session import Session
 
@@ -43,7 +44,7 @@ def from_the_floor(s: Session) -> None:
             return
         volts.append(s.bench.sensors[0].vout().value)
     if abs(volts[0] - volts[1]) < _FLAT * volts[0]:
-        s.check("", "ovp", volts[1] / board.part.ovp_window.low, arguments=(0.05,))
+        s.check("", "ovp", volts[1] / board.part.ovp_window.low, Ovp(method_error=0.05))
 
 
 def require_a_sound_vout(s: Session) -> None:
@@ -74,7 +75,7 @@ def with_a_string_open(s: Session) -> None:
     at_the_peak = sum(volts > (1 - _FLAT) * peak for volts in risen)
     # A peak that is too short to have settled is evidence only if it is too high already.
     if at_the_peak >= max(4, len(risen) / 3) or peak > board.ovp.high:
-        s.check("", "ovp", peak, arguments=(0.02,), error=usual.error + usual.gain_error)
+        s.check("", "ovp", peak, Ovp(method_error=0.02), error=usual.error + usual.gain_error)
     else:
         s.lacks(
             "", Lack("a slower dimming frequency or a quicker host, to see VOUT settle", _UNSEEN)

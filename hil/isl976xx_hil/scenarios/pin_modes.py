@@ -94,9 +94,17 @@ def pin_sweep(s: Session) -> None:
 
     s.bench.kind.dim_by_pin(s.backlight)
     s.light()
-    usable = range(4 if s.model.analog_input else 1, 253)  # the ISL97635A's is 1% to 99.5%
-    hidden, steady = counts_lost_at_the_edges(s.board), s.board.strapping.dimming == "dc"
-    sweep(s, Setting("duty {}/256", apply, STEPS, 1, 2, hidden, steady, usable), 170, 224, 252)
+    setting = Setting(
+        name="duty {}/256",
+        apply=apply,
+        top=STEPS,
+        hidden=counts_lost_at_the_edges(s.board),
+        counts=1,
+        step_counts=2,
+        steady=s.board.strapping.dimming == "dc",
+        usable=range(4 if s.model.analog_input else 1, 253),  # the ISL97635A's is 1% to 99.5%
+    )
+    sweep(s, setting, also=(170, 224, 252))
 
 
 @scenario("DPST", PWM, CURRENT, seconds=2.2, label="DPST mode (register × PWM pin)")

@@ -2,14 +2,8 @@
 
 from isl976xx_hil.bench.controls import SHUTDOWN
 from isl976xx_hil.errors import SkipError
-from isl976xx_hil.scenarios.scenario import (
-    CURRENT,
-    FT232H,
-    LX_PROBE,
-    PROBES,
-    PWM,
-    scenario,
-)
+from isl976xx_hil.results.arguments import Frequency
+from isl976xx_hil.scenarios.scenario import CURRENT, FT232H, LX_PROBE, PROBES, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.chip import behaviour_of, duty_range
 
@@ -98,14 +92,8 @@ def frequency_by_pin(s: Session) -> None:
     s.light(0.25)
     s.backlight.mode = "pwm"
     hertz = s.capture_channels()[0].frequency
-    s.check(
-        "channel 0",
-        "frequency",
-        hertz,
-        arguments=(0, 0),
-        error=hertz / 100,
-        question="pin_mode_frequency",
-    )
+    question = "pin_mode_frequency"
+    s.check("channel 0", "frequency", hertz, Frequency(0), error=hertz / 100, question=question)
 
 
 def _ask_if_it_wakes(s: Session, name: str, question: str, duty: float, hertz: float) -> None:

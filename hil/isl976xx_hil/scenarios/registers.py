@@ -91,7 +91,7 @@ def defaults(s: Session) -> None:
     s.write(0x07, 0)  # dark, so that channels with no string do not fail
     s.write(0x01, 0x05)
     s.wait(5e-3)
-    s.check_register("register 0x09, once the backlight is on", 0x09, 0x3F)
+    s.check_register("register 0x09, once the backlight is on", 0x09, s.board.part.all_channels)
 
 
 @scenario("writable bits", seconds=1.2, label="Writable register bits")

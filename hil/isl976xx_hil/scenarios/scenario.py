@@ -55,21 +55,8 @@ FT232H = Need(
     Lack("an FT232H, since the host's kernel owns its bus lines", "a bus that is held low"),
     lambda bench: not bench.file.kernel_owns_bus,
 )
-_BY_NAME = {
-    need.name: need
-    for need in (
-        CURRENT,
-        PWM,
-        ENABLE,
-        CSEL,
-        PROBES,
-        SUPPLY,
-        BROWNOUT,
-        FAULTS,
-        OPEN_RELAY,
-        SHORT_RELAY,
-    )
-}
+_WIRED = (CURRENT, PWM, ENABLE, CSEL, PROBES, SUPPLY, BROWNOUT, FAULTS, OPEN_RELAY, SHORT_RELAY)
+_BY_NAME = {need.name: need for need in _WIRED}  # those that a user's scenario can name
 
 
 class Scenario(NamedTuple):

@@ -13,9 +13,10 @@ from isl976xx_hil.bench.meter import Meter
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import Lack, SkipError
-from isl976xx_hil.judge.ledger import Ledger
 from isl976xx_hil.judge.limits import OWN
+from isl976xx_hil.judge.verdicts import Ledger
 from isl976xx_hil.results import Check
+from isl976xx_hil.results.arguments import Between, Current, OnChip, Register
 from isl976xx_hil.scenarios.guard import Guard
 from isl976xx_sim.chip import behaviour_of
 
@@ -207,7 +208,7 @@ class Session:
         if chip >= len(readings):
             return self.lacks(name, lacks.sensors_from(len(readings), self.board.chips))
         value, error, gain_error = readings[chip]
-        arguments = (chip, counts, *self.meter.probes_on(chip))
+        arguments = Current(chip, counts, *self.meter.probes_on(chip))
         return self.check(name, "current", value, arguments, asked, error + gain_error, **more)
 
     def check_vout(self, name: str, chip: int = 0, **more: Any) -> Check:
@@ -217,7 +218,7 @@ class Session:
             return self.lacks(name, lacks.sensors_from(len(sensors), self.board.chips))
         self.meter.settle()
         value, error, gain_error = sensors[chip].vout()
-        return self.check(name, "vout", value, (chip,), error=error + gain_error, **more)
+        return self.check(name, "vout", value, OnChip(chip), error=error + gain_error, **more)
 
     def check_register(
         self,
@@ -233,7 +234,7 @@ class Session:
             asked = asked and asked & mask
         more = {"basis": f"{self.board.part.datasheet}, register 0x{register:02X}"} | more
         value = self.read(register) & mask
-        return self.check(name, "register", value, (register, mask), asked, **more)
+        return self.check(name, "register", value, Register(register, mask), asked, **more)
 
     def check_range(
         self, name: str, value: float, low: float, high: float, unit: str = ""
@@ -241,7 +242,7 @@ class Session:
         """A measurement of your own, such as a lux meter's, against limits of your own."""
         if not (abs(value) <= 1e30 and -1e30 <= low <= high <= 1e30):
             raise ValueError(f"{name}: each number must be within ±1e30, and low at most high")
-        limits = (float(low), float(high))
+        limits = Between(float(low), float(high))
         return self.check(name, "range", float(value), limits, unit=unit, basis=OWN)
 
     def check(

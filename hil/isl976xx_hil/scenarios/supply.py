@@ -18,6 +18,8 @@ from isl976xx_sim import Variation
 from isl976xx_sim.chip import PowerStage
 
 _DEAD, _ALIVE = 1.6, 4.0  # volts: below and above the undervoltage level of every part
+_DIP, _DIP_IN_THE_LIGHT = (SUPPLY, BROWNOUT), (SUPPLY, BROWNOUT, CURRENT, CLEARING)
+_UVLO = "Undervoltage lockout level"
 _DIM = 1 / 8  # through a dip, so that the board stays within the supply's current limit
 
 
@@ -82,10 +84,7 @@ def line_regulation(s: Session) -> None:
 
 @scenario(
     "starved strings",
-    SUPPLY,
-    BROWNOUT,
-    CURRENT,
-    CLEARING,
+    *_DIP_IN_THE_LIGHT,
     when=on_the_supply,
     seconds=1.5,
     label="Supply too low for the LEDs",
@@ -182,28 +181,12 @@ def brown_out_loses_levels(s: Session) -> None:
     _check_lit_as_before(s)
 
 
-@scenario(
-    "undervoltage level",
-    SUPPLY,
-    BROWNOUT,
-    when=on_the_supply,
-    seconds=3,
-    label="Undervoltage lockout level",
-)
+@scenario("undervoltage level", *_DIP, when=on_the_supply, seconds=3, label=_UVLO)
 def undervoltage_by_register(s: Session) -> None:
     _find_undervoltage(s, lambda: s.write(0x07, 0x5A), lambda: s.read(0x07) == 0x5A)
 
 
-@scenario(
-    "undervoltage level",
-    SUPPLY,
-    BROWNOUT,
-    CURRENT,
-    CLEARING,
-    when=on_the_supply,
-    seconds=5,
-    label="Undervoltage lockout level",
-)
+@scenario("undervoltage level", *_DIP_IN_THE_LIGHT, when=on_the_supply, seconds=5, label=_UVLO)
 def undervoltage_by_light(s: Session) -> None:
     def kept() -> bool:
         """A dip can also starve the strings. Only after a reset does a frame light them again."""

@@ -4,41 +4,43 @@ Each level is compared with the reference. The offset tolerance is wider than on
 low bit could pass. The steps between levels are therefore checked too, where an offset cancels.
 """
 
-import math
 from collections.abc import Callable, Collection
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.errors import Lack, SkipError
+from isl976xx_hil.results.arguments import Step
 from isl976xx_hil.scenarios.session import Session
 
 _FINE = 0.1  # counts to which the ends of a small step are measured
 _COARSE_SENSOR = Lack("a current sensor with a larger shunt", "the lowest bits of the dimming")
 
 
-class Setting(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Setting:
     """What is swept. It goes from 0 to `top`, and `name` has a {} for the level."""
 
     name: str
     apply: Callable[[int], None]
     top: int
-    counts: float  # by which a level may be off its line
-    step_counts: float  # and a step
     hidden: float  # counts that an offset, or a shortened pulse, may add or take
+    counts: float = 0.5  # by which a level may be off its line
+    step_counts: float = 0.5  # and a step
     steady: bool = False  # it sets the current itself, and not a duty
     usable: Collection[int] | None = None  # the levels that are sure to be linear, if not all
 
 
-def sweep(s: Session, setting: Setting, *more: int) -> None:
-    """From a lit board, down through each bit and the levels in `more`."""
+def sweep(s: Session, setting: Setting, *, also: Collection[int]) -> None:
+    """From a lit board, down through each bit and the levels in `also`."""
     usable = setting.usable or range(setting.top)
     bits = [1 << n for n in range((setting.top - 1).bit_length())]
-    base = 1 << math.ceil(
-        math.log2(max(2 * (setting.counts + setting.hidden), min(usable), 1) + 0.01)
-    )
+    # Near 0, what is hidden can take a whole level to dark. So the low bits are tried on top of
+    # the lowest bit that is clear of that.
+    unsure = max(2 * (setting.counts + setting.hidden), min(usable), 1)
+    base = next((bit for bit in bits if bit > unsure), 2 * bits[-1])
     fine = {base + bit for bit in bits if 1.5 * setting.step_counts < bit < base}
     fine |= {base, 2 * base} if fine else set()
-    levels = sorted((n for n in {*bits, *more, *fine} if n in usable), reverse=True)
+    levels = sorted((n for n in {*bits, *also, *fine} if n in usable), reverse=True)
 
     full = s.measure_currents(steady=True)
     earlier: tuple[int, list[Measurement]] | None = None
@@ -82,7 +84,7 @@ def _check_step(
     measured = (above.value - below.value) / full.value * steps
     diverted = s.meter.probes_on(chip)[0] / s.channel_current  # it is missing from `full`
     error = (above.error + below.error) / full.value * steps + 1.5 * diverted * asked
-    arguments = (chip, setting.step_counts, high / setting.top)
+    arguments = Step(chip, setting.step_counts, earlier_share=high / setting.top)
     coarse = _COARSE_SENSOR if setting.step_counts + error > asked > setting.step_counts else None
     name, label = f"{name}, down from {high}", f"{s.scenario_label}: step from {high} to {name}"
     s.check(

@@ -5,6 +5,7 @@ from isl976xx_hil.bench.instruments.analyser import EDGE_ERROR
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.judge.observations import LOCK_ERROR
+from isl976xx_hil.results.arguments import Frequency
 from isl976xx_hil.scenarios.scenario import FT232H, PROBES, scenario
 from isl976xx_hil.scenarios.session import Session
 
@@ -33,7 +34,7 @@ def check_lock(s: Session, name: str, about: float, nominal: int) -> None:
             break
     for n, signal in signals.items():
         title = f"{name}, channel {n}" if n else name
-        s.check(title, "frequency", signal.frequency, (n, False), asked, _error(s, signal))
+        s.check(title, "frequency", signal.frequency, Frequency(n), asked, _error(s, signal))
 
 
 @scenario("VSYNC", _FRAMES, when=lambda board: board.vsync, seconds=5.5, label="VSYNC mode")
@@ -61,7 +62,7 @@ def ignored(s: Session) -> None:
     except SkipError as error:
         s.skip(name, error.lack.needs)  # the board does not use VSYNC, so none of it goes unseen
     else:
-        s.check(name, "frequency", signal.frequency, (0, False), error=_error(s, signal))
+        s.check(name, "frequency", signal.frequency, Frequency(0), error=_error(s, signal))
 
 
 def _one_of_each_chip(s: Session) -> dict[int, Signal]:

@@ -11,6 +11,7 @@ from isl976xx_hil.bench.instruments.analyser import EDGE_ERROR
 from isl976xx_hil.bench.safety import suits
 from isl976xx_hil.captures import Signal
 from isl976xx_hil.errors import Lack, SkipError
+from isl976xx_hil.results.arguments import Delay, Duty, Frequency
 from isl976xx_hil.scenarios.scenario import LX_PROBE, PROBES, PWM, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_hil.scenarios.vsync import check_lock
@@ -33,7 +34,7 @@ def _error(s: Session, signal: Signal) -> float:
 def _check_duty(s: Session, name: str, n: int, signal: Signal, asked: float, counts: float) -> None:
     assert s.bench.analyser
     name, error = f"duty of channel {n} {name}", _error(s, signal)
-    arguments = (n, counts, s.bench.analyser.setup.probe_lag)
+    arguments = Duty(n, counts, s.bench.analyser.setup.probe_lag)
     s.check(name, "duty", signal.duty, arguments=arguments, asked=asked, error=error)
 
 
@@ -52,15 +53,8 @@ def _check_frequency(s: Session, name: str, n: int, signal: Signal, follows: boo
     error = signal.frequency * (_error(s, signal) + 1e-4)  # and the analyser's crystal
     question = "dimming_frequency" if s.board.question("dimming_frequency") and not follows else ""
     asked = PWM_HERTZ if follows else None
-    s.check(
-        name,
-        "frequency",
-        signal.frequency,
-        arguments=(n, follows),
-        asked=asked,
-        error=error,
-        question=question,
-    )
+    arguments = Frequency(n, follows)
+    s.check(name, "frequency", signal.frequency, arguments, asked, error, question=question)
 
 
 def _check_channels(s: Session) -> list[int]:
@@ -94,7 +88,7 @@ def channels_in_order(s: Session) -> None:
         lit = [n for place, n in enumerate(probed, 1) if place >> bit & 1]
         s.bench.kind.select(s.backlight, lit)
         for n, signal in s.capture_channels().items():
-            _check_duty(s, f"with {lit} lit", n, signal, _LEVEL * (n in lit), 1)
+            _check_duty(s, f"with {lit} lit", n, signal, _LEVEL if n in lit else 0, 1)
 
 
 def _check_phases(s: Session, setting: int | str, steps: int) -> None:
@@ -105,7 +99,7 @@ def _check_phases(s: Session, setting: int | str, steps: int) -> None:
             continue
         delay = (signal.delay_after(first) + 0.25) % 1 - 0.25  # just below 0 is not almost 1
         error = _error(s, signal)
-        s.check(name, "delay", delay, arguments=(n, before), asked=steps / 255, error=error)
+        s.check(name, "delay", delay, Delay(n, before), asked=steps / 255, error=error)
 
 
 def _has_phase_register(board: Board) -> bool:

@@ -8,12 +8,10 @@ from typing import NamedTuple
 from isl976xx_boards import Board, Figure, boost
 from isl976xx_boards.part import Switching
 from isl976xx_sim.chip.channel import Channel, Output, output_of
-from isl976xx_sim.chip.die import Die
 from isl976xx_sim.chip.parts import behaviour_of
 from isl976xx_sim.chip.pins import Inputs
-from isl976xx_sim.chip.power import OperatingPoint, PowerStage
-from isl976xx_sim.chip.protection import Protection
-from isl976xx_sim.chip.soft_start import SoftStart
+from isl976xx_sim.chip.power import OperatingPoint, PowerStage, SoftStart
+from isl976xx_sim.chip.protection import Die, Protection
 from isl976xx_sim.chip.supervisor import Supervisor
 from isl976xx_sim.chip.variation import Variation, within
 from isl976xx_sim.chip.waveforms import Glide, SwitchNode

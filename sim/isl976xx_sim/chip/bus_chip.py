@@ -29,6 +29,7 @@ class BusChip(Chip):
         self._dpst_checked = 0.0  # the pin's frequency, when it last was
         self._input = PwmInput(self)
         self._pointer = 0
+        self._all_channels = board.part.all_channels
         self._received = 0
         self._bus_low_since = math.inf
         self.reset(True)
@@ -147,9 +148,9 @@ class BusChip(Chip):
         shift = registers.get(PHASE, 0)
         index = behaviour.thresholds[config % len(behaviour.thresholds)]
         return Demand(
-            registers[OUTPUTS] & 0x3F,
+            registers[OUTPUTS] & self._all_channels,
             peak,
-            (duty,) * 6,
+            (duty,) * self.board.part.channels,
             hertz,
             EQUAL if shift & 0x80 else shift * step,
             None if index is None else self.board.part.short_thresholds[index],
@@ -221,7 +222,7 @@ class BusChip(Chip):
 
     def _check_span(self) -> None:
         step = self.registers.get(PHASE, 0)
-        count = (self.registers[OUTPUTS] & 0x3F).bit_count()
+        count = (self.registers[OUTPUTS] & self._all_channels).bit_count()
         period = _DIRECT_CLOCK / self.inputs.pwm.hertz if self._direct(self._mode) else 255
         if step < 0x80 and (count - 1) * step > period:
             self.clock.violate(

@@ -76,4 +76,5 @@ class PwmChip(Chip):
             peak, duty = peak * duty, 1.0
         threshold = board.part.short_thresholds[-1]
         phase = _PHASES[strapping.phase]
-        return Demand(0x3F, peak, (duty,) * 6, hertz, phase, threshold, board.switching[0])
+        enabled, duties = board.part.all_channels, (duty,) * board.part.channels
+        return Demand(enabled, peak, duties, hertz, phase, threshold, board.switching[0])

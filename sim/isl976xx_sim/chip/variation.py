@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from isl976xx_boards import Board, Figure
-from isl976xx_boards.part import span
+from isl976xx_boards.figure import span
 
 # The least and the most of each field that no datasheet bounds. docs/model.md gives the reasons.
 SILICON = {

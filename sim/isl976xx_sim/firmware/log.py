@@ -1,29 +1,77 @@
 """What `sim run` prints: the program's output, and all that goes wrong, with virtual times."""
 
+import codecs
 import contextlib
+import io
 import linecache
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Self
+from typing import Any, Self
 
+from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.bus_chip import ADDRESS
 from isl976xx_sim.chip.pins import Pin
-from isl976xx_sim.firmware.console import console
+from isl976xx_sim.circuit import Simulation, circuit_of
 from isl976xx_sim.firmware.events import apply_event
-from isl976xx_sim.firmware.faults import watch_for_faults
 from isl976xx_sim.hosts import Firmware
 from isl976xx_sim.hosts.tracebacks import format_error
 from isl976xx_sim.record.flashes import Flash
 from isl976xx_sim.record.page import NoteKind
 from isl976xx_sim.record.timeline import Timeline
 from isl976xx_sim.simulator import Simulator
-from isl976xx_sim.time.clock import Violation
+from isl976xx_sim.time.clock import Clock, Violation
 
 _MOST_ALIKE = 5  # reports of one rule on one line, or of flashes; the rest are counted
 _PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the new duty
 _PLURALS = {"violation": "violations", "exception": "exceptions", "flash": "flashes"}
 _PLURALS |= {"fault": "faults", "warning": "warnings"}
+_LONGEST_LINE = 4096
+Tell = Callable[[str], None]
+
+
+class _Stdout(io.RawIOBase):
+    """Hands on what the program prints, a line at a time."""
+
+    def __init__(self, clock: Clock, take: Callable[[str], None]) -> None:
+        self._clock, self._take, self._rest = clock, take, ""
+        self._decode = codecs.getincrementaldecoder("utf-8")("replace").decode
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        if not (self._clock.scheduler and self._clock.scheduler.is_halted()):
+            *lines, self._rest = (self._rest + self._decode(data)).split("\n")
+            for line in lines:
+                self._take(line.rstrip("\r"))
+            if len(self._rest) > _LONGEST_LINE or "\r" in self._rest:
+                self.finish()
+        return len(data)
+
+    def finish(self) -> None:
+        rest, self._rest = self._rest.strip("\r"), ""
+        if rest:
+            self._take(rest)
+
+
+@contextlib.contextmanager
+def console(clock: Clock, take: Callable[[str], None]) -> Iterator[Callable[[], None]]:
+    """Within this block, each line that is printed goes to `take`.
+
+    It gives a function that hands on an unfinished line too, such as a prompt.
+    """
+    with contextlib.ExitStack() as stack:
+        outputs = (_Stdout(clock, take), _Stdout(clock, take))
+        for output in outputs:
+            stack.callback(output.finish)
+        raws: tuple[Any, ...] = outputs
+        # The list keeps each one open, though a program may put its own wrapper in its place.
+        streams = [io.TextIOWrapper(raw, "utf-8", "replace", write_through=True) for raw in raws]
+        for name, stream in zip(("stdout", "stderr"), streams, strict=True):
+            stack.callback(setattr, sys, name, getattr(sys, name))
+            setattr(sys, name, stream)
+        yield outputs[0].finish
 
 
 class Log:
@@ -159,3 +207,42 @@ class Log:
         self.show(stamp + first)
         for line in more:
             self.show(" " * len(stamp) + line)
+
+
+def watch_for_faults(sim: Simulation, fault: Tell, warning: Tell) -> None:
+    """From now on, tell of each fault as it begins, and once of a channel driven with no string."""
+    chips = circuit_of(sim).chips
+    for index, chip in enumerate(chips):
+        name = f"chip {index}" if len(chips) > 1 else "the chip"
+        watch = _Watch(chip, name, index * chip.board.part.channels, fault, warning)
+        chip.watchers.append(watch.look)
+        watch.look()
+
+
+class _Watch:
+    def __init__(self, chip: Chip, name: str, first: int, fault: Tell, warning: Tell) -> None:
+        self._chip, self._name, self._first = chip, name, first
+        self._fault, self._warning = fault, warning
+        self._channels = range(chip.board.part.channels)
+        self._empty = [n for n in self._channels if n not in chip.board.fitted]
+        self._seen = 0, False, False
+
+    def look(self) -> None:
+        point, now = self._chip.point, self._chip.protection
+        if point and (driven := [n for n in self._empty if point.targets[n]]):
+            self._empty = [n for n in self._empty if n not in driven]
+            empty = f"the board has no string on the enabled {self._listed(driven)}"
+            self._warning(f"{empty}; enable only the channels that have one")
+        failed, overheated, overcurrent = self._seen
+        self._seen = now.failed, now.overheated, now.overcurrent
+        if new := now.failed & ~failed:
+            channels = self._listed([n for n in self._channels if new >> n & 1])
+            self._fault(f"{self._name} has shut down {channels}")
+        if now.overheated and not overheated:
+            self._fault(f"{self._name} has overheated")
+        if now.overcurrent and not overcurrent:
+            self._fault(f"{self._name} has stopped for overcurrent")
+
+    def _listed(self, channels: list[int]) -> str:
+        numbers = ", ".join(str(self._first + n) for n in channels)
+        return f"channel{'s' * (len(channels) > 1)} {numbers}"

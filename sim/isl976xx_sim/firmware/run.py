@@ -2,19 +2,23 @@
 
 import contextlib
 import functools
+import runpy
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from isl976xx_boards import Board
 from isl976xx_boards.errors import InputError
-from isl976xx_sim.firmware.device_files import make_devices
+from isl976xx_sim.devices import VEML7700, Device
 from isl976xx_sim.firmware.events import apply_event, check_inputs, find_pin
 from isl976xx_sim.firmware.log import Log
 from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.hosts.sources import read_source
+from isl976xx_sim.hosts.tracebacks import format_error
 from isl976xx_sim.record.timeline import Timeline
 from isl976xx_sim.simulator import Simulator
+
+_MODULE = "device_file"
 
 
 class Run:
@@ -96,3 +100,21 @@ def _refuse_shared_pins(sim: Simulator, given: dict[str, str]) -> None:
                 raise InputError(
                     f"--pin {signal}={pin}: that pin goes to the chip's {other.upper()} already"
                 )
+
+
+def make_devices(name: str) -> list[Device]:
+    """The bundled device, or one of each class in a file that no other class there extends."""
+    if name.lower() == "veml7700":
+        return [VEML7700()]
+    if not Path(name).is_file():
+        raise InputError(f"--device {name}: expected veml7700, or a Python file that exists")
+    try:
+        names = runpy.run_path(name, run_name=_MODULE)
+        classes = [each for each in names.values() if isinstance(each, type)]
+        own = [each for each in classes if issubclass(each, Device) and each.__module__ == _MODULE]
+        devices = [each() for each in dict.fromkeys(own) if not each.__subclasses__()]
+    except (Exception, SystemExit) as error:
+        raise InputError(f"--device {name}: {format_error(error)}") from None
+    if not devices:
+        raise InputError(f"--device {name}: it defines no subclass of isl976xx_sim.Device")
+    return devices

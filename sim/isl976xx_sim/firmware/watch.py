@@ -1,10 +1,13 @@
 """`sim run --watch`: real time, with a bar for each channel and keys for faults."""
 
-from collections.abc import Generator
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Generator, Iterator
 from time import perf_counter
+from typing import TextIO
 
 from isl976xx_sim.circuit import circuit_of
-from isl976xx_sim.firmware.keys import keyboard
 from isl976xx_sim.firmware.log import Log
 from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.time.virtual_time import real_sleep
@@ -14,6 +17,7 @@ _HELP = (
     "up, down or 0-9: pick a channel   o open it   s short an LED   z open an LED with a Zener",
     "x short VOUT   r repair   v brown-out   t overheat   : type any event   q quit",
 )
+_ARROWS = {"\x1b[A": "k", "\x1b[B": "j", "\x1bOA": "k", "\x1bOB": "j", "\xe0H": "k", "\xe0P": "j"}
 
 
 class Panel:
@@ -75,7 +79,7 @@ class Panel:
             f"{sim.time:.2f} s   VIN {sim.vin:.1f} V   VOUT {chip.glide.at(sim.time):.1f} V   "
             f"die {chip.die_temperature:.0f} °C   "
             + " ".join(fault for fault in faults if getattr(chip.protection, fault))
-            + "shut down" * (not chip.supervisor.awake)
+            + ("" if chip.supervisor.awake else "shut down")
         ]
         width = max(5, min(50, columns - 30))
         first = max(0, min(self._picked - most // 2, len(channels) - most))
@@ -85,7 +89,7 @@ class Panel:
             failed = self._chips[n // per_chip].protection.failed >> n % per_chip & 1
             lines.append(
                 f"{'>' if n == self._picked else ' '} CH{n:<3} {bar:·<{width}} "
-                f"{channel.current:6.2f} mA{' failed' * failed}"
+                f"{channel.current:6.2f} mA{' failed' if failed else ''}"
             )
         return lines
 
@@ -98,3 +102,39 @@ class Panel:
             self._typed = typed[:-1]
         elif key.isprintable():
             self._typed = typed + key
+
+
+@contextlib.contextmanager
+def keyboard(stdin: TextIO) -> Iterator[Callable[[], str]]:
+    """Gives a function that returns the keys since its last call. Up and down are k and j."""
+
+    def keys() -> str:
+        typed = read()
+        for arrow, letter in _ARROWS.items():
+            typed = typed.replace(arrow, letter)
+        return typed
+
+    if not stdin.isatty():
+        yield lambda: ""
+    elif sys.platform == "win32":
+        import msvcrt
+
+        def read() -> str:
+            return "".join(msvcrt.getwch() for _ in iter(msvcrt.kbhit, False))
+
+        yield keys
+    else:
+        import select
+        import termios
+        import tty
+
+        def read() -> str:
+            waiting = select.select([stdin], [], [], 0)[0]
+            return os.read(stdin.fileno(), 1024).decode(errors="replace") if waiting else ""
+
+        before = termios.tcgetattr(stdin)
+        tty.setcbreak(stdin, termios.TCSANOW)
+        try:
+            yield keys
+        finally:
+            termios.tcsetattr(stdin, termios.TCSADRAIN, before)

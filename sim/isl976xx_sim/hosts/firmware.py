@@ -3,14 +3,14 @@
 import contextlib
 import math
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from isl976xx_sim.hosts.process import as_a_process
 from isl976xx_sim.hosts.runtime import Runtime
 from isl976xx_sim.hosts.sources import IDLE, LOOP, compile_source, read_source
 from isl976xx_sim.hosts.stdin import as_stdin
@@ -191,3 +191,29 @@ class Firmware:
             if clock.now == self._counted_at:
                 clock.sleep(_PASSES * self._host.profile.loop_time)
             self._passes, self._counted_at = 0, clock.now
+
+
+@contextlib.contextmanager
+def as_a_process(scheduler: Scheduler, leave: Callable[[int], object]) -> Iterator[None]:
+    """Within this block no signal comes to other threads, and their `os._exit` calls `leave`."""
+    fakes: list[tuple[object, str, Callable[..., object]]] = [
+        (signal, "signal", lambda number, handler: signal.SIG_DFL),
+        (signal, "set_wakeup_fd", lambda descriptor, **options: -1),
+        (signal, "siginterrupt", lambda number, flag: None),
+        (signal, "pause", lambda: scheduler.wait(math.inf)),
+        (os, "_exit", leave),
+    ]
+
+    def either(real: Callable[..., object], fake: Callable[..., object]) -> Any:
+        def call(*args: object, **kwargs: object) -> object:
+            main = threading.current_thread() is threading.main_thread()
+            return (real if main else fake)(*args, **kwargs)
+
+        return call
+
+    with contextlib.ExitStack() as stack:
+        for module, name, fake in fakes:
+            if real := getattr(module, name, None):
+                stack.callback(setattr, module, name, real)
+                setattr(module, name, either(real, fake))
+        yield

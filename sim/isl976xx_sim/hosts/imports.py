@@ -19,17 +19,51 @@ from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.names import refuse_name
 from isl976xx_sim.hosts.profiles import HOSTS, Profile
 from isl976xx_sim.hosts.sources import LOOP, read_source
-from isl976xx_sim.hosts.stand_ins import STAND_INS
 
 _PYTHONS = sys.stdlib_module_names
+_OURS = ("isl976xx_sim", "isl976xx_boards", "isl976xx_hil")
+_SITES = (site.getusersitepackages(), *site.getsitepackages())
+_STDLIB = sysconfig.get_path("stdlib")
+
+
+def _ours(*names: str, **renamed: str) -> dict[str, str]:
+    modules = dict(zip(names, names, strict=True)) | renamed
+    return {name: f"{__package__}.modules.{module}" for name, module in modules.items()}
+
+
+_BLINKA = _ours("board", "busio", "digitalio", "pwmio", "analogio", "keypad", "microcontroller")
+_BLINKA |= _ours("neopixel_write")
+_ON_A_BOARD = _ours(
+    "micropython",
+    select="board_select",
+    asyncio="board_asyncio",
+    gc="board_gc",
+    os="board_os",
+    sys="board_sys",
+)
+_OLD_NAMES = "array binascii collections errno hashlib heapq io json random re struct"
+_PIN_FACTORIES = ("lgpio", "rpigpio", "pigpio", "native")
+
+# Which of `modules` each runtime has, and under what names
+STAND_INS: dict[str, dict[str, str]] = {
+    "CircuitPython": _BLINKA
+    | _ON_A_BOARD
+    | _ours("rotaryio", "storage", "supervisor", time="circuitpython_time"),
+    "MicroPython": _ON_A_BOARD
+    | _ours("machine", "utime", time="utime", uasyncio="board_asyncio", _thread="board_thread")
+    | _ours("neopixel", uos="board_os", usys="board_sys", uselect="board_select")
+    | {f"u{name}": name for name in _OLD_NAMES.split()},
+    "Blinka": _BLINKA
+    | _ours("micropython", "smbus2", smbus="smbus2", atexit="pi_atexit")
+    | _ours(time="pi_time", datetime="pi_datetime", select="pi_select")
+    | _ours(**{f"gpiozero.pins.{name}": "pin_factories" for name in _PIN_FACTORIES}),
+}
 # Where these are installed, they would look for real hardware.
 _HARDWARE = {name for names in STAND_INS.values() for name in names} - _PYTHONS
 _HARDWARE |= {"adafruit_blinka", "bitbangio", "onewireio", "pulseio", "usb_hid"}
 _HARDWARE |= {"RPi", "gpiod", "gpiozero", "lgpio", "pigpio", "spidev"}
 _HARDWARE -= {"neopixel"}  # built into MicroPython, but an ordinary library elsewhere
-_OURS = ("isl976xx_sim", "isl976xx_boards", "isl976xx_hil")
-_SITES = (site.getusersitepackages(), *site.getsitepackages())
-_STDLIB = sysconfig.get_path("stdlib")
+"""For each runtime, the names that firmware imports, and the module behind each."""
 
 
 def is_board_library(package: str) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import threading
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -15,19 +16,61 @@ from isl976xx_sim.hosts import rp2040
 from isl976xx_sim.hosts.drive import Drive
 from isl976xx_sim.hosts.imports import Imports
 from isl976xx_sim.hosts.interruption import call_with_heap_locked
-from isl976xx_sim.hosts.nvm import Nvm
 from isl976xx_sim.hosts.profiles import Profile
 from isl976xx_sim.hosts.pwm import PwmOutput
 from isl976xx_sim.hosts.serial import Receiver
 from isl976xx_sim.hosts.tracebacks import SourceLine, calling_line
-from isl976xx_sim.hosts.watchdog import Watchdog
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.spi import SPIPort
+from isl976xx_sim.time.clock import Clock
 from isl976xx_sim.time.scheduler import Halt
 from isl976xx_sim.time.virtual_time import poll
 
 LOGIC_VOLTS = 3.3
 _CONSOLE_BYTES = 4096
+
+
+class Watchdog:
+    """It is hardware, so it counts whatever the program does, and through a soft reset."""
+
+    def __init__(self, clock: Clock, expired: Callable[[], None]) -> None:
+        self._clock, self._expired = clock, expired
+        self.stop()
+
+    def start(self, seconds: float) -> None:
+        """Start it, or change its time-out."""
+        self._seconds = seconds
+        self.feed()
+
+    def feed(self) -> None:
+        """Start the wait again."""
+        self._due = self._clock.now + self._seconds
+        if self._due < self._alarm:
+            self._set_alarm()
+
+    def stop(self) -> None:
+        """As a hard reset does."""
+        self._seconds = self._due = self._alarm = math.inf
+
+    def _set_alarm(self) -> None:
+        self._alarm = self._due
+        self._clock.at(self._due, self._ring)
+
+    def _ring(self) -> None:
+        if self._clock.now >= self._due:
+            self.stop()
+            self._expired()
+        elif self._clock.now >= self._alarm:  # or else another alarm has replaced this one
+            self._set_alarm()
+
+
+class Nvm(bytearray):
+    """A slice cannot change its size."""
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if isinstance(index, slice) and len(self[index]) != len(value):
+            raise ValueError("Slice and value different lengths.")
+        super().__setitem__(index, value)
 
 
 class Runtime:

@@ -24,7 +24,9 @@ _MOST_ZONES = 24
 def i2c_words(board: Board, address: int, written: bytes, read: bytes | None) -> str:
     """One transfer: the bytes `written`, then those `read`, which are None after a NACK."""
     if address != bus_chip.ADDRESS:
-        parts = [f"write {_hex(written)}"] * bool(written) + [f"read {_hex(read)}"] * bool(read)
+        parts = [
+            f"{verb} {_hex(data)}" for verb, data in (("write", written), ("read", read)) if data
+        ]
         words = f"device 0x{address:02X}: {', '.join(parts) or 'address only'}"
     elif not written:
         words = f"read {_hex(read)}, with no register named" if read else "address only"
@@ -52,7 +54,7 @@ def register_words(board: Board, register: int, value: int) -> str:
         case bus_chip.CONFIG:
             return _configuration(board, value)
         case bus_chip.OUTPUTS:
-            return f"{name} = {tuple(n for n in range(6) if value >> n & 1)}"
+            return f"{name} = {tuple(n for n in range(board.part.channels) if value >> n & 1)}"
         case bus_chip.PHASE if value & 0x80:
             return f"{name} = equal"
         case bus_chip.BRT | bus_chip.BRTDC | bus_chip.PHASE:

@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from types import SimpleNamespace
 from typing import Any
 
 from isl976xx_sim.time import threads as virtual_threads
@@ -112,6 +113,7 @@ _VIRTUAL: dict[str, Any] = {
 _BY_ID = {id(_REAL[name]): _VIRTUAL[name] for name in _NAMES}
 _BY_ID[id(threading.Lock)] = virtual_threads.Lock
 _scanned: dict[str, tuple[tuple[int, int], list[str]]] = {}
+_last = SimpleNamespace(modules=[], members=[], sizes=[], holders=[])
 _lock = _thread.allocate_lock()
 _users = 0
 _patched: list[tuple[Any, str, Any]] = []
@@ -130,17 +132,27 @@ def _patch() -> None:
         virtual_threads.private(owner, name)
     for patch in (*virtual_threads.PATCHES, (selectors.DefaultSelector, "select", _select)):
         _replace(*patch)
-    for name, module in list(sys.modules.items()):
-        if name.partition(".")[0] in _KEEP_REAL_TIME:
-            continue
-        members = getattr(module, "__dict__", {})
-        key = (id(module), len(members))
-        if name not in _scanned or _scanned[name][0] != key:
-            # Firmware may have said `from time import sleep as delay`.
-            _scanned[name] = key, [n for n, value in list(members.items()) if id(value) in _BY_ID]
-        for member in _scanned[name][1]:
-            if replacement := _BY_ID.get(id(members.get(member))):
-                _replace(module, member, replacement)
+    for module, member in _holders():
+        if replacement := _BY_ID.get(id(vars(module).get(member))):
+            _replace(module, member, replacement)
+
+
+def _holders() -> list[tuple[object, str]]:
+    """Where modules keep a clock or a lock, as after `from time import sleep as delay`.
+
+    A module is searched again only when it has gained or lost a name.
+    """
+    modules = list(sys.modules.values())
+    if modules != _last.modules or list(map(len, _last.members)) != _last.sizes:
+        _last.modules, _last.members, _last.holders = modules, [], []
+        for name, module in list(sys.modules.items()):
+            if name.partition(".")[0] not in _KEEP_REAL_TIME:
+                _last.members.append(members := getattr(module, "__dict__", {}))
+                if _scanned.get(name, [None])[0] != (key := (id(module), len(members))):
+                    _scanned[name] = key, [n for n, v in list(members.items()) if id(v) in _BY_ID]
+                _last.holders += [(module, member) for member in _scanned[name][1]]
+        _last.sizes = list(map(len, _last.members))
+    return list(_last.holders)
 
 
 @contextlib.contextmanager

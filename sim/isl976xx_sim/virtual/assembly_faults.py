@@ -74,7 +74,7 @@ def _bridged(board: Board, rng: random.Random, size: float) -> Assembly:
     return Assembly(bridged=(second - 1, second))
 
 
-def _every(board: Board) -> bool:
+def every(board: Board) -> bool:
     return True
 
 
@@ -82,7 +82,7 @@ def _has(key: str) -> Callable[[Board], bool]:
     return lambda board: key in board.components
 
 
-def _dims_itself(board: Board) -> bool:
+def dims_itself(board: Board) -> bool:
     return bool(board.dimming and board.strapping.dimming != "dc" and not board.vsync)
 
 
@@ -90,29 +90,30 @@ def _has_pwm_pin(board: Board) -> bool:
     return board.strapping.control != "spi" and not board.part.shared_enable
 
 
-def _selects(board: Board) -> bool:
+def selects(board: Board) -> bool:
+    """Whether channels can be lit, and so measured, one at a time."""
     return board.strings > 1 and board.strapping.control != "pwm"
 
 
 ASSEMBLY_FAULTS = (
-    AssemblyFault("wrong-rset", _every, "sensor", _wrong("rset", 1.08, 2)),
-    AssemblyFault("missing-rset", _every, "sensor", _absent("rset")),
-    AssemblyFault("ovp-too-high", _every, "ovp", _ovp(1)),
-    AssemblyFault("ovp-too-low", _every, "ovp", _ovp(-1)),
-    AssemblyFault("missing-ovp-upper", _every, "ovp", _absent("ovp_upper")),
-    AssemblyFault("missing-ovp-lower", _every, "sensor", _absent("ovp_lower")),
-    AssemblyFault("wrong-dimming-part", _dims_itself, "analyser", _wrong_dimming),
-    AssemblyFault("missing-dimming-part", _dims_itself, "analyser", _no_dimming),
+    AssemblyFault("wrong-rset", every, "sensor", _wrong("rset", 1.08, 2)),
+    AssemblyFault("missing-rset", every, "sensor", _absent("rset")),
+    AssemblyFault("ovp-too-high", every, "ovp", _ovp(1)),
+    AssemblyFault("ovp-too-low", every, "ovp", _ovp(-1)),
+    AssemblyFault("missing-ovp-upper", every, "ovp", _absent("ovp_upper")),
+    AssemblyFault("missing-ovp-lower", every, "sensor", _absent("ovp_lower")),
+    AssemblyFault("wrong-dimming-part", dims_itself, "analyser", _wrong_dimming),
+    AssemblyFault("missing-dimming-part", dims_itself, "analyser", _no_dimming),
     AssemblyFault("wrong-rosc", _has("rosc"), "analyser", _wrong("rosc", 1.25, 3)),
     AssemblyFault("missing-rosc", _has("rosc"), "sensor", _absent("rosc")),
-    AssemblyFault("open-string", _every, "sensor", _open_string),
+    AssemblyFault("open-string", every, "sensor", _open_string),
     AssemblyFault("too-few-leds", lambda board: board.series > 1, "sensor", _miscounted(-1)),
-    AssemblyFault("too-many-leds", _every, "sensor", _miscounted(1)),
-    AssemblyFault("channels-bridged", _selects, "analyser", _bridged),
-    AssemblyFault("missing-diode", _every, "sensor", _without("boost")),
-    AssemblyFault("missing-inductor", _every, "sensor", _without("boost")),
-    AssemblyFault("no-power", _every, "sensor", _without("power")),
-    AssemblyFault("en-unwired", _every, "sensor", _without("en")),
+    AssemblyFault("too-many-leds", every, "sensor", _miscounted(1)),
+    AssemblyFault("channels-bridged", selects, "analyser", _bridged),
+    AssemblyFault("missing-diode", every, "sensor", _without("boost")),
+    AssemblyFault("missing-inductor", every, "sensor", _without("boost")),
+    AssemblyFault("no-power", every, "sensor", _without("power")),
+    AssemblyFault("en-unwired", every, "sensor", _without("en")),
     AssemblyFault("pwm-unwired", _has_pwm_pin, "sensor", _without("pwm")),
     AssemblyFault(
         "wrong-part",
@@ -122,10 +123,10 @@ ASSEMBLY_FAULTS = (
     ),
     AssemblyFault(
         "wrong-shunt",
-        _every,
+        every,
         "sensor",
         lambda board, rng, size: Assembly(sensor_gain=_factor(rng, size, 1.08, 10)),
     ),
-    AssemblyFault("sense-leads-swapped", _every, "sensor", _fixed(Assembly(sensor_gain=-1))),
-    AssemblyFault("vbus-jumper-open", _every, "sensor", _without("vbus")),
+    AssemblyFault("sense-leads-swapped", every, "sensor", _fixed(Assembly(sensor_gain=-1))),
+    AssemblyFault("vbus-jumper-open", every, "sensor", _without("vbus")),
 )

@@ -13,7 +13,13 @@ from isl976xx_sim.chip.channel import EQUAL, Channel
 from isl976xx_sim.chip.parts import behaviour_of
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.simulator import Simulator
-from isl976xx_sim.virtual.assembly_faults import ASSEMBLY_FAULTS, AssemblyFault
+from isl976xx_sim.virtual.assembly_faults import (
+    ASSEMBLY_FAULTS,
+    AssemblyFault,
+    dims_itself,
+    every,
+    selects,
+)
 
 _JUST = 0.005  # how far outside the limits "just outside" is
 _Inject = Callable[[Any, random.Random], None]
@@ -155,10 +161,6 @@ def _locks(scale: Callable[[float, float], float]) -> _Inject:
     )
 
 
-def _every(board: Board) -> bool:
-    return True
-
-
 def _i2c(board: Board) -> bool:
     return board.strapping.control == "i2c"
 
@@ -176,18 +178,13 @@ def _shifts(board: Board) -> bool:
     return len(board.fitted) > 1 and (has_register or board.strapping.phase == "equal")
 
 
-def _selects(board: Board) -> bool:
-    """Whether channels can be lit, and so measured, one at a time."""
-    return board.strings > 1 and board.strapping.control != "pwm"
-
-
 def _strings(board: Board) -> bool:
     return board.strings > 1
 
 
 def _unlike_strings(board: Board) -> bool:
     volts = board.string_voltages
-    return _selects(board) and bool(volts) and max(volts) - min(volts) >= 0.5
+    return selects(board) and bool(volts) and max(volts) - min(volts) >= 0.5
 
 
 _BUS, _SENSOR, _ANALYSER = "bus", "sensor", "analyser"
@@ -257,14 +254,14 @@ _ALL = (
         _stores(STATUS, lambda v, bit: 1),
     ),
     Defect("no-channel-retry", lambda b: _i2c(b) and _strings(b), _FIXTURE, _no_retry),
-    Defect("gain-high", _every, _SENSOR, _varies(gain=lambda b: _gain(b, 1))),
-    Defect("gain-low", _every, _SENSOR, _varies(gain=lambda b: _gain(b, -1))),
-    Defect("too-much-current", _every, _SENSOR, _varies(gain=lambda b: 1.1)),
+    Defect("gain-high", every, _SENSOR, _varies(gain=lambda b: _gain(b, 1))),
+    Defect("gain-low", every, _SENSOR, _varies(gain=lambda b: _gain(b, -1))),
+    Defect("too-much-current", every, _SENSOR, _varies(gain=lambda b: 1.1)),
     Defect("offset", _i2c, _SENSOR, _varies(offset=lambda b: b.full_current().typical * 0.015)),
     Defect("dead-channel", _strings, _SENSOR, _channel(lambda b: -1)),
-    Defect("weak-channel", _selects, _SENSOR, _channel(lambda b: b.part.matching.low - 1 - _JUST)),
+    Defect("weak-channel", selects, _SENSOR, _channel(lambda b: b.part.matching.low - 1 - _JUST)),
     Defect(
-        "strong-channel", _selects, _SENSOR, _channel(lambda b: b.part.matching.high - 1 + _JUST)
+        "strong-channel", selects, _SENSOR, _channel(lambda b: b.part.matching.high - 1 + _JUST)
     ),
     Defect("duty-bit-stuck-low", _chops, _SENSOR, _asks(_duty_bit)),
     Defect(
@@ -275,30 +272,32 @@ _ALL = (
     ),
     Defect(
         "headroom-high",
-        _every,
+        every,
         _SENSOR,
         _varies(string_gains=lambda b: (b.vf_max / b.vf,) * 6, headroom=lambda b: 3),
     ),
     Defect(
         "enable-ignored",
-        _every,
+        every,
         _SENSOR,
         lambda chip, rng: _wrap(
             chip.supervisor, "update", lambda f, now, vin, uvlo, duty, hz: f(now, vin, uvlo, 1, hz)
         ),
     ),
-    Defect("channels-swapped", lambda b: _selects(b) or _shifts(b), _ANALYSER, _swap),
+    Defect("channels-swapped", lambda b: selects(b) or _shifts(b), _ANALYSER, _swap),
     Defect(
         "wrong-phase",
         _shifts,
         _ANALYSER,
         _asks(
-            lambda chip, d, bit: d._replace(phase=(d.phase if d.phase != EQUAL else 1 / 6) * 0.9)
+            lambda chip, d, bit: d._replace(
+                phase=(d.phase if d.phase != EQUAL else 1 / len(d.duties)) * 0.9
+            )
         ),
     ),
     Defect(
         "dimming-too-fast",
-        lambda b: b.dimming and _chops(b) and not b.vsync,
+        dims_itself,
         _ANALYSER,
         _varies(
             dimming=lambda b: (
@@ -308,7 +307,7 @@ _ALL = (
             )
         ),
     ),
-    Defect("boost-too-slow", _every, _ANALYSER, _varies(switching=lambda b: 0.7)),
+    Defect("boost-too-slow", every, _ANALYSER, _varies(switching=lambda b: 0.7)),
     Defect("slow-time-out", _strings, _FIXTURE, _varies(timeout=lambda b: 3)),
     Defect(
         "no-short-detection",

@@ -12,16 +12,8 @@ from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.channel import Channel, on_time
 from isl976xx_sim.chip.waveforms import Glide
 
-_CONFIG, _ADC_CONFIG, _SHUNT_CAL, _VSHUNT, _VBUS, _DIETEMP, _CURRENT, _POWER = (
-    0,
-    1,
-    2,
-    4,
-    5,
-    6,
-    7,
-    8,
-)
+_CONFIG, _ADC_CONFIG, _SHUNT_CAL = 0, 1, 2
+_VSHUNT, _VBUS, _DIETEMP, _CURRENT, _POWER = 4, 5, 6, 7, 8
 _DIAG_ALRT = 0x0B
 _DEFAULTS = {_ADC_CONFIG: 0xFB68, _SHUNT_CAL: 0x1000, _DIAG_ALRT: 1, 0x3E: 0x5449}
 _WRITABLE = (0, 1, 2, 3, *range(0x0B, 0x12))

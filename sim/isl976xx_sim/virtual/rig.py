@@ -3,22 +3,24 @@
 import contextlib
 import functools
 import random
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
 from typing import Self
 
 from isl976xx_boards import Board, Layout
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.simulator import Simulator
+from isl976xx_sim.time.clock import Clock
+from isl976xx_sim.time.scheduler import current
+from isl976xx_sim.time.virtual_time import poll
 from isl976xx_sim.virtual.analyser import VirtualAnalyser
 from isl976xx_sim.virtual.assembly import Assembly
 from isl976xx_sim.virtual.ft232h import UsbHost, VirtualFT232H
-from isl976xx_sim.virtual.header import DATA_OUT, Header, Wires
-from isl976xx_sim.virtual.host_clock import host_clock
+from isl976xx_sim.virtual.header import DATA_OUT, Header, PinLog, Wires
 from isl976xx_sim.virtual.ina228 import INA228, INA238
 from isl976xx_sim.virtual.supplies.models import plug_in_supply
 from isl976xx_sim.virtual.supplies.supply import VirtualSupply
-from isl976xx_sim.virtual.trace import PinLog
 from isl976xx_sim.virtual.usb import plugged_in
 from isl976xx_sim.virtual.wires import I2CWires, PWMWire, SPIWires
 
@@ -154,3 +156,28 @@ class Rig:
         self.adapters.append(VirtualFT232H(clock, Header(clock, wires), serial, self._seed))
         self.adapters[-1].host = self._host
         return self.adapters[-1]
+
+
+@contextlib.contextmanager
+def host_clock(clock: Clock, tick: float) -> Iterator[None]:
+    """For use within a simulator's block: `time.perf_counter` is then virtual too.
+
+    With a `tick`, `time.monotonic` and `time.monotonic_ns` move in steps of that many seconds.
+    """
+
+    def replace(name: str, convert: Callable[[float], float]) -> None:
+        before = getattr(time, name)
+
+        def read() -> float:
+            is_ours = clock.scheduler and current() is clock.scheduler
+            return convert(poll(clock)) if is_ours else before()
+
+        setattr(time, name, read)
+        stack.callback(setattr, time, name, before)
+
+    with contextlib.ExitStack() as stack:
+        replace("perf_counter", lambda now: now)
+        if tick:
+            replace("monotonic", lambda now: now // tick * tick)
+            replace("monotonic_ns", lambda now: round(now // tick * tick * 1e9))
+        yield

@@ -8,8 +8,8 @@ from isl976xx_hil.bench.file import Relay
 from isl976xx_hil.bench.instruments.supply.setup import SupplySetup
 from isl976xx_hil.cli import main
 from isl976xx_hil.doctor import doctor
-from isl976xx_sim.chip.stress import RatingWatch
 from support.boards import board_text, currents, quick_bench
+from support.stress import RatingWatch
 
 # Its inductor would saturate at the 600 kHz that the chip starts with.
 SMALL = board_text(

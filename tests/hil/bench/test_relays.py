@@ -10,9 +10,9 @@ from isl976xx_hil import BenchError, VirtualBench, load_bench, open_session, run
 from isl976xx_hil.bench.file import Relay
 from isl976xx_hil.cli import main
 from isl976xx_hil.doctor import doctor
-from isl976xx_sim.chip.stress import RatingWatch
 from support.boards import currents, quick_bench
 from support.process import on_a_pi
+from support.stress import RatingWatch
 
 
 def wiring(name, active_low, **changes):

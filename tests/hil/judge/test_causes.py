@@ -27,7 +27,8 @@ def suspects(result):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_sample_of_drawn_boards(seed):
     truth, result = misbuilt_run(seed, quick=seed > 3)
-    assert is_found(truth, result) if result.verdict == "fail" else result.causes == []
+    assert result.verdict == "fail", truth
+    assert is_found(truth, result), truth
 
 
 def test_a_wrong_rset_is_given_its_value_and_is_not_told_from_the_shunt():
@@ -82,7 +83,8 @@ def test_a_dead_sink_is_not_taken_for_a_wrong_rset(quick, named):
     bench = VirtualBench("isl97671a", wiring=quick_bench("isl97671a"), defect="dead-channel")
     assert bench.rig.circuit.chips[0].power.variation.channel_gains[3] == 0
     first = run(bench=bench, quick=quick).causes[0]
-    assert (first.suspects, "channel 3" in first.message.lower()) == (named, True)
+    assert first.suspects == named
+    assert "channel 3" in first.message.lower()
 
 
 def test_a_replay_diagnoses_the_stored_measurements_alone(tmp_path):

@@ -20,17 +20,22 @@ def test_a_recording_keeps_its_verdicts(path):
     assert [(c.name, c.verdict) for c in now.checks] == [(c.name, c.verdict) for c in then.checks]
 
 
-@pytest.mark.parametrize(
-    ("name", "defect"), [("isl97635a", None), ("isl97673", "offset"), ("isl97686", None)]
-)
-def test_a_replay_reaches_the_same_numbers_as_the_run(name, defect, tmp_path):
-    result = run(name, VirtualBench(name, wiring=quick_bench(name), defect=defect), out=tmp_path)
-    assert replay(tmp_path / "result.json").checks == result.checks
-    again = ["hil", "replay", str(tmp_path / "result.json"), "--out", str(tmp_path / "again")]
-    assert main(again) == (1 if defect else 0)
-    assert (tmp_path / "again" / "report.html").read_bytes() == (
-        tmp_path / "report.html"
-    ).read_bytes()
+def assert_replays_alike(folder, again, status):
+    assert replay(folder / "result.json").checks == load_result(folder / "result.json").checks
+    assert main(["hil", "replay", str(folder / "result.json"), "--out", str(again)]) == status
+    assert (again / "report.html").read_bytes() == (folder / "report.html").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["isl97635a", "isl97686"])
+def test_a_replay_reaches_the_same_numbers_as_the_run(name, stored_run, tmp_path):
+    assert_replays_alike(stored_run(name), tmp_path, status=0)
+
+
+def test_so_does_the_replay_of_a_failed_run(tmp_path):
+    bench = VirtualBench("isl97673", wiring=quick_bench("isl97673"), defect="offset")
+    result = run(bench=bench, out=tmp_path)
+    assert load_result(tmp_path / "result.json").checks == result.checks
+    assert_replays_alike(tmp_path, tmp_path / "again", status=1)
 
 
 def test_a_change_to_the_model_shows(monkeypatch, capsys):
@@ -51,7 +56,8 @@ def test_a_board_file_can_pin_what_the_chip_showed():
         result = replay(STORED, board("isl97676", readings={"fsw_strap": reading}))
         return next(check.verdict for check in result.checks if check.question == "fsw_strap")
 
-    assert (verdict("pin table"), verdict("electrical table")) == ("pass", "fail")
+    assert verdict("pin table") == "pass"
+    assert verdict("electrical table") == "fail"
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@
 import pytest
 
 from isl976xx_sim import Simulator
-from isl976xx_sim.chip.stress import RatingWatch
 from isl976xx_sim.circuit import circuit_of
 from support.boards import FULL, SIX_CHANNELS, board, currents, lit
+from support.stress import RatingWatch
 
 
 def on_a_cell(name="isl97671a", series=4, **supply):

@@ -4,9 +4,9 @@ import pytest
 
 from isl976xx_boards import PARTS, bundled_boards
 from isl976xx_sim import Simulator
-from isl976xx_sim.chip.stress import RatingWatch
 from isl976xx_sim.circuit import circuit_of
 from support.boards import board, lit
+from support.stress import RatingWatch
 
 
 def watched(name, **options):

@@ -1,11 +1,10 @@
 """One class for each kind of part, so that nothing else asks which kind it has."""
 
 from isl976xx_boards import Board, FileError
-from isl976xx_hil.bench.kinds.base import Kind
+from isl976xx_hil.bench.kinds.base import Kind, SettableKind
 from isl976xx_hil.bench.kinds.chain import ChainKind
 from isl976xx_hil.bench.kinds.i2c import I2CKind
 from isl976xx_hil.bench.kinds.pwm_pin import PwmPinKind
-from isl976xx_hil.bench.kinds.settable import SettableKind
 
 __all__ = ["ChainKind", "I2CKind", "Kind", "PwmPinKind", "SettableKind", "kind_of"]
 

@@ -7,8 +7,7 @@ from typing import Any, ClassVar
 from isl976xx.isl97686 import Layout
 from isl976xx_hil.bench import loopback
 from isl976xx_hil.bench.controls import Controls
-from isl976xx_hil.bench.kinds.base import DoctorStep
-from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
+from isl976xx_hil.bench.kinds.base import DoctorStep, SettableKind, Settings
 from isl976xx_hil.bench.links import SPILink
 from isl976xx_hil.errors import demand, succeeds
 from isl976xx_sim import Simulator
@@ -39,7 +38,7 @@ class ChainKind(SettableKind):
         super().light(light, brightness)
 
     def select(self, light: Any, channels: Collection[int]) -> None:
-        light[:] = [1023 * (n in channels) for n in range(len(light))]
+        light[:] = [1023 if n in channels else 0 for n in range(len(light))]
         light.show()
 
     def darken(self, bench: Controls) -> bool:

@@ -7,8 +7,7 @@ from typing import Any
 from isl976xx.dimmer import Dimmer
 from isl976xx_boards.errors import InputError
 from isl976xx_hil.bench.controls import Controls
-from isl976xx_hil.bench.kinds.base import DoctorStep
-from isl976xx_hil.bench.kinds.settable import SettableKind, Settings
+from isl976xx_hil.bench.kinds.base import DoctorStep, SettableKind, Settings
 from isl976xx_hil.bench.links import I2CLink
 from isl976xx_hil.bench.safety import broken_ratings
 from isl976xx_hil.errors import NackError, NoAnswerError, demand, succeeds
@@ -17,15 +16,15 @@ from isl976xx_sim.chip import ADDRESS, behaviour_of
 
 _BY_PIN = ("pwm", "direct", "dc")  # the modes in which the PWM pin alone sets the brightness
 
+_LEVELS = ("pwm_level", "dc_level")
+_CONFIGURATION = ("channels", "switching_frequency", "short_threshold", "slew_rate", "phase_shift")
+
 
 class I2CKind(SettableKind):
     """Its state is in its registers, so the bus alone can reset it."""
 
     bus = "i2c"
-    settings = (
-        *("enabled", "mode", "pwm_level", "dc_level", "channels"),
-        *("switching_frequency", "short_threshold", "slew_rate", "phase_shift"),
-    )
+    settings = ("enabled", "mode", *_LEVELS, *_CONFIGURATION)
     other_options = ("brightness", "lightness", "current")
     level, steps, full = "pwm_level", 255, 255
     readable = True
@@ -101,7 +100,10 @@ class I2CKind(SettableKind):
 
     def apply(self, light: Any, settings: Settings) -> None:
         """Off comes first and on last. While several things change, no channel is lit."""
-        changes = {name: settings[name] for name in self.settings[1:] if name in settings}
+        changes = {name: settings[name] for name in self.settings if name in settings}
+        changes.pop("enabled", None)
+        if changes.get("channels") == "all":
+            changes["channels"] = tuple(range(self.board.part.channels))
         if settings.get("enabled") is False:
             light.enabled = False
         elif settings.get("enabled") or light.enabled:
@@ -119,7 +121,7 @@ class I2CKind(SettableKind):
         by_pin = light.mode in _BY_PIN
         values["brightness"] = None if by_pin else light.brightness
         values["lightness"] = None if by_pin else Dimmer(light).lightness
-        names = ("pwm_level", "dc_level", "current", *self.settings[4:], "revision")
+        names = (*_LEVELS, "current", *_CONFIGURATION, "revision")
         return (
             values | {name: getattr(light, name) for name in names} | dict(light.status._asdict())
         )

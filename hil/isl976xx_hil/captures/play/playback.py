@@ -14,7 +14,7 @@ from isl976xx_hil.captures.play.pins import find_pins, looks_like_spi
 from isl976xx_hil.captures.play.probes import Probes
 from isl976xx_hil.captures.play.questions import Settled, settle
 from isl976xx_hil.captures.play.replay import Remark, Replay, pin_changes
-from isl976xx_hil.captures.play.spi_replay import SPIReplay
+from isl976xx_hil.captures.play.spi import SPIReplay
 from isl976xx_hil.captures.readers import Hints, open_trace
 from isl976xx_sim.chip import ADDRESS
 from isl976xx_sim.record import Flash, Timeline, watch_for_flashes

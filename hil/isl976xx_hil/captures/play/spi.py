@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from isl976xx_boards import Board
 from isl976xx_hil.captures.play.probes import Probe, Probes
+from isl976xx_hil.captures.play.replay import PinChange, Replay
 from isl976xx_hil.captures.play.sigrok import Samples
+from isl976xx_sim.record import ChainShadow
 
 _CLOCKS_TIMED = 7  # those within a byte, since a host may pause between bytes
 
@@ -29,8 +31,10 @@ def frames(probes: Probes, board: Board) -> list[Frame]:
     samples = Samples(
         [pins[pin] for pin in ("clk", "cs", "sdi", "sdo") if pin in pins], probes.start
     )
-    decoder = f"spi:clk=0:cs=1:mosi=2{':miso=3' * has_sdo}:cpha={int(not rising)}:wordsize=1"
-    annotations = samples.decode(decoder, "mosi-transfer" + ":miso-transfer" * has_sdo)
+    decoder = (
+        f"spi:clk=0:cs=1:mosi=2{':miso=3' if has_sdo else ''}:cpha={int(not rising)}:wordsize=1"
+    )
+    annotations = samples.decode(decoder, "mosi-transfer" + (":miso-transfer" if has_sdo else ""))
     found = []
     for start, end, text in annotations:
         returned = _bits(text) if has_sdo else None
@@ -62,3 +66,47 @@ def _changes_when_taken(sdi: Probe, taken: list[float], period: float) -> bool:
         for time, _ in sdi.changes(taken[0], taken[-1] + period / 5)
     ]
     return 2 * sum(lag < period / 5 for lag in lags) > len(lags)
+
+
+class SPIReplay(Replay):
+    """SDO is compared only for the bits that the capture shows going in."""
+
+    def __init__(
+        self, board: Board, probes: Probes, changes: list[PinChange], frames: list[Frame]
+    ) -> None:
+        super().__init__(board, probes, changes)
+        self._chain, self._frames = ChainShadow(self.sim), frames
+
+    def run(self) -> None:
+        """Play to the end of the capture."""
+        latched = None
+        for frame in self._frames:
+            self._advance(frame.start)
+            self.sim.pins["cs"].value = False
+            self._shift(frame)
+            self._advance(frame.end)
+            self._latch(None if latched is None else frame.end - latched)
+            latched = frame.end
+            if self.timeline:
+                self.timeline.spi(frame.sent.to_bytes((frame.bits + 7) // 8))
+        super().run()
+
+    def _shift(self, frame: Frame) -> None:
+        expected, seen = self._chain.shift(frame.sent, frame.bits, frame.hertz, frame.wrong_edge)
+        if frame.returned is None or not seen:
+            return
+        self.answers += 1
+        if wrong := ((frame.returned ^ expected) & (1 << seen) - 1).bit_count():
+            self._mismatch(
+                frame.start, f"{wrong} of {seen} bits on SDO differ from the model's", seen
+            )
+
+    def _latch(self, gap: float | None) -> None:
+        """A frame that only the sampling makes too early breaks no rule."""
+        violations, limits = self.sim.violations, self.sim.board.part.frame_rate
+        before = len(violations)
+        self.sim.pins["cs"].value = True
+        if gap and limits and limits.low <= self._probes.rate(1, gap, limits) <= limits.high:
+            violations[before:] = [
+                each for each in violations[before:] if each.rule != "frame_rate"
+            ]

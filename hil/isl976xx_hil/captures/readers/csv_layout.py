@@ -3,11 +3,11 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
 from itertools import islice, pairwise
 
 from isl976xx_boards.units import TIME_UNITS, parse_quantity, time_unit
-from isl976xx_hil.captures.readers import csv_time
 from isl976xx_hil.captures.readers.trace import FORMATS, Hints, LineError, TextFile
 
 LEVELS = {
@@ -36,6 +36,11 @@ _ABOVE_UNITS = ("x", "x-axis", "", "source", "channel data")  # how a row of nam
 _DECODED = re.compile(r"packet id|bus name|analyzer name|start_time|\d:(i2c|i²c|spi):", re.I)
 # A decoder's line from PulseView, "120-128 I²C: Address/data: ACK", or sigrok-cli, "i2c-1: ACK"
 _ANNOTATION = re.compile(r"(\d+-\d+ [^,;\t:]+|\w+-\d+): ")
+TimeReader = Callable[[str], float]
+
+_LABEL = re.compile(
+    r"(time ?stamp|times|time|t|x-axis|x|)(?:\b|_|(?<=^))[\s\[(/_]*(?:in )?(\w*)\s*[\])]?"
+)
 
 
 class CsvLayout:
@@ -106,7 +111,7 @@ class CsvLayout:
         whole = (n for n, row in enumerate(rows) if _shape(row) >= numeric and row != self._listed)
         first = next(whole, None) if numeric else None
         if first is None:
-            headed = not rows or any(map(csv_time.names_time, rows[-1]))
+            headed = not rows or any(map(names_time, rows[-1]))
             raise LineError(
                 "the capture has no samples" if headed else f"has no samples; {FORMATS}"
             )
@@ -122,7 +127,7 @@ class CsvLayout:
 
     def _time_label(self, row: list[str]) -> int | None:
         labels = {column: _cell(row, column).removeprefix("# ") for column in sorted(self._numeric)}
-        found = [column for column, label in labels.items() if csv_time.names_time(label)]
+        found = [column for column, label in labels.items() if names_time(label)]
         # One letter, such as X or T, may as well be a probe's name.
         clear = [column for column in found if len(labels[column]) > 2]
         return next(iter(clear or ([] if self._by_sigrok else found)), None)
@@ -145,31 +150,31 @@ class CsvLayout:
             )
         return column
 
-    def _time_reader(self, comments: str, hints: Hints) -> csv_time.TimeReader:
+    def _time_reader(self, comments: str, hints: Hints) -> TimeReader:
         if self.time is None:
-            return csv_time.reader(1)
+            return reader(1)
         label = _cell(self._header, self.time).removeprefix("# ")
         if counted := self._counted():
             return counted
         below = (_cell(row, self.time) for row in self._above[self._header_index + 1 :])
-        unit = csv_time.unit_of(label) or next(filter(None, map(time_unit, below)), None)
+        unit = unit_of(label) or next(filter(None, map(time_unit, below)), None)
         if self._by_sigrok and self.sample:
             # sigrok counts in the first of s, ms, us... in which a sample is at least 1. Version
             # 0.5 also cuts the sample's length to a whole number: 41 ns at 24 MHz.
             rate = round(1 / self.sample, 3)
             units = next((1000**n for n in range(6) if 1000**n >= rate), rate)
             cut = "libsigrok 0.5" in comments
-            return csv_time.reader(1 / (units // rate * rate) if cut else unit or 1 / units)
+            return reader(1 / (units // rate * rate) if cut else unit or 1 / units)
         unit = unit or TIME_UNITS.get(hints.time_unit or "") or self._oscilloscope_unit(label)
-        if not (unit or csv_time.has_own_unit(self._samples[0][self.time])):
+        if not (unit or has_own_unit(self._samples[0][self.time])):
             raise LineError(
                 f"{repr(label) if label else 'the first column'} is not in a known unit of time; "
                 "give --time-unit, such as --time-unit s",
                 self._header_line,
             )
-        return csv_time.reader(unit or 1)
+        return reader(unit or 1)
 
-    def _counted(self) -> csv_time.TimeReader | None:
+    def _counted(self) -> TimeReader | None:
         """Rigol numbers the samples, and gives the start and the step under those two labels."""
         labels = [label.lower() for label in self._header]
         if not {"start", "increment"} <= set(labels):
@@ -177,8 +182,8 @@ class CsvLayout:
         for row in [*self._above[self._header_index + 1 :], self._samples[0]]:
             start, step = (_cell(row, labels.index(key)) for key in ("start", "increment"))
             if _NUMBER.match(start) and _NUMBER.match(step):
-                seconds = csv_time.reader(1)
-                return csv_time.reader(seconds(step), seconds(start))
+                seconds = reader(1)
+                return reader(seconds(step), seconds(start))
         raise LineError("Start and Increment have no values under them", self._header_line)
 
     def _oscilloscope_unit(self, label: str) -> float | None:
@@ -256,7 +261,7 @@ def _usual_shape(rows: list[list[str]]) -> frozenset[int]:
 
 
 def _names_time_clearly(cell: str) -> bool:
-    return len(cell) > 2 and csv_time.names_time(cell)
+    return len(cell) > 2 and names_time(cell)
 
 
 def _cell(row: list[str], column: int) -> str:
@@ -270,3 +275,47 @@ def _filled(row: list[str]) -> int:
 def _samplerate(comments: str) -> float:
     given = re.search(r"Samplerate: (\d{1,12}(\.\d+)? ?[kMG]?Hz)", comments)
     return parse_quantity(given[1], "Hz") if given else 0.0
+
+
+def names_time(label: str) -> bool:
+    """Whether a label is one such as "Time [s]", "time_ms", "second", "in s" or "x-axis"."""
+    match = _LABEL.fullmatch(label.lower())
+    if not match:
+        return False
+    name, unit = match.groups()
+    return bool(time_unit(unit) or (name and (not unit or (len(name) > 1 and label[-1] in ")]"))))
+
+
+def unit_of(label: str) -> float | None:
+    """The seconds in the unit of a label that `names_time`, if it has one."""
+    match = _LABEL.fullmatch(label.lower())
+    return time_unit(match[2]) if match else None
+
+
+def has_own_unit(cell: str) -> bool:
+    """Whether a cell is a date and time, or a number with its unit."""
+    return bool(re.match(r"\d{4}-\d\d-\d\d.\d|.*\d ?[a-zµμ]?s$", cell.strip()))
+
+
+def reader(scale: float, start: float = 0.0) -> TimeReader:
+    """Reads cells that count in units of `scale` seconds, from `start`."""
+    origin: list[tuple[datetime, float]] = []
+
+    def seconds(cell: str) -> float:
+        try:
+            return start + float(cell.replace(",", ".")) * scale
+        except ValueError:
+            pass
+        try:
+            if (text := "".join(cell.split())).endswith("s"):
+                return parse_quantity(text.replace(",", "."), "s")
+            # Saleae's ISO 8601 stamps have nanoseconds, which datetime would drop.
+            parts = re.fullmatch(r"(.{19})(\.\d+)?(\D.*)?", cell.strip())
+            whole = datetime.fromisoformat(parts[1] + (parts[3] or "") if parts else cell)
+            fraction = float(parts[2] or 0) if parts else 0.0
+            origin[:] = origin or [(whole, fraction)]
+            return (whole - origin[0][0]).total_seconds() + fraction - origin[0][1]
+        except (ValueError, TypeError):
+            raise LineError(f"{cell[:40]!r} is not a time") from None
+
+    return seconds

@@ -46,8 +46,8 @@ def diagnose(result: Result, board: Board) -> list[Cause]:
             causes.append(cause)
         left = {place: check for place, check in left.items() if place not in places}
     if len(so_far.explained) < len(evidence.failed) / 2:  # so few could fit by chance
-        return _unexplained(failures, is_all=True)
-    return causes + _unexplained(left, is_all=not causes)
+        return _unexplained(failures, board, is_all=True)
+    return causes + _unexplained(left, board, is_all=not causes)
 
 
 def _as_shown(board: Board, result: Result) -> Board:
@@ -115,7 +115,7 @@ def _cause(guesses: list[Guess], places: list[int], *, is_exact: bool) -> Cause:
     return Cause(suspects=tuple(suspects), message=message, checks=tuple(places))
 
 
-def _unexplained(left: dict[int, Check], *, is_all: bool) -> list[Cause]:
+def _unexplained(left: dict[int, Check], board: Board, *, is_all: bool) -> list[Cause]:
     """What no fault of assembly accounts for."""
     if not left:
         return []
@@ -127,7 +127,8 @@ def _unexplained(left: dict[int, Check], *, is_all: bool) -> list[Cause]:
         return [Cause(suspects=("chip", "part"), message=message, checks=tuple(left))]
     if any(check.probe == "rating" for check in left.values()):
         message = "The LEDs would take too much current. Check RSET, and look for a short."
-        return [Cause(suspects=("rset", "rset2"), message=message, checks=tuple(left))]
+        setters = tuple(key for key in ("rset", "rset2") if key in board.components)
+        return [Cause(suspects=setters, message=message, checks=tuple(left))]
     count = f"{len(left)} {'failure' if len(left) == 1 else 'failures'}"
     message = (
         f"No known fault of assembly fits the {count}. The chip itself may be bad. "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from isl976xx_boards import Board
-from isl976xx_hil.judge.observations import OBSERVABLES, OUTPUT_VOLTS
+from isl976xx_hil.judge.observations import OBSERVABLES, OUTPUT_VOLTS, arguments_of
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results import Check, Result
 from isl976xx_sim import Variation
@@ -15,8 +15,6 @@ from isl976xx_sim.virtual import Assembly
 _EXACT = ("register", "answers", "flag", "length")
 _PREDICTED = (*_EXACT, *OUTPUT_VOLTS, "current", "duty", "frequency", "switching")
 _SLACK = 0.04  # share by which the size of a fault may be misjudged
-_FULL_SCALE = 163.84  # mV across the shunt
-_BUS_RANGE = 102.4  # the most volts that the sensor reads
 _TYPICAL = Variation(vout_time=1e-3)  # so that COUT keeps its charge when the boost stops
 
 
@@ -50,9 +48,7 @@ class Evidence:
             and not _rests_on_an_open_question(check)
         }
         self.failed = frozenset(n for n, check in self.checks.items() if check.verdict == "fail")
-        sensor = result.bench_setup.get("sensor")
-        shunt = sensor.get("shunt") if isinstance(sensor, dict) else None
-        self.most_current = _FULL_SCALE / shunt if isinstance(shunt, float) and shunt else math.inf
+        self.most_current = result.ranges.get("mA", math.inf)
         self.sound: dict[int, Prediction] = {}
         self.lit: dict[int, set[int]] = {}  # the strings that a sound board would have lit
         for place, reference, prediction in self._replay(Assembly()):
@@ -88,7 +84,7 @@ class Evidence:
         assembly.apply(reference.sim)
         for place, check in self.checks.items():
             reference.run_to(check.after, check.time)
-            value = OBSERVABLES[check.probe].predict(reference, check.arguments)
+            value = OBSERVABLES[check.probe].predict(reference, arguments_of(check))
             yield place, reference, Prediction(*self._spread(reference, assembly, check, value))
 
     def _spread(
@@ -100,20 +96,32 @@ class Evidence:
         if check.probe in _EXACT:
             return value, value, value
         if check.probe in OUTPUT_VOLTS:
-            value = 0 if "vbus" in assembly.missing else min(value, _BUS_RANGE)
+            value = (
+                0
+                if "vbus" in assembly.missing
+                else min(value, self.result.ranges.get("V", math.inf))
+            )
             leds = self.board.vout
             at_ovp = value > 0.98 * reference.board.ovp.typical
             spread = 0.01 if at_ovp else (leds.high - leds.low) / 2 / leds.typical
             slack = value * (_SLACK + spread) + 0.5
-            if value and reference.board.ovp.low * self.board.part.ovp_window.low > _BUS_RANGE:
-                return value, self.board.ovp.high, _BUS_RANGE  # as high as the boost can go
+            if (
+                value
+                and reference.board.ovp.low * self.board.part.ovp_window.low
+                > self.result.ranges.get("V", math.inf)
+            ):
+                return (
+                    value,
+                    self.board.ovp.high,
+                    self.result.ranges.get("V", math.inf),
+                )  # as high as the boost can go
             if check.probe == "string" and not reference.sim.switching_frequency:
                 return value, min(value, reference.sim.vin) - slack, value + slack  # COUT drains
             return value, value - slack, value + slack
         band = OBSERVABLES[check.probe].band
         assert band
         low, high = (
-            band(reference, check.arguments, value)[:2]
+            band(reference, arguments_of(check), value)[:2]
             if value or check.probe == "current"
             else (0, 0)
         )

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from isl976xx_boards import boost, corners
+from isl976xx_boards.application import NOT_GIVEN, Application, Item, tie
 from isl976xx_boards.board import COUT_ESR, Board
-from isl976xx_boards.parts_list.applications import APPLICATIONS, Application
-from isl976xx_boards.parts_list.item import NOT_GIVEN, Item, least, tie
 from isl976xx_boards.standard_values import E12, around
 from isl976xx_boards.units import format_quantity
 
@@ -16,8 +15,8 @@ _ASSUMED = " The {} is what the check assumes, and is not from the datasheet."
 
 def list_parts(board: Board) -> list[Item]:
     """The parts list. Quantities are for the whole board, in which each chip has its own boost."""
-    application = APPLICATIONS[board.part.name]
-    obsolete = "Page 1 of its datasheet marks it as obsolete." * board.part.obsolete
+    application = board.part.application
+    obsolete = "Page 1 of its datasheet marks it as obsolete." if board.part.obsolete else ""
     items = [
         Item("LED driver", 1, board.part.name, "", obsolete, "Ordering Information"),
         *_power_stage(board, application),
@@ -34,6 +33,12 @@ def list_parts(board: Board) -> list[Item]:
         item._replace(quantity=item.quantity * board.chips, source=f"{sheet}, {item.source}")
         for item in items
     ]
+
+
+def least(value: float, unit: str) -> str:
+    """A rating, rounded up to three digits."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return format_quantity(math.ceil(value / step - 1e-9) * step, unit, 3)
 
 
 def _rms(cycle: boost.Cycle, share: float) -> float:
@@ -65,7 +70,7 @@ def _power_stage(board: Board, application: Application) -> Iterator[Item]:
     ratings += f", {_within(board.inductor_tolerance)}"
     ratings += f", resistance at most {format_quantity(worst.stage.inductor_resistance, 'Ω')}"
     note = f"Shielded. It peaks at {peak}, and at up to {least(limit, 'A')} in a fault."
-    note += _ASSUMED.format("resistance") * ("inductor_resistance" not in parts)
+    note += "" if "inductor_resistance" in parts else _ASSUMED.format("resistance")
     yield Item("Inductor", 1, format_quantity(parts["inductor"], "H"), ratings, note, "Inductor")
 
     ratings = f"{volts} reverse, {least(worst.load, 'A')} average, {peak} peak"
@@ -79,7 +84,7 @@ def _power_stage(board: Board, application: Application) -> Iterator[Item]:
     note = (
         "VOUT to ground. This much must be left at VOUT, where a ceramic has less than is marked."
     )
-    note += f" {application.cout_advice}" + _ASSUMED.format("ESR") * ("cout_esr" not in parts)
+    note += f" {application.cout_advice}" + ("" if "cout_esr" in parts else _ASSUMED.format("ESR"))
     farads = format_quantity(parts["cout"], "F")
     yield Item("Output capacitor (cout)", 1, farads, ratings, note, "Output Capacitors")
 
@@ -181,7 +186,7 @@ def _ovp(board: Board, application: Application) -> Iterator[Item]:
 
 
 def _strings(board: Board, application: Application) -> Iterator[Item]:
-    used, size = application.channels[: len(board.fitted)], board.ganged
+    used, size = board.part.channel_pins[: len(board.fitted)], board.ganged
     pins = ", ".join("+".join(used[n : n + size]) for n in range(0, len(used), size))
     value = f"{board.series} LEDs of {board.vf_min:.4g} V to {board.vf_max:.4g} V"
     amperes = least(board.highest_current * size, "A")
@@ -194,7 +199,7 @@ def _strings(board: Board, application: Application) -> Iterator[Item]:
     else:
         note = "The datasheet calls for none."
         yield Item("Channel capacitor", 0, NOT_GIVEN, "", note, "Component Selections")
-    if unused := application.channels[len(used) :]:
+    if unused := board.part.channel_pins[len(used) :]:
         yield tie(f"Unused {', '.join(unused)}", *application.unused)
 
 
