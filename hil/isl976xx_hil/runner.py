@@ -15,8 +15,9 @@ from isl976xx_hil.bench.log import LOG, logging_to
 from isl976xx_hil.bench.opening import BenchLike, BoardLike, board_for, on_bench
 from isl976xx_hil.errors import FailedError, NackError, SkipError
 from isl976xx_hil.judge.causes import diagnose
-from isl976xx_hil.reports.folder import next_in_order, save_somewhere, set_aside
+from isl976xx_hil.reports.folder import save_somewhere, set_aside
 from isl976xx_hil.results import Check, Result
+from isl976xx_hil.results.order import next_in_order
 from isl976xx_hil.scenarios import Scenario, plan, select
 from isl976xx_hil.scenarios.own import load_scenarios
 from isl976xx_hil.scenarios.session import Session

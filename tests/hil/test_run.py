@@ -28,6 +28,10 @@ def mixes_of_readings(name):
     return [dict(other for other, shown_by in sets if chip in shown_by) for chip in range(chips)]
 
 
+MASKED_BY = {
+    "level_in_pin_mode": "level_on_mode_change",
+    "config_default": "reserved_bits_read_back",
+}
 OTHER_READINGS = [
     *((name, seed, mix) for name in ALL for seed, mix in enumerate(mixes_of_readings(name), 1)),
     ("isl97671a", 0, {"short_threshold": "7.2V"}),  # the one question with a third reading
@@ -59,9 +63,11 @@ def test_a_healthy_chip_with_other_readings_passes_and_is_not_misread(name, seed
     result = run(name, VirtualBench(name, wiring=wiring, seed=seed, readings=readings))
     assert failures(result) == []
     hidden = {"derating", "short_threshold"}
-    hidden |= {"starved_string"} if name == "isl97676" else set()  # it never starves
+    if name == "isl97676" and "fsw_strap" not in readings:  # at 600 kHz it never starves
+        hidden.add("starved_string")
     both_may_fit = {"full_current", "uvlo", "dimming_frequency"}
     both_may_fit |= {"gap_in_first_pulse"} if name == "isl97635a" else set()  # it wakes anyway
+    both_may_fit |= {masked for masked, mask in MASKED_BY.items() if mask in readings}
     for question, reading in readings.items():
         check = next(check for check in result.checks if check.question == question)
         if question in hidden or (question in by_analyser and check.needs):

@@ -61,6 +61,12 @@ class Controls:
         return "en" in self.file.pins or bool(self.file.pwm and self.board.part.shared_enable)
 
     @property
+    def slowest_pwm(self) -> float:
+        """In Hz: the LEDs pulse at the chip's own frequency, or at the PWM pin's."""
+        own = self.board.dimming
+        return min(own.low, PWM_HERTZ) if own else PWM_HERTZ
+
+    @property
     def dark_frame(self) -> bytes:
         """Zeros that fill the chain, with chips to spare. 13 bytes hold a chip of any layout."""
         return bytes(13 * (self.board.chips + 4))

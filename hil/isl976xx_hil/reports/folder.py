@@ -2,17 +2,15 @@
 
 import contextlib
 import itertools
-import math
 import os
 import tempfile
-import time
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
 from isl976xx_boards import FileError
-from isl976xx_boards.writing import whole_file, whole_files
+from isl976xx_boards.writing import whole_files
 from isl976xx_hil.reports.html import to_html
 from isl976xx_hil.reports.junit import to_junit
 from isl976xx_hil.results import Result
@@ -105,18 +103,3 @@ def rename(folder: Path, name: str, new_name: str) -> None:
         return
     except OSError as error:
         raise FileError(f"{folder / name}: cannot be set aside: {error.strerror}") from None
-
-
-def next_in_order() -> float:
-    """Seconds since 1970, unless the last call gave as much or more. Then a little above that."""
-    order = time.time()
-    with contextlib.suppress(OSError, RuntimeError):  # with no home to write in, the clock decides
-        state = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state")
-        path = state / "isl976xx" / "last-run"
-        with contextlib.suppress(OSError, ValueError):
-            last = float(path.read_bytes())
-            order = max(order, last + 1e-3) if math.isfinite(last) and last < 1e12 else order
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with whole_file(path) as file:
-            file.write(repr(order))
-    return order

@@ -11,8 +11,8 @@ import pytest
 from isl976xx_boards import FileError
 from isl976xx_boards.text import one_line
 from isl976xx_hil.interrupts import interruptible, uninterrupted
-from isl976xx_hil.reports.folder import next_in_order
 from isl976xx_hil.results import Check, Result
+from isl976xx_hil.results.order import next_in_order
 from isl976xx_hil.testing import RECORD
 from isl976xx_hil.testing.imports import own_libraries
 

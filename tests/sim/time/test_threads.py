@@ -15,13 +15,13 @@ import pytest
 from isl976xx.dimmer import Dimmer
 from isl976xx.isl97671a import ISL97671A
 from isl976xx_sim import Simulator
-from isl976xx_sim.time import scheduler, stalls
+from isl976xx_sim.time import scheduler
 from support.boards import lit
 
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(stalls, "_STILL", 0.01)
+    monkeypatch.setattr(scheduler, "_STILL", 0.01)
 
 
 def started(function, *arguments):
