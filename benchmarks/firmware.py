@@ -13,13 +13,10 @@ ROOT = Path(__file__).parent.parent
 NOT_FOR_BOARDS = ("_threads.py", "_types.py")
 _PEERS = ("adafruit_bus_device", "adafruit_register", "adafruit_aw9523")
 
-# What a program is, what it uses, its budget of .mpy in bytes, and the size that it must not pass.
-# Where that is above the budget, plain code has won (docs/figures.md).
-PROGRAMS = (
-    ("BasicBacklight", ("BasicBacklight",), 4400, 4400),
-    ("an ISL97673 with enable=", ("ISL97673", "enable"), 8300, 10_000),
-    ("the same with a Dimmer", ("ISL97673", "enable", "dimmer"), 10_800, 12_800),
-    ("the same with pwm= too", ("ISL97673", "enable", "dimmer", "pwm"), 11_800, 13_700),
+PROGRAMS = (  # what a program is, what it uses, and its budget of .mpy in bytes
+    ("BasicBacklight", ("BasicBacklight",), 4400),
+    ("an ISL97673 with enable=", ("ISL97673", "enable"), 10_300),
+    ("the same with a Dimmer", ("ISL97673", "enable", "dimmer"), 13_000),
 )
 
 

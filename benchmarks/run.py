@@ -1,4 +1,4 @@
-"""make bench: each figure beside its peer, from one run. Exits 1 on a new miss.
+"""make bench: each figure beside its peer, from one run. Exits 1 on a miss.
 
 Arguments name the modules of rows/ to run. With none, all of them run.
 """
@@ -25,7 +25,7 @@ def main(names: list[str]) -> int:
         target = verdict = ""
         if row.target is not None:
             target, verdict = f"≤ {row.target:g}", "MISSED" if ratio > row.target else "met"
-            missed |= ratio > max(row.target, row.known_miss)
+            missed |= ratio > row.target
         print(f"| {row.what} | {ours} | {against} | {ratio:.2f} | {target} | {verdict} |")
     return int(missed)
 

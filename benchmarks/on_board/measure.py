@@ -81,7 +81,10 @@ def allocations():
         found[type(bus).__name__] = _allocates(level)
     for bus, layout in (
         (null_bus.BusioSPI(), Layout()),
-        (null_bus.MachineSPI(), Layout(msb_first=False, extra_bits=3)),
+        (
+            null_bus.MachineSPI(),
+            Layout(pattern="1 CH1 0 CH2 CH3 CH4 1", msb_first=False, inverted=True),
+        ),
     ):
         chain = ISL97686(bus, null_bus.Pin(), 3, layout=layout)
 

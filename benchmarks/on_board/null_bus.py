@@ -1,7 +1,7 @@
 """Buses and pins that do nothing, and allocate nothing."""
 
 
-def fail(*arguments):
+def fail(*arguments, **options):
     """In place of a transfer, a NACK."""
     raise OSError(19)
 

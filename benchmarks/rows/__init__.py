@@ -15,7 +15,6 @@ class Row(NamedTuple):
     against: float
     unit: str
     target: float | None  # the highest ratio that will do, if there is a limit
-    known_miss: float = 0  # the ratio up to which a miss is accepted, and stated in the manual
 
 
 def race(*actions: Callable[[], object], rounds: int = 30) -> list[float]:

@@ -16,9 +16,9 @@ from rows import Row, race
 def on_micropython() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = firmware.build(Path(name))
-        for what, program, budget, reached in firmware.PROGRAMS:
+        for what, program, budget in firmware.PROGRAMS:
             size = firmware.loaded_bytes(folder, *program)
-            yield Row(f".mpy of {what} / budget", size, budget, "B", 1, reached / budget)
+            yield Row(f".mpy of {what} / budget", size, budget, "B", 1)
         heaps = (firmware.measure(folder, "heap", name) for name in ("BasicBacklight", "AW9523"))
         yield Row("heap of BasicBacklight / AW9523", *heaps, "B", 1)
         found = firmware.measure(folder, "allocations")

@@ -8,6 +8,7 @@ from typing import Any
 
 from isl976xx_boards.errors import InputError
 from isl976xx_boards.figure import Figure, exact
+from isl976xx_boards.layout import Layout
 from isl976xx_boards.part import Part, Question, Strapping, Switching
 
 _IDLE_DIODE = 0.2  # volts across the Schottky diode at the chip's own current; an estimate
@@ -16,27 +17,6 @@ _DARK_LED = 0.7  # the share of its voltage that an LED keeps at a pin's leakage
 # What a board file is taken to have if it does not say
 COUT_ESR = 0.01
 CPWMO = 220e-9
-
-
-@dataclass(frozen=True)
-class Layout:
-    """One ISL97686's share of a frame. FN7953's text does not give it: the defaults are assumed."""
-
-    msb_first: bool = True
-    channel_order: tuple[int, ...] = (3, 2, 1, 0)
-    spi_mode: int = 0
-    extra_bits: int = 0
-    extra_first: bool = True
-
-    @property
-    def bits(self) -> int:
-        """The length of one chip's shift register."""
-        return 40 + self.extra_bits
-
-    @property
-    def samples_rising(self) -> bool:
-        """Whether data is taken on the clock's rising edge."""
-        return self.spi_mode in (0, 3)
 
 
 @dataclass(frozen=True, kw_only=True)

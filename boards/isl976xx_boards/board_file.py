@@ -1,10 +1,13 @@
 """Turns a board file into a `Board`. docs/boards.md describes the keys."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from isl976xx_boards.board import Board, Layout
+from isl976xx_boards.board import Board
+from isl976xx_boards.errors import InputError
+from isl976xx_boards.layout import Layout
 from isl976xx_boards.part import Part
 from isl976xx_boards.parts import find_part
 from isl976xx_boards.toml_file import FileError, Range, Table, read_table
@@ -215,15 +218,22 @@ def _components(
 
 
 def _layout(table: Table) -> Layout:
-    table.only("msb_first", "channel_order", "spi_mode", "extra_bits", "extra_first")
+    shorthand = ("channel_order", "extra_bits", "extra_first")
+    table.only("pattern", "inverted", "msb_first", "spi_mode", *shorthand)
     usual = Layout()
     order = table.integers("channel_order", 0, 3, list(usual.channel_order))
     if sorted(order) != [0, 1, 2, 3]:
         table.fail("channel_order", "expected each of 0, 1, 2 and 3 once")
-    return Layout(
+    layout = Layout(
+        inverted=table.flag("inverted", usual.inverted),
         msb_first=table.flag("msb_first", usual.msb_first),
         channel_order=order,
         spi_mode=table.integer("spi_mode", 0, 3, usual.spi_mode),
         extra_bits=table.integer("extra_bits", 0, 64, usual.extra_bits),
         extra_first=table.flag("extra_first", usual.extra_first),
     )
+    pattern = table.text("pattern", "").replace(",", " ")
+    try:
+        return replace(layout, pattern=" ".join(pattern.upper().split()))
+    except InputError as error:
+        table.fail("pattern", str(error))

@@ -63,7 +63,7 @@ def scale(name: str, value: float, count: int, least: int = 1, full: float = 1) 
     return max(least, round(float(value) * count / full)) if value else 0
 
 
-def bus_error(message: str, cause: OSError) -> BusError:
+def bus_error(message: str, cause: Exception) -> BusError:
     """Add the cause's text to a message, and keep its errno. pyftdi's errors have none."""
     if cause.args and isinstance(cause.args[0], int):
         return BusError(cause.args[0], "%s: %s" % (message, cause.args[-1]))

@@ -10,7 +10,7 @@ from micropython import const
 from isl976xx import BusError
 from isl976xx._common import bus_error, exclusive, need, scale, whole
 from isl976xx._pins import check_pin, is_high, make_output, release, sleep_us
-from isl976xx.basic import BL_CTL, CHANNELS, CONTROL, LEVEL, PWM_MD, STATUS, BasicBacklight, setting
+from isl976xx.basic import BasicBacklight, setting
 
 _TYPE_CHECKING = const(0)
 if _TYPE_CHECKING:
@@ -18,11 +18,19 @@ if _TYPE_CHECKING:
 
     from isl976xx._types import I2C, PWM, Pin
 
-_PWM_SEL = const(0x02)  # in CONTROL (FN7633, Figure 30)
+# FN7633, Table 3A and Figure 30. A private constant costs a board no RAM, so these are not shared.
+_LEVEL = const(0x00)
+_CONTROL = const(0x01)
+_BL_CTL = const(0x01)
+_PWM_SEL = const(0x02)
+_PWM_MD = const(0x04)
 _MODE_BITS = const(0x06)  # PWM_MD and PWM_SEL
+_STATUS = const(0x02)
+_DC = const(0x07)
 _CONFIG = const(0x08)  # FN7633, Figure 34
 _PWM_TO_DC = const(0x20)
 _DIRECT_PWM = const(0x40)
+_CHANNELS = const(0x09)
 _PHASE = const(0x0A)
 _EQUAL_PHASE = const(0x80)
 _DIRECT_CLOCK = const(12_800_000)  # counts the phase steps in direct PWM (FN7633, Table 3B)
@@ -72,14 +80,14 @@ class Backlight(BasicBacklight):
     _phase: int = setting(_PHASE)
 
     # What a part's own class may replace
-    switching_frequency = ConfigField("switching_frequency")
-    short_threshold = ConfigField("short_threshold")
     slew_rate = ConfigField("slew_rate")
     _LEAST_DUTY = (_ONE_COUNT, _ONE_COUNT)  # below 5 kHz, and from there up
     _FILTERS_DPST = False
     _BOTH_BITS_KEEP_MODE = False
 
     if _TYPE_CHECKING:  # and what it must have
+        switching_frequency: ConfigField
+        short_threshold: ConfigField
         _FULL_CURRENT: int
         _MODES: tuple[str, ...]
         _PWM_HERTZ: tuple[int, int]
@@ -99,11 +107,9 @@ class Backlight(BasicBacklight):
         check_pin("enable", enable)
         self._full_current = self._FULL_CURRENT / float(rset) if rset else 0
         self._enable = enable
+        self._drives_enable = bool(enable or (pwm and self._SHARED_ENABLE))
         self._pwm: Any = None
         self._duty = _HIGH
-        # A pin that stays low shuts the chip down. So at duty 0 the pin runs on, and BL_CTL is
-        # cleared instead, although the backlight is wanted on.
-        self._wanted_on = False
         if pwm:
             from isl976xx._pwm_pin import PwmPin
 
@@ -113,15 +119,6 @@ class Backlight(BasicBacklight):
         self._wanted_on = self._may_be_on
         if pwm:
             self._drive(_HIGH if self.mode == "bus" else self._duty)
-
-    @property
-    def enabled(self) -> bool:
-        """Whether the backlight is on."""
-        return bool(self._wanted_on or self._control & BL_CTL)
-
-    @enabled.setter
-    def enabled(self, value: bool) -> None:
-        self._switch(value)
 
     @property
     def brightness(self) -> float:
@@ -153,7 +150,7 @@ class Backlight(BasicBacklight):
     def current(self) -> float:
         """Peak current of a channel in mA, set through `dc_level`. Needs ``rset=``."""
         need(self._full_current, "rset", "given")
-        return self._full_current * (self.dc_level / 255)  # in this order it cannot round up
+        return self._full_current * (self._dc / 255)  # in this order it cannot round up
 
     @current.setter
     def current(self, value: float) -> None:
@@ -171,7 +168,7 @@ class Backlight(BasicBacklight):
             return "direct"
         if self._control & _PWM_SEL:
             return "dc" if config & _PWM_TO_DC else "pwm"
-        return "bus" if self._control & PWM_MD else "dpst"
+        return "bus" if self._control & _PWM_MD else "dpst"
 
     @mode.setter
     @exclusive
@@ -187,11 +184,11 @@ class Backlight(BasicBacklight):
             self._select_pin_dimming(0)
             # The chip may have dropped the level. DPST takes it, and is never the brighter mode.
             # Where DPST needs parts that the board may lack, it is passed through in the dark.
-            self._bus.write(CONTROL, 0 if self._FILTERS_DPST else self._control & BL_CTL)
-            self._bus.transfer(self._copy[LEVEL])
+            self._bus.write(_CONTROL, 0 if self._FILTERS_DPST else self._control & _BL_CTL)
+            self._bus.transfer(self._copy[_LEVEL])
             if mode == "dpst" and self.pwm_level == 1:
                 self.pwm_level = 2  # as for `brightness`
-            self._set_control(PWM_MD if mode == "bus" else 0, self._duty)
+            self._set_control(_PWM_MD if mode == "bus" else 0, self._duty)
             if self._pwm:
                 self._drive(_HIGH)
         else:
@@ -226,18 +223,20 @@ class Backlight(BasicBacklight):
         """Write one register as given. The getters follow; the datasheet's rules are yours."""
         register = self._known(register)
         value = whole("value", value, 255)
-        if register != CONTROL:
+        if register == _DC:
+            self._dc_asked = value
+        if register != _CONTROL:
             self._bus.write(register, value)
             if register in self._copy:
                 self._copy[register][1] = value
             return
         previous = self._control & _MODE_BITS
         self._may_be_on = True
-        self._write_control(bool(value & BL_CTL), value & ~BL_CTL)
+        self._write_control(bool(value & _BL_CTL), value & ~_BL_CTL)
         if value & _MODE_BITS == _MODE_BITS and self._BOTH_BITS_KEEP_MODE:
-            self._copy[CONTROL][1] = self._control & ~_MODE_BITS | previous
+            self._copy[_CONTROL][1] = self._control & ~_MODE_BITS | previous
         if self.mode in _BY_LEVEL:  # the chip may have dropped a level in its last mode
-            self._copy[LEVEL][1] = self._bus.read(LEVEL)
+            self._copy[_LEVEL][1] = self._bus.read(_LEVEL)
 
     @exclusive
     def clear_faults(self) -> None:
@@ -245,15 +244,41 @@ class Backlight(BasicBacklight):
 
         After a BusError, call it again: a failed channel may be left disabled.
         """
-        self._bus.write(CHANNELS, self._mask & self._bus.read(CHANNELS))
-        self._bus.transfer(self._copy[CHANNELS])
-        self._bus.write(STATUS, 0)
+        self._bus.write(_CHANNELS, self._mask & self._bus.read(_CHANNELS))
+        self._bus.transfer(self._copy[_CHANNELS])
+        self._bus.write(_STATUS, 0)
+
+    @exclusive
+    def reset(self) -> None:
+        """Power the chip down and up with EN, and put the settings back. That clears every latch.
+
+        It takes about 50 ms. A chip that is shut down stays so.
+        """
+        need(self._drives_enable, "enable", "given")
+        if not self._bus.asleep:
+            self._restart()
+            self._sync()
+
+    @exclusive
+    def shutdown(self) -> None:
+        """Turn the light off and hold EN low, for the least supply current.
+
+        Settings can be changed meanwhile, and ``enabled = True`` wakes the chip with them.
+        """
+        need(self._drives_enable, "enable", "given")
+        try:
+            self.enabled = False  # EN alone takes 30 ms
+        except BusError:
+            pass
+        self._pull_pins_low()
+        self._bus.asleep = True
+        self.enabled = False
 
     @exclusive
     def deinit(self) -> None:
         """Turn the light off, pull the pins low and let go of them. Safe to repeat."""
         enable, pwm = self._enable, self._pwm
-        pins_will_do = enable or (pwm and (self._SHARED_ENABLE or self.mode != "bus"))
+        pins_will_do = self._drives_enable or (pwm and self.mode != "bus")
         try:
             super().deinit()
         except BusError:
@@ -262,27 +287,34 @@ class Backlight(BasicBacklight):
         finally:
             self._pull_pins_low()
             if pins_will_do:
-                self._copy[CONTROL][1] = PWM_MD
+                self._copy[_CONTROL][1] = _PWM_MD
                 self._wanted_on = self._may_be_on = False
             self._enable = self._pwm = None
+            self._drives_enable = False
             self._duty = _HIGH
             release(enable, pwm)
+
+    def _switch(self, on: bool) -> None:
+        if on and self._bus.asleep:
+            self._restart()
+        super()._switch(on)
 
     def _is_lit(self) -> bool:
         return bool(self.enabled and (self.mode == "bus" or self._duty))
 
     def _start_dark(self) -> None:
-        self._control = PWM_MD
+        self._control = _PWM_MD
         self._select_pin_dimming(0)
         if self._span(0xFF, self._phase) > 255:  # too long a step once all channels are on
             self._phase = 0
-        self._bus.transfer(self._copy[CHANNELS])
+        self._bus.transfer(self._copy[_CHANNELS])
 
     def _has_lost(self, register: int) -> bool:
-        unused = register == LEVEL and self.mode not in _BY_LEVEL
-        return not unused and super()._has_lost(register)
+        unused = register == _LEVEL and self.mode not in _BY_LEVEL
+        return not (unused or self._bus.asleep) and super()._has_lost(register)
 
     def _known(self, register: int) -> int:
+        need(not self._bus.asleep, "the chip", "awake")
         need(register in self._REGISTERS, "register", sorted(self._REGISTERS))
         return int(register)
 
@@ -299,7 +331,7 @@ class Backlight(BasicBacklight):
 
     def _span(self, mask: int, phase: int) -> int:
         """The steps from the first of these channels to the last. Equal steps always fit."""
-        count = bin(mask & self._REGISTERS[CHANNELS]).count("1")
+        count = bin(mask & self._REGISTERS[_CHANNELS]).count("1")
         return 0 if phase & _EQUAL_PHASE else (count - 1) * phase
 
     @exclusive
@@ -313,42 +345,44 @@ class Backlight(BasicBacklight):
     def _write_control(self, on: bool, bits: "int | None" = None) -> None:
         before, self._wanted_on = self._wanted_on, on
         try:
-            self._set_control(self._control & ~BL_CTL if bits is None else bits, self._duty)
+            self._set_control(self._control & ~_BL_CTL if bits is None else bits, self._duty)
         except BaseException:
             self._wanted_on = before
             raise
 
     def _set_control(self, bits: int, duty: int) -> None:
         """Write register 0x01 with these mode bits, and BL_CTL as it must be at this duty."""
-        pin_counts = bits & _MODE_BITS != PWM_MD
+        pin_counts = bits & _MODE_BITS != _PWM_MD
         if self._wanted_on and pin_counts and self._pwm:
             self._pwm.settle()  # or the pin's last duty would show
-        self._control = bits | (BL_CTL if self._wanted_on and (duty or not pin_counts) else 0)
+        self._control = bits | (_BL_CTL if self._wanted_on and (duty or not pin_counts) else 0)
 
     def _dim_by_pin(self, brightness: float, mode: str) -> None:
         """Give the pin a brightness, and no less than the shortest pulse that `mode` shows."""
         need(self._pwm, "pwm", "given")
-        slow, fast = self._LEAST_DUTY
-        least = slow if self._pwm.hertz() < 5000 else fast
-        if mode == "direct":
-            least = self._pwm.least_direct_duty()
+        least = self._pwm.least_duty(mode == "direct", self._LEAST_DUTY)
         self._drive(scale("brightness", brightness, _HIGH, least), least)
 
     def _drive(self, duty: int, least: int = 0) -> None:
-        """Give the PWM pin a duty. To or from 0, that also switches the backlight."""
-        if duty:
+        """Give the PWM pin a duty. To or from 0, that also switches the backlight.
+
+        A pin that stays low shuts the chip down. So at duty 0 it runs on, and BL_CTL is cleared.
+        """
+        if duty and not self._bus.asleep:
             if not self._duty:
                 self._sync()
             self._pwm.set_duty(duty, least)
         steady = duty and self._duty
-        if self._control & _MODE_BITS != PWM_MD and not steady:
-            self._set_control(self._control & ~BL_CTL, duty)
+        if self._control & _MODE_BITS != _PWM_MD and not steady:
+            self._set_control(self._control & ~_BL_CTL, duty)
         self._duty = duty
         if self.mode not in _BY_LEVEL:  # keep the level for the next change of mode
-            self._copy[LEVEL][1] = scale("duty", duty, 255, 1, _HIGH)
+            self._copy[_LEVEL][1] = scale("duty", duty, 255, 1, _HIGH)
 
     def _find(self) -> bool:
         """Restart a chip that is shut down, if there is a pin for that. It is then dark."""
+        if self._bus.asleep:
+            return False
         enable, pwm = self._enable, self._pwm
         pwm_is_enable = pwm and self._SHARED_ENABLE
         en_is_low = (enable and not is_high(enable)) or (pwm_is_enable and not pwm.duty())
@@ -371,16 +405,19 @@ class Backlight(BasicBacklight):
         # Shut it down for certain: a lit chip would take the long pulse as full brightness.
         self._pull_pins_low()
         time.sleep(0.035)
+        asleep = self._bus.asleep
         try:
+            self._bus.asleep = False
             if pwm:
                 pwm.set_duty(_HIGH)
                 pwm.settle(0)
             make_output(self._enable, True)
             sleep_us(2100)  # the bus needs 2 ms at least
             self._wait_for_chip()
-            self._bus.write(CONTROL, PWM_MD)
+            self._bus.write(_CONTROL, _PWM_MD)
             time.sleep(0.005)
         except BaseException:
+            self._bus.asleep = asleep
             self._pull_pins_low()
             raise
         if pwm:
@@ -396,10 +433,8 @@ class Backlight(BasicBacklight):
             except BusError as error:
                 tries += self._bus.retries + 1
                 if tries >= 100 or error.args[0] == _EAGAIN:
-                    message = "the chip did not wake"
-                    if self._pwm and self._SHARED_ENABLE:
-                        message += " (a timer's full duty may have gaps: use enable=, not pwm=)"
-                    raise bus_error(message, error)
+                    advice = self._pwm.AS_ENABLE if self._pwm and self._SHARED_ENABLE else ""
+                    raise bus_error("the chip did not wake" + advice, error)
             time.sleep(0.001)
 
     def _pull_pins_low(self) -> None:

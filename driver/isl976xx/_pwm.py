@@ -1,5 +1,7 @@
 """The mechanism of every backlight that is dimmed by a PWM pin alone."""
 
+import time
+
 from micropython import const
 
 from isl976xx._common import Driver, exclusive, need, scale
@@ -23,6 +25,7 @@ class PWMBacklight(Driver):
     """
 
     _HERTZ = (100, 30_000)
+    _SHARED_ENABLE = False
 
     def __init__(self, pwm: "PWM", *, enable: "Pin | None" = None, direct: bool = False) -> None:
         check_pin("enable", enable)
@@ -72,6 +75,19 @@ class PWMBacklight(Driver):
         self._duty = duty
 
     @exclusive
+    def reset(self) -> None:
+        """Power the chip down and up with EN, which clears every latch. It takes about 50 ms."""
+        enabled = self._enabled
+        self.shutdown()
+        time.sleep(0.04)
+        self.enabled = enabled
+
+    def shutdown(self) -> None:
+        """Hold EN low, for the least supply current. ``enabled = True`` wakes the chip."""
+        need(self._enable or self._SHARED_ENABLE, "enable", "given")
+        self.enabled = False
+
+    @exclusive
     def deinit(self) -> None:
         """Turn the light off and let go of the pins. Safe to repeat."""
         if not self._released:
@@ -87,7 +103,7 @@ class PWMBacklight(Driver):
         self._pwm.check_frequency()
 
     def _least(self) -> int:
-        return self._pwm.least_direct_duty() if self._direct else _ONE_COUNT
+        return self._pwm.least_duty(self._direct, (_ONE_COUNT, _ONE_COUNT))
 
     def _drive(self, duty: int) -> None:
         self._pwm.set_duty(duty, self._least())

@@ -13,6 +13,8 @@ if _TYPE_CHECKING:
 class PwmPin:
     """Duties are 0 to 65535. `limits` are the hertz that the chip takes."""
 
+    AS_ENABLE = " (a timer's full duty may have gaps: use enable=, not pwm=)"
+
     def __init__(self, pin: "Any", limits: "tuple[int, int]") -> None:
         self._is_machine = hasattr(pin, "freq")
         need(self._is_machine or hasattr(pin, "duty_cycle"), "pwm", "a PWMOut or a machine.PWM")
@@ -48,9 +50,14 @@ class PwmPin:
                 return
             value += value // 64 + 1
 
-    def least_direct_duty(self) -> int:
-        """Direct PWM's shortest pulse is 350 ns. A frequency that was rounded takes 5 more."""
-        return int(self.hertz() * 355e-9 * 0xFFFF) + 1
+    def least_duty(self, direct: bool, otherwise: "tuple[int, int]") -> int:
+        """Direct PWM's shortest pulse is 350 ns, and a frequency that was rounded takes 5 more.
+
+        `otherwise` has the least duty below 5 kHz, and that from there up.
+        """
+        if direct:
+            return int(self.hertz() * 355e-9 * 0xFFFF) + 1
+        return otherwise[0] if self.hertz() < 5000 else otherwise[1]
 
     def settle(self, micros: int = 100) -> None:
         """Wait until the pin has its new duty, and then for `micros`."""

@@ -70,7 +70,7 @@ class Port:
             if self._cs:
                 self._wait_for_gap(self._micros)
             set_level(self._cs, True)
-        except OSError as error:
+        except (OSError, RuntimeError) as error:
             raise bus_error("SPI write failed", error)
         finally:
             self._latched = _now()
@@ -115,7 +115,7 @@ class Port:
                     return clock
                 step = self._baudrate // 100
                 self._baudrate += step if clock < _SLOWEST else -step
-        except OSError as error:
+        except (OSError, RuntimeError) as error:
             raise bus_error("SPI set-up failed", error)
         finally:
             self._unlock()

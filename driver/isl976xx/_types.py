@@ -9,7 +9,7 @@ class _Lockable(Protocol):
 
 
 class _MachineI2C(Protocol):
-    def readfrom_mem(self, address: int, register: int, count: int, /) -> bytes: ...
+    def readfrom_mem(self, __address: int, __register: int, __count: int) -> bytes: ...
 
 
 class _MachineSPI(Protocol):

@@ -16,16 +16,18 @@ if _TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
+    from adafruit_bus_device.i2c_device import I2CDevice
+
     from isl976xx._types import I2C
 
 __all__ = ["BasicBacklight"]  # the other names are for the parts' own classes
 
 # FN7709, Table 3A. The other two parts use the same addresses and bits.
-LEVEL = const(0x00)
-CONTROL = const(0x01)
-BL_CTL = const(0x01)
-PWM_MD = const(0x04)
-STATUS = const(0x02)
+_LEVEL = const(0x00)
+_CONTROL = const(0x01)
+_BL_CTL = const(0x01)
+_PWM_MD = const(0x04)
+_STATUS = const(0x02)
 _FAULT = const(0x01)
 _THRM_SHDN = const(0x02)
 _OV_CURR = const(0x04)
@@ -34,7 +36,7 @@ _1_CH_SD = const(0x10)
 _2_CH_SD = const(0x20)
 _ID = const(0x03)
 _DC = const(0x07)
-CHANNELS = const(0x09)  # written as those that are enabled, read as enabled and healthy
+_CHANNELS = const(0x09)  # written as those that are enabled, read as enabled and healthy
 
 _EIO = const(5)
 
@@ -86,37 +88,40 @@ class BasicBacklight(Driver):
     """
 
     # Each register in use, and its bits that are not reserved
-    _REGISTERS = {LEVEL: 0xFF, CONTROL: 0x07, _DC: 0xFF, CHANNELS: 0x3F}
+    _REGISTERS = {_LEVEL: 0xFF, _CONTROL: 0x07, _DC: 0xFF, _CHANNELS: 0x3F}
 
-    pwm_level: int = setting(LEVEL)
+    pwm_level: int = setting(_LEVEL)
     """Register 0x00, 0 to 255. Setting it is one transfer and allocates nothing."""
 
-    dc_level: int = setting(_DC)
-    """Register 0x07, 0 to 255: the peak current, as a share of what RSET gives."""
-
-    revision = 0
+    i2c_device: "I2CDevice | None"
+    """On a busio bus, the ``adafruit_bus_device`` object that makes the transfers."""
+    revision: int
     """The silicon revision, 0 to 7."""
 
-    _control: int = setting(CONTROL)
-    _mask: int = setting(CHANNELS)
+    _control: int = setting(_CONTROL)
+    _mask: int = setting(_CHANNELS)
+    _dc: int = setting(_DC)
+    _wanted_on = False  # although BL_CTL is clear, as it is while a PWM pin is at duty 0
+    _dc_asked: "int | None" = None  # the program's last `dc_level`, which a Dimmer stays within
 
     def __init__(self, i2c: "I2C", *, address: int = 0x2C, retries: int = 2) -> None:
         self._bus = _Bus(i2c, address, retries)
+        self.i2c_device = self._bus.device
         self._find()
 
         self._copy: dict[int, bytearray] = {}
         for register in self._REGISTERS:
-            if register not in (STATUS, _ID):
+            if register not in (_STATUS, _ID):
                 self._copy[register] = bytearray((register, self._bus.read(register)))
         # 0x09 may read 0 in the dark, and shows a failed channel as a disabled one. If 0x02
         # counts as many failed as 0x09 hides, all are enabled.
-        status = self._bus.read(STATUS)
+        status = self._bus.read(_STATUS)
         failed = 2 if status & _2_CH_SD else 1 if status & _1_CH_SD else 0
-        every = self._REGISTERS[CHANNELS]
+        every = self._REGISTERS[_CHANNELS]
         hidden = every & ~self._mask
         lit = status & _BL_STAT
         if (len(_channels_in(hidden)) == failed) if lit else (hidden == every):
-            self._copy[CHANNELS][1] = every
+            self._copy[_CHANNELS][1] = every
         self._may_be_on = self._is_lit()
         if not self._may_be_on:
             self._start_dark()
@@ -124,9 +129,10 @@ class BasicBacklight(Driver):
     @property
     def enabled(self) -> bool:
         """Whether the backlight is on."""
-        return bool(self._control & BL_CTL)
+        return bool(self._wanted_on or self._control & _BL_CTL)
 
     @enabled.setter
+    @exclusive
     def enabled(self, value: bool) -> None:
         self._switch(value)
 
@@ -140,9 +146,19 @@ class BasicBacklight(Driver):
         self.pwm_level = scale("brightness", value, 255)
 
     @property
+    def dc_level(self) -> int:
+        """Register 0x07, 0 to 255: the peak current, as a share of what RSET gives."""
+        return self._dc
+
+    @dc_level.setter
+    def dc_level(self, value: int) -> None:
+        self._dc = value
+        self._dc_asked = value
+
+    @property
     def channels(self) -> "tuple[int, ...]":
         """The enabled channels, from 0 up."""
-        return _channels_in(self._mask & self._REGISTERS[CHANNELS])
+        return _channels_in(self._mask & self._REGISTERS[_CHANNELS])
 
     @channels.setter
     @exclusive
@@ -154,10 +170,10 @@ class BasicBacklight(Driver):
     @exclusive
     def status(self) -> Status:
         """Read from the chip: on, fault, overheated, overcurrent and failed_channels."""
-        bits = self._bus.read(STATUS)
+        bits = self._bus.read(_STATUS)
         failed = 0
         if bits & _BL_STAT and bits & _1_CH_SD:
-            failed = self._mask & self._REGISTERS[CHANNELS] & ~self._bus.read(CHANNELS)
+            failed = self._mask & self._REGISTERS[_CHANNELS] & ~self._bus.read(_CHANNELS)
         return Status(
             bool(bits & _BL_STAT),
             bool(bits & _FAULT),
@@ -194,10 +210,9 @@ class BasicBacklight(Driver):
         return self.enabled
 
     def _start_dark(self) -> None:
-        self._control = PWM_MD
-        self._bus.transfer(self._copy[CHANNELS])
+        self._control = _PWM_MD
+        self._bus.transfer(self._copy[_CHANNELS])
 
-    @exclusive
     def _switch(self, on: bool) -> None:
         need(on in (False, True), "enabled", (False, True))
         if on:
@@ -207,10 +222,10 @@ class BasicBacklight(Driver):
         self._may_be_on = on
 
     def _write_control(self, on: bool) -> None:
-        self._control = PWM_MD | int(on)
+        self._control = _PWM_MD | int(on)
 
     def _mask_of(self, channels: "Iterable[int]") -> int:
-        mask, last = 0, _channels_in(self._REGISTERS[CHANNELS])[-1]
+        mask, last = 0, _channels_in(self._REGISTERS[_CHANNELS])[-1]
         for n in channels:
             mask |= 1 << whole("a channel", n, last)
         return mask
@@ -224,19 +239,19 @@ class BasicBacklight(Driver):
         lost = any(map(self._has_lost, registers))
         if lost:
             # It may have just started: turn it off, and wait out the 4.5 ms it may still need.
-            self._bus.write(CONTROL, PWM_MD)
+            self._bus.write(_CONTROL, _PWM_MD)
             time.sleep(0.005)
             for register in registers:
-                if register != CONTROL:
+                if register != _CONTROL:
                     self._bus.transfer(self._copy[register])
-            self._bus.transfer(self._copy[CONTROL])
+            self._bus.transfer(self._copy[_CONTROL])
         return lost
 
     def _has_lost(self, register: int) -> bool:
         message = self._copy[register]
         wanted = message[1]
         wrong = (self._bus.read(register) ^ wanted) & self._REGISTERS[register]
-        if register == CHANNELS and wrong & wanted:
+        if register == _CHANNELS and wrong & wanted:
             # The dark and a fault both hide a channel. Rewriting the same mask is safe: it does
             # not turn a failed channel back on.
             self._bus.transfer(message)
@@ -247,12 +262,17 @@ class BasicBacklight(Driver):
 class _Bus:
     """The chip's registers, through a ``busio.I2C`` or a ``machine.I2C``."""
 
-    def __init__(self, i2c: "I2C", address: int, retries: int) -> None:
+    def __init__(self, i2c: "Any", address: int, retries: int) -> None:
         need(hasattr(i2c, "writeto"), "i2c", "a busio.I2C, such as board.I2C(), or a machine.I2C")
-        self.i2c: Any = i2c
-        self._is_busio = hasattr(i2c, "try_lock")
+        self.i2c = i2c
         self._address = whole("address", address, 127)
         self.retries = whole("retries", retries, 255)
+        self.asleep = False  # while the chip is shut down, nothing is sent and a read gives 0
+        self.device: Any = None
+        if hasattr(i2c, "try_lock"):
+            from adafruit_bus_device.i2c_device import I2CDevice
+
+            self.device = I2CDevice(i2c, self._address, probe=False)  # which can wait for ever
 
     def write(self, register: int, value: int) -> None:
         """Write one register."""
@@ -266,19 +286,27 @@ class _Bus:
 
     def transfer(self, message: "bytes | bytearray", reply: "bytearray | None" = None) -> None:
         """Write Byte, or with `reply` Read Byte, repeated if it fails."""
-        bus = self.i2c
+        bus, device = self.i2c, self.device
         failures = 0
-        while True:
+        while not self.asleep:
             try:
-                if self._is_busio:
-                    lock(bus)
+                if device:
+                    holds_lock = True  # as it does if Ctrl-C or a multiplexer's NACK ends try_lock
                     try:
+                        if not bus.try_lock():  # ``with device`` could wait for ever
+                            holds_lock = False
+                            lock(bus)
+                            holds_lock = True
                         if reply:
-                            bus.writeto_then_readfrom(self._address, message, reply)
+                            device.write_then_readinto(message, reply)
                         else:
-                            bus.writeto(self._address, message)
+                            device.write(message)
                     finally:
-                        unlock(bus)
+                        try:
+                            if holds_lock:
+                                bus.unlock()
+                        except Exception:
+                            unlock(bus)  # which knows what to do about a multiplexer
                 elif reply:
                     reply[0] = self._read_machine(message[0])
                 else:
@@ -286,7 +314,7 @@ class _Bus:
                     if acks == 0 or acks == 1:
                         raise OSError(_EIO)
                 return
-            except OSError as error:
+            except (OSError, RuntimeError) as error:  # Blinka's u2if back end raises the second
                 if failures == self.retries:
                     raise bus_error("I2C address 0x%02X" % self._address, error)
             failures += 1
@@ -298,8 +326,8 @@ class _Bus:
         ``writeto`` and ``readfrom`` would show the NACK, but a timer's callback could come between
         the two and move the chip's register pointer.
         """
-        bus, address = self.i2c, self._address
-        value: int = bus.readfrom_mem(address, register, 1)[0]
-        if not (value or bus.readfrom_mem(address, _ID, 1)[0]):
+        read, address = self.i2c.readfrom_mem, self._address
+        value: int = read(address, register, 1)[0]
+        if not (value or read(address, _ID, 1)[0]):
             raise OSError(_EIO)
-        return value or bus.readfrom_mem(address, register, 1)[0]
+        return value or read(address, register, 1)[0]

@@ -58,7 +58,8 @@ class Dimmer:
 
     :param backlight: any of this package's drivers
     :param deep: on an I²C part in ``"bus"`` mode, use PWM and DC together, down to 1/65025.
-        The dimmer then owns `dc_level`, and takes it up to `dc_limit`.
+        Full light is then the `current` or `dc_level` that you have set.
+    :param dc_limit: with `deep`, a lower `dc_level` to stay within
     :param channel: on a chain, dim this index alone instead of the chain's `brightness`
     :param show: on a chain, call ``show()`` after each change. Turn it off to move many
         channels in one frame.
@@ -82,18 +83,24 @@ class Dimmer:
         self._dc_limit = whole("dc_limit", dc_limit, 255, 1)
         self._channel = None if channel is None else whole("channel", channel, len(backlight) - 1)
         self._chain = chain
-        self._show = chain and show
+        self._show = show
         self._fade = _Fade(0, 0, 0)
+        self._fade.done = True
         self._places: dict[int, Generator[Any, None, None]] = {}  # of asyncio's tasks
-        self._count: int | None = -1  # the step last written; None until its write is through
-        self._seen = -1.0  # the backlight's level after that write
+        # Our last lightness, the backlight's level, and the count. None until a write is through.
+        self._shown: tuple[float, float, int] | None = None
         self._last = 1.0  # the last lightness above 0
-        self._follow()
+        if deep and backlight._dc_asked is None:
+            # An earlier program's dimmer keeps DC within a step of PWM of its limit. Anything
+            # lower was set on purpose.
+            pwm, dc = backlight.pwm_level, backlight.dc_level
+            backlight._dc_asked = dc_limit if pwm and (dc_limit - dc) * pwm < dc_limit else dc
 
     @property
     def lightness(self) -> float:
         """0.0 to 1.0. Setting it ends any fade."""
-        return self._now
+        shown, share = self._shown, self._share()
+        return shown[0] if shown and shown[1] == share else _lightness(min(1.0, share))
 
     @lightness.setter
     def lightness(self, value: float) -> None:
@@ -109,13 +116,14 @@ class Dimmer:
         scale("lightness", lightness, 1)
         scale("seconds", seconds, 1, 1, 86_400)
         target, span = float(lightness), round(float(seconds) * 1000)
-        self._follow()
-        self._last = target or self._last
-        fade = self._fade
-        if fade.done or (fade.target, fade.span) != (target, span):
+        fade, now = self._fade, self.lightness
+        self._last = target or (fade.done and now) or self._last
+        shown = self._shown
+        goes_on = not fade.done and (not shown or shown[0] == now)  # or something else has set it
+        if not goes_on or (fade.target, fade.span) != (target, span):
             # What nobody updated has not been seen, and must not show now as a flash or a blink.
-            reached = self._now if fade.done else fade.position()
-            self._fade = _Fade(sorted((self._now, reached, target))[1], target, span)
+            reached = fade.position() if goes_on else now
+            self._fade = _Fade(sorted((now, reached, target))[1], target, span)
         if not span:
             self.update()
         return self
@@ -128,11 +136,12 @@ class Dimmer:
     def on(self, seconds: float = 0) -> "Self":
         """Fade to the last lightness above 0, and enable the backlight if it is not."""
         scale("seconds", seconds, 1, 1, 86_400)
-        self._follow()
-        if not self._light.enabled:
+        light = self._light
+        if not light.enabled:
             self.off()
-            self._light.enabled = True
-        return self.fade(self._last, seconds)
+        if self._show or not (self._chain and light.enabled):
+            light.enabled = True  # which also puts back what a brown-out has reset
+        return self.fade((self._fade.done and self.lightness) or self._last, seconds)
 
     @exclusive
     def update(self) -> bool:
@@ -180,56 +189,48 @@ class Dimmer:
         self._places[task] = place
         return pause
 
+    def _most_dc(self) -> int:
+        return max(1, min(self._dc_limit, int(self._light._dc_asked)))
+
     def _top(self) -> int:
         """How many steps the light has."""
         light = self._light
         if self._deep:
-            return 255 * self._dc_limit
+            return 255 * self._most_dc()
         if getattr(light, "direct", False) or getattr(light, "mode", None) == "direct":
             return 0xFFFF
         return 1023 if self._chain else 255
 
-    def _share(self) -> float:
+    def _share(self) -> "Any":
         light = self._light
         if self._deep:
-            return float(light.pwm_level * light.dc_level / self._top())
-        return float(light.brightness if self._channel is None else light[self._channel] / 1023)
-
-    def _follow(self) -> None:
-        """Take up a level that something else has set. That ends a fade."""
-        seen = self._seen  # first, or a callback's write would make an old level look new
-        share = self._share()
-        if share != seen:
-            self._fade.done = True
-            self._now = _lightness(min(1.0, share))
-            if self._count is not None:  # or it is our own write, which a callback has interrupted
-                self._last = self._now or self._last
-            self._count, self._seen = -1, share
+            return light.pwm_level * light.dc_level / self._top()
+        return light.brightness if self._channel is None else light[self._channel] / 1023
 
     def _apply(self, lightness: float) -> None:
-        count = max(1, round(luminance(lightness) * self._top())) if lightness > 0 else 0
-        if count != self._count or self._share() != self._seen:
-            self._count = None
+        count = max(1, round(luminance(lightness) * self._top())) if lightness else 0
+        shown = self._shown
+        if not shown or shown[1:] != (self._share(), count):
+            self._shown = None
             self._write(count)
-            self._seen = self._share()
-            self._count = count
-        self._now = lightness
+        self._shown = (lightness, self._share(), count)
 
     def _write(self, count: int) -> None:
         light = self._light
         if self._deep:
             # The least PWM that will do keeps DC high, where the current is most accurate.
             # Rounding both up makes the product rise with the count.
-            pwm = (count + self._dc_limit - 1) // self._dc_limit
-            dc = (count + pwm - 1) // pwm if pwm else light.dc_level
-            if dc < light.dc_level:  # whatever falls goes first
-                light.dc_level = dc
+            most = self._most_dc()
+            pwm = (count + most - 1) // most
+            dc = (count + pwm - 1) // pwm if pwm else most  # in the dark, as it was found
+            if dc < light._dc:  # whatever falls goes first
+                light._dc = dc
             light.pwm_level = pwm  # even if it seems the same: a failed write may have got through
-            if dc != light.dc_level:
-                light.dc_level = dc
+            if dc != light._dc:
+                light._dc = dc
         elif self._channel is None:
             light.brightness = count / self._top()
         else:
             light[self._channel] = count
-        if self._show:
+        if self._chain and self._show:
             light.show()

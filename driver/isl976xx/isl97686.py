@@ -4,14 +4,15 @@ The text of the datasheet does not give the frame. The default `Layout` is an as
 ``isl976xx hil identify`` measures the true one.
 """
 
+import sys
 import time
 from array import array
 
 from micropython import const
 
 from isl976xx._common import Driver, exclusive, need, scale, whole
+from isl976xx._frame import Frame
 from isl976xx._frame import Layout as Layout
-from isl976xx._frame import pack
 from isl976xx._pins import check_pin, is_high, make_output, release
 from isl976xx._spi import Port, set_level
 
@@ -22,6 +23,7 @@ if _TYPE_CHECKING:
 
     from isl976xx._types import SPI, Pin
 
+_IS_BOARD = sys.implementation.name != "cpython"
 _TOP = const(1023)
 _UNITY = const(1024)  # brightness 1.0
 _WAKE = 0.005  # seconds from EN to the first frame; FN7953 gives no figure
@@ -40,7 +42,7 @@ class ISL97686(Driver):
     :param baudrate: the clock, 10_000 to 580_000
     :param layout: the frame, if it is not the assumed one
     :param ganged: how many neighbouring channels share a string, and so an index: 1, 2 or 4
-    :param clear: whether to start with a frame of zeros. With False, a lit chain keeps its light,
+    :param clear: whether to start with a dark frame. With False, a lit chain keeps its light,
         and the pins their levels, until the first `show`.
     """
 
@@ -63,12 +65,10 @@ class ISL97686(Driver):
         chips = whole("chips", chips, 10_000, 1)
         for name, pin in (("cs", cs), ("enable", enable), ("csel", csel)):
             check_pin(name, pin)
-        self._layout = layout
-        self._order = tuple(n // int(ganged) for n in layout.channel_order)
         self._levels = array("H", [0] * (chips * 4 // int(ganged)))
-        self._frame = bytearray((chips * (40 + layout.extra_bits) + 7) // 8)
+        self._frame = Frame(layout, chips, int(ganged))
         self._gain = _UNITY
-        self._port = Port(spi, cs, baudrate, layout.spi_mode, len(self._frame))
+        self._port = Port(spi, cs, baudrate, layout.spi_mode, len(self._frame.data))
         self._cs = cs
         self._enable = enable
         self._csel = csel
@@ -96,6 +96,9 @@ class ISL97686(Driver):
         return list(self._levels)[index] if isinstance(index, slice) else self._levels[index]
 
     def __setitem__(self, index: "Any", value: "Any") -> None:
+        if _IS_BOARD and isinstance(index, slice):  # where the exception below would allocate
+            self._set_slice(index, value)
+            return
         try:
             if not value >> 10:  # 0 to 1023
                 self._levels[index] = value
@@ -103,6 +106,17 @@ class ISL97686(Driver):
         except (TypeError, ValueError, NotImplementedError):
             pass
         need(isinstance(index, slice), "a level", "a whole number, 0 to 1023")
+        self._set_slice(index, value)
+
+    def _set_slice(self, index: slice, value: "Any") -> None:
+        is_all = index.start is None and index.stop is None and index.step is None
+        if is_all and isinstance(value, array) and len(value) == len(self._levels):
+            try:
+                if min(value) >= 0 and max(value) <= _TOP:
+                    self._levels[index] = value  # in place, so nothing is allocated
+                    return
+            except (TypeError, ValueError):  # an array of another type
+                pass
         places = range(len(self._levels))[index]
         try:
             given = list(value)
@@ -185,9 +199,21 @@ class ISL97686(Driver):
         self._check_not_released()
         if self._enable and not self._enabled:
             return  # EN is low, and the interface is off with the rest of the chip
-        gain = self._gain if self._enabled else 0
-        pack(self._frame, self._levels, self._order, self._layout, gain)
-        self._port.send(self._frame)
+        self._frame.pack(self._levels, self._gain if self._enabled else 0)
+        self._port.send(self._frame.data)
+
+    @exclusive
+    def reset(self) -> None:
+        """Power the chain down and up with EN, and show the levels. That clears every latch."""
+        enabled = self._enabled
+        self.shutdown()
+        time.sleep(_WAKE)
+        self.enabled = enabled
+
+    def shutdown(self) -> None:
+        """Hold EN low, for the least supply current. ``enabled = True`` wakes the chain."""
+        need(self._enable, "enable", "given")
+        self.enabled = False
 
     @exclusive
     def deinit(self) -> None:

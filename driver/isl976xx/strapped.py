@@ -32,6 +32,7 @@ class StrappedISL97673(PWMBacklight):
     """
 
     _HERTZ = (200, 30_000)
+    _SHARED_ENABLE = True
 
     def __init__(self, pwm: "PWM", *, flag: "Pin | None" = None, direct: bool = False) -> None:
         check_pin("flag", flag)

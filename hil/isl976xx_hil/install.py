@@ -1,13 +1,16 @@
 """Puts the driver of one part on a CIRCUITPY drive."""
 
 import ast
+import contextlib
 import os
 import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+import adafruit_bus_device
 
 import isl976xx
 from isl976xx_boards import FileError, find_part
@@ -15,6 +18,7 @@ from isl976xx_boards.writing import sync_folder
 from isl976xx_hil.interrupts import uninterrupted
 
 _DRIVER = Path(isl976xx.__file__).parent
+_BUS_DEVICE = Path(adafruit_bus_device.__file__).parent
 EXTRAS = ("dimmer", "pacer", "sequencer", "strapped")
 # Modules that version 0.1.0 installed, and this one lacks
 _RETIRED = ("_channels", "_faults", "_machine", "_modes", "_raw", "_tasks", "_trouble", "_wiring")
@@ -44,12 +48,26 @@ def install(
             files = _compiled(modules, banner)
         except LookupError as reason:
             not_compiled = str(reason)
+    library = (
+        _bus_device(drive, compiled=not (source or not_compiled)) if "basic" in modules else {}
+    )
     try:
-        _replace(folder, files)
+        with _adding(library):
+            _replace(folder, files)
     except OSError as error:
         cause = error.strerror or error
         raise FileError(f"{folder}: cannot be written, and is as it was: {cause}") from None
-    return [folder / name for name in files], not_compiled
+    return [*library, *(folder / name for name in files)], not_compiled
+
+
+def _bus_device(drive: Path, *, compiled: bool) -> dict[Path, bytes]:
+    """What the drive lacks of Adafruit's I2CDevice. A firmware's built-in one takes precedence."""
+    folder = drive / "lib" / _BUS_DEVICE.name
+    names = [name for name in ("__init__", "i2c_device") if not any(folder.glob(f"{name}.*py"))]
+    files = {f"{name}.py": (_BUS_DEVICE / f"{name}.py").read_bytes() for name in names}
+    if compiled:
+        files = for_circuitpython(compile_mpy(names, _BUS_DEVICE))
+    return {folder / name: data for name, data in files.items()}
 
 
 def _needed(modules: list[str]) -> list[str]:
@@ -95,13 +113,13 @@ def for_circuitpython(files: dict[str, bytes]) -> dict[str, bytes]:
     return {name: _OUR_HEADER + data[len(_OUR_HEADER) :] for name, data in files.items()}
 
 
-def compile_mpy(modules: list[str]) -> dict[str, bytes]:
-    """Each of the driver's modules as MicroPython's .mpy, by file name. Raises LookupError."""
+def compile_mpy(modules: list[str], package: Path = _DRIVER) -> dict[str, bytes]:
+    """Each of a package's modules as MicroPython's .mpy, by file name. Raises LookupError."""
     files = {}
     with tempfile.TemporaryDirectory() as scratch:
         for name in modules:
             target = Path(scratch, f"{name}.mpy")
-            arguments = ("-s", f"isl976xx/{name}.py", "-o", target, _DRIVER / f"{name}.py")
+            arguments = ("-s", f"{package.name}/{name}.py", "-o", target, package / f"{name}.py")
             try:
                 import mpy_cross
 
@@ -115,11 +133,34 @@ def compile_mpy(modules: list[str]) -> dict[str, bytes]:
     return files
 
 
+@contextlib.contextmanager
+def _adding(files: dict[Path, bytes]) -> Iterator[None]:
+    """Write new files, which stay only if the block succeeds."""
+    try:
+        for path, data in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _write(path, data)
+        yield
+    except BaseException:
+        for path in files:
+            with contextlib.suppress(OSError):
+                path.unlink(missing_ok=True)
+                path.parent.rmdir()  # if that was its last file
+        raise
+
+
+def _write(path: Path, data: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
 def _replace(folder: Path, files: dict[str, bytes]) -> None:
     """Build the new folder beside the old, and swap them. Files that are not ours are kept."""
     modules = [*(path.stem for path in _DRIVER.glob("*.py")), *_RETIRED]
     ours = [f"{name}.{kind}" for name in modules for kind in ("py", "mpy")]
-    new, old = folder.with_name("isl976xx.new"), folder.with_name("isl976xx.old")
+    new, old = folder.with_name(".isl976xx-arriving"), folder.with_name(".isl976xx-leaving")
 
     def tidy() -> None:
         if old.exists() and not folder.exists():
@@ -138,10 +179,7 @@ def _replace(folder: Path, files: dict[str, bytes]) -> None:
                 elif str(path.relative_to(folder)) not in ours:
                     shutil.copyfile(path, copy)
             for name, data in files.items():
-                with (new / name).open("wb") as file:
-                    file.write(data)
-                    file.flush()
-                    os.fsync(file.fileno())
+                _write(new / name, data)
             if folder.exists():
                 folder.rename(old)
             new.rename(folder)

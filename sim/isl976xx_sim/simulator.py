@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from isl976xx_boards import Board, Layout, load_board
 from isl976xx_sim.chip.channel import Channel
@@ -14,15 +14,16 @@ from isl976xx_sim.chip.power import String
 from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.circuit import Circuit
 from isl976xx_sim.devices.device import Device, attach
-from isl976xx_sim.hosts.host import Host
-from isl976xx_sim.hosts.objects import Pins, i2c_of, spi_of
-from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.spi import SPIPort
 from isl976xx_sim.record.flashes import Flash, FlashList
-from isl976xx_sim.record.recording import Recording
 from isl976xx_sim.time.clock import Clock, Violation
 from isl976xx_sim.time.virtual_time import virtual_time
+
+if TYPE_CHECKING:  # these are slow to load, and many simulators need none of them
+    from isl976xx_sim.hosts.host import Host
+    from isl976xx_sim.hosts.profiles import Profile
+    from isl976xx_sim.record.recording import Recording
 
 _Device = TypeVar("_Device", bound=Device)
 
@@ -47,7 +48,7 @@ class Simulator:
         layout: Layout | None = None,
         variation: Variation | Sequence[Variation] | None = None,
         i2c_frequency: float = 100_000,
-        host: str | Profile | None = None,
+        host: "str | Profile | None" = None,
         _clock: Clock | None = None,
         _flashes: bool = True,
     ) -> None:
@@ -76,8 +77,14 @@ class Simulator:
             pin.watchers.append(self._pin_changed)
         if board.strapping.flag:
             wires["flag"] = OutputPin(lambda: self._chips[0].flag())
-        self._host = Host(find_host(host), circuit, wires, self._i2c, self._spi) if host else None
-        self.pins: Mapping[str, Any] = Pins(self._host) if self._host else wires
+        self._host: Host | None = None
+        self.pins: Mapping[str, Any] = wires
+        if host:
+            from isl976xx_sim.hosts import host as hosts
+            from isl976xx_sim.hosts import objects, profiles
+
+            self._host = hosts.Host(profiles.find_host(host), circuit, wires, self._i2c, self._spi)
+            self.pins, self._objects = objects.Pins(self._host), objects
         self._scopes: list[contextlib.ExitStack] = []
         self._circuit.update()
         if _clock is None:
@@ -96,7 +103,7 @@ class Simulator:
         self._scopes.pop().close()
 
     @property
-    def host(self) -> Host:
+    def host(self) -> "Host":
         """The board that firmware runs on, if one was named."""
         if self._host is None:
             raise AttributeError("this simulator has no host: make it with host=")
@@ -107,14 +114,14 @@ class Simulator:
         """Stands in for a ``busio.I2C``, and is typed as one. On a host, it is the host's kind."""
         if self.board.strapping.control != "i2c" and not self._circuit.devices:
             raise AttributeError(f"the board {self.board.name!r} has no I2C bus")
-        return cast(I2CPort, i2c_of(self._host)) if self._host else self._i2c
+        return cast(I2CPort, self._objects.i2c_of(self._host)) if self._host else self._i2c
 
     @property
     def spi(self) -> SPIPort:
         """Stands in for a ``busio.SPI``, and is typed as one. On a host, it is the host's kind."""
         if self._circuit.chain is None:
             raise AttributeError(f"the board {self.board.name!r} has no SPI bus")
-        return cast(SPIPort, spi_of(self._host)) if self._host else self._spi
+        return cast(SPIPort, self._objects.spi_of(self._host)) if self._host else self._spi
 
     @property
     def time(self) -> float:
@@ -230,8 +237,10 @@ class Simulator:
         self._circuit.devices.append(device)
         return device
 
-    def record(self) -> Recording:
+    def record(self) -> "Recording":
         """Start to record the channels, VOUT and the faults."""
+        from isl976xx_sim.record.recording import Recording
+
         return Recording(self._clock, self._chips)
 
     def _pin_changed(self) -> None:

@@ -104,6 +104,7 @@ def test_the_table_of_parts_is_the_datasheets():
 DUTIES = {
     "feather": [0.5],
     "micropython_board": [0.184],
+    "micropython_chain": [0],
     "local_dimming": [(7 / 8) ** 9],  # the last zone, nine frames after the spot
     "rgb_and_scrolling": [1],
     "two_chips_multiplexer": [0.2, 0.8],
@@ -134,8 +135,23 @@ def test_the_raspberry_pi_example_on_blinka_itself():
     assert on_a_pi("isl97671a", script) == "Failed channels: (1,)\n"
 
 
+def test_the_service_ends_dark_on_sigterm():
+    script = """
+        import os, signal
+        def stop():
+            print(sim.channels[0].current > 0)
+            os.kill(os.getpid(), signal.SIGTERM)
+        sim._clock.at(12, stop)
+        try:
+            exec(open("examples/pi_service.py").read())
+        except SystemExit:
+            print(any(channel.current for channel in sim.channels))
+    """
+    assert on_a_pi("isl97671a", script).split() == ["True", "False"]
+
+
 def test_no_example_is_left_out():
-    elsewhere = {"raspberry_pi", "test_firmware", "test_my_board"}
+    elsewhere = {"raspberry_pi", "pi_service", "test_firmware", "test_my_board"}
     assert {path.stem for path in ROOT.glob("examples/*.py")} == DUTIES.keys() | elsewhere
 
 

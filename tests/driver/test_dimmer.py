@@ -18,7 +18,8 @@ def cie(lightness):
 
 
 class Levels:
-    mode, pwm_level, dc_level = "bus", 0, 255
+    mode, pwm_level, _dc, _dc_asked = "bus", 0, 255, None
+    dc_level = property(lambda self: self._dc)
 
 
 @pytest.mark.parametrize("sim", ALL, indirect=True)

@@ -16,6 +16,7 @@ MODULES = sorted(
 )
 IMPORTS = {
     "isl976xx",
+    "adafruit_bus_device",
     "array",
     "collections",
     "micropython",
@@ -113,3 +114,11 @@ def use(i2c: busio.I2C, spi: busio.SPI, pin: digitalio.DigitalInOut, pwm: pwmio.
     assert [
         line.partition("code.py:")[2][:2] for line in report.splitlines() if "error:" in line
     ] == ["10"], report
+
+
+def test_every_file_compiles(tmp_path):
+    """A user may compile the whole folder, although no board loads two of its files."""
+    import mpy_cross
+
+    for path in DRIVER.glob("*.py"):
+        assert mpy_cross.run("-o", tmp_path / "out.mpy", path).wait() == 0, path.name

@@ -48,13 +48,26 @@ def test_just_what_a_part_needs_is_compiled(micropython, tmp_path, arguments, mo
     drive = drive_with(tmp_path, RP2040)
     assert main(["install", *(drive if w == "DRIVE" else w for w in arguments.split())]) == 0
     files = installed(tmp_path)
-    assert sorted(files) == [f"isl976xx/{name}.mpy" for name in modules.split()]
+    library = ["adafruit_bus_device/__init__.mpy", "adafruit_bus_device/i2c_device.mpy"]
+    library = library if "basic" in modules else []  # which a Feather M0 does not have built in
+    assert sorted(files) == library + [f"isl976xx/{name}.mpy" for name in modules.split()]
     for name, data in files.items():
         assert data[:2] == b"C\x06"
         (tmp_path / "lib" / name).write_bytes(b"M" + data[1:])  # for MicroPython to load it
     script = "\n".join(f"import isl976xx.{name}" for name in modules.split()[1:])
+    script += "\nimport adafruit_bus_device.i2c_device" if library else ""
     environment = firmware.environment(tmp_path / "lib")
     assert subprocess.run([micropython, "-c", script], env=environment).returncode == 0
+
+
+def test_a_users_own_copies_are_kept(tmp_path):
+    own = ("isl976xx.old/basic.py", "isl976xx.new/basic.py", "adafruit_bus_device/i2c_device.py")
+    for name in own:
+        (tmp_path / "lib" / name).parent.mkdir(parents=True)
+        (tmp_path / "lib" / name).write_bytes(b"mine")
+    assert main(["install", "basic", drive_with(tmp_path, RP2040)]) == 0
+    assert [installed(tmp_path)[name] for name in own] == [b"mine"] * 3
+    assert "adafruit_bus_device/i2c_device.mpy" not in installed(tmp_path)
 
 
 @pytest.mark.parametrize(

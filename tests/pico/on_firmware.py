@@ -244,3 +244,33 @@ def test_the_heap_of_a_product(pico, program, board_name, pins, most):
     dimmed = int(pico.run("gc.collect(); print(gc.mem_alloc() - before)"))
     print(f"\n{program.split('= ')[1].strip()}: {alone:,} B of heap, {dimmed:,} B with a Dimmer")
     assert dimmed < (most or 22_000) or not pico.compiled
+
+
+def test_any_layout_takes_at_most_twice_the_time_and_allocates_nothing(pico):
+    sim = pico.connect(board("isl97686", chips=24), "cs")
+    pico.run("import gc\nfrom array import array\nfrom isl976xx.isl97686 import ISL97686, Layout")
+    pico.run("bus, cs, levels = spi(), digital(17), array('H', range(96))")
+    pico.run("""
+def allocated(action):
+    gc.collect()
+    before = gc.mem_alloc()
+    action()
+    return gc.mem_alloc() - before
+def assign(): light[:] = levels
+""")
+    times = []
+    for options in (
+        "",
+        "msb_first=False",
+        "pattern='1 CH4 CH3 CH2 CH1', inverted=True",
+        "pattern='000000 CH1 000001 CH2 000010 CH3 000011 CH4'",
+    ):
+        pico.run(f"light = ISL97686(bus, cs, 24, baudrate=580_000, layout=Layout({options}))")
+        assert int(pico.run("print(allocated(assign))")) <= 16  # the slice
+        assert int(pico.run("print(allocated(light.show))")) == 0
+        latches = []
+        sim.pins["cs"].watchers.append(lambda latches=latches: latches.append(sim.time))
+        pico.run("for _ in range(11): light.show()")
+        times.append((latches[-1] - latches[1]) * 100)
+        print(f"\n24 chips, Layout({options}): {times[-1]:.1f} ms a frame")
+    assert max(times) <= 2 * times[0]

@@ -88,7 +88,7 @@ def cases(name):
 @pytest.mark.parametrize(("release", "board", "shown"), cases("restored.json"))
 def test_a_state_file_brings_back_the_same_light(release, board, shown, tmp_path, capsys):
     state = shutil.copy(release / "states" / f"{board}.toml", tmp_path)
-    assert main(["set", "--board", board, "--state", state, "--json"]) == 0
+    assert main(["set", "--board", board, "--bench=virtual", "--state", state, "--json"]) == 0
     output = capsys.readouterr()
     assert holds(json.loads(output.out), shown)
     assert output.err == ""

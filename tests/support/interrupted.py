@@ -40,6 +40,7 @@ FULL = (
     *("light.switching_frequency = 1_200_000", "light.short_threshold = None"),
     *("light.read_register(1)", "light.write_register(1, 5)"),
 )
+POWER = ("light.reset()", "light.shutdown()", "light.shutdown(); light.enabled = True")
 PHASED = (*FULL, "light.phase_shift = 9", "light.slew_rate = 25")
 BY_PIN = (*EVERY_PART, "light.pwm_duty = 0", "light.mode = 'bus'", "brown_out(); light.restore()")
 CHAIN = (*EVERY_PART, "light.fill(9); light.show()", "light[:2] = (1, 2); light.show()")
@@ -63,7 +64,9 @@ SETUPS = {
     "basic": Setup("isl97635a", "BasicBacklight(sim.i2c)", BASIC),
     "multiplexer": Setup("isl97671a", "ISL97671A(TCA9548A(bus.i2c)[0])", EVERY_PART[:5]),
     "isl97671a": Setup("isl97671a", "ISL97671A(sim.i2c, rset=20_500)", PHASED),
-    "isl97635a, EN": Setup("isl97635a", "ISL97635A(sim.i2c, rset=36_600, enable=pins['en'])", FULL),
+    "isl97635a, EN": Setup(
+        "isl97635a", "ISL97635A(sim.i2c, rset=36_600, enable=pins['en'])", FULL + POWER
+    ),
     "isl97671a, PWM": Setup("isl97671a", "ISL97671A(sim.i2c, pwm=pins['pwm'])", BY_PIN, "pwm"),
     "isl97673, PWM": Setup("isl97673", "ISL97673(sim.i2c, pwm=pins['pwm'])", BY_PIN, "direct"),
     "isl97676": Setup("isl97676", "ISL97676(pins['pwm'], enable=pins['en'])", EVERY_PART),

@@ -41,7 +41,7 @@ BOARDS = {name: load_board(name) for name in I2C}
 
 class Recovery(RuleBasedStateMachine):
     steps = sequences = 0
-    sim = rival = None
+    sim = rival = dimmer = None
 
     @initialize(
         data=st.data(),
@@ -87,6 +87,10 @@ class Recovery(RuleBasedStateMachine):
             setattr(self.light, name, value)
         elif callable(member := getattr(self.light, name)):
             member()
+
+    @property
+    def dc_asked(self):
+        return 255 if self.light._dc_asked is None else self.light._dc_asked
 
     def present(self):
         return max(self.asked(), *(channel.current for channel in self.sim.channels))
@@ -144,10 +148,11 @@ class Recovery(RuleBasedStateMachine):
 
         self.watched(action, ceiling)
 
-    def flash_of_a_restart(self, trouble=None):
+    def flash_of_a_restart(self, trouble=None, **changes):
         """A limit in the manual: the pin is held high, and the bus cannot yet say "off"."""
         late = self.slow or trouble in ("one NACK", "NACKs")
-        return self.asked(pwm_duty=1) if late and self.keeps_registers and self.drives_pwm else 0
+        flashes = late and self.keeps_registers and self.drives_pwm
+        return self.asked(pwm_duty=1, **changes) if flashes else 0
 
     def interrupt_after_transfer(self, number):
         port = self.port
@@ -181,6 +186,55 @@ class Recovery(RuleBasedStateMachine):
         for (name, value), rest in ((call, other), (other, call)):
             if it.fired and name == "dc_level" != rest[0]:
                 assert self.light.dc_level == value
+        self.agree()
+
+    @rule(sleeps=st.booleans(), level=LEVELS)
+    def power_down_and_up(self, sleeps, level):
+        """reset(), or shutdown() and a change of level meanwhile. It then needs no restore()."""
+        if not self.enable:
+            return
+        light, was_on = self.light, self.light.enabled
+
+        def action():
+            if sleeps:
+                light.shutdown()
+                light.dc_level = min(level, light.dc_level)
+                self.sim.advance(0.1)
+                assert not any(channel.current for channel in self.sim.channels)
+                light.enabled = True
+                light.enabled = was_on
+            else:
+                light.reset()
+
+        flash = self.flash_of_a_restart(enabled=True)
+        self.watched(action, max(self.present(), self.asked(enabled=sleeps), flash))
+        self.agree()
+
+    @precondition(lambda self: self.light.mode == "bus")
+    @rule(deep=st.booleans(), anew=st.booleans(), step=st.sampled_from([-1, -0.05, 0, 0.05, 1]))
+    def dim(self, deep, anew, step):
+        """A dimmer steps from the present light, whatever has happened since it was made."""
+        self.recover()
+        light = self.light
+        if anew or not self.dimmer:
+            self.dimmer = load("dimmer", "Dimmer")(light, deep=deep)
+        before, peak = self.asked(), max(light.dc_level, self.dc_asked)
+        lightness = min(1, max(0, self.dimmer.lightness + step))
+        self.watched(lambda: self.dimmer.fade(lightness, 0), self.full * peak / 255)
+        assert self.dimmer.lightness == lightness
+        assert light.dc_level <= max(1, peak)
+        if step < 0:
+            assert self.asked() <= max(before, self.full / 255 / 255)
+        self.agree()
+
+    @precondition(lambda self: self.dimmer and self.light.mode == "bus")
+    @rule()
+    def on_after_a_brown_out(self):
+        self.recover()
+        self.dimmer.off()
+        self.brown_out(0.1)
+        self.dimmer.on()
+        assert self.light.pwm_level
         self.agree()
 
     @rule(seconds=st.sampled_from([0.001, 0.1]))

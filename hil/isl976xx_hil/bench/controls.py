@@ -35,6 +35,7 @@ class Controls:
     def __init__(self, board: Board, file: BenchFile) -> None:
         self.board = board
         self.file = file
+        self.layout = board.layout  # until `identify` has found the true one
         self.stimuli: list[Stimulus] = []
         self.sensors: list[Sensor] = []
         self.supply: Supply | None = None
@@ -68,8 +69,9 @@ class Controls:
 
     @property
     def dark_frame(self) -> bytes:
-        """Zeros that fill the chain, with chips to spare. 13 bytes hold a chip of any layout."""
-        return bytes(13 * (self.board.chips + 4))
+        """Level 0 for the whole chain, with chips to spare. 13 bytes hold a chip of any layout."""
+        size, dark = 13 * (self.board.chips + 4), self.layout.encode([0] * 4)
+        return int((dark * size)[-8 * size :], 2).to_bytes(size)
 
     def log(self, kind: StimulusKind, **details: Unpack[StimulusDetails]) -> None:
         """Note a stimulus, as of now."""

@@ -1,9 +1,19 @@
 """Stand-ins for a firmware's buses and pins, which put a driver on the bench."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 
 from isl976xx_sim.ports.i2c import I2CMethods
 from isl976xx_sim.ports.port import Buffer, Port
+
+
+@contextlib.contextmanager
+def _no_nack() -> Iterator[None]:
+    """The driver takes a RuntimeError for a failed transfer, but here it is an error of ours."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise SystemError(repr(error)) from error
 
 
 class I2CLink(I2CMethods):
@@ -14,7 +24,8 @@ class I2CLink(I2CMethods):
         self._function = transfer
 
     def _transfer(self, address: int, out: bytes, count: int) -> bytes:
-        return self._function(address, out, count)
+        with _no_nack():
+            return self._function(address, out, count)
 
 
 class SPILink(Port):
@@ -31,7 +42,8 @@ class SPILink(Port):
 
     def write(self, buffer: Buffer) -> None:
         """Send one frame."""
-        self._function(bytes(buffer), self._hertz, self._mode)
+        with _no_nack():
+            self._function(bytes(buffer), self._hertz, self._mode)
 
 
 class PinLink:

@@ -1,6 +1,6 @@
 """Measures a daisy chain whose last SDO is wired back to MISO.
 
-Each frame ends in enough zeros to fill the chain, so nothing but dark is ever latched.
+Each frame ends in enough dark levels to fill the chain, so nothing else is ever latched.
 """
 
 import random
@@ -12,9 +12,9 @@ _PATTERN = b"\xa5" + random.Random(0).randbytes(63)
 
 def _echo(bench: Controls, pattern: bytes, hertz: float, mode: int) -> str:
     """The bits that come back, from the moment that the pattern starts to go in."""
-    zeros = bench.dark_frame
-    reply = bench.spi(zeros + pattern + zeros, hertz, mode)
-    return _bits(reply[len(zeros) :])
+    dark = bench.dark_frame
+    reply = bench.spi(dark + pattern + dark, hertz, mode)
+    return _bits(reply[len(dark) :])
 
 
 def _bits(data: bytes) -> str:

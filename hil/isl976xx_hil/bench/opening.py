@@ -2,11 +2,11 @@
 
 import contextlib
 import functools
+import logging
 import os
 import platform
 import traceback
 from collections.abc import Iterator
-from importlib.metadata import PackageNotFoundError, version
 
 from isl976xx_boards import Board, load_board
 from isl976xx_boards.errors import InputError
@@ -54,6 +54,8 @@ def operating_system() -> str:
 @functools.cache
 def library_versions() -> dict[str, str]:
     """Of the libraries that reach the equipment, as far as they are installed."""
+    from importlib.metadata import PackageNotFoundError, version  # slow to load
+
     versions = {"Python": platform.python_version()}
     for name in _LIBRARIES:
         with contextlib.suppress(PackageNotFoundError):
@@ -80,7 +82,8 @@ def on_bench(board: BoardLike, bench: BenchLike, *, lights: bool = True) -> Iter
             if lights:
                 refuse_hazards(board, bench)
             made = Bench(board, bench)
-        LOG.info("%s, on %s", library_versions(), operating_system())
+        if LOG.isEnabledFor(logging.INFO):
+            LOG.info("%s, on %s", library_versions(), operating_system())
         LOG.info("board: %s", board.source)
         LOG.info("bench: %s", made.file)
         for caution in cautions(board, made.file):

@@ -7,8 +7,8 @@ import io
 import sys
 import time
 from collections.abc import Callable, Sequence
-from importlib.metadata import version
 
+from isl976xx import __version__
 from isl976xx_hil.cli.parser import Parser
 
 # Each command's module, and its line in the help. Only the chosen command's module is loaded.
@@ -58,7 +58,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         epilog="Exit status: 0 fine; 1 a check failed, or firmware raised or broke a rule; "
         "2 bad arguments or a bad file; 3 the bench failed, or there was nothing to judge.",
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {version('isl976xx')}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     if chosen in _COMMANDS:
         importlib.import_module(f"{__name__}.{_COMMANDS[chosen][0]}").add_commands(commands)

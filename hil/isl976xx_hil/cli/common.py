@@ -24,6 +24,10 @@ FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
 BOARD_VARIABLE, BENCH_VARIABLE = "ISL976XX_BOARD", "ISL976XX_BENCH"
 
 
+class UnnamedBench(str):
+    """The default of --bench, as opposed to the same word typed."""
+
+
 def report(error: BaseException, *, failed: bool = False) -> int:
     """Say what ended a command, and return its exit status.
 
@@ -59,20 +63,28 @@ def say(line: str = "") -> None:
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:
     """Print rows in columns. In a terminal, long cells wrap; in a pipe, a row is one line."""
+    cells = [[one_line(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    most = shutil.get_terminal_size().columns
+    if sys.stdout.isatty() and any(len(line) > most for line in lines):
+        lines = _wrapped(cells, most)
+    for line in lines:
+        say(line.rstrip())
+
+
+def _wrapped(rows: list[list[str]], width: int) -> list[str]:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     table = Table(box=None, show_header=False, pad_edge=False)
-    for _ in rows[0] if rows else ():
+    for _ in rows[0]:
         table.add_column(overflow="fold")
     for row in rows:
-        table.add_row(*(Text(one_line(cell)) for cell in row))
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
-    page = io.StringIO()
-    Console(file=page, width=width, color_system=None).print(table)
-    for line in page.getvalue().splitlines():
-        say(line.rstrip())
+        table.add_row(*map(Text, row))
+    Console(file=(page := io.StringIO()), width=width, color_system=None).print(table)
+    return page.getvalue().splitlines()
 
 
 def command(
@@ -104,7 +116,7 @@ def add_bench(parser: argparse.ArgumentParser, otherwise: str = "virtual") -> No
     )
     parser.add_argument(
         "--bench",
-        default=os.environ.get(BENCH_VARIABLE) or "virtual",
+        default=os.environ.get(BENCH_VARIABLE) or UnnamedBench("virtual"),
         metavar="virtual|FILE",
         help=f"default: ${BENCH_VARIABLE}, or else {otherwise}",
     )

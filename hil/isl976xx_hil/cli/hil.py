@@ -8,7 +8,7 @@ from typing import Any
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli import capture, curves, run, selftest, station, summary
-from isl976xx_hil.cli.common import FAILED, FINE, command, say, say_text
+from isl976xx_hil.cli.common import FINE, command, say, say_text
 from isl976xx_hil.cli.where import (
     add_board_and_bench,
     add_out,
@@ -18,9 +18,12 @@ from isl976xx_hil.cli.where import (
     out_folder,
 )
 from isl976xx_hil.doctor import doctor
+from isl976xx_hil.errors import BenchError
 from isl976xx_hil.identify import identify
 from isl976xx_hil.reports.folder import LOG_FILE, log_name, save_texts
 from isl976xx_hil.results import NOTICE
+
+_LAYOUT_KEYS = ("pattern", "inverted", "msb_first", "spi_mode")
 
 
 def add_commands(commands: Any) -> None:
@@ -58,12 +61,12 @@ def _identify(arguments: argparse.Namespace) -> int:
     found = identify(board_of(arguments), arguments.bench)
     for line in ([] if found.hardware else [NOTICE]) + found.notes:
         say(line)
-    if found.layout:
-        say_text("\nFor the board file:\n\n[layout]")
-        for key, value in found.layout.items():
-            say(f"{key} = {json.dumps(value)}")
-        options = ", ".join(f"{key}={value!r}" for key, value in found.layout.items())
-        say_text(f"\nFor the driver:\n\nlayout=Layout({options})\n")
-    for key, reason in found.unknown.items():
-        say(f"Could not determine {key}: {reason}.")
-    return FINE if found.layout else FAILED
+    if not found.layout:
+        raise BenchError(f"No layout was found: {found.problem}.")
+    keys = {key: getattr(found.layout, key) for key in _LAYOUT_KEYS}
+    say_text("\nFor the board file:\n\n[layout]")
+    for key, value in keys.items():
+        say(f"{key} = {json.dumps(value)}")
+    options = ", ".join(f"{key}={value!r}" for key, value in keys.items())
+    say_text(f"\nFor the driver:\n\nlayout=Layout({options})")
+    return FINE

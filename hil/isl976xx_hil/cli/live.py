@@ -13,8 +13,10 @@ from isl976xx_boards.errors import InputError
 from isl976xx_boards.units import parse_integer
 from isl976xx_hil.bench.kinds.base import Settings
 from isl976xx_hil.cli.common import (
+    BENCH_VARIABLE,
     FAILED,
     FINE,
+    UnnamedBench,
     command,
     complain,
     parse_time,
@@ -57,6 +59,9 @@ def add_commands(commands: Any) -> None:
         metavar="FILE",
         help=f"keep the settings here, and put back any that the chip has lost; "
         f"default: ${_STATE_VARIABLE}",
+    )
+    change.add_argument(
+        "--clear-faults", action="store_true", help="retry any channels that the chip has shut down"
     )
     for parser in (status, change):
         parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -135,8 +140,15 @@ def _set(arguments: argparse.Namespace) -> int:
     """Change a live chip, and leave it that way. A value with a sign is a step from the present."""
     chip = _chip(arguments, reads=False)
     wanted, fade, min_level = _wanted_by(arguments)
+    if isinstance(arguments.bench, UnnamedBench):
+        complain(f"warning: with no --bench or ${BENCH_VARIABLE}, this sets a virtual chip.")
     values = chip.set(
-        wanted, fade=fade, min_level=min_level, state=arguments.state, started=arguments.started
+        wanted,
+        fade=fade,
+        min_level=min_level,
+        state=arguments.state,
+        started=arguments.started,
+        clear_faults=arguments.clear_faults,
     )
     return _show(chip, values, as_json=arguments.json)
 

@@ -11,7 +11,6 @@ from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.opening import assume_board, is_virtual
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli.common import add_bench, add_board, say
-from isl976xx_hil.reports.folder import make_folder
 
 
 def add_board_and_bench(parser: argparse.ArgumentParser, board: str = "isl97671a") -> None:
@@ -59,6 +58,8 @@ def add_out(parser: argparse.ArgumentParser) -> None:
 @contextlib.contextmanager
 def out_folder(arguments: argparse.Namespace, what: str, label: str, name: str) -> Iterator[Path]:
     """The folder to save in. At the end, the file of this `name` is pointed out if it is there."""
+    from isl976xx_hil.reports.folder import make_folder  # slow to load, and `set` needs none
+
     folder = make_folder(arguments.out, what)
     try:
         yield folder

@@ -23,6 +23,7 @@ from isl976xx_hil.live.change import Change, refuse_the_impossible
 from isl976xx_hil.live.queue import Intent, Ticket
 from isl976xx_hil.live.settings import LEVELS, Increment, subject_of
 from isl976xx_hil.live.state import recall, remember
+from isl976xx_hil.terminal import complain
 from isl976xx_sim.chip import behaviour_of
 
 
@@ -59,13 +60,25 @@ class LiveChip:
             return values
 
     def set(
-        self, wanted: Settings, *, fade: float, min_level: int, state: Path | None, started: int
+        self,
+        wanted: Settings,
+        *,
+        fade: float,
+        min_level: int,
+        state: Path | None,
+        started: int,
+        clear_faults: bool = False,
     ) -> Settings:
         """Change the chip, and return its status. `started` gives its place in the queue."""
         kind, board = self._kind, self.board
+        if clear_faults and not kind.readable:
+            raise InputError(f"--clear-faults is not for the {board.part.name}: cycle its EN")
+        turns_off = wanted.get("enabled") is False
         with self._in_turn(state, started, _intent(wanted)) as ticket:
-            saved = self._recall(state) if state else {}
-            refuse_the_impossible(kind, wanted, saved, fades=bool(fade))
+            file = _StateFile(state, self._name, kind, optional=turns_off)
+            saved = file.recall()
+            if wanted or not clear_faults:
+                refuse_the_impossible(kind, wanted, saved, fades=bool(fade))
             overtaken = ticket.overtaken()
             wanted = {name: wanted[name] for name in wanted if subject_of(name) not in overtaken}
             asked = saved | wanted
@@ -79,8 +92,8 @@ class LiveChip:
                     raise InputError(str(error)) from None
                 change.raise_to(min_level)
                 planned = change.state
-                if state and planned != saved:
-                    remember(state, self._name, planned)
+                if planned != saved:
+                    file.remember(planned)
                 ticket.note([subject_of(n) for n in wanted if not isinstance(wanted[n], Increment)])
                 light = kind.driver(bench, pins=False)
                 if fade:
@@ -88,23 +101,18 @@ class LiveChip:
                     change.fade(light, fade, ticket.newer_intents)
                 else:
                     kind.apply(light, change.settings)
-                if state and change.state != planned:
-                    remember(state, self._name, change.state)
+                if change.state != planned:
+                    file.remember(change.state)
+                if clear_faults and light.status.fault:
+                    # The chip shows a failed channel as a disabled one.
+                    kind.apply(light, {"channels": change.settings.get("channels", board.fitted)})
+                    light.clear_faults()
                 return kind.read(light)
 
     @property
     def _name(self) -> str:
         where = self._bench.url if isinstance(self._bench, BenchFile) else "virtual bench"
         return f"{self.board.part.name} on {where}"
-
-    def _recall(self, state: Path) -> Settings:
-        kind = self._kind
-        return recall(
-            state,
-            self._name,
-            kind.settings,
-            lambda saved: kind.apply(kind.simulated_copy(None), saved),
-        )
 
     def _adapter_free(self) -> contextlib.AbstractContextManager[object]:
         return (
@@ -144,6 +152,37 @@ class LiveChip:
                 raise BenchError(
                     f"The chip does not answer as it should ({error}): run hil doctor."
                 ) from None
+
+
+class _StateFile:
+    """If it is `optional`, trouble with the file is a warning, and the file is then left alone."""
+
+    def __init__(self, path: Path | None, chip: str, kind: SettableKind, *, optional: bool) -> None:
+        self._path, self._chip, self._kind, self._optional = path, chip, kind, optional
+
+    def recall(self) -> Settings:
+        def rehearse(saved: Settings) -> None:
+            self._kind.apply(self._kind.simulated_copy(None), saved)
+
+        with self._warning():
+            if self._path:
+                return recall(self._path, self._chip, self._kind.settings, rehearse)
+        return {}
+
+    def remember(self, settings: Settings) -> None:
+        with self._warning():
+            if self._path:
+                remember(self._path, self._chip, settings)
+
+    @contextlib.contextmanager
+    def _warning(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, OSError) as error:
+            if not self._optional:
+                raise
+            complain(f"warning: --off is not saved, so a later set may light it again. {error}")
+            self._path = None
 
 
 def _intent(wanted: Settings) -> Intent:

@@ -1,11 +1,13 @@
 """Orders `set` commands that overlap, so that the newest wins.
 
-Each waiting command holds a lock file, whose name is its start time and what it asks for. The
-system frees the lock of a process that dies.
+Each waiting command holds a lock file, whose name has its start time, its process and what it asks
+for. The system frees the lock of a process that dies.
 """
 
 import contextlib
 import json
+import os
+import signal
 import time
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -23,14 +25,16 @@ class Ticket:
     def __init__(self, folder: Path, started: int, intent: Intent) -> None:
         self._started = started
         self._folder = folder
-        self._path = folder / f"{started:020}.{intent}"
+        self._path = folder / f"{started:020}.{os.getpid()}.{intent}"
 
     @contextlib.contextmanager
     def served(self) -> Iterator[None]:
         """Wait until no earlier command is left."""
         try:
             with _lock(self._path):
-                while any(path < self._path and _is_held(path) for path in self._tickets()):
+                while earlier := [p for p in self._tickets() if p < self._path and _is_held(p)]:
+                    for path in earlier:
+                        _resume(path)
                     time.sleep(0.01)
                 yield
         finally:
@@ -66,6 +70,12 @@ class Ticket:
 
 def _lock(path: Path, timeout: float = -1) -> FileLock:
     return FileLock(path, timeout=timeout, mode=0o666)
+
+
+def _resume(path: Path) -> None:
+    """A command that is suspended, as by Ctrl-Z, would hold the adapter and the queue for ever."""
+    with contextlib.suppress(AttributeError, IndexError, OSError):  # Windows suspends none
+        os.kill(int(path.suffixes[-2][1:]), signal.SIGCONT)
 
 
 def _is_held(path: Path) -> bool:

@@ -87,6 +87,11 @@ class Guard:
             ):
                 self._stop_at(chip, measurement, 1, strings)
 
+    def watch_one_string(self, measurement: Measurement, share: float) -> None:
+        """Look at the current of one of the first chip's strings, at up to this share of full."""
+        if self._exceeds(measurement, share, 1):
+            self._stop_at(0, measurement, share, 1)
+
     def watch_vout(self, check: Check) -> None:
         """Look at a check that has just been made."""
         rating = self._board.part.vout_max.high

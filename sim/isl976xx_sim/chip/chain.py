@@ -140,15 +140,10 @@ class Chain:
         layout = self.board.layout
         wire = format(self.register, f"0{self._length()}b")  # as sent: the farthest chip first
         scale = self._vsync_scale()
-        start = len(wire) + (layout.extra_bits if layout.extra_first else 0)
-        for chip in self.chips:
-            start -= layout.bits
-            levels = [0, 0, 0, 0]
-            for slot, channel in enumerate(layout.channel_order):
-                word = wire[start + slot * 10 : start + slot * 10 + 10]
-                levels[channel] = int(word if layout.msb_first else word[::-1], 2)
-            if tuple(levels) != chip.levels or scale != chip.frequency_scale:
-                chip.levels, chip.frequency_scale = tuple(levels), scale
+        for chip, end in zip(self.chips, range(len(wire), 0, -layout.bits), strict=False):
+            levels = layout.decode(wire[end - layout.bits : end]) or chip.levels
+            if levels != chip.levels or scale != chip.frequency_scale:
+                chip.levels, chip.frequency_scale = levels, scale
                 chip.update()
 
     def _frame_rate(self) -> float:

@@ -1,12 +1,34 @@
 """An I²C bus byte by byte, and a port on it that stands in for ``busio.I2C``."""
 
 import errno
+import importlib
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from types import ModuleType, SimpleNamespace
+from typing import NamedTuple, Protocol, cast
 
 from isl976xx_sim.ports.port import Buffer, Port
 from isl976xx_sim.time.clock import Clock
+
+
+def _load_bus_device() -> None:
+    """Load what the driver needs for a busio bus, and keep Blinka out of it.
+
+    That library imports Blinka's ``busio`` for an annotation. With ``BLINKA_FT232H`` set, the
+    import would search USB, and raise if it found no adapter.
+    """
+    earlier = sys.modules.get("busio")
+    sys.modules["busio"] = cast(ModuleType, SimpleNamespace(I2C=object))
+    try:
+        importlib.import_module("adafruit_bus_device.i2c_device")
+    finally:
+        del sys.modules["busio"]
+        if earlier:
+            sys.modules["busio"] = earlier
+
+
+_load_bus_device()
 
 
 class Target(Protocol):

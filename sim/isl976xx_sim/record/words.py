@@ -69,13 +69,10 @@ def spi_words(board: Board, data: bytes) -> str:
     if not length <= sent < length + 8:
         return f"{sent} bits, where the chain takes {length}: {_hex(data)}"
     wire = format(int.from_bytes(data), f"0{sent}b")
-    levels = []
-    for zone in range(min(4 * board.chips, _MOST_ZONES)):
-        chip, channel = divmod(zone, 4)
-        start = sent - (chip + 1) * layout.bits + 10 * layout.channel_order.index(channel)
-        start += layout.extra_bits if layout.extra_first else 0
-        word = wire[start : start + 10]
-        levels.append(str(int(word if layout.msb_first else word[::-1], 2)))
+    levels: list[str] = []
+    for chip in range(min(board.chips, _MOST_ZONES // 4)):
+        end = sent - chip * layout.bits
+        levels += map(str, layout.decode(wire[end - layout.bits : end]) or ["unchanged"] * 4)
     more = f", ... ({4 * board.chips} zones)" if 4 * board.chips > _MOST_ZONES else ""
     return f"levels = {', '.join(levels)}{more}"
 

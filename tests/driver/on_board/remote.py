@@ -39,9 +39,9 @@ class BusioI2C(_Lockable):
         assert self.locked
         ask("i2c", address, list(buffer[start:end]), 0)
 
-    def writeto_then_readfrom(self, address, out, into):
+    def writeto_then_readfrom(self, address, out, into, *, out_start, out_end, in_start, in_end):
         assert self.locked
-        reply = ask("i2c", address, list(out), len(into))
+        reply = ask("i2c", address, list(out[out_start:out_end]), in_end - in_start)
         into[:] = bytes(reply)
 
 

@@ -1,6 +1,8 @@
 """`set` commands that overlap. The others wait in processes of their own, as on a kiosk."""
 
 import contextlib
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -26,7 +28,7 @@ def waiting(tmp_path, started, intent):
     """A command in the queue. It notes its start time in a log when its turn comes."""
     command = [sys.executable, "-c", WAITER, str(tmp_path), str(started), intent]
     with subprocess.Popen(command) as process:
-        while not any(tmp_path.glob(f"*{started}.{intent}")):
+        while not any(tmp_path.glob(f"*{started}.*.{intent}")):
             assert process.poll() is None
         yield
 
@@ -90,3 +92,11 @@ def test_a_command_that_was_slow_to_start_does_not_undo_a_newer_one(plug_in, mon
     )
     assert main(["set", *where, "--brightness", "100%", "--channels", "0"]) == 0
     assert [channel.duty for channel in rig.sim.channels] == [0.2, 0, 0, 0, 0, 0]
+
+
+def test_a_command_that_is_suspended_holds_up_no_newer_one(tmp_path):
+    holder = WAITER + "    import os, signal; os.kill(os.getpid(), signal.SIGSTOP)"
+    with subprocess.Popen([sys.executable, "-c", holder, tmp_path, "1", "change"]) as process:
+        assert os.WSTOPSIG(os.waitpid(process.pid, os.WUNTRACED)[1]) == signal.SIGSTOP
+        with Ticket(tmp_path, 2, "replace").served():
+            assert (tmp_path / "log").read_text() == "1"

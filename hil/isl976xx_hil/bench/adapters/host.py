@@ -74,8 +74,8 @@ class HostAdapter:
                 bus.writeto_then_readfrom(address, out, reply)
             else:
                 bus.readfrom_into(address, reply)
-        except OSError as error:
-            if error.errno in _NACKS:
+        except (OSError, RuntimeError) as error:  # the second is from Blinka's u2if back end
+            if isinstance(error, RuntimeError) or error.errno in _NACKS:
                 raise NackError("NACK") from None
             raise BenchError(
                 f"The I2C bus failed ({error}): power-cycle the board, and look for a short."

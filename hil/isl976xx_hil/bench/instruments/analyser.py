@@ -8,13 +8,15 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from isl976xx_boards import FileError
 from isl976xx_hil.bench.instruments import switch_node
 from isl976xx_hil.bench.log import logged
-from isl976xx_hil.captures import Signal, measure_capture
-from isl976xx_hil.captures.readers import Hints, open_trace
 from isl976xx_hil.errors import BenchError, briefly
+
+if TYPE_CHECKING:
+    from isl976xx_hil.captures import Signal
 
 _CHATTER = 1.5  # samples: a level that lasts less is the probe's, and not the chip's
 EDGE_ERROR = 3  # samples by which sampling and chatter can move an edge
@@ -55,8 +57,10 @@ class Analyser:
     @logged("analyser: measure {1}")
     def capture(
         self, probes: Sequence[str], seconds: float, meanwhile: Callable[[], None] = lambda: None
-    ) -> list[Signal]:
+    ) -> "list[Signal]":
         """What each of the probes saw. `meanwhile` is called often while sigrok-cli runs."""
+        from isl976xx_hil.captures import measure_capture  # slow to load, and `set` needs none
+
         setup = self.setup
         with self._captured(seconds, meanwhile) as path:
             glitch = _CHATTER / setup.samplerate
@@ -72,6 +76,8 @@ class Analyser:
     @logged("analyser: switching frequency")
     def switching_frequency(self) -> float | None:
         """Hertz on the switch node: 0 if it rests, and None if it cannot be told."""
+        from isl976xx_hil.captures.readers import Hints, open_trace
+
         with self._captured(switch_node.SECONDS, lambda: None) as path:
             trace = open_trace(path, Hints())
             if self.setup.lx not in trace.indexes:

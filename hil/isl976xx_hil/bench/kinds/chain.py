@@ -42,7 +42,9 @@ class ChainKind(SettableKind):
         light.show()
 
     def darken(self, bench: Controls) -> bool:
-        return succeeds(bench.adapter.spi, bench.dark_frame, 100e3, self.board.layout.spi_mode)
+        sent = succeeds(bench.adapter.spi, bench.dark_frame, 100e3, bench.layout.spi_mode)
+        succeeds(bench.set_enable, False)  # the frame may not be the one that the chips take
+        return sent
 
     def simulated_copy(self, bench: Controls | None) -> Any:
         return self.driver_class(Simulator(self.board).spi, None, self.board.chips)

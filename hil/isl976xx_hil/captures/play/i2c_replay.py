@@ -7,7 +7,8 @@ from isl976xx_hil.captures.play.i2c import Byte, Transfer
 from isl976xx_hil.captures.play.probes import Probes
 from isl976xx_hil.captures.play.replay import PinChange, Remark, Replay
 from isl976xx_sim.chip import ADDRESS
-from isl976xx_sim.record import I2CShadow, register_words
+from isl976xx_sim.record.shadow import I2CShadow
+from isl976xx_sim.record.words import register_words
 
 
 class I2CReplay(Replay):

@@ -17,7 +17,8 @@ from isl976xx_hil.captures.play.replay import Remark, Replay, pin_changes
 from isl976xx_hil.captures.play.spi import SPIReplay
 from isl976xx_hil.captures.readers import Hints, open_trace
 from isl976xx_sim.chip import ADDRESS
-from isl976xx_sim.record import Flash, Timeline, watch_for_flashes
+from isl976xx_sim.record.flashes import Flash, watch_for_flashes
+from isl976xx_sim.record.timeline import Timeline
 
 
 @dataclass

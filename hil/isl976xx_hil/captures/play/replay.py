@@ -8,7 +8,7 @@ from isl976xx_hil.captures.play.i2c import held_low
 from isl976xx_hil.captures.play.probes import Probes
 from isl976xx_hil.captures.play.pwm import PinState, pin_states
 from isl976xx_sim import Simulator
-from isl976xx_sim.record import Timeline
+from isl976xx_sim.record.timeline import Timeline
 
 _LEAD_IN = 1.0  # seconds in which the model settles to the levels that the capture starts with
 _TIMING_RULES = (

@@ -7,7 +7,7 @@ from isl976xx_boards import Board
 from isl976xx_hil.captures.play.probes import Probe, Probes
 from isl976xx_hil.captures.play.replay import PinChange, Replay
 from isl976xx_hil.captures.play.sigrok import Samples
-from isl976xx_sim.record import ChainShadow
+from isl976xx_sim.record.shadow import ChainShadow
 
 _CLOCKS_TIMED = 7  # those within a byte, since a host may pause between bytes
 

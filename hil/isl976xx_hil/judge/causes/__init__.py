@@ -26,6 +26,16 @@ _ANY_STRING = Guess(
 
 def diagnose(result: Result, board: Board) -> list[Cause]:
     """The causes of a run's failures, the most likely first. Each failure is under one of them."""
+    causes = _causes(result, board)
+    if causes and board.part.frame_rate and "layout" not in map(str.lower, board.source):
+        advice = (
+            "If no board of this design has passed yet, run hil identify: the frame is assumed."
+        )
+        causes[0] = replace(causes[0], message=f"{causes[0].message} {advice}")
+    return causes
+
+
+def _causes(result: Result, board: Board) -> list[Cause]:
     left = failures = {n: check for n, check in enumerate(result.checks) if check.verdict == "fail"}
     if not failures:
         return []
