@@ -94,27 +94,27 @@ class Frame:
     def pack(self, levels: "array[int]", gain: int) -> None:
         """`gain` is in 1024ths. A scaled level is rounded up, so that one above 0 stays lit."""
         if not self._is_plain:
-            for index, last, shift in self._places:
-                self._insert(levels, gain, index, last, shift)
+            self._insert(levels, gain)
         elif _COLUMNS:
             _by_column(self.data, levels, self._order, gain)
         else:
             _by_chip(self.data, levels, self._order, gain)
 
-    def _insert(self, levels: "array[int]", gain: int, index: int, last: int, shift: int) -> None:
-        """Put in every level that has this place in its bytes, and leave the bits around it."""
+    def _insert(self, levels: "array[int]", gain: int) -> None:
+        """Put each level in its place, and leave the bits around it."""
         data, codes, count = self.data, self._codes, len(levels)
         level_step, byte_step = self._level_step, self._byte_step
-        keep_low = ~(1023 << shift)
-        keep_high = keep_low >> 8
-        while index < count:
-            word = codes[(levels[index] * gain + _ROUND_UP) >> 10] << shift
-            data[last] = data[last] & keep_low | word & 255
-            data[last - 1] = data[last - 1] & keep_high | word >> 8 & 255
-            if shift == 7:  # it reaches a third byte
-                data[last - 2] = data[last - 2] & 254 | word >> 16
-            index += level_step
-            last -= byte_step
+        for index, last, shift in self._places:
+            keep_low = ~(1023 << shift)
+            keep_high = keep_low >> 8
+            while index < count:
+                word = codes[(levels[index] * gain + _ROUND_UP) >> 10] << shift
+                data[last] = data[last] & keep_low | word & 255
+                data[last - 1] = data[last - 1] & keep_high | word >> 8 & 255
+                if shift == 7:  # it reaches a third byte
+                    data[last - 2] = data[last - 2] & 254 | word >> 16
+                index += level_step
+                last -= byte_step
 
 
 def _codes(layout: Layout) -> "Sequence[int]":
