@@ -55,6 +55,7 @@ soak: $(DEV)/ready  ## the long runs, which take too long for CI
 	$(DEV)/bin/python benchmarks/soak.py
 	$(DEV)/bin/python benchmarks/false_alarms.py
 	$(DEV)/bin/isl976xx hil selftest --healthy 20
+	$(DEV)/bin/python benchmarks/lots.py
 	$(DEV)/bin/python benchmarks/against_ngspice.py
 	$(DEV)/bin/python benchmarks/diagnosis.py
 

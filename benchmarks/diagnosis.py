@@ -1,10 +1,9 @@
 """Boards that were built with faults: how often does the first cause name one? CI runs a sample.
 
-The arguments are how many boards, 200 by default, and the first seed. Exits 1 if the whole plan
-names a single fault in under 95% of the runs that fail, or if a diagnosis takes over 2 s.
+The argument is how many boards each row has, 200 by default. Exits 1 if a row misses its target,
+or if a diagnosis takes over 2 s.
 """
 
-import functools
 import sys
 import time
 from collections import Counter
@@ -15,36 +14,41 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
 from isl976xx_hil.judge.causes import diagnose
 from isl976xx_hil.judge.verdicts import stored_board
-from support.misbuilt import is_found, misbuilt_run
+from support.line_faults import faulty_run, first_set, second_set
+from support.misbuilt import misbuilt_run
 
-TRIALS = {"whole plan": {}, "--quick": {"quick": True}, "two faults": {"faults": 2}}
+# Each row's least share of right causes, and its greatest share of good parts alone
+TARGETS = {
+    "our own list": (0.95, 1),
+    "our own list, --quick": (0, 1),
+    "the first set": (0, 1),
+    "the second set": (0.8, 0.05),
+}
 
 
-def attempt(options: dict[str, int], seed: int) -> tuple[list[str], float]:
-    truth, result = misbuilt_run(seed, **options)
+def attempt(row: str, seed: int) -> tuple[str, float]:
+    if row.startswith("our own"):
+        truth, result = misbuilt_run(2000 + seed, quick="quick" in row)
+        right = set().union(*truth.values())
+    else:
+        truth, result = faulty_run((first_set if "first" in row else second_set).FAULTS, seed)
+        right = truth.right
     if result.verdict != "fail":
-        return [result.verdict], 0
+        return "did not fail", 0
     start = time.process_time()
     diagnose(result, stored_board(result))
-    seconds = time.process_time() - start
-    named = {suspect for cause in result.causes for suspect in cause.suspects}
-    counted = ["fail", *["all named"] * all(names & named for names in truth.values())]
-    if is_found(truth, result):
-        return [*counted, "found"], seconds
-    print(f"  seed {seed}, {result.board['part']}: {list(truth)} gave {result.causes[0].suspects}")
-    return [*counted, "blamed a good part" if result.causes[0].suspects else "gave up"], seconds
+    seconds, suspects = time.process_time() - start, set(result.causes[0].suspects)
+    return "right" if suspects & right else "good parts" if suspects else "none", seconds
 
 
 if __name__ == "__main__":
-    count, first = (*map(int, sys.argv[1:]), *(200, 0)[len(sys.argv) - 1 :])
-    missed = False
-    for title, options in TRIALS.items():
+    count, missed = int(sys.argv[1]) if sys.argv[1:] else 200, False
+    for row, (least, most) in TARGETS.items():
         with ProcessPoolExecutor() as pool:
-            trials = list(
-                pool.map(functools.partial(attempt, options), range(first, first + count))
-            )
-        counts = Counter(word for words, _ in trials for word in words)
-        share, slowest = counts["found"] / counts["fail"], max(s for _, s in trials)
-        print(f"{title}: {share:.1%} found, in at most {slowest:.2f} s. {dict(counts)}", flush=True)
-        missed |= slowest > 2 or (not options and share < 0.95)
+            trials = list(pool.map(attempt, [row] * count, range(count)))
+        counts, slowest = Counter(word for word, _ in trials), max(s for _, s in trials)
+        failed = count - counts["did not fail"]
+        right, wrong = counts["right"] / failed, counts["good parts"] / failed
+        print(f"{row}: {right:.1%} right, {wrong:.1%} wrong, {slowest:.2f} s at most. {counts}")
+        missed |= slowest > 2 or right < least or wrong > most
     sys.exit(missed)

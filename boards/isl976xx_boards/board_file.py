@@ -90,8 +90,7 @@ def board_from(file: Table) -> Board:
     if not part.frame_rate and ("layout" in file or file.integer("chips", 1, 10_000, 1) > 1):
         file.fail("layout" if "layout" in file else "chips", f"the {part.name} forms no chain")
 
-    table = file.table("readings").only(*(question.name for question in part.questions))
-    pinned = {q.name: table.choice(q.name, q.readings) for q in part.questions if q.name in table}
+    pinned = readings_in(file, part)
     table = file.table("straps").only(*part.straps, *(["vsync"] if part.vsync_frequencies else []))
     straps = {name: table.choice(name, levels, levels[0]) for name, levels in part.straps.items()}
     vsync = table.quantity("vsync", HERTZ, 0)
@@ -130,6 +129,12 @@ def board_from(file: Table) -> Board:
         **_leds(file.table("leds"), part),
         **_thermal(file.table("thermal"), part, code),
     )
+
+
+def readings_in(file: Table, part: Part) -> dict[str, str]:
+    """The answers that a file's [readings] gives to a part's open questions."""
+    table = file.table("readings").only(*(question.name for question in part.questions))
+    return {q.name: table.choice(q.name, q.readings) for q in part.questions if q.name in table}
 
 
 def _ordered(table: Table, key: str, low: float, typical: float, high: float) -> dict[str, Any]:

@@ -154,6 +154,11 @@ class Part:
         """The datasheet's name for each channel's pin."""
         return [f"{self.channel_pin}{self.first_pin + n}" for n in range(self.channels)]
 
+    def pin_name(self, channel: int) -> str:
+        """Of a channel that is counted from 0 along a whole chain."""
+        chip, pin = divmod(channel, self.channels)
+        return self.channel_pins[pin] + (f" of chip {chip}" if self.frame_rate else "")
+
     @property
     def all_channels(self) -> int:
         """A mask with a bit for each channel."""

@@ -101,10 +101,15 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 def read_table(path: Path) -> "Table":
     """Read a TOML file."""
-    text = read_text(path).replace("\xa0", " ")  # no-break spaces come with text from a web page
-    _check_size(path, text)
+    return parse_table(read_text(path), str(path))
+
+
+def parse_table(text: str, path: str, most_entries: int = MAX_ENTRIES) -> "Table":
+    """Read the text of a TOML file."""
+    text = text.replace("\xa0", " ")  # no-break spaces come with text from a web page
+    _check_size(path, text, most_entries)
     try:
-        return Table(tomllib.loads(text), str(path))
+        return Table(tomllib.loads(text), path)
     except (ValueError, RecursionError) as error:
         where = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(where[1]) - 1].strip()[:80] if where else ""
@@ -112,11 +117,13 @@ def read_table(path: Path) -> "Table":
         raise FileError(f"{path}: is not valid TOML: {error}{hint if line else ''}") from None
 
 
-def _check_size(path: Path, text: str) -> None:
+def _check_size(path: str, text: str, most_entries: int) -> None:
     """The parser's memory grows with the square of a dotted key's length, so this comes first."""
     syntax = _NOT_SYNTAX.sub(" ", text)
-    if sum(map(syntax.count, "=.[{")) > MAX_ENTRIES:
-        raise FileError(f"{path}: has more than the limit of {MAX_ENTRIES} keys, tables and lists")
+    if sum(map(syntax.count, "=.[{")) > most_entries:
+        raise FileError(f"{path}: has more than the limit of {most_entries} keys, tables and lists")
+    if any(line.count(".") > MAX_ENTRIES for line in syntax.splitlines()):
+        raise FileError(f"{path}: has a line past the limit of {MAX_ENTRIES} keys")
     if any(len(word) > MAX_WORD for word in re.findall(r"\w+", syntax)):
         raise FileError(f"{path}: has a key or a number past the limit of {MAX_WORD} characters")
 
@@ -141,7 +148,7 @@ class Table:
     def fail(self, key: str, problem: str) -> NoReturn:
         """Refuse the file because of one key."""
         problem = problem if len(problem) < 500 else f"{problem[:250]} ... {problem[-200:]}"
-        message = f"{self.origin}: {self._prefix}{key}: {problem}"
+        message = f"{self.origin}: {(self._prefix + key).removesuffix('.')}: {problem}"
         raise BadKeyError(message, self._prefix.removesuffix("."))
 
     def only(self, *keys: str) -> "Table":

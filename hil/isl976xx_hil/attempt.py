@@ -20,6 +20,7 @@ from isl976xx_hil.bench.safety import unprotected
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError, FailedError, NoAnswerError, our_error
 from isl976xx_hil.interrupts import uninterrupted
+from isl976xx_hil.judge.limits_file import LimitsFile
 from isl976xx_hil.judge.verdicts import describe
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.results.arguments import OnChip
@@ -63,7 +64,7 @@ def ending_with(result: Result, *steps: Callable[[], object]) -> Iterator[None]:
 
 @contextlib.contextmanager
 def attempt(
-    board: Board, bench: BenchLike, result: Result, on_check: Callable[[Check], None]
+    limits: LimitsFile, bench: BenchLike, result: Result, on_check: Callable[[Check], None]
 ) -> Iterator[Session]:
     """An open bench, whose stimuli and checks go into `result`."""
 
@@ -73,8 +74,9 @@ def attempt(
         on_check(check)
 
     try:
-        with on_bench(board, bench) as made:
+        with on_bench(limits.board, bench) as made:
             session = Session(made, checked)
+            session._ledger.limits, result.limits_file = limits, limits.text
             result.warnings, result.stimuli, result.checks = (
                 made.warnings,
                 made.stimuli,

@@ -21,6 +21,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--isl-bench", default="virtual", metavar="virtual|FILE", help="for the bench fixture"
     )
+    group.addoption("--isl-limits", metavar="FILE", help="for the bench fixture")
     group.addoption("--isl-out", metavar="DIR", help="save the bench fixture's checks as reports")
     group.addoption("--isl-serial", default="", metavar="TEXT", help="for those reports")
     group.addoption("--isl-note", default="", metavar="TEXT", help="for those reports")

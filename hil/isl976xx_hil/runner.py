@@ -1,6 +1,7 @@
 """Runs a board's test plan on a bench."""
 
 import contextlib
+import difflib
 import io
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -11,16 +12,20 @@ from isl976xx import BusError, WrongChipError
 from isl976xx_boards import Board
 from isl976xx_hil.attempt import attempt, ending_with, new_result
 from isl976xx_hil.bench import Bench
+from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.log import LOG, logging_to
-from isl976xx_hil.bench.opening import BenchLike, BoardLike, board_for, on_bench
+from isl976xx_hil.bench.opening import BenchLike, BoardLike, board_for, is_virtual, on_bench
+from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.errors import FailedError, NackError, SkipError
 from isl976xx_hil.judge.causes import diagnose
+from isl976xx_hil.judge.limits_file import LimitsFile, key_of, load_limits
 from isl976xx_hil.reports.folder import save_somewhere, set_aside
 from isl976xx_hil.results import Check, Result
 from isl976xx_hil.results.order import next_in_order
 from isl976xx_hil.scenarios import Scenario, plan, select
 from isl976xx_hil.scenarios.own import load_scenarios
 from isl976xx_hil.scenarios.session import Session
+from isl976xx_sim.virtual.usb import is_in_use
 
 _TRUST = 2.0  # seconds of the plan after which this bench's own speed counts for half
 
@@ -55,6 +60,8 @@ def run(
     on_pace: Callable[[float, float], None] | None = None,
     strict: bool = False,
     on_end: Callable[[Result], None] | None = None,
+    limits: str | os.PathLike[str] | LimitsFile | None = None,
+    operator: str = "",
     _causes: bool = True,  # the self-test needs none, and they can take a second or two
 ) -> Result:
     """Run a board's test plan on a bench, and return the result.
@@ -75,12 +82,18 @@ def run(
     :param on_pace: gets the share of the run that is done and the seconds left, at each check
     :param strict: a check that the bench could not make leaves the run incomplete
     :param on_end: gets the result however the run ends, even if it then raises an error
+    :param limits: a limits file, with your own limits and waivers
+    :param operator: who made the run, for the reports
     """
     if out is not None:
         set_aside(Path(out))
     board = board_for(board, bench)
-    chosen, partial = select(whole_plan(board, scenarios), quick=quick, only=only, skip=skip)
+    whole = whole_plan(board, scenarios)
+    chosen, partial = select(whole, quick=quick, only=only, skip=skip)
+    titles = [each.title for each in whole]
+    own = limits if isinstance(limits, LimitsFile) else checked_limits(limits, board, bench, titles)
     result = replace(new_result(board, bench), serial=serial, note=note, partial=partial)
+    result.operator = operator
     result.labels = {each.title: each.label for each in chosen}
     estimate, log = _Progress(on_pace), io.StringIO()
 
@@ -90,7 +103,8 @@ def run(
             raise FailedError("Stopped at the first failure.")
 
     def find_causes() -> None:
-        result.causes = diagnose(result, board) if _causes else []
+        if _causes:
+            diagnose(result, own.board)
 
     def save() -> None:
         if out is not None:
@@ -100,7 +114,7 @@ def run(
     with (
         ending_with(result, find_causes, save, lambda: on_end and on_end(result)),
         logging_to(log) if out is not None else contextlib.nullcontext(),
-        attempt(board, bench, result, on_check) as session,
+        attempt(own, bench, result, on_check) as session,
     ):
         estimate.start(chosen, session.bench)
         for scenario in chosen:
@@ -119,6 +133,34 @@ def whole_plan(board: Board, scenarios: str | os.PathLike[str] | None = None) ->
     ours = plan(board)
     own = load_scenarios(scenarios, board, [each.title for each in ours]) if scenarios else []
     return [*ours, *own]
+
+
+def checked_limits(
+    path: str | os.PathLike[str] | None, board: Board, bench: BenchLike, titles: Sequence[str]
+) -> LimitsFile:
+    """Read a limits file, and try it on a rehearsal, which shows what the checks are called.
+
+    Those of `titles` that are not the plan's, such as a user's own scenarios, are not rehearsed.
+    They may have checks of any name, and so may a scenario of which this bench skips a part.
+    """
+    limits = load_limits(path, board)
+    if not limits.entries or is_in_use():
+        return limits
+    ours = [each.title for each in plan(board)]
+    named = [t for t in ours if any(key.startswith(key_of(t)) for key in limits.entries)]
+    wiring = bench.file if isinstance(bench, VirtualBench) else bench
+    if not isinstance(wiring, BenchFile):
+        wiring = full_bench(board) if is_virtual(wiring) else load_bench(wiring)
+    rehearsal = VirtualBench(limits.board, wiring=wiring, silicon=False)
+    checks = run(limits.board, rehearsal, only=named, limits=limits, _causes=False).checks
+    unsure = set(titles) - set(ours) | {c.scenario for c in checks if c.needs}
+    names = {key_of(check.name): check.name for check in checks}
+    names |= {key_of(title): title for title in ours if title not in named}
+    for key, entry in limits.entries.items():
+        if key not in names and not key.startswith(tuple(map(key_of, unsure))):
+            nearest = names[difflib.get_close_matches(key[:200], names, 1, 0)[0]]
+            entry.fail("", f'is no check of this plan; the nearest is "{nearest}"')
+    return limits
 
 
 def play(scenario: Scenario, session: Session) -> None:

@@ -10,6 +10,7 @@ from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.bench.template import shunt_for
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.errors import BenchError
+from isl976xx_hil.judge.limits_file import LimitsFile
 from isl976xx_hil.results import Result
 from isl976xx_hil.runner import run
 from isl976xx_hil.scenarios import ovp, plan
@@ -44,29 +45,47 @@ class Trial(NamedTuple):
 
 
 def try_defects(
-    board: Board, seed: int = 0, *, wiring: BenchFile | None = None, quick: bool = False
+    board: Board,
+    seed: int = 0,
+    *,
+    wiring: BenchFile | None = None,
+    quick: bool = False,
+    limits: LimitsFile | None = None,
 ) -> Iterator[Trial]:
     """Run the plan once for each defect that this board can have, on a copy of `wiring`."""
     for number, defect in enumerate(DEFECTS.values()):
         if defect.applies(board):
-            yield _try(board, defect, seed * 1000 + number, wiring, quick)
+            yield _try(board, defect, seed * 1000 + number, wiring, quick, limits)
 
 
 def try_healthy(
-    board: Board, count: int, seed: int = 0, *, wiring: BenchFile | None = None, quick: bool = False
+    board: Board,
+    count: int,
+    seed: int = 0,
+    *,
+    wiring: BenchFile | None = None,
+    quick: bool = False,
+    limits: LimitsFile | None = None,
 ) -> Iterator[Result]:
     """Run the plan on chips at the datasheet's corners, with any reading of the open questions."""
     for number in range(seed * 1000, seed * 1000 + count):
         readings = draw_readings(board, random.Random(number))
         bench = VirtualBench(board, wiring=wiring, seed=number, corner=True, readings=readings)
-        yield run(board, bench, quick=quick)
+        yield run(board, bench, quick=quick, limits=limits)
 
 
-def _run_to_its_end(bench: VirtualBench, quick: bool) -> Result:
+def _run_to_its_end(bench: VirtualBench, quick: bool, limits: LimitsFile | None) -> Result:
     """A fault of assembly can stop the run. Any other trouble at the bench is an error."""
     results: list[Result] = []
     try:
-        run(bench=bench, stop_at_failure=True, quick=quick, on_end=results.append, _causes=False)
+        run(
+            bench=bench,
+            stop_at_failure=True,
+            quick=quick,
+            on_end=results.append,
+            limits=limits,
+            _causes=False,
+        )
     except BenchError:
         if not isinstance(DEFECTS[bench.defect or ""], AssemblyFault):
             raise
@@ -74,13 +93,18 @@ def _run_to_its_end(bench: VirtualBench, quick: bool) -> Result:
 
 
 def _try(
-    board: Board, defect: Defect | AssemblyFault, seed: int, wiring: BenchFile | None, quick: bool
+    board: Board,
+    defect: Defect | AssemblyFault,
+    seed: int,
+    wiring: BenchFile | None,
+    quick: bool,
+    limits: LimitsFile | None,
 ) -> Trial:
     def worst(wiring: BenchFile | None, quick: bool) -> Result:
         """A user's shunt may be at either end of its tolerance, and one end can hide a defect."""
         for shunt in (-1, 1) if wiring and wiring.sensor else (None,):
             bench = VirtualBench(board, wiring=wiring, seed=seed, defect=defect.name, shunt=shunt)
-            result = _run_to_its_end(bench, quick)
+            result = _run_to_its_end(bench, quick, limits)
             if not result.failures or result.failures[0].probe not in ("current", "efficiency"):
                 break
         return result
@@ -91,7 +115,7 @@ def _try(
     if result.problem and isinstance(defect, AssemblyFault):
         return Trial(defect.name, f"the bench's own checks: {result.problem}")
     if quick:
-        whole = _try(board, defect, seed, wiring, quick=False)
+        whole = _try(board, defect, seed, wiring, False, limits)
         return Trial(defect.name, needs="the whole plan" if whole.caught_by else whole.needs)
     skips = [check for check in result.checks if check.needs and not check.question]
     on_a_full_bench = worst(None, quick).failures if wiring else []

@@ -5,9 +5,10 @@ import io
 import re
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from isl976xx_boards import Board, FileError
 from isl976xx_hil import runner
@@ -17,12 +18,16 @@ from isl976xx_hil.bench.opening import on_bench
 from isl976xx_hil.bench.safety import refuse_hazards
 from isl976xx_hil.bench.virtual_bench import VirtualBench, full_bench
 from isl976xx_hil.errors import BenchError
+from isl976xx_hil.judge.limits_file import LimitsFile
 from isl976xx_hil.reports.folder import make_folder, new_folder
 from isl976xx_hil.reports.summary import Batch, Summary, summarise
 from isl976xx_hil.reports.summary.batch import Unit, tally
 from isl976xx_hil.reports.summary.runs import Shelf, design_of, find_results
+from isl976xx_hil.reports.text import caveats
 from isl976xx_hil.results import Result
 from isl976xx_hil.results.file import load_result
+from isl976xx_hil.scenarios import plan, select
+from isl976xx_sim.virtual.usb import is_in_use
 
 
 class Tested(NamedTuple):
@@ -41,6 +46,8 @@ class Station:
     :param out: the folder, whose earlier results count too. With none, a new one in results/.
     :param virtual: test on a virtual copy of `file`, where the serial picks the chip
     :param full: run the whole plan, and not the quick one
+    :param defect: one that every virtual board has
+    :param options: further arguments of `runner.run`
     """
 
     def __init__(
@@ -51,15 +58,20 @@ class Station:
         *,
         virtual: bool = False,
         full: bool = False,
+        defect: str | None = None,
+        **options: Any,
     ) -> None:
         self.board, self.file = board, file or full_bench(board)
         self.virtual = virtual or file is None
         self.file.check_against(board)
         if not self.virtual:
             refuse_hazards(board, self.file)
+        self._options: dict[str, Any] = options | {"quick": not full}
+        self._defect = defect
+        self._limits = options.get("limits") or LimitsFile(board)
+        self.caveats, self.unseen = self._rehearse()
         self.folder = make_folder(out, "station")
         self.verdicts: dict[str, str] = {}  # of the serials that it has tested, after retests
-        self._full = full
         earlier = self.write_summary()
         self._batches = {
             (each.hardware, each.name, each.part): each
@@ -91,7 +103,7 @@ class Station:
         """
         bench: BenchFile | VirtualBench = self.file
         if self.virtual:
-            bench = VirtualBench(self.board, wiring=self.file, seed=zlib.crc32(serial.encode()))
+            bench = self._virtual_bench(zlib.crc32(serial.encode()), self._defect)
         folder, ended = self._new_folder(serial), []
 
         def count(result: Result) -> None:
@@ -103,10 +115,10 @@ class Station:
                 self.board,
                 bench,
                 out=folder,
-                quick=not self._full,
                 serial=serial,
                 on_pace=on_pace,
                 on_end=count,
+                **self._options,
             )
         except BenchError:
             if not ended:
@@ -120,6 +132,22 @@ class Station:
         if not any(find_results([self.folder], lambda problem: None)):
             return None
         return summarise([self.folder], self.folder)
+
+    def _virtual_bench(self, seed: int, defect: str | None) -> VirtualBench:
+        return VirtualBench(self._limits.board, wiring=self.file, seed=seed, defect=defect)
+
+    def _rehearse(self) -> tuple[list[str], list[str]]:
+        """What no board's verdict will cover: in sentences, and what the bench does not see."""
+        options = {name: self._options.get(name, ()) for name in ("quick", "only", "skip")}
+        whole = runner.whole_plan(self.board, self._options.get("scenarios"))
+        chosen, partial = select(whole, **options)
+        ours = {each.title for each in plan(self.board)} & {each.title for each in chosen}
+        self._virtual_bench(0, self._defect)  # refuses an unknown defect
+        bench = self._virtual_bench(0, None)
+        result = Result(hardware=False, board={}, bench={})
+        if ours and not is_in_use():
+            result = runner.run(bench=bench, only=list(ours), _causes=False)
+        return caveats(replace(result, partial=partial)), result.unseen
 
     def _new_folder(self, serial: str) -> Path:
         name = re.sub(r"[^A-Za-z0-9-]", "_", serial[:40])

@@ -147,8 +147,8 @@ def test_no_scan_is_no_pass(station, tmp_path):
 def test_a_failure_a_repair_and_a_restart(station, plug_in, tmp_path, capsys):
     rig, where = plug_in()
     assert station(where, b"A\n", lambda: rig.sim.open_string(2), b"B\n") == 1
-    assert re.search(r"FAIL  B\n  Cause: .*(string|channel) 2", capsys.readouterr().out, re.I)
-    assert station(where, rig.sim.repair, b"B\n") == 0
+    assert re.search(r"FAIL  B\n  Seen: CH2 .*\n  Cause: .*CH2", capsys.readouterr().out, re.I)
+    assert station([*where, "--note", "repaired"], rig.sim.repair, b"B\n") == 0
     yields = "Yield at the first pass: 50% (1 of 2). After retests: 100% (2 of 2)."
     assert yields in capsys.readouterr().out
 

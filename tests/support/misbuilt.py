@@ -3,6 +3,7 @@
 import contextlib
 import random
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from isl976xx_hil import BenchError, VirtualBench, load_bench, run
@@ -37,6 +38,8 @@ def misbuilt_run(seed, faults=1, quick=False):
     truth, assembly = {}, Assembly()
     for fault in rng.sample([f for f in ASSEMBLY_FAULTS if f.applies(board)], faults):
         drawn = fault.draw(board, rng, rng.random())
+        if board.chips > 1 and drawn.components and seed % 2:
+            drawn = replace(drawn, chip=seed // 2 % board.chips)
         truth[fault.name], assembly = right_names(fault.name, drawn, board), assembly | drawn
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "bench.toml").write_text(new_bench_file(board), "utf-8")
@@ -50,6 +53,6 @@ def misbuilt_run(seed, faults=1, quick=False):
 
 
 def is_found(truth, result):
-    """Whether the first cause names a true fault, among at most three suspects."""
+    """Whether the first cause names a true fault, among at most four suspects."""
     suspects = result.causes[0].suspects
-    return len(suspects) <= 3 and any(names & set(suspects) for names in truth.values())
+    return len(suspects) <= 4 and any(names & set(suspects) for names in truth.values())

@@ -33,6 +33,7 @@ from isl976xx_hil.cli.common import (
     say_table,
     say_text,
 )
+from isl976xx_hil.judge.limits import with_limits
 
 _STRING = Range("V", 1, 300)
 _SWITCHING = Range("Hz", 1e4, 1e7)
@@ -91,6 +92,7 @@ def _list(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace) -> int:
     """Hold a board against its datasheet, at the worst corners."""
     board = load_board(arguments.board)
+    with_limits(board)  # refuses the [limits] that hil run would
     rules = check_board(board)
     points = {"typical": corners.typical(board), "worst": corners.worst(board)}
     ok = all(rule.ok for rule in rules)

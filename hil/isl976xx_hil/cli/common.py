@@ -122,6 +122,16 @@ def add_bench(parser: argparse.ArgumentParser, otherwise: str = "virtual") -> No
     )
 
 
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    """Add --limits."""
+    parser.add_argument(
+        "--limits",
+        default=os.environ.get("ISL976XX_LIMITS") or None,
+        metavar="FILE",
+        help="your own limits and waivers; default: $ISL976XX_LIMITS",
+    )
+
+
 def print_or_create(text: str, path: Path | None) -> None:
     """Write a new file, whole or not at all. With no path, print the text."""
     if not path:

@@ -13,7 +13,16 @@ from isl976xx_hil import runner
 from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.opening import is_virtual
 from isl976xx_hil.bench.virtual_bench import VirtualBench, tracing
-from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, report, say, say_table
+from isl976xx_hil.cli.common import (
+    BENCH_FAILED,
+    FAILED,
+    FINE,
+    add_limits,
+    command,
+    report,
+    say,
+    say_table,
+)
 from isl976xx_hil.cli.progress import ProgressBar
 from isl976xx_hil.cli.where import (
     add_board_and_bench,
@@ -23,7 +32,7 @@ from isl976xx_hil.cli.where import (
     board_of,
     out_folder,
 )
-from isl976xx_hil.judge.verdicts import replay
+from isl976xx_hil.judge.verdicts import replay, stored_board
 from isl976xx_hil.reports import text
 from isl976xx_hil.reports.folder import FILES, LOG_FILE, save, set_aside
 from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result
@@ -44,40 +53,54 @@ def add_commands(commands: Any) -> None:
         "--serial", type=str, default="", metavar="TEXT", help="of the board, for the reports"
     )
     parser.add_argument(
-        "--note", type=str, default="", metavar="TEXT", help="any text for the reports"
-    )
-    parser.add_argument(
         "--strict", action="store_true", help="incomplete, if the bench could not make a check"
     )
-    group = _add_plan_options(parser)
-    for name, words in (("--only", "run just this scenario"), ("--skip", "leave this one out")):
-        group.add_argument(
-            name, action="append", default=[], metavar="TITLE", help=f"{words}; may be repeated"
-        )
+    group = add_run_options(parser)
+    group.add_argument("--quick", action="store_true", help="the end-of-line test")
     group.add_argument("--fail-fast", action="store_true", help="stop at the first failure")
     virtual = parser.add_argument_group("on the virtual bench")
     add_virtual(virtual)
     virtual.add_argument("--seed", metavar="N", help="of tolerances, noise and USB delays")
-    virtual.add_argument(
-        "--defect", metavar="NAME", help="such as open-string; an unknown name lists them"
-    )
     virtual.add_argument("--vcd", type=Path, metavar="FILE", help="save the adapters' pins")
 
     parser = command(commands, "list", _list)
     add_board_and_bench(parser)
-    _add_plan_options(parser)
+    parser.add_argument("--quick", action="store_true", help="the end-of-line test")
+    parser.add_argument("--scenarios", metavar="FILE.py", help="add scenarios of your own")
 
     parser = command(commands, "replay", _replay)
     parser.add_argument("result", metavar="RESULT.json")
     parser.add_argument("--board", metavar="NAME|FILE", help="in place of the stored one")
+    parser.add_argument("--limits", metavar="FILE", help="in place of the stored ones")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the reports again")
 
 
-def _add_plan_options(parser: argparse.ArgumentParser) -> Any:
+def add_run_options(parser: argparse.ArgumentParser) -> Any:
+    """Add the options that a station has too, and return the group that says what runs."""
+    parser.add_argument("--note", type=str, default="", metavar="TEXT", help="for the reports")
+    parser.add_argument("--operator", type=str, default="", metavar="TEXT", help="for the reports")
+    add_limits(parser)
+    parser.add_argument(
+        "--defect", metavar="NAME", help="of a virtual board; an unknown name lists them"
+    )
     group = parser.add_argument_group("what runs")
-    group.add_argument("--quick", action="store_true", help="the end-of-line test")
     group.add_argument("--scenarios", metavar="FILE.py", help="add scenarios of your own")
+    for name, words in (("--only", "run just this scenario"), ("--skip", "leave this one out")):
+        group.add_argument(
+            name, action="append", default=[], metavar="TITLE", help=f"{words}; may be repeated"
+        )
     return group
+
+
+def run_options(arguments: argparse.Namespace, board: Board) -> dict[str, Any]:
+    """Those options, as the arguments of `runner.run`."""
+    if any(len(getattr(arguments, n, "")) > _MOST_TEXT for n in ("serial", "note", "operator")):
+        raise InputError(f"--serial, --note and --operator take at most {_MOST_TEXT} characters")
+    names = ("note", "operator", "scenarios", "only", "skip")
+    whole = runner.whole_plan(board, arguments.scenarios) if arguments.limits else []
+    titles = [each.title for each in whole]
+    limits = runner.checked_limits(arguments.limits, board, arguments.bench, titles)
+    return {name: getattr(arguments, name) for name in names} | {"limits": limits}
 
 
 def _bench_of(arguments: argparse.Namespace, board: Board) -> str | VirtualBench:
@@ -94,7 +117,7 @@ def _bench_of(arguments: argparse.Namespace, board: Board) -> str | VirtualBench
 
 
 def _refuse_a_vcd_in_use(arguments: argparse.Namespace, folder: Path) -> None:
-    inputs = filter(None, (arguments.board, arguments.bench, arguments.scenarios))
+    inputs = filter(None, (arguments.board, arguments.bench, arguments.scenarios, arguments.limits))
     in_use = [*inputs, *(folder / name for name in (*FILES, LOG_FILE))]
     if os.path.realpath(arguments.vcd).lower() in (os.path.realpath(p).lower() for p in in_use):
         raise InputError(f"--vcd {arguments.vcd}: this run uses that file; name another")
@@ -104,10 +127,12 @@ def _run(arguments: argparse.Namespace) -> int:
     """Run a board's test plan, and write result.json, junit.xml, report.html and bench.log."""
     if arguments.out:  # before anything can refuse the run
         set_aside(arguments.out)
-    if max(len(arguments.serial), len(arguments.note)) > _MOST_TEXT:
-        raise InputError(f"--serial and --note take at most {_MOST_TEXT} characters")
     board = board_of(arguments, powers=not arguments.virtual)
-    bench, bar = _bench_of(arguments, board), ProgressBar(wanted=not arguments.verbose)
+    options = run_options(arguments, board)
+    bench, bar = (
+        _bench_of(arguments, options["limits"].board),
+        ProgressBar(wanted=not arguments.verbose),
+    )
     labels = {each.title: each.label for each in plan(board)}
 
     def progress(title: str, checks: list[Check]) -> None:
@@ -147,14 +172,11 @@ def _run(arguments: argparse.Namespace) -> int:
                 progress=progress,
                 stop_at_failure=arguments.fail_fast,
                 quick=arguments.quick,
-                only=arguments.only,
-                skip=arguments.skip,
-                scenarios=arguments.scenarios,
                 serial=arguments.serial.strip(),
-                note=arguments.note,
                 on_pace=bar.show,
                 strict=arguments.strict,
                 on_end=on_end,
+                **options,
             )
     except Exception as error:
         return report(error, failed=any(result.failures for result in ended))
@@ -220,7 +242,10 @@ def _conclude(result: Result) -> None:
 def _replay(arguments: argparse.Namespace) -> int:
     """Judge a stored run again, against today's simulator and with no bench."""
     stored = load_result(arguments.result)
-    result = replay(arguments.result, arguments.board)
+    result = replay(arguments.result, arguments.board, limits=arguments.limits)
+    if arguments.limits:
+        names = [check.name for check in result.checks]
+        runner.checked_limits(arguments.limits, stored_board(result), "virtual", names)
     say(f"{result.board['name']} ({result.board['part']}), recorded {result.started}")
     for old, new in zip(stored.checks, result.checks, strict=True):
         if old.verdict != new.verdict:

@@ -42,7 +42,7 @@ class Scanner:
             # With universal newlines, a CR would be held back until the next scan began.
             stream.reconfigure(encoding="utf-8", errors="surrogateescape", newline="\n")
         self._stream = stream
-        self._ended = False
+        self._ended = self.ended_with_tab = False
         self.is_terminal = stream.isatty()
 
     @contextlib.contextmanager
@@ -75,6 +75,7 @@ class Scanner:
                 raise FileError(f"standard input cannot be read: {error.strerror}") from None
             self._ended = not character
             if character in ("\r", "\n", "\t"):
+                self.ended_with_tab = character == "\t"
                 return scan
             if len(scan) <= _LONGEST:
                 scan += character

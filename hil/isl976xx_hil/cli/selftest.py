@@ -8,8 +8,9 @@ from isl976xx_boards.errors import InputError
 from isl976xx_hil import selftest
 from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.opening import is_virtual
-from isl976xx_hil.cli.common import FAILED, FINE, add_bench, add_board, command, say
+from isl976xx_hil.cli.common import FAILED, FINE, add_bench, add_board, add_limits, command, say
 from isl976xx_hil.results import NOTICE
+from isl976xx_hil.runner import checked_limits
 
 
 def add_commands(commands: Any) -> None:
@@ -17,6 +18,7 @@ def add_commands(commands: Any) -> None:
     parser = command(commands, "selftest", _selftest)
     add_board(parser, "one board of each part or, with a bench file, isl97671a")
     add_bench(parser)
+    add_limits(parser)
     parser.add_argument("--quick", action="store_true", help="of the end-of-line test")
     parser.add_argument("--healthy", type=int, default=4, metavar="N", help="good chips a board")
     parser.add_argument("--seed", type=int, default=0)
@@ -37,7 +39,8 @@ def _selftest(arguments: argparse.Namespace) -> int:
 def _try_board(board: Board, wiring: BenchFile | None, arguments: argparse.Namespace) -> int:
     """Returns how many defects were missed for no known reason, and good chips failed."""
     say(f"\n{board.name} ({board.part.name})")
-    options = {"wiring": wiring, "quick": arguments.quick}
+    limits = checked_limits(arguments.limits, board, wiring or "virtual", ())
+    board, options = limits.board, {"wiring": wiring, "quick": arguments.quick, "limits": limits}
     caught = missed = alarms = 0
     helps: dict[str, list[str]] = {}
     for trial in selftest.try_defects(board, arguments.seed, **options):

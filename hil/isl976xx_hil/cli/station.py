@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import re
 import sys
 from typing import Any
 
@@ -22,12 +23,14 @@ from isl976xx_hil.cli.common import (
     say,
 )
 from isl976xx_hil.cli.progress import ProgressBar
+from isl976xx_hil.cli.run import add_run_options, run_options
 from isl976xx_hil.cli.scanner import Scanner, serial_in
 from isl976xx_hil.cli.where import add_out, add_virtual, board_of
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.interrupts import interruptible, uninterrupted
 from isl976xx_hil.reports.summary import Batch
-from isl976xx_hil.reports.text import caveats
+from isl976xx_hil.reports.summary.batch import look_alike
+from isl976xx_hil.reports.text import own_limits
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.station import Station, Tested
 
@@ -66,8 +69,19 @@ def add_commands(commands: Any) -> None:
     add_bench(parser, "none, and then --virtual is needed")
     add_virtual(parser)
     parser.add_argument("--full", action="store_true", help="the whole plan, not the quick one")
+    parser.add_argument(
+        "--serial-pattern", type=_pattern, metavar="REGEX", help="refuse a scan that does not match"
+    )
+    add_run_options(parser)
     add_out(parser)
     parser.set_defaults(usual_board="isl97671a")
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise argparse.ArgumentTypeError(f"is no regular expression: {error}") from None
 
 
 def _station(arguments: argparse.Namespace) -> int:
@@ -77,18 +91,20 @@ def _station(arguments: argparse.Namespace) -> int:
             f"a station needs a bench file, from --bench or ${BENCH_VARIABLE}. "
             "To rehearse with no hardware, give --virtual."
         )
+    if arguments.defect and not arguments.virtual:
+        raise InputError("--defect is for a virtual bench: add --virtual")
     if not sys.stdin:
         raise FileError("standard input is closed, so there are no serials to read")
     board = board_of(arguments, powers=not arguments.virtual)
     file = None if is_virtual(arguments.bench) else load_bench(arguments.bench)
     scanner = Scanner(sys.stdin)
     with interruptible(), scanner.listening():
-        station = Station(
-            board, file, arguments.out, virtual=arguments.virtual, full=arguments.full
-        )
+        options = {name: getattr(arguments, name) for name in ("virtual", "full", "defect")}
+        station = Station(board, file, arguments.out, **options, **run_options(arguments, board))
         try:
             _begin(station)
-            refused = _test_each(station, scanner, ProgressBar(wanted=not arguments.verbose))
+            bar = ProgressBar(wanted=not arguments.verbose)
+            refused = _test_each(station, scanner, bar, arguments.serial_pattern)
         except BaseException:
             try:
                 _end(station, keep_folder=bool(arguments.out))
@@ -113,23 +129,30 @@ def _begin(station: Station) -> None:
         say(NOTICE)
     elif not station.file.supply:
         say("This bench has no supply: switch each board's power off before you take it out.")
+    for caveat in station.caveats:
+        say(caveat)
     try:
         station.switch_off()
     except BenchError as error:
         complain(f"warning: {error}")
 
 
-def _test_each(station: Station, scanner: Scanner, bar: ProgressBar) -> int:
+def _test_each(
+    station: Station, scanner: Scanner, bar: ProgressBar, pattern: re.Pattern[str] | None
+) -> int:
     """Until the input ends. Return how many scans were refused."""
 
     def show(tested: Tested) -> None:
         bar.clear()
         dropped = scanner.drop_typed_ahead()  # first, so that a scan after the verdict is safe
-        _show(tested)
+        _show(tested, station)
+        serial, units = tested.result.serial, tested.batch.units
+        if not pattern and (twin := look_alike(serial, units)):
+            complain(f"warning: {serial!a} and {twin!a} look alike, but count as two boards.")
         if dropped:
             say("A scan came during the test, and was dropped. Scan that board again.")
 
-    refused, prompts = 0, True
+    refused, prompts, warned = 0, True, False
     while True:
         if prompts and scanner.is_terminal:
             say("\nPut a board in place, and scan its serial. Ctrl-C or Ctrl-D ends.")
@@ -137,25 +160,35 @@ def _test_each(station: Station, scanner: Scanner, bar: ProgressBar) -> int:
             return refused
         try:
             serial = serial_in(scan)
+            if serial and pattern and not pattern.fullmatch(serial):
+                raise ValueError("it does not match --serial-pattern")
         except ValueError as error:
             complain(f"nothing was tested for the scan that begins {scan[:20]!a}: {error}")
             refused += 1
             continue
+        if scanner.ended_with_tab and not (pattern or warned):
+            warned = True
+            complain(
+                "warning: a tab ended that scan. If a label has several fields, each is taken "
+                "for a board: give --serial-pattern."
+            )
         if prompts := bool(serial):
             station.test(serial, show, bar.show)
 
 
-def _show(tested: Tested) -> None:
+def _show(tested: Tested, station: Station) -> None:
     result, unit = tested.result, tested.unit
     say()
     if sys.stdout.isatty():
         _banner(result.verdict)
     retest = f"  (run {len(unit.runs)} of this serial)" if unit and len(unit.runs) > 1 else ""
     say(f"{result.verdict.upper()}  {result.serial}{retest}")
-    lines = [*(f"Cause: {cause.message}" for cause in result.causes), result.problem]
+    lines = [f"Seen: {symptom}" for symptom in result.symptoms]
+    lines += [*(f"Cause: {cause.message}" for cause in result.causes), result.problem]
     if unit and (result.verdict, unit.verdict) == ("pass", "fail"):
         lines.append("Its earlier failure stands, since this run did not look there.")
-    lines.append(" ".join(filter(None, [*caveats(result), result.notice])))
+    unseen = "; ".join(each for each in result.unseen if each not in station.unseen)
+    lines += [unseen and f"Not seen on this board: {unseen}.", own_limits(result), result.notice]
     if not unit:
         lines.append("This run is not in the folder, or in the yield.")
     elif result.verdict != "pass":

@@ -1,20 +1,32 @@
-"""isl976xx hil summary"""
+"""isl976xx hil summary and learn, which read many results."""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
-from isl976xx_hil.cli.common import BAD_INPUT, BENCH_FAILED, FINE, command, complain, say
+from isl976xx_boards import FileError
+from isl976xx_hil.cli.common import (
+    BAD_INPUT,
+    BENCH_FAILED,
+    FINE,
+    command,
+    complain,
+    print_or_create,
+    say,
+    say_table,
+)
+from isl976xx_hil.learn import learn
 from isl976xx_hil.reports import text
 from isl976xx_hil.reports.summary import Batch, summarise
 from isl976xx_hil.reports.summary.runs import find_results
 from isl976xx_hil.results import NOTICE
+from isl976xx_hil.results.file import load_result
 
 _MOST_CAUSES = 5
 
 
 def add_commands(commands: Any) -> None:
-    """Add summary."""
+    """Add summary and learn."""
     parser = command(commands, "summary", _summary)
     parser.add_argument(
         "folders", nargs="+", metavar="DIR", help="searched to any depth; or a result itself"
@@ -22,6 +34,29 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--out", type=Path, default=Path(), metavar="DIR", help="default: the current folder"
     )
+    parser = command(commands, "learn", _learn)
+    parser.add_argument("results", nargs="+", type=Path, metavar="RESULTS", help="files or folders")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a new limits file")
+    parser.add_argument("--tighten", action="store_true", help="narrow the limits to this lot")
+
+
+def _learn(arguments: argparse.Namespace) -> int:
+    """Write a limits file from the results of at least five boards that you know to be good."""
+    runs = [(load_result(path), path) for path in find_results(arguments.results, _refuse)]
+    runs.sort(key=lambda run: (run[0].order, run[0].started))
+    latest = {f"serial {run.serial}" if run.serial else str(path): run for run, path in runs}
+    lesson = learn(latest, tighten=arguments.tighten)
+    say(f"{len(latest)} boards of {runs[0][0].board['name']}. {runs[0][0].notice}")
+    if lesson.rows:
+        say_table([["check", "the model allows", "these boards", "failed"], *lesson.rows])
+    for note in lesson.notes if lesson.rows else ["All fit the model.", *lesson.notes]:
+        say(note)
+    print_or_create("\n".join(lesson.lines) + "\n", arguments.out)
+    return FINE
+
+
+def _refuse(problem: str) -> None:
+    raise FileError(problem)
 
 
 def _summary(arguments: argparse.Namespace) -> int:
@@ -53,7 +88,8 @@ def _show(batch: Batch) -> None:
         say(f"  {caution}")
     for cause in batch.causes[:_MOST_CAUSES]:
         boards = text.counted(cause.boards, "board")
-        say(f"  {text.suspects(cause.suspects)}: {boards}, {cause.standing} still failing")
+        heading = text.suspects(cause.suspects, batch.part)
+        say(f"  {heading}: {boards}, {cause.standing} still failing")
     if batch.advice:
         say(f"  {batch.advice}")
     say()

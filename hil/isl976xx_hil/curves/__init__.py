@@ -12,6 +12,7 @@ from isl976xx_hil.bench.opening import BenchLike
 from isl976xx_hil.curves.catalogue import empty_curves
 from isl976xx_hil.curves.readings import Reader
 from isl976xx_hil.curves.sweeps import SWEEPS, Sweep
+from isl976xx_hil.judge.limits_file import LimitsFile
 from isl976xx_hil.reports.curves import save_curves, set_curves_aside
 from isl976xx_hil.reports.folder import somewhere
 from isl976xx_hil.results.curves import Characterisation, Curve
@@ -47,7 +48,7 @@ def characterise(
     with (
         ending_with(result, save, lambda: on_end(found)),
         logging_to(log),
-        attempt(board, bench, result, lambda check: None) as session,
+        attempt(LimitsFile(board), bench, result, lambda check: None) as session,
     ):
         _measure(session, curves, on_curve)
     return found

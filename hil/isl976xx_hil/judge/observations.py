@@ -17,6 +17,7 @@ from isl976xx_hil.results.arguments import (
     Between,
     Current,
     Delay,
+    Difference,
     Duty,
     Frequency,
     OnChip,
@@ -102,6 +103,12 @@ def _string_band(reference: Reference, of: OnChip, value: float) -> Band:
     """One channel of a gang gives its string only a share of its current."""
     band = _vout_band(reference, of, value)
     return band._replace(low=band.low * 0.8) if reference.board.ganged > 1 else band
+
+
+def _difference_band(reference: Reference, of: Difference, value: float) -> Band:
+    board = reference.board
+    volts = board.series * (board.vf_max - board.vf_min) + board.part.headroom.high
+    return Band.around(value, Limit(volts, "leds.vf_min and vf_max", "board file"))
 
 
 def _resting_band(reference: Reference, of: OnChip, value: float) -> Band:
@@ -256,6 +263,7 @@ OBSERVABLES: dict[str, Observable[Any]] = {
     "line": Observable("ratio", OnChip, lambda *_: 1, _line_band),
     "vout": Observable("V", OnChip, _vout, _vout_band),
     "string": Observable("V", OnChip, _vout, _string_band),
+    "difference": Observable("V", Difference, lambda _, of: of.volts, _difference_band),
     "resting": Observable("V", OnChip, _vout, _resting_band),
     "ovp": Observable("V", Ovp, lambda ref, _: ref.board.ovp.typical, _ovp_band),
     "power": Observable("W", OnChip, _power, _power_band),

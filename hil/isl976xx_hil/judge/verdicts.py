@@ -11,6 +11,7 @@ from isl976xx_boards.board_file import board_from
 from isl976xx_boards.toml_file import Table
 from isl976xx_hil.judge.causes import diagnose
 from isl976xx_hil.judge.limits import Band, with_limits
+from isl976xx_hil.judge.limits_file import AUTHORITY, LimitsFile, load_limits
 from isl976xx_hil.judge.observations import OBSERVABLES, arguments_of
 from isl976xx_hil.judge.reference import Reference
 from isl976xx_hil.results import Check, Result, Stimulus
@@ -75,6 +76,7 @@ def _against(reference: Reference, check: Check) -> Check:
     fits = low <= check.measured <= high
     if low > high:  # the stimuli were not the ones asked for; show what should have been
         low, high = bands[-1].low - check.error, bands[-1].high + check.error
+    filed = "" if check.limit == AUTHORITY else check.limit
     source = "; ".join(filter(None, (check.basis, bands[0].source)))
     return replace(
         check,
@@ -83,34 +85,46 @@ def _against(reference: Reference, check: Check) -> Check:
         low=low,
         high=high,
         source=source,
-        limit=bands[0].authority if observable.band else check.limit or bands[0].authority,
+        limit=bands[0].authority if observable.band else filed or bands[0].authority,
     )
 
 
 def replay(
-    path: str | os.PathLike[str], board: str | os.PathLike[str] | Board | None = None
+    path: str | os.PathLike[str],
+    board: str | os.PathLike[str] | Board | None = None,
+    *,
+    limits: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Judge a stored run again, against today's simulator and, if one is given, another board."""
+    """Judge a stored run again, against today's simulator.
+
+    A `board` or a `limits` file takes the place of the stored one.
+    """
     result = load_result(path)
     stored = stored_board(result, str(path))
-    pinned = result.board.get("pinned", {})
     chosen = load_board(board) if board else stored
     if chosen.part.name != stored.part.name:
         raise FileError(f"{path}: is a run of an {stored.part.name}, not of an {chosen.part.name}")
-    checks: list[Check] = []
     try:
         for stimulus in result.stimuli:  # the reports show them, even those that change nothing
             bytes.fromhex(stimulus.get("write", "") + " " + stimulus.get("read", ""))
-        chosen = chosen if board else chosen.with_readings(pinned)
-        judge = Judge(chosen, result.stimuli)
-        for check in _with_unseen(result.checks):
-            if check.after > len(result.stimuli):
-                raise ValueError("its stimuli are missing")
-            checks.append(judge.judge(check))
-        causes = diagnose(replace(result, checks=checks), chosen)
+        chosen = chosen if board else chosen.with_readings(result.board.get("pinned", {}))
+        own = load_limits(limits, chosen) if limits else LimitsFile(chosen, result.limits_file)
+        result = rejudged(replace(result, board=describe(chosen)), own)
+        diagnose(result, own.board)
+    except FileError:
+        raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise FileError(f"{path}: checks[{len(checks)}]: cannot be replayed: {error!r}") from None
-    return replace(result, board=describe(chosen), checks=checks, causes=causes)
+        raise FileError(f"{path}: cannot be replayed: {error!r}") from None
+    return result
+
+
+def rejudged(result: Result, limits: LimitsFile) -> Result:
+    """A result with the verdicts of today's simulator and these limits, and no new diagnosis."""
+    if any(check.after > len(result.stimuli) for check in result.checks):
+        raise ValueError("its stimuli are missing")
+    judge = Judge(limits.board, result.stimuli)
+    checks = [limits.apply(judge.judge(check)) for check in _with_unseen(result.checks)]
+    return replace(result, checks=checks, limits_file=limits.text)
 
 
 def _with_unseen(checks: list[Check]) -> list[Check]:
@@ -142,13 +156,18 @@ def describe(board: Board) -> dict[str, Any]:
 
 
 class Ledger:
-    """`stimuli` may still be growing. `on_check` hears of each check as it is added."""
+    """`stimuli` may still be growing. `on_check` hears of each check as it is added.
+
+    `by_the_model` has the same checks without the user's limits. Safety goes by those.
+    """
 
     def __init__(
         self, board: Board, stimuli: Sequence[Stimulus], on_check: Callable[[Check], None]
     ) -> None:
         self.judge = Judge(board, stimuli)
+        self.limits = LimitsFile(board)
         self.checks: list[Check] = []
+        self.by_the_model: list[Check] = []
         self._stimuli = stimuli
         self._on_check = on_check
         self._since = self._began = 0
@@ -172,6 +191,7 @@ class Ledger:
 
     def add(self, *checks: Check) -> None:
         """Keep some checks, all of them before `on_check` can end the run."""
-        self.checks += checks
-        for check in checks:
+        self.by_the_model += checks
+        self.checks += (final := [self.limits.apply(check) for check in checks])
+        for check in final:
             self._on_check(check)

@@ -11,14 +11,18 @@ from isl976xx_hil.reports import text
 from isl976xx_hil.reports.plot import Axis, Plot
 from isl976xx_hil.results import VERDICTS, Check, Result
 
-_MOST_LABELS = 12  # that fit across the chart of the channels
+_MOST_LABELS = 6  # that fit across the chart of the channels
 
 
-def _current_chart(result: Result) -> tuple[str, Plot] | None:
+def _current_chart(result: Result, board: Board) -> tuple[str, Plot] | None:
     """A caption, and a bar for each channel. Where none was lit alone, one for each chip."""
     alone = [c for c in result.checks if c.probe == "current" and c.channel is not None]
-    if bars := {str(c.channel): c for c in alone if c.measured is not None}:
-        caption, across = "Current of each channel", "channel"
+    bars, pins = {}, board.part.channel_pins
+    for check in (check for check in alone if check.measured is not None):
+        chip, pin = divmod(check.channel or 0, len(pins))
+        bars[f"{chip}:{pins[pin]}" if board.chips > 1 else pins[pin]] = check
+    if bars:
+        caption, across = "Current of each channel", "chip and pin" if board.chips > 1 else "pin"
     elif chips := [c for c in text.full_currents(result) if c.measured is not None]:
         caption, across = "Current of all strings together", "chip" if len(chips) > 1 else ""
         bars = {str(n) if across else "all strings": check for n, check in enumerate(chips)}
@@ -35,7 +39,7 @@ def _current_chart(result: Result) -> tuple[str, Plot] | None:
         chart.box((n - 2 * half, check.low or 0), (n + 2 * half, check.high or 0), "band")
         chart.box((n - half, 0), (n + half, value), check.verdict)
         chart.dot((n, value), check.verdict, _note(check))  # a dark channel has no bar
-        if every == 1:
+        if len(bars) <= 2 * _MOST_LABELS:
             chart.label((n, tops[n]), f"{value:z.{places}f}", check.verdict)
     return caption, chart
 
@@ -76,7 +80,9 @@ class _ScenarioRow(NamedTuple):
     @classmethod
     def of(cls, title: str, checks: list[Check]) -> "_ScenarioRow":
         counted = Counter(check.verdict for check in checks)
-        verdict = next(each for each in ("fail", "pass", "open", "skip") if each in counted)
+        verdict = next(
+            each for each in ("fail", "pass", "open", "waived", "skip") if each in counted
+        )
         counts = [f"{counted[each]} {each}" for each in VERDICTS if counted[each]]
         # A dark channel is always at the foot of its band, which says nothing.
         banded = [check for check in checks if check.margin is not None and check.expected]
@@ -110,7 +116,7 @@ def to_html(result: Result) -> str:
         text=text,
         board=board,
         values=board_values(board),
-        chart=_current_chart(result),
+        chart=_current_chart(result, board),
         scenarios=[_ScenarioRow.of(title, checks) for title, checks in scenarios.items()],
         plots={title: _sweep_plots(title, checks) for title, checks in sweeps.items()},
         questions={question.name: question.text for question in board.part.questions},

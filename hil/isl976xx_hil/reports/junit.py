@@ -21,7 +21,7 @@ def to_junit(result: Result) -> str:
         tests=str(len(result.checks) + len(result.not_run) + errors),
         failures=str(counts["fail"]),
         errors=str(errors),
-        skipped=str(counts["skip"] + counts["open"] + len(result.not_run)),
+        skipped=str(len(result.checks) - counts["pass"] - counts["fail"] + len(result.not_run)),
         timestamp=result.started,
         hostname=result.host,
     )
@@ -31,6 +31,8 @@ def to_junit(result: Result) -> str:
         "verdict": text.summary(result),
         "serial": result.serial,
         "note": result.note,
+        "operator": result.operator,
+        "symptoms": " ".join(result.symptoms),
         "sensitivity": text.sensitivity(result),
         "untested": text.UNTESTED if result.verdict == "pass" else "",
     }.items():
@@ -38,7 +40,7 @@ def to_junit(result: Result) -> str:
             SubElement(properties, "property", name=name, value=value)
     causes: dict[int, str] = {}  # by the identity of each failure, since two checks can be equal
     for group in text.by_cause(result):
-        cause = f"{text.suspects(group.suspects)}. {group.message}"
+        cause = f"{text.suspects(group.suspects, result.board['part'])}. {group.message}"
         SubElement(properties, "property", name="cause", value=cause)
         causes |= dict.fromkeys(map(id, group.failures), cause)
     for check in result.checks:
@@ -53,6 +55,8 @@ def to_junit(result: Result) -> str:
             SubElement(case, "failure", message=message).text = "\n".join(filter(None, body))
         elif check.verdict == "skip":
             SubElement(case, "skipped", message=f"needs {check.needs}")
+        elif check.verdict == "waived":
+            SubElement(case, "skipped", message=f"waived: {check.source}")
         elif check.verdict == "open":
             SubElement(
                 case, "skipped", message=f"open question {check.question}: {text.finding(check)}"

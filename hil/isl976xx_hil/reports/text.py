@@ -1,9 +1,12 @@
 """Checks and causes in words, the same in the terminal and in every report."""
 
 import math
+import re
+from collections import Counter
 from typing import NamedTuple
 
-from isl976xx_boards import Board
+from isl976xx_boards import PARTS, Board
+from isl976xx_hil.judge.limits_file import AUTHORITY
 from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.results import Check, Result, Stimulus
 from isl976xx_sim.record.words import i2c_words, spi_words
@@ -31,6 +34,9 @@ _SUSPECTS = {
     "part": "the wrong chip",
     "chip": "a bad chip",
     "bench": "the bench",
+    "bus": "the bus",
+    "leak": "a leak past the sinks",
+    "heat": "heat",
 }
 Suspects = tuple[str, ...] | None  # empty if no fault fits, and None if none was sought
 
@@ -54,23 +60,28 @@ def by_cause(result: Result) -> list[Group]:
     return [*groups, Group(None, advice, list(left.values()))] if left else groups
 
 
-def suspects(keys: Suspects) -> str:
-    """The heading of a cause, such as "RSET or the bench"."""
+def suspects(keys: Suspects, part: str = "") -> str:
+    """The heading of a cause, such as "RSET or the bench". The `part` gives the pins' names."""
     if not keys:
         return "Undiagnosed" if keys is None else "Unexplained"
-    *others, last = (_SUSPECTS.get(key, key if " " in key else key.upper()) for key in keys)
+    *others, last = (_suspect(key, part) for key in keys)
     words = f"{', '.join(others)} or {last}" if others else last
     return words[:1].upper() + words[1:]
 
 
+def _suspect(key: str, part: str) -> str:
+    if (string := re.fullmatch(r"string (\d{1,6})", key)) and part in PARTS:
+        return f"the string on {PARTS[part].pin_name(int(string[1]))}"
+    return _SUSPECTS.get(key, key if " " in key else key.upper())
+
+
 def cause_lines(result: Result) -> list[str]:
-    """Two lines for each cause, the most likely first: its suspects, and then what to do."""
-    lines = []
+    """What was seen, and then two lines for each cause: its suspects, and what to do."""
+    lines = [f"SEEN   {symptom}" for symptom in result.symptoms]
     for group in by_cause(result):
-        lines += [
-            f"CAUSE  {suspects(group.suspects)} ({counted(len(group.failures), 'failed check')})",
-            f"  {group.message}",
-        ]
+        heading = suspects(group.suspects, result.board["part"])
+        lines += [f"CAUSE  {heading} ({counted(len(group.failures), 'failed check')})"]
+        lines += [f"  {group.message}"]
     return lines
 
 
@@ -161,10 +172,18 @@ def caveats(result: Result) -> list[str]:
     return partial + unseen + ([result.unprotected] if result.unprotected else [])
 
 
+def own_limits(result: Result) -> str:
+    """How much of the verdict rests on a limits file, in a sentence. Empty if none of it does."""
+    own = Counter(c.verdict == "waived" for c in result.checks if c.limit == AUTHORITY)
+    counts = f"{counted(own[False], 'limit')} and {counted(own[True], 'waiver')}"
+    return f"Your limits file gave {counts}." if own else ""
+
+
 def summary(result: Result) -> str:
     """The verdict, the counts and what they do not cover, in one line."""
     counts = ", ".join(f"{count} {verdict}" for verdict, count in result.counts.items())
-    return " ".join([f"{result.verdict.upper()}: {counts}.", *caveats(result)]).removesuffix(".")
+    sentences = [f"{result.verdict.upper()}: {counts}.", own_limits(result), *caveats(result)]
+    return " ".join(filter(None, sentences)).removesuffix(".")
 
 
 def scenario(result: Result, title: str) -> str:
@@ -206,7 +225,7 @@ def by_need(result: Result) -> dict[str, list[Check]]:
 
 
 def _why(check: Check) -> str:
-    if check.probe in ("range", "rating"):  # the reference knows nothing of these
+    if check.probe in ("range", "rating") or check.limit == AUTHORITY:  # no matter for the model
         return check.source
     why = f"the simulator predicts {quantity(check.expected, check.unit, check.error)}"
     if check.asked is not None:

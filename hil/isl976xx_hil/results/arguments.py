@@ -30,6 +30,10 @@ class Step(NamedTuple):
     earlier_share: float  # of full current, at the level before
 
 
+class Difference(NamedTuple):
+    volts: float  # by which the board file has this string above the others
+
+
 class Ovp(NamedTuple):
     method_error: float  # the share by which the way of measuring it may be off
 

@@ -92,7 +92,7 @@ def _check_plausible(result: Result) -> None:
     for n, check in enumerate(result.checks):
         if check.probe not in _RATIOS and not 0 <= check.error <= 1000 + abs(check.measured or 0):
             raise ValueError(f"checks[{n}]: error: no instrument has an error of {check.error:g}")
-        for each in () if check.probe == "range" else check.arguments:
+        for each in () if check.probe in ("range", "difference") else check.arguments:
             if not 0 <= each <= 0xFFFF:
                 raise ValueError(f"checks[{n}]: arguments: expected channels, counts and masks")
     for key in ("board", "bench", "bench_file", "bench_setup"):

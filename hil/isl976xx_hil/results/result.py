@@ -16,8 +16,8 @@ RATINGS = "ratings"  # the scenario of the checks that stop a run at a rating
 # its sensor's ranges had one of those.
 SHUNT_RANGE, BUS_RANGE = 163.84e-3, 102.4
 
-Verdict = Literal["pass", "fail", "skip", "open"]
-VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "skip", "open")
+Verdict = Literal["pass", "fail", "skip", "open", "waived"]
+VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "skip", "open", "waived")
 # The ranges are what a result file may hold.
 Number = Annotated[float, Meta(ge=-1e30, le=1e30)]
 Index = Annotated[int, Meta(ge=0, le=2_000_000)]
@@ -37,7 +37,9 @@ class Check:
     high: Number | None = None
     unit: str = ""
     source: str = ""  # of the tolerance
-    limit: str = ""  # whose it is: "guaranteed", "assumed", "board file" or "scenario"
+    limit: str = (
+        ""  # whose it is: "guaranteed", "assumed", "board file", "limits file" or "scenario"
+    )
     needs: str = ""  # for a skip: what it would take
     unseen: str = ""  # for a skip that a better bench would not make: what went unseen
     question: str = ""  # the open question that this observes
@@ -78,6 +80,7 @@ class Cause:
     suspects: tuple[str, ...]  # those that this bench cannot tell apart; empty if nothing fits
     message: str  # the evidence, and what to check next
     checks: tuple[Index, ...] = ()  # the failures that it explains, by their places in `checks`
+    chip: Index | None = None  # of a chain, from 0, if it is on one chip
 
 
 @dataclass(kw_only=True)
@@ -99,6 +102,8 @@ class Result:
     order: Number = 0.0  # as `started`, in seconds, but it never goes back on one computer
     serial: str = ""  # of the board
     note: str = ""
+    operator: str = ""
+    limits_file: str = ""  # its text, if the run had one
     partial: str = ""  # which part of the plan was run, if not all of it
     bench_time: Seconds = 0.0
     durations: dict[str, Seconds] = field(default_factory=dict)  # by scenario
@@ -106,15 +111,16 @@ class Result:
     problem: str = ""
     unprotected: str = ""  # says so, if the bench could not guard the LEDs from too much current
     warnings: list[str] = field(default_factory=list)
+    symptoms: list[str] = field(default_factory=list)  # what was measured wrong, with no guess
     causes: list[Cause] = field(default_factory=list)  # of a failure, the most likely first
     stimuli: list[Stimulus] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
 
     @property
     def counts(self) -> dict[Verdict, int]:
-        """How many checks have each verdict."""
+        """How many checks have each verdict. "waived" is there only if one has."""
         counted = Counter(check.verdict for check in self.checks)
-        return {verdict: counted[verdict] for verdict in VERDICTS}
+        return {v: counted[v] for v in VERDICTS if v != "waived" or counted[v]}
 
     @property
     def failures(self) -> list[Check]:

@@ -5,6 +5,7 @@ from isl976xx_hil.bench.kinds import ChainKind
 from isl976xx_hil.errors import Lack
 from isl976xx_hil.scenarios.dimming import (
     check_alone,
+    check_differences,
     check_matching,
     check_string_order,
     counts_lost_at_the_edges,
@@ -53,6 +54,7 @@ def each_channel(s: Session) -> None:
                 name = f"channel {index} leaves chip {other} dark"
                 s.check_reading(name, measured, 0, counts=0, chip=other)
         check_matching(s, alone)
+        check_differences(s, alone, vouts)
         if s.board.ganged == 1:  # one channel of a gang does not give its string's full current
             check_string_order(s, vouts)
 

@@ -11,7 +11,7 @@ from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.errors import SkipError
 from isl976xx_hil.judge.currents import PROBE_SPREAD
 from isl976xx_hil.judge.limits import limit
-from isl976xx_hil.results.arguments import OnChip
+from isl976xx_hil.results.arguments import Difference, OnChip
 from isl976xx_hil.scenarios.scenario import CURRENT, ENABLE, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_hil.scenarios.sweep import Setting, sweep
@@ -36,6 +36,8 @@ def full_current(s: Session) -> None:
         name, label = f"LED current{where}", f"Full-scale LED current{where}"
         s.check_reading(name, measured, s.full_current, counts=0, chip=chip, label=label)
         s.check_vout(f"VOUT{where}", chip, label=f"VOUT{where} at full-scale current")
+    if s.bench.kind.bus == "i2c":
+        s.check_register("no overheat or overcurrent", 0x02, 0, mask=0x06)
     if len(measured) < s.board.chips:
         s.lacks("the other chips", lacks.sensors_from(len(measured), s.board.chips))
 
@@ -113,6 +115,7 @@ def each_channel(s: Session) -> None:
         measured = s.measure_currents(steady=True, _strings=1)
         alone[channel], vouts[channel] = measured[0], check_alone(s, channel, measured)
     check_matching(s, alone)
+    check_differences(s, alone, vouts)
     check_string_order(s, vouts)
     s.backlight.channels = ()
     s.check_current("no channel", 0)
@@ -154,7 +157,24 @@ def check_matching(s: Session, alone: dict[int, Measurement]) -> None:
     for channel, value in values.items():
         error = (2 * alone[channel].error + doubt) / mean
         name, label = f"channel {channel} matches", f"Current matching of channel {channel}"
-        s.check(name, "matching", value / mean, error=error, combined=True, label=label)
+        s.check(
+            name, "matching", value / mean, error=error, combined=True, label=label, channel=channel
+        )
+
+
+def check_differences(s: Session, alone: dict[int, Measurement], vouts: dict[int, float]) -> None:
+    """Each string's voltage against the others'. With narrow limits, that finds a shorted LED."""
+    board = s.board
+    lit = [n for n in vouts if alone[n].value > s.channel_current / 2]
+    filed = board.string_voltages or [0.0] * board.strings
+    wanted = {n: filed[n % board.part.channels // board.ganged] for n in lit}
+    for channel in lit if len(lit) > 1 else ():
+        measured, expected = (
+            volts[channel] - statistics.median(volts[n] for n in lit if n != channel)
+            for volts in (vouts, wanted)
+        )
+        name = f"VOUT with channel {channel} against the others"
+        s.check(name, "difference", measured, Difference(expected), combined=True, channel=channel)
 
 
 def check_string_order(s: Session, vouts: dict[int, float]) -> None:

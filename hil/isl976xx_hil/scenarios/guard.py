@@ -3,7 +3,7 @@
 The first light is dim, and rises in steps. From then on, every measurement is looked at.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from isl976xx_hil.bench import Bench
@@ -13,6 +13,7 @@ from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.meter import Meter
 from isl976xx_hil.bench.safety import most_good_current
 from isl976xx_hil.errors import RatingError
+from isl976xx_hil.judge.causes.facts import DIMS
 from isl976xx_hil.judge.limits import LEAST_EFFICIENCY
 from isl976xx_hil.judge.observations import OUTPUT_VOLTS, highest_vout
 from isl976xx_hil.judge.verdicts import Ledger
@@ -36,6 +37,7 @@ class Guard:
         self._bench, self._meter, self._ledger = bench, meter, ledger
         self._board = bench.board_as_filed
         self._approached = False
+        self._dim: Callable[[float], float] | None = None  # sets the level of the first light
         self.reason = ""  # why it has stopped the run
 
     def first_light(self) -> None:
@@ -104,7 +106,9 @@ class Guard:
 
     def _approach_by_sensors(self, light: Any) -> None:
         kind = self._bench.kind
-        self.look(kind.approach(light, _FIRST), steady=kind.has_dc_level)
+        self._dim = lambda share: kind.approach(light, share)
+        self.look(self._dim(_FIRST), steady=kind.has_dc_level)
+        self._dim = None
         self._look_at_vout()
         for share in _THEN:
             self.look(kind.approach(light, share), steady=kind.has_dc_level, stepped=True)
@@ -155,17 +159,22 @@ class Guard:
             seen = f"{who} take {milliamps:.0f} mA"
         else:
             seen = f"{who} would take about {milliamps / share:.0f} mA at full brightness"
-        measured = self._check(
-            f"{name}, as it was measured",
-            "current",
-            measurement.value,
-            Current(chip, 1, *self._meter.probes_on(chip)),
-            measurement.error + measurement.gain_error,
-        )
+        measured = [self._current(f"{name}, as it was measured", chip, measurement)]
         at_full = self._check(
             f"{name} at full brightness", "rating", milliamps / share, Rating(rating)
         )
-        self._stop(f"Stopped, since {seen}. {rated}", at_full, measured)
+        if self._dim and not self._exceeds(measurement, 1, strings):
+            # Half of that level is safer still, and shows whether the current dims at all.
+            lower = self._meter.currents(steady=False, share=self._dim(share / 2), within=0.005)
+            measured.append(self._current(f"{name}, at half that level", chip, lower[chip]))
+            if lower[chip].value > DIMS * milliamps:
+                seen = f"{who} take {milliamps:.3g} mA at a dim level, and dimming hardly lowers it"
+        self._stop(f"Stopped, since {seen}. {rated}", at_full, *measured)
+
+    def _current(self, name: str, chip: int, measurement: Measurement) -> Check:
+        value, error, gain_error = measurement
+        arguments = Current(chip, 1, *self._meter.probes_on(chip))
+        return self._check(name, "current", value, arguments, error + gain_error)
 
     def _look_at_vout(self) -> None:
         for chip, sensor in enumerate(self._bench.sensors):

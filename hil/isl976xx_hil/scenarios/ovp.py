@@ -49,7 +49,7 @@ def from_the_floor(s: Session) -> None:
 
 def require_a_sound_vout(s: Session) -> None:
     """No string is opened or bridged on a board whose VOUT has already been too high."""
-    for check in s.checks:
+    for check in s._ledger.by_the_model:
         if check.probe in OUTPUT_VOLTS and check.high and (check.measured or 0) > check.high:
             raise SkipError("a board whose VOUT is within its limits, for a fault to be safe")
 

@@ -1,6 +1,7 @@
 """What a scenario works with: the driver, the instruments, and the checks that it makes."""
 
 import contextlib
+import re
 import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -265,9 +266,12 @@ class Session:
         One that is too `coarse` to show a fault can fail, but is skipped where it would pass.
         A `label` is shown in place of the scenario and the name.
         """
+        label = label or self._labelled(name)
+        if probe != "range":  # a user's own name may mean another kind of channel
+            label = re.sub(r"channel (\d+)", lambda n: self.board.part.pin_name(int(n[1])), label)
         check = Check(
             name=self._titled(name),
-            label=label or self._labelled(name),
+            label=label,
             scenario=self.scenario,
             probe=probe,
             arguments=arguments,
@@ -280,7 +284,7 @@ class Session:
         if coarse and judged.verdict != "fail":
             return self.lacks(name, coarse)
         self._ledger.add(judged)
-        return judged
+        return self.checks[-1]
 
     def skip(self, name: str, needs: str, question: str = "") -> Check:
         """Note that a check could not be made, and what it would take."""
@@ -304,7 +308,7 @@ class Session:
             if self._on_check:
                 self._on_check(check)
         finally:
-            self.guard.watch_vout(check)
+            self.guard.watch_vout(self._ledger.by_the_model[-1])
 
     def _move_vin(self, volts: float) -> None:
         _require(self.bench.set_vin(volts), lacks.supply_reaching(volts))

@@ -136,7 +136,7 @@ class Reporter:
                     from isl976xx_hil.judge.verdicts import stored_board
                     from isl976xx_hil.reports.folder import save_somewhere
 
-                    result.causes = diagnose(result, stored_board(result))
+                    diagnose(result, stored_board(result))
                     save_somewhere(result, folder, self._logs[key])
                 self._lines.append(f"Report: {folder / 'report.html'}")
             except FileError as error:

@@ -12,6 +12,7 @@ from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.opening import board_for, is_virtual
 from isl976xx_hil.bench.safety import unprotected
+from isl976xx_hil.judge.limits_file import load_limits
 from isl976xx_hil.reports.text import explain
 from isl976xx_hil.results import Check
 from isl976xx_hil.scenarios.session import Session
@@ -37,12 +38,13 @@ def session_for(request: pytest.FixtureRequest) -> Iterator[Session]:
         if hasattr(config, "workerinput") and not is_virtual(bench):
             stack.enter_context(turn(load_bench(bench).url))
         board = board_for(board, bench)
+        limits = load_limits(config.getoption("--isl-limits"), board)
         result = new_result(board, bench)
         if config.getoption("--isl-out"):
             log = io.StringIO()
             request.node.stash[RECORD] = (result, log)
             stack.enter_context(logging_to(log))
-        session = stack.enter_context(attempt(board, bench, result, _on_check))
+        session = stack.enter_context(attempt(limits, bench, result, _on_check))
         request.node.user_properties.append(("hardware", session.bench.hardware))
         if caution := unprotected(board, session.bench.file):
             request.node.user_properties.append(("unprotected", caution))

@@ -26,6 +26,7 @@ class Assembly:
     missing: frozenset[str] = frozenset()  # of "power", "boost", "en", "pwm" and "vbus"
     part: str = ""  # the one that is fitted, if it is another
     sensor_gain: float = 1.0  # from a wrong shunt; below 0 with the sense leads swapped
+    chip: int | None = None  # the one of a chain that has those components, or lacks its boost
 
     def __or__(self, other: "Assembly") -> "Assembly":
         """Both sets of faults."""
@@ -37,19 +38,27 @@ class Assembly:
             missing=self.missing | other.missing,
             part=other.part or self.part,
             sensor_gain=self.sensor_gain * other.sensor_gain,
+            chip=self.chip if other.chip is None else other.chip,
         )
 
     def built(self, board: Board) -> Board:
         """The board with the part and the components that are fitted."""
-        values = {key: n * self.components.get(key, 1) for key, n in board.components.items()}
-        board = replace(board, components=values)
+        board = self._with_components(board) if self.chip is None else board
         return _with_part(board, PARTS[self.part]) if self.part else board
+
+    def _with_components(self, board: Board) -> Board:
+        values = {key: n * self.components.get(key, 1) for key, n in board.components.items()}
+        return replace(board, components=values)
 
     def apply(self, sim: Simulator) -> None:
         """Put the other faults into a simulator of that board."""
         circuit, board = circuit_of(sim), sim.board
         for number, chip in enumerate(circuit.chips):
-            chip.cut = self.missing & {"power", "boost"}
+            chip.cut = self.missing & (
+                {"power", "boost"} if self.chip in (None, number) else {"power"}
+            )
+            if number == self.chip:
+                chip.board = chip.power.board = self._with_components(board)
             gains = enumerate(chip.power.variation.string_gains[: board.strings])
             scaled = tuple(g * self.strings.get(number * board.strings + n, 1) for n, g in gains)
             sinks = enumerate(chip.power.variation.channel_gains, number * board.part.channels)

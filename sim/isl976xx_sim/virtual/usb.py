@@ -136,10 +136,15 @@ def get_backend() -> FtdiBackend | None:
     return _backend if _backend.installed else None
 
 
+def is_in_use() -> bool:
+    """Whether a virtual bench is open. A process can have one at a time."""
+    return bool(_backend.devices)
+
+
 @contextlib.contextmanager
 def plugged_in(*devices: VirtualFT232H) -> Iterator[FtdiBackend]:
     """Within this block, pyftdi sees these devices and no others."""
-    if _backend.devices:
+    if is_in_use():
         raise RuntimeError("another virtual bench is open in this process; close it first")
     real = UsbTools.BACKENDS
     UsbTools.BACKENDS = (__name__,)

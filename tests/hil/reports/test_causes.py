@@ -46,8 +46,9 @@ def test_the_terminal_counts_the_failures_that_a_cause_explains(failed, tmp_path
     (tmp_path / "result.json").write_text(failed.to_json())
     assert main(["hil", "replay", str(tmp_path / "result.json")]) == 1
     *others, first, second, last = filter(None, capsys.readouterr().out.splitlines())
-    assert first == f"CAUSE  String 3 ({len(failed.failures)} failed checks)"
-    assert "channel 3" in second
+    assert first == f"CAUSE  The string on CH3 ({len(failed.failures)} failed checks)"
+    assert "open LED" in second
+    assert others[-1] == "SEEN   CH3 carries no current. VOUT rises to 42 V when it is on."
     assert not any(line.startswith("FAIL") for line in others)
     assert last.startswith("FAIL: ")
 
@@ -58,7 +59,7 @@ def test_the_terminal_lists_the_failures_that_nothing_explains(failed, capsys, m
     causes.append(Cause(suspects=(), message="One is left.", checks=(place,)))
     result = replace(failed, causes=causes)
     monkeypatch.setattr("isl976xx_hil.cli.run.load_result", lambda _: result)
-    monkeypatch.setattr("isl976xx_hil.cli.run.replay", lambda *_: result)
+    monkeypatch.setattr("isl976xx_hil.cli.run.replay", lambda *_, limits: result)
     assert main(["hil", "replay", "result.json"]) == 1
     said = capsys.readouterr().out
     assert "CAUSE  Unexplained (1 failed check)\n  One is left.\n" in said
@@ -69,7 +70,9 @@ def test_the_page_opens_with_the_verdict_the_serial_the_cause_and_the_chart(fail
     page = to_html(failed).partition("<body>")[2]
     first = page.partition('id="scenarios"')[0]
     unfolded = re.sub("<details>.*</details>", "", first, flags=re.DOTALL)
-    assert re.search("FAIL.*SN-7.*String 3.*channel 3.*<svg", unfolded, re.DOTALL)
+    assert re.search(
+        "FAIL.*SN-7.*CH3 carries no current.*The string on CH3.*<svg", unfolded, re.DOTALL
+    )
     assert first.count('class="failure"') == len(failed.failures)
     assert 'class="failure"' not in unfolded
     assert page.count("<pre>") == page.count("<details><summary>Bus traffic</summary><pre>") > 0
@@ -83,7 +86,7 @@ def test_a_part_that_lights_all_its_strings_together_has_one_bar():
 
 def test_junit_gives_each_failure_its_cause(failed):
     suite = fromstring(to_junit(failed))
-    cause = f"String 3. {failed.causes[0].message}"
+    cause = f"The string on CH3. {failed.causes[0].message}"
     assert [each.get("value") for each in suite.findall(".//property[@name='cause']")] == [cause]
     assert {each.text.splitlines()[0] for each in suite.iter("failure")} == {f"Cause: {cause}"}
 

@@ -40,7 +40,7 @@ def folder(tmp_path_factory):
 def test_the_page(folder):
     page = Page(chromium((folder / "report.html").as_uri(), folder, "--dump-dom"))
     ids = [attributes["id"] for _, attributes in page.tags if "id" in attributes]
-    sections = "virtual channels scenarios plots questions skipped checks about"
+    sections = "virtual symptoms channels scenarios plots questions skipped checks about"
     assert [each for each in ids if "-" not in each] == sections.split()
     assert page.text.count(NAME[:-1]) == 3  # the title, the heading and the bench
     assert not any(tag in ("script", "img", "link") or "src" in a for tag, a in page.tags)

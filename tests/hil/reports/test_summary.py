@@ -82,7 +82,7 @@ class Page(HTMLParser):
 def test_yield_failures_and_spread(store, capsys):
     store("A", current(101), current(100, "other"))
     store("B", current(80), current(80, "other"))
-    store("B", current(96), current(100, "other"))
+    store("B", current(96), current(100, "other"), note="repaired")
     store("C", current(100), current(120, "other"))
     store("", current(108), current(100, "other"))
     store("", current(99), current(100, "other"))
@@ -97,7 +97,7 @@ def test_yield_failures_and_spread(store, capsys):
     assert failures == [("other", "2", "1"), ("current", "1", "0")]
     assert [(row["serial"], row["attempt"]) for row in table("retest")] == [("B", "2")]
 
-    latest, row = [101, 96, 100, 108, 99], table("measurement")[0]
+    latest, row = [101, 96, 108, 99], table("measurement")[0]
     columns = ("boards", "low", "min", "mean", "max", "high", "deviation", "margin_percent")
     expected = [5, 90, 96, statistics.mean(latest), 108, 110, statistics.stdev(latest), 20]
     assert [float(row[column]) for column in columns] == pytest.approx(expected, rel=1e-5)
@@ -118,7 +118,7 @@ def test_causes_are_ranked_by_boards_and_not_by_checks(store, capsys):
     assert main(["hil", "summary", "results"]) == 0
     assert [(row["name"], row["failed"], row["still_failing"]) for row in table("cause")] == [
         ("RSET or the bench", "2", "1"),
-        ("String 3", "1", "1"),
+        ("The string on CH3", "1", "1"),
         ("Unexplained", "1", "1"),
     ]
     said = capsys.readouterr().out
@@ -154,7 +154,7 @@ def test_the_table_of_runs_has_a_column_for_whatever_any_run_measured(store):
         ["A", "2", "pass", "", "real", "100.5", "", ""],
         ["B", "1", "pass", "", "virtual", "", "", "200"],
     ]
-    assert set(list(runs()[0])[12:]) == set(measured)
+    assert set(list(runs()[0])[13:]) == set(measured)
 
 
 def test_yes_and_no_are_sentences(store):
@@ -247,13 +247,13 @@ def test_trouble_at_the_bench_costs_no_yield_and_a_later_failure_counts(store):
 
 
 def test_runs_are_ordered_by_the_moment_and_not_by_its_spelling(store):
-    store("A", current(100), started="2026-01-01T10:00:00+00:00")
+    store("A", current(100), started="2026-01-01T10:00:00+00:00", note="repaired")
     store("A", current(80), started="2026-01-01 14:00:00+05:30")
     assert (batch().first_yield, batch().final_yield) == ((0, 1), (1, 1))
 
 
 def test_a_failure_that_was_saved_last_but_sorts_first_gets_a_warning(store):
-    passed = store("A", current(100), started="2026-01-01T10:00")
+    passed = store("A", current(100), started="2026-01-01T10:00", note="repaired")
     failed = store("A", current(80), started="1970-01-01T00:01")
     os.utime(passed, (1, 1))
     assert ["clock may have gone back" in each for each in batch().cautions()] == [True]
@@ -350,3 +350,12 @@ def test_results_of_the_release(tmp_path):
     summary = summarise([tmp_path], tmp_path)
     assert (len(summary.batches), summary.passed_over) == (4, [])
     assert all(len(each.spreads) > 20 and not each.hardware for each in summary.batches)
+
+
+def test_with_no_cause_boards_are_ranked_by_what_was_seen(store):
+    for count in (3, 7):
+        seen = [f"{count} of 412 transfers on CH2 were not acknowledged."]
+        store(str(count), current(80), causes=[cause()], symptoms=seen)
+    (ranked,) = batch().causes
+    assert ranked.boards == 2
+    assert ranked.suspects == ("seen: N of N transfers on CH2 were not acknowledged.",)

@@ -1,149 +1,155 @@
-"""Says what is wrong with a board, from its stored result alone.
+"""Says what was seen on a board that failed, and what to check, from its stored result alone.
 
-Each guess is a board that was built wrongly. The run is replayed on it, and the guess is kept if it
-predicts the failures without failing what passed. A second fault is then sought on top of that.
+The guide narrows each chip's fault to a region. The run is then replayed on the model with each
+fault of that region, and those that would have measured otherwise are dropped.
 """
 
 from dataclasses import replace
 
 from isl976xx_boards import Board
-from isl976xx_hil.judge.causes.evidence import Evidence, Fit
-from isl976xx_hil.judge.causes.guesses import Guess, Guesser
+from isl976xx_hil.judge.causes import guide, symptoms
+from isl976xx_hil.judge.causes.facts import Facts, chip_of
 from isl976xx_hil.judge.limits import with_limits
-from isl976xx_hil.results import Cause, Check, Result
+from isl976xx_hil.judge.observations import OBSERVABLES, arguments_of
+from isl976xx_hil.judge.reference import Reference
+from isl976xx_hil.results import RATINGS, Cause, Check, Result
+from isl976xx_sim import Variation
 from isl976xx_sim.virtual import Assembly
 
-_MOST_FAULTS = 2
-_FAULT_REGISTERS = (0x02, 0x09)  # they report the load; the others depend on the chip alone
-_ANY_STRING = Guess(
-    Assembly(),
-    ("leds",),
-    "One string is open, or has the wrong number of LEDs. This bench cannot tell which string, "
-    "so look for one that is dark or different.",
-    "the LED strings",
-)
+_MOST_SUSPECTS = 4
+_MOST_CHIPS = 3  # that get a replay and their symptoms, so that a long chain takes no longer
+_SAMPLE = 10  # checks that a replay is held against, of those that passed and of those that failed
+_REPLAYED = ("current", "vout", "string", "register")
+# The keys of [limits] that change each kind of check
+_KEYS = {
+    "current": ("accuracy", "offset", "linearity", "edge_loss", "dark_current"),
+    **dict.fromkeys(("step", "duty", "delay"), ("linearity",)),
+    **dict.fromkeys(("vout", "string"), ("headroom",)),
+    "frequency": ("dimming_frequency",),
+    "line": ("line_regulation",),
+    "time_out": ("time_out",),
+    "efficiency": ("efficiency",),
+}
+_TOLERANCE = 0.08  # for a real chip, and for a fault whose size is a guess
 
 
-def diagnose(result: Result, board: Board) -> list[Cause]:
-    """The causes of a run's failures, the most likely first. Each failure is under one of them."""
-    causes = _causes(result, board)
-    if causes and board.part.frame_rate and "layout" not in map(str.lower, board.source):
-        advice = (
-            "If no board of this design has passed yet, run hil identify: the frame is assumed."
+def diagnose(result: Result, board: Board) -> None:
+    """Give a result its symptoms and its causes. Each failure is under one of the causes."""
+    result.symptoms, result.causes = [], []
+    answers = {check.question: check.shown[0] for check in result.checks if len(check.shown) == 1}
+    board = with_limits(board.with_readings(answers))
+    places = {id(check): n for n, check in enumerate(result.checks)}
+    chips = [facts for facts in _by_chip(result, board) if facts.failures]
+    for number, facts in enumerate(chips):
+        where = f"Chip {facts.chip}: " if board.chips > 1 else ""
+        if number < _MOST_CHIPS:
+            result.symptoms += [where + each for each in symptoms.of_a_chip(facts)]
+        for leads, failures in _findings(facts, replays=number < _MOST_CHIPS):
+            cause = _cause(facts, leads, tuple(places[id(check)] for check in failures))
+            _add(result.causes, replace(cause, chip=facts.chip) if where else cause)
+    result.symptoms += symptoms.of_the_board(result, said=bool(result.symptoms))
+    result.causes.sort(key=lambda cause: (not cause.suspects, cause.chip is not None))
+    for n, cause in enumerate(result.causes):
+        where = "" if cause.chip is None else f"Chip {cause.chip}: "
+        more = _cautions(result, board) if n == 0 else []
+        result.causes[n] = replace(cause, message=" ".join([where + cause.message, *more]))
+
+
+def _by_chip(result: Result, board: Board) -> list[Facts]:
+    """A check that names no chip goes with the first chip that has failed."""
+    measured = [(chip_of(c, board), c) for c in result.checks if c.measured is not None]
+    failed = (chip for chip, check in measured if check.verdict == "fail" and chip is not None)
+    first, checks = min(failed, default=0), dict[int, list[Check]]()
+    for chip, check in measured:
+        checks.setdefault(first if chip is None else chip, []).append(check)
+    return [Facts(result, board, chip, checks[chip]) for chip in sorted(checks)]
+
+
+def _findings(facts: Facts, *, replays: bool) -> list[tuple[list[guide.Lead], list[Check]]]:
+    """The leads of the first step that has any, with the failures that they explain."""
+    for step in guide.STEPS:
+        leads = [
+            lead
+            for lead in step(facts)
+            if not lead.fault or (replays and _measures_the_same(facts, lead.fault))
+        ]
+        if leads and step is guide.some_strings and (second := list(guide.every_string(facts))):
+            odd = {*facts.odd_currents(), *facts.odd_voltages()}  # one fault does not hide this one
+            own = [check for check in facts.failures if check.channel in odd]
+            rest = [check for check in facts.failures if check.channel not in odd]
+            return [(leads, own), ([lead for lead in second if not lead.fault], rest)]
+        if leads:
+            return [(leads, facts.failures)]
+    return [([], facts.failures)]
+
+
+def _measures_the_same(facts: Facts, fault: Assembly) -> bool:
+    """Whether the model, with this fault, gives a sample of the failures, and little else."""
+    board = facts.board
+    usable = [c for c in facts.checks if c.probe in _REPLAYED and not c.question]
+    if board.chips > _MOST_CHIPS:  # the later scenarios grow with the chain
+        usable = [check for check in usable if check.scenario in (RATINGS, "full current")]
+    failed = [check for check in usable if check.verdict == "fail"][:_SAMPLE]
+    passed = [c for c in usable if c.verdict != "fail" and c.probe != "register"][:_SAMPLE]
+    codes = [check for check in usable if check.scenario == "settings" and check not in failed]
+    # With a time constant, COUT keeps its charge when the boost stops.
+    reference = Reference(fault.built(board), facts.result.stimuli, Variation(vout_time=1e-3))
+    fault.apply(reference.sim)
+    leds = (board.vout.high - board.vout.low) / 2
+    misses, explained = [], []
+    for check in sorted(failed + passed + codes, key=lambda check: check.time):
+        reference.run_to(check.after, check.time)
+        value = OBSERVABLES[check.probe].predict(reference, arguments_of(check)) or 0
+        room = 3 * check.error + _TOLERANCE * value
+        room += leds if check.probe != "current" else 0.005 * (check.expected or 0)
+        if abs((check.measured or 0) - value) > (0 if check.probe == "register" else room):
+            misses.append(check)
+        elif check.verdict == "fail" and not (check.low or 0) <= value <= (check.high or 0):
+            explained.append(check)
+    return len(explained) > 3 * len(misses) and not any(check in codes for check in misses)
+
+
+def _cause(facts: Facts, leads: list[guide.Lead], checks: tuple[int, ...]) -> Cause:
+    suspects: list[str] = []
+    advice = []
+    for lead in leads:
+        new = [name for name in lead.suspects if name not in suspects]
+        if new and len(suspects) < _MOST_SUSPECTS:
+            suspects += new
+            advice.append(lead.advice)
+    if not leads:
+        advice.append("No known fault fits what was seen. Run hil doctor to rule out the bench.")
+    if all(check.limit == "assumed" for check in facts.failures):
+        keys = dict.fromkeys(key for c in facts.failures for key in _KEYS.get(c.probe, ()))
+        by_key = f"{' or '.join(f'limits.{key}' for key in keys)} in the board file, or "
+        advice.append(
+            "Only limits that this project assumes were broken. If the board is good, "
+            f"change them with {by_key if keys else ''}a limits file from hil learn."
         )
-        causes[0] = replace(causes[0], message=f"{causes[0].message} {advice}")
-    return causes
+    message = " ".join(filter(None, advice))
+    return Cause(suspects=tuple(suspects[:_MOST_SUSPECTS]), message=message, checks=checks)
 
 
-def _causes(result: Result, board: Board) -> list[Cause]:
-    left = failures = {n: check for n, check in enumerate(result.checks) if check.verdict == "fail"}
-    if not failures:
-        return []
-    evidence = Evidence(result, with_limits(_as_shown(board, result)))
-    causes: list[Cause] = []
-    found = Assembly()
-    so_far = Fit(frozenset(), len(evidence.failed), 0, evidence.sound)
-    for _ in range(_MOST_FAULTS):
-        if not (best := _best_guesses(evidence, found, so_far)):
-            break
-        guess, so_far = best[0]
-        found |= guess.assembly
-        places = _with_derived(so_far.explained & left.keys(), left, evidence, guess)
-        cause = _cause([guess for guess, _ in best], places, is_exact=not so_far.contradicted)
-        if causes and set(cause.suspects) & set(causes[0].suspects):  # the first, at its true size
-            causes[0] = replace(causes[0], checks=(*causes[0].checks, *cause.checks))
-        else:
-            causes.append(cause)
-        left = {place: check for place, check in left.items() if place not in places}
-    if len(so_far.explained) < len(evidence.failed) / 2:  # so few could fit by chance
-        return _unexplained(failures, board, is_all=True)
-    return causes + _unexplained(left, board, is_all=not causes)
+def _add(causes: list[Cause], cause: Cause) -> None:
+    """A broken chain darkens every later chip, and a fault of the whole board shows on them all."""
+    for n, earlier in enumerate(causes):
+        if cause.suspects == earlier.suspects and cause.chip != earlier.chip:
+            chip = earlier.chip if cause.suspects[:1] == ("bus",) else None
+            causes[n] = replace(earlier, checks=earlier.checks + cause.checks, chip=chip)
+            return
+    causes.append(cause)
 
 
-def _as_shown(board: Board, result: Result) -> Board:
-    answers = {c.question: c.shown[0] for c in result.checks if len(c.shown) == 1}
-    return board.with_readings(answers)
-
-
-def _best_guesses(evidence: Evidence, found: Assembly, so_far: Fit) -> list[tuple[Guess, Fit]]:
-    """The guess with the fewest misfits, and then those that are as good."""
-    failed = evidence.failed - so_far.explained
-    guesses = list(Guesser(evidence, so_far.predictions, failed).guesses()) if failed else []
-    kept: dict[int, Fit] = {}
-    fewest = so_far.misfits - 1
-    # Those about one channel are many. Once another fits, most of them can be given up early.
-    for n, guess in sorted(enumerate(guesses), key=lambda pair: _is_about_one_channel(pair[1])):
-        fit = evidence.fit(found | guess.assembly, give_up_above=fewest)
-        if fit and _is_convincing(fit, so_far):
-            kept[n], fewest = fit, fit.misfits
-    best = [(guesses[n], kept[n]) for n in sorted(kept) if kept[n].misfits == fewest]
-    return [(guess, fit) for guess, fit in best if not guess.is_vague] or best
-
-
-def _is_about_one_channel(guess: Guess) -> bool:
-    return guess.string is not None or bool(guess.assembly.dead_sinks)
-
-
-def _is_convincing(fit: Fit, so_far: Fit) -> bool:
-    """It may fail a few checks that passed, since a real board near a limit can go either way.
-
-    For the same reason, one failure that is left over is too little to name a second fault.
-    """
-    gained = len(fit.explained - so_far.explained)
-    return gained > bool(so_far.explained) and fit.contradicted - so_far.contradicted <= gained / 3
-
-
-def _with_derived(
-    explained: frozenset[int], left: dict[int, Check], evidence: Evidence, guess: Guess
-) -> list[int]:
-    """With the failures that are worked out from those, such as the steps of a sweep."""
-    scenarios = {left[place].scenario for place in explained}
-    probes = {left[place].probe for place in explained}
-    from_current = {"current", "lit", "power", "efficiency", "step", "line", "rating"}
-    derived = from_current if "current" in probes else set()
-    derived |= (
-        {"time_out"} if evidence.board.part.dimming_key in guess.assembly.components else set()
-    )
-
-    def follows(check: Check) -> bool:
-        return check.probe in derived or (check.scenario in scenarios and check.limit != "scenario")
-
-    return [n for n in left if n in explained or (n not in evidence.checks and follows(left[n]))]
-
-
-def _cause(guesses: list[Guess], places: list[int], *, is_exact: bool) -> Cause:
-    if len({guess.string for guess in guesses} - {None}) > 1:
-        guesses = [guess if guess.string is None else _ANY_STRING for guess in guesses]
-    first = guesses[0]
-    suspects = dict.fromkeys(suspect for guess in guesses for suspect in guess.suspects)
-    others = dict.fromkeys(g.also for g in guesses if not set(g.suspects) <= set(first.suspects))
-    message = first.message
-    if others:
-        message += f" If that is in order, check {', and '.join(others)}."
-    if not is_exact:
-        message = f"Uncertain, as this does not fit every measurement. {message}"
-    return Cause(suspects=tuple(suspects), message=message, checks=tuple(places))
-
-
-def _unexplained(left: dict[int, Check], board: Board, *, is_all: bool) -> list[Cause]:
-    """What no fault of assembly accounts for."""
-    if not left:
-        return []
-    if all(c.probe == "register" and c.arguments[0] not in _FAULT_REGISTERS for c in left.values()):
-        message = (
-            "A register holds the wrong value, which no part around the chip can cause. "
-            "Check the chip's marking, and then replace it."
+def _cautions(result: Result, board: Board) -> list[str]:
+    cautions = []
+    if result.not_run:
+        rest = (
+            "Test it again after the repair"
+            if result.failures[0].scenario == RATINGS
+            else "Run the rest"
         )
-        return [Cause(suspects=("chip", "part"), message=message, checks=tuple(left))]
-    if any(check.probe == "rating" for check in left.values()):
-        message = "The LEDs would take too much current. Check RSET, and look for a short."
-        setters = tuple(key for key in ("rset", "rset2") if key in board.components)
-        return [Cause(suspects=setters, message=message, checks=tuple(left))]
-    count = f"{len(left)} {'failure' if len(left) == 1 else 'failures'}"
-    message = (
-        f"No known fault of assembly fits the {count}. The chip itself may be bad. "
-        "Run hil doctor to rule out the bench."
-        if is_all
-        else f"That leaves {count} unexplained. Test the board again after the repair."
-    )
-    return [Cause(suspects=(), message=message, checks=tuple(left))]
+        cautions.append(f"The run stopped early, so there is less evidence than usual. {rest}.")
+    currents = (c for c in result.failures if c.probe in ("current", "length", "errors", "rating"))
+    if board.part.frame_rate and "layout" not in map(str.lower, board.source) and any(currents):
+        cautions.append("If no board of this design has passed yet, run hil identify.")
+    return cautions

@@ -80,6 +80,7 @@ def _gather(sources: list[Path], shelf: Shelf, problems: list[str]) -> list[Batc
         batch = batches.setdefault(key, Batch(name, part, result.hardware))
         batch.runs.append(shelf.put(path, result))
         batch.labels |= {check.name: check.label for check in result.checks if check.label}
+        batch.limits_files.add(hash(result.limits_file))
         tables = json.dumps(result.board.get("file"), sort_keys=True)
         batch.board_files.add(hashlib.sha256(tables.encode()).hexdigest())
     for batch in batches.values():

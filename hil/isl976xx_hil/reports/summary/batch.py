@@ -23,6 +23,14 @@ class Unit(NamedTuple):
         return next((run.verdict for run in self.runs if run.verdict != "incomplete"), "incomplete")
 
     @property
+    def may_be_intermittent(self) -> bool:
+        """Whether it passes after a failure, with no new note since then to say what was done."""
+        failed = [n for n, run in enumerate(self.runs) if run.verdict == "fail"]
+        if self.verdict != "pass" or not failed:
+            return False
+        return {run.note for run in self.runs[failed[-1] :]} <= {"", self.runs[failed[-1]].note}
+
+    @property
     def order_in_doubt(self) -> bool:
         """Whether it passes, although the file that was written last is a failure."""
         judged = (run for run in self.runs if run.verdict != "incomplete")
@@ -39,6 +47,8 @@ class Yield(_Counts):
 
     unjudged = 0
     """How many more boards were tried, and got no verdict."""
+    intermittent = 0
+    """How many of those that were judged passed only on a retest, with no note of a repair."""
 
     @property
     def percent(self) -> float | None:
@@ -49,6 +59,8 @@ class Yield(_Counts):
         more = f"; {self.unjudged} more had no verdict" if self.unjudged else ""
         if self.percent is None:
             return f"no board was judged, of {self.unjudged}" if more else "no board was judged"
+        if self.intermittent:
+            more += f"; {self.intermittent} more passed a retest with no note of a repair"
         shown = 100 if self.passed == self.judged else min(99.9, round(self.percent, 1))
         return f"{shown:g}% ({self.passed} of {self.judged}{more})"
 
@@ -78,6 +90,7 @@ class Batch:
     hardware: bool
     runs: list[RunRecord] = field(default_factory=list)
     board_files: set[str] = field(default_factory=set)  # a digest of each different one
+    limits_files: set[int] = field(default_factory=set)  # likewise
     units: list[Unit] = field(default_factory=list)  # the boards, in the order of their first runs
     spreads: dict[tuple[str, str], Spread] = field(default_factory=dict)  # by name and unit
     labels: dict[str, str] = field(default_factory=dict)  # of the checks, by their names
@@ -94,7 +107,7 @@ class Batch:
     @property
     def final_yield(self) -> Yield:
         """The boards that pass after their retests."""
-        return _yield([unit.verdict for unit in self.units])
+        return _yield(["intermittent" if u.may_be_intermittent else u.verdict for u in self.units])
 
     @property
     def retested(self) -> list[Unit]:
@@ -137,6 +150,20 @@ class Batch:
             yield f"In {count} of {len(self.runs)} runs: {caveat}"
         if len(self.board_files) > 1:
             yield f"{len(self.board_files)} different board files go by this name."
+        if len(self.limits_files) > 1:
+            yield f"These runs were judged by {len(self.limits_files)} different sets of limits."
+        if doubtful := [unit.runs[0].serial for unit in self.units if unit.may_be_intermittent]:
+            yield f"May be intermittent, with no note of a repair: {', '.join(doubtful[:20])}."
+
+
+def look_alike(serial: str, units: list[Unit]) -> str:
+    """Another board's serial that differs only in letter case or an invisible character, if any."""
+
+    def seen(text: str) -> str:
+        return "".join(c for c in text.casefold() if c.isprintable() and not c.isspace())
+
+    others = (unit.runs[0].serial for unit in units if unit.runs[0].serial != serial)
+    return next((other for other in others if seen(other) == seen(serial)), "")
 
 
 def tally(batch: Batch, shelf: Shelf) -> None:
@@ -177,12 +204,12 @@ def _add_unit(batch: Batch, runs: list[RunRecord], shelf: Shelf) -> None:
         key = (outcome.name, outcome.unit)
         if key not in batch.spreads:
             batch.spreads[key] = Spread(*key, outcome.probe)
-        batch.spreads[key].add(outcome)
+        batch.spreads[key].add(outcome, passed=batch.units[-1].verdict == "pass")
 
 
 def _yield(verdicts: list[str]) -> Yield:
-    made = Yield(verdicts.count("pass"), verdicts.count("pass") + verdicts.count("fail"))
-    made.unjudged = verdicts.count("incomplete")
+    made = Yield(verdicts.count("pass"), len(verdicts) - verdicts.count("incomplete"))
+    made.unjudged, made.intermittent = verdicts.count("incomplete"), verdicts.count("intermittent")
     return made
 
 

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
@@ -30,6 +31,7 @@ class RunRecord(NamedTuple):
     suspects: tuple[str, ...] = ()  # of its first cause
     cause: str = ""  # and that cause's message
     protected: bool = True  # the bench would have stopped it at too much current
+    operator: str = ""
 
 
 class Outcome(NamedTuple):
@@ -64,7 +66,13 @@ class Shelf:
         """Store a result's checks, and return its line. A repeated name gets a number."""
         failures, causes = result.failures, result.causes
         groups = by_cause(result) if failures else []
-        suspects = {id(check): group.suspects for group in groups for check in group.failures}
+        # With no cause, boards are ranked by what was seen, whatever the figures in it.
+        symptom = tuple(re.sub(r"\b\d[\d.]*\b", "N", f"seen: {s}") for s in result.symptoms[:1])
+        suspects = {
+            id(check): symptom if group.suspects == () else group.suspects
+            for group in groups
+            for check in group.failures
+        }
         seen: dict[str, int] = {}
         rows, blamed = [], {}
         for check in result.checks:
@@ -93,6 +101,7 @@ class Shelf:
             suspects=causes[0].suspects if causes else (),
             cause=sys.intern(causes[0].message) if causes else "",
             protected=not result.unprotected,
+            operator=sys.intern(result.operator),
         )
 
     def get(self, run: RunRecord) -> Shelved:

@@ -14,11 +14,11 @@ _COLUMNS = (
     *("row", "bench", "board", "part", "name", "serial", "attempt", "verdict"),
     *("boards", "failed", "still_failing", "yield_percent"),
     *("unit", "low", "min", "mean", "max", "high", "deviation", "margin_percent"),
-    *("started", "plan", "note", "file", "no_verdict"),
+    *("started", "plan", "note", "file", "no_verdict", "intermittent", "cpk"),
 )
 _RUN_COLUMNS = (
     *("serial", "attempt", "verdict", "suspects", "cause"),
-    *("bench", "board", "part", "started", "plan", "note", "file"),
+    *("bench", "board", "part", "started", "plan", "note", "file", "operator"),
 )
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # A spreadsheet leaves a word alone, unless it is a truth value or starts a date or an amount.
@@ -57,7 +57,7 @@ def write_runs(file: TextIO, batches: Iterable[Batch], shelf: Shelf) -> None:
                 about: tuple[str | int, ...] = (
                     *(run.serial, attempt, run.verdict, ", ".join(run.suspects), run.cause),
                     *(_bench(batch), batch.name, batch.part),
-                    *(run.started, run.partial, run.note, run.path),
+                    *(run.started, run.partial, run.note, run.path, run.operator),
                 )
                 writer.writerow([*map(_cell, about), *shelf.cells(run)])
 
@@ -72,15 +72,18 @@ def _unit(unit: str) -> str:
 
 def _rows(batch: Batch) -> Iterator[_Row]:
     for name, made in (("first pass", batch.first_yield), ("after retests", batch.final_yield)):
-        counts: _Row = {"boards": made.judged, "failed": made.judged - made.passed}
-        counts["no_verdict"] = made.unjudged
+        counts: _Row = {
+            "boards": made.judged,
+            "failed": made.judged - made.passed - made.intermittent,
+        }
+        counts |= {"no_verdict": made.unjudged, "intermittent": made.intermittent}
         yield {"row": "yield", "name": name, "yield_percent": made.percent} | counts
     for caution in batch.cautions():
         yield {"row": "caution", "note": caution}
     for suspects, boards, standing in batch.causes:
         counts = {"failed": boards, "still_failing": standing}
         note = batch.advice if suspects is None else ""
-        yield {"row": "cause", "name": text.suspects(suspects), "note": note} | counts
+        yield {"row": "cause", "name": text.suspects(suspects, batch.part), "note": note} | counts
     for name, boards, standing in batch.failures:
         yield {"row": "failure", "name": name, "failed": boards, "still_failing": standing}
     for spread in batch.spreads.values():
@@ -97,6 +100,7 @@ def _rows(batch: Batch) -> Iterator[_Row]:
                 "max": spread.most,
                 "high": spread.high,
                 "deviation": spread.deviation,
+                "cpk": spread.cpk,
                 "margin_percent": None if spread.margin is None else round(100 * spread.margin, 1),
             }
     for unit in batch.units:
