@@ -10,7 +10,7 @@ NOT_GIVEN = "not given"  # the datasheet's text has no value; its figures may
 PINS = "Pin Descriptions"
 LDO = "5V Low Dropout Regulator"
 TWO_CERAMICS = "The datasheet uses two ceramics of 4.7 µF and 50 V."
-X7R = "A ceramic should be X7R, not Y5V."
+USUAL = "The value is a usual one, and is not from the datasheet."
 _MASKED = "The datasheet does not say how to tie them. With a bus, turn them off in register 0x09."
 
 
@@ -23,6 +23,7 @@ class Item(NamedTuple):
     ratings: str  # the least that will do
     note: str
     source: str
+    designator: str = ""
 
 
 class Application(NamedTuple):
@@ -30,6 +31,7 @@ class Application(NamedTuple):
 
     own: Callable[[Any], Iterable[Item]] = lambda board: ()
     unused: tuple[str, str] = (_MASKED, "Register 0x09")  # how to tie a channel, and the source
+    switch_pin: str = "LX"
     set_pin: str = "RSET"
     set_source: str = PINS
     dimming_pin: str = "FPWM"
@@ -72,8 +74,8 @@ def unknown_compensation() -> Iterator[Item]:
 
 def pull_ups() -> Item:
     """Those of an I²C bus."""
-    note = "One each on SDA and SCL, unless the host has them. SDA is specified at 4 mA."
-    return Item("Bus pull-ups", 2, NOT_GIVEN, "", note, "Electrical Specifications, VOL")
+    note = f"One each on SDA and SCL, unless the host has them. {USUAL}"
+    return Item("Bus pull-ups", 2, "4.7 kΩ", "", note, "Electrical Specifications, VOL")
 
 
 def tie(pin: str, how: str, source: str) -> Item:

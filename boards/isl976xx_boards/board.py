@@ -17,6 +17,8 @@ _DARK_LED = 0.7  # the share of its voltage that an LED keeps at a pin's leakage
 # What a board file is taken to have if it does not say
 COUT_ESR = 0.01
 CPWMO = 220e-9
+VF_TEMPCO = -3e-3  # volts for a degree, as is usual for a white LED
+ROOM = 25.0  # °C at which the file gives its LEDs' voltages
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +27,7 @@ class Board:
 
     name: str
     datasheet_part: Part = field(repr=False)
+    order_code: str = ""
     chips: int
     straps: Mapping[str, str]
     pinned: Mapping[str, str]  # the readings of open questions that the file settles
@@ -39,6 +42,7 @@ class Board:
     vdim_min: float = 0.0  # of the dimming voltage, on a board that has one
     vdim_max: float = 0.0  # or 0 if the file does not give it
     ambient: float
+    ambient_min: float | None = None  # the coldest start
     ambient_max: float
     theta_ja: float
 
@@ -48,6 +52,7 @@ class Board:
     vf: float
     vf_min: float
     vf_max: float
+    vf_tempco: float = VF_TEMPCO
     string_voltages: tuple[float, ...]  # at full current, if they differ
     max_current: float  # of a string
 
@@ -180,6 +185,22 @@ class Board:
             high=self.series * self.vf_max + headroom.high,
             source=f"the board's LEDs; {headroom.source}",
         )
+
+    @property
+    def highest_vout(self) -> float:
+        """The most volts that the LEDs need, which is at the coldest start."""
+        cooled = 0 if self.ambient_min is None else max(0.0, ROOM - self.ambient_min)
+        return self.vout.high - self.series * self.vf_tempco * cooled
+
+    @cached_property
+    def quiescent(self) -> Figure:
+        """The chip's own amperes. Those that charge an external gate grow with the frequency."""
+        own, asleep = self.part.quiescent, self.part.quiescent_asleep
+        if not asleep:
+            return own
+        faster = self.switching_in_use.frequency.typical / 600e3 - 1  # than the table's condition
+        more = (own.typical - asleep.typical) * faster
+        return own._replace(typical=own.typical + more, high=own.high + more)
 
     def dark_channel(self, vout: float, bridged: int = 0) -> float:
         """Volts on the pin of a channel that is off, with `bridged` LEDs of its string shorted."""

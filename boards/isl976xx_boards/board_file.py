@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from isl976xx_boards.board import Board
+from isl976xx_boards.board import VF_TEMPCO, Board
 from isl976xx_boards.errors import InputError
 from isl976xx_boards.layout import Layout
 from isl976xx_boards.part import Part
@@ -18,6 +18,7 @@ FORWARD = Range("V", 1, 75)
 CURRENT = Range("A", 1e-4, 2)
 TEMPERATURE = Range("°C", -55, 150)
 HERTZ = Range("Hz", 1, 1e5)
+WINDING = Range("Ω", 1e-4, 100)
 _TOLERANCE = Range("%", 0, 0.5)
 _RESISTOR = Range("Ω", 100, 100e6)
 _COMPONENTS = {
@@ -33,7 +34,7 @@ _COMPONENTS = {
     "ovp_lower": _RESISTOR,
     "inductor": Range("H", 1e-7, 1e-2),
     "inductor_isat": Range("A", 1e-2, 100),
-    "inductor_resistance": Range("Ω", 1e-4, 100),
+    "inductor_resistance": WINDING,
     "cout": Range("F", 1e-9, 1e-2),
     "cout_esr": Range("Ω", 1e-4, 10),
 }
@@ -112,6 +113,7 @@ def board_from(file: Table) -> Board:
     return Board(
         name=file.text("name", part.name),
         datasheet_part=part,
+        order_code=next((c for c in part.order_codes if c[-3:] in code.upper()), ""),
         chips=file.integer("chips", 1, 10_000, 1),
         straps=straps,
         pinned=pinned,
@@ -173,7 +175,7 @@ def _vdim(table: Table, analog: bool) -> dict[str, Any]:
 
 def _leds(table: Table, part: Part) -> dict[str, Any]:
     keys = ("strings", "series", "vf", "vf_min", "vf_max", "max_current")
-    table.only(*keys, "ganged", "string_voltages")
+    table.only(*keys, "ganged", "string_voltages", "vf_tempco")
     ganged = table.integer("ganged", 1, part.channels, 1)
     if part.channels % ganged:
         table.fail("ganged", f"expected a number that divides the {part.channels} channels")
@@ -192,17 +194,21 @@ def _leds(table: Table, part: Part) -> dict[str, Any]:
         "ganged": ganged,
         "series": series,
         "string_voltages": voltages,
+        "vf_tempco": table.quantity("vf_tempco", Range("V/°C", -0.2, 0), VF_TEMPCO),
         "max_current": table.quantity("max_current", CURRENT),
     }
 
 
 def _thermal(table: Table, part: Part, code: str) -> dict[str, Any]:
-    table.only("ambient", "ambient_max", "theta_ja")
+    table.only("ambient", "ambient_min", "ambient_max", "theta_ja")
     ambient = table.quantity("ambient", TEMPERATURE, 25)
     hottest = table.quantity("ambient_max", TEMPERATURE._replace(low=ambient), max(ambient, 50))
     packages = (theta for end, theta in part.theta_ja_by_suffix.items() if end in code.upper())
     theta = table.quantity("theta_ja", Range("°C/W", 1, 1000), next(packages, part.theta_ja.high))
-    return {"ambient": ambient, "ambient_max": hottest, "theta_ja": theta}
+    found = {"ambient": ambient, "ambient_max": hottest, "theta_ja": theta}
+    if "ambient_min" in table:
+        found["ambient_min"] = table.quantity("ambient_min", TEMPERATURE._replace(high=hottest))
+    return found
 
 
 def _components(

@@ -17,6 +17,8 @@ class Corner(NamedTuple):
     cycle: boost.Cycle
     ripple: float
     stage: boost.Stage
+    input_current: float  # amperes from the boost's supply
+    efficiency: float  # the LEDs' share of all the power, with that of a separate bias
 
     @property
     def conduction(self) -> str:
@@ -75,7 +77,7 @@ def lightest(board: Board) -> Corner:
 
 def _heaviest(board: Board, boost_stage: boost.Stage) -> Corner:
     current, capacitance = board.greatest_current.high, 1 - board.capacitor_tolerance
-    return _corner(board, boost_stage, board.vin_min, board.vout.high, current, capacitance)
+    return _corner(board, boost_stage, board.vin_min, board.highest_vout, current, capacitance)
 
 
 def _corner(
@@ -89,8 +91,12 @@ def _corner(
     """`current` is a channel's, and `capacitance` a share of COUT."""
     cout = board.components["cout"] * capacitance
     esr = board.components.get("cout_esr", COUT_ESR)
-    load = current * len(board.fitted)
-    load += board.part.quiescent.high if board.bootstrap else 0
+    leds = current * len(board.fitted)
+    load = leds + (board.quiescent.high if board.bootstrap else 0)
     cycle = boost.cycle(boost_stage, vin, vout, load)
     ripple = boost.output_ripple(cycle, load, cout, esr, boost_stage.frequency)
-    return Corner(vin, vout, load, cycle, ripple, boost_stage)
+    own = board.quiescent.typical * board.chip_supply(vin, vout)
+    watts = vout * leds + sum(boost.losses(boost_stage, cycle, vout, load))
+    amperes = (watts + (0 if board.bias else own)) / vin
+    efficiency = (vout - board.part.headroom.typical) * leds / (watts + own)
+    return Corner(vin, vout, load, cycle, ripple, boost_stage, amperes, efficiency)

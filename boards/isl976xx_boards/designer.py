@@ -1,29 +1,27 @@
 """From what a backlight must do to a board file of standard parts that passes every rule."""
 
-import itertools
+import functools
 import json
-import math
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from isl976xx_boards import boost
-from isl976xx_boards.board import CPWMO, Board
+from isl976xx_boards.board import Board
 from isl976xx_boards.board_file import CURRENT, FORMAT, board_from
+from isl976xx_boards.components import choose, first_values
 from isl976xx_boards.errors import InputError
-from isl976xx_boards.part import Part
-from isl976xx_boards.request import Request, obstacles, one_led, ways_out
+from isl976xx_boards.request import Request, obstacles, one_led
 from isl976xx_boards.rule import Rule
-from isl976xx_boards.rules import check_board
-from isl976xx_boards.standard_values import E12, E96, E192, around
+from isl976xx_boards.rules import FREEZING, RAIL_12V, check_board, corner_rules
+from isl976xx_boards.standard_values import E96, E192
 from isl976xx_boards.text import in_ascii
 from isl976xx_boards.toml_file import BadKeyError, FileError, Table
+from isl976xx_boards.typical_chip import typical_rules
 from isl976xx_boards.units import format_quantity
+from isl976xx_boards.ways_out import nearest_values, ways_out
 
 REMARK = "# Note: "  # starts each line of a designed file that its user should read
-_INDUCTORS = [10e-6, 15e-6, 22e-6, 33e-6, 47e-6, 68e-6, 100e-6]
-_CAPACITORS = [9.4e-6, 18.8e-6, 47e-6, 94e-6]  # multiples of 4.7 µF
 _VF_SPREADS = (1.05, 1.03, 1.02, 1.01, 1.0)  # vf_max over vf, where the request leaves it open
 _NARROW_BIN = 1.02  # as a spread; about 0.13 V from end to end
 _UNITS = {"cfpwm": "F", "cpwmo": "F", "cout": "F", "inductor": "H", "inductor_isat": "A"}
@@ -54,6 +52,9 @@ def design_board(
     string_voltage_max: float | None = None,
     switching_frequency: float | None = None,
     chips: int = 1,
+    inductor_resistance: float | None = None,
+    ambient_min: float | None = None,
+    typical: bool = False,
 ) -> str:
     """The text of a board file, from volts, amperes, hertz and °C.
 
@@ -64,6 +65,9 @@ def design_board(
 
     `string_voltage` and `string_voltage_max` are a whole string's, in place of `vf` and `vf_max`;
     `series` may then be left out. `strings` are those of each of the `chips`.
+
+    Without `ambient_min`, the board starts at 0 °C if one can. With `typical`, a board that only
+    a typical chip can run will do, if no other can be found.
     """
     count, vf, vf_max = one_led(series, vf, vf_max, string_voltage, string_voltage_max)
     if chips < 1:
@@ -87,50 +91,71 @@ def design_board(
         dimming=dimming,
         switching_frequency=switching_frequency,
         ambient_max=ambient_max,
+        ambient_min=ambient_min,
+        inductor_resistance=inductor_resistance,
     )
     if reasons := list(obstacles(request)):
         raise _refusal(request, reasons)
-    failed = []
-    for attempt in _attempts(request):
-        tables, board, broken = _try(request, attempt)
+    for attempt in _attempts(request, typical):
+        tables, board, broken = _try(attempt)
         if not broken:
             remarks = [*_panel_remarks(request, board, series is None), *_remarks(board, request)]
             comments = "".join(f"{REMARK}{in_ascii(remark)}\n" for remark in remarks)
             return comments + _text(tables, dict(board.components))
-        failed.append(broken)
-    raise _refusal(request, _reasons(board, failed[0], failed[-1]))
+    as_asked = _try(_Attempt(request, request.vf_max or request.vf * _VF_SPREADS[0], False, E96))
+    _, board, at_best = _try(_likeliest(request, _VF_SPREADS[-1]))
+    raise _refusal(request, _reasons(board, as_asked[2], at_best))
 
 
 class _Attempt(NamedTuple):
+    request: Request
     vf_max: float
     precise: bool  # with 0.1% resistors
     values: list[float]  # for the OVP divider
 
 
-def _attempts(request: Request) -> list[_Attempt]:
-    """From the cheapest board to the one that is most likely to pass."""
-    highs = [request.vf_max] if request.vf_max else [request.vf * n for n in _VF_SPREADS]
-    attempts = [_Attempt(high, precise, E96) for high in highs for precise in (False, True)]
-    return [*attempts, _Attempt(highs[-1], True, E192)]
+def _attempts(request: Request, typical: bool) -> Iterator[_Attempt]:
+    """From the best board to the one that is most likely to pass."""
+    requests = [request]
+    if not request.strings and RAIL_12V <= request.vin_min < 12:  # a string on each channel
+        requests.insert(0, replace(request, strings=request.part.channels))
+    requests += [replace(each, typical=True) for each in requests if typical]
+    for each in requests:
+        if each.ambient_min is None and each.ambient_max >= FREEZING:
+            bought = [spread for spread in _VF_SPREADS if spread >= _NARROW_BIN]
+            yield from _with_bins(replace(each, ambient_min=FREEZING), bought)
+        yield from _with_bins(each, list(_VF_SPREADS))
+        yield _likeliest(each, _VF_SPREADS[-1])
 
 
-def _try(request: Request, attempt: _Attempt) -> tuple[_Tables, Board, list[Rule]]:
+def _with_bins(request: Request, spreads: list[float]) -> Iterator[_Attempt]:
+    for high in [request.vf_max] if request.vf_max else [request.vf * n for n in spreads]:
+        yield from (_Attempt(request, high, precise, E96) for precise in (False, True))
+
+
+def _likeliest(request: Request, spread: float) -> _Attempt:
+    return _Attempt(request, request.vf_max or request.vf * spread, True, E192)
+
+
+def _try(attempt: _Attempt) -> tuple[_Tables, Board, list[Rule]]:
     """The best board of one attempt, with its tables and the rules that it breaks."""
-    chip, current, strings = request.part, request.current, request.strings
-    vin, vin_min, ambient_max = request.vin, request.vin_min, request.ambient_max
-    ganged = _channels_a_string(chip, current, vin_min, strings or 1)
-    name = request.name or f"{chip.name} design"
+    request = attempt.request
+    chip, strings, ganged = request.part, request.strings, request.ganged
+    name = (request.name or f"{chip.name} design") + " (for a typical chip)" * request.typical
+    most = request.max_current or min(request.current * 1.25, CURRENT.high)
+    thermal = {"ambient": min(25, request.ambient_max), "ambient_max": request.ambient_max}
+    thermal |= {} if request.ambient_min is None else {"ambient_min": request.ambient_min}
     tables: _Tables = {
         "": {"format": FORMAT, "name": name, "part": request.code.upper()},
-        "supply": _written("V", vin=vin, vin_min=vin_min, vin_max=request.vin_max),
+        "supply": _written("V", vin=request.vin, vin_min=request.vin_min, vin_max=request.vin_max),
         "leds": {
             "strings": chip.channels // ganged if strings is None else strings,
             "ganged": ganged,
             "series": request.series,
             **_written("V", vf=request.vf, vf_max=attempt.vf_max),
-            **_written("A", max_current=request.max_current or min(current * 1.25, CURRENT.high)),
+            **_written("A", max_current=most),
         },
-        "thermal": _written("°C", ambient=min(25, ambient_max), ambient_max=ambient_max),
+        "thermal": _written("°C", **thermal),
         "tolerances": {"resistors": "0.1 %"} if attempt.precise else {},
         **_frequency_tables(request),
     }
@@ -138,20 +163,12 @@ def _try(request: Request, attempt: _Attempt) -> tuple[_Tables, Board, list[Rule
         tables[""]["chips"] = request.chips
     if request.bias:
         tables["supply"] |= _written("V", bias=request.bias)
-    elif chip.bootstrap_vin and vin_min < chip.vin.low:
+    elif chip.bootstrap_vin and request.vin_min < chip.vin.low:
         tables["supply"]["bootstrap"] = True
-    start = {"rset": around(chip.current_constant.typical * ganged / current, E96)[0]}
-    start |= _dimming_components(chip, request.dimming)
-    start |= {"ovp_upper": 1e6, "ovp_lower": 30e3, "cout": _CAPACITORS[-1]}
-    start |= next(_switches(chip)) | {"inductor_isat": 100.0}
-    fixed = _oscillator(request)
-    chosen = _choose(_load(_text(tables, start | fixed)), attempt.precise, attempt.values, fixed)
-    board = _load(_text(tables, chosen))
-    return tables, board, _broken(board)
-
-
-def _broken(board: Board) -> list[Rule]:
-    return [rule for rule in check_board(board) if not rule.ok]
+    rules = typical_rules if request.typical else corner_rules
+    start = _load(_text(tables, first_values(request, ganged)))
+    board = _load(_text(tables, choose(start, request, attempt.values, rules)))
+    return tables, board, [rule for rule in rules(board) if not rule.ok]
 
 
 def _frequency_tables(request: Request) -> _Tables:
@@ -162,90 +179,6 @@ def _frequency_tables(request: Request) -> _Tables:
     if "fsw" in part.straps:
         return {"straps": {"fsw": "100%" if hertz == 600e3 else "0%"}}  # FN7600, Table 2
     return {"firmware": _written("Hz", switching_frequency=hertz)}
-
-
-def _oscillator(request: Request) -> dict[str, float]:
-    """The resistor for the switching frequency that was asked for, on a part that takes one."""
-    constant, hertz = request.part.oscillator_constant, request.switching_frequency
-    if not (constant and hertz):
-        return {}
-    allowed, values = request.part.switching[0].frequency, around(constant.typical / hertz, E96)
-    inside = (ohms for ohms in values if allowed.low <= constant.typical / ohms <= allowed.high)
-    return {"rosc": next(inside, values[0])}
-
-
-def _channels_a_string(part: Part, current: float, vin_min: float, strings: int) -> int:
-    """The fewest that can carry the current, or else the most that the strings leave room for."""
-    alone = (vin_min < 12 and part.current_max_below_12v) or part.current_max
-    gangs = [n for n in range(1, part.channels // max(1, strings) + 1) if part.channels % n == 0]
-    for n in gangs:
-        if current / n <= ((n > 1 and part.current_max_ganged) or alone).high * (1 + 1e-9):
-            return n
-    return max(gangs, default=1)
-
-
-def _dimming_components(part: Part, hertz: float) -> dict[str, float]:
-    """The nearest value, unless only its neighbour keeps an allowed frequency allowed.
-
-    The ISL97635A also gets its datasheet's filter, if DPST can work.
-    """
-    constant, allowed = part.dimming_constant.typical, part.dimming_range
-    values = around(constant / hertz, E12 if part.dimming_key == "cfpwm" else E96)
-    if allowed.low <= hertz <= allowed.high:
-        values = [value for value in values if allowed.low <= constant / value <= allowed.high]
-    filtered = part.dpst_range and round(constant / values[0]) <= part.dpst_range.high
-    return {part.dimming_key: values[0]} | ({"cpwmo": CPWMO} if filtered else {})
-
-
-def _switches(part: Part) -> Iterator[dict[str, float]]:
-    """The inductor and what sets an external switch, with the datasheets' usual values first."""
-    if not part.oscillator_constant:
-        return ({"inductor": inductor} for inductor in _INDUCTORS)
-    choices = itertools.product((82.5e3, 165e3, 243e3), (0.1, 0.0499, 0.0332, 0.02), _INDUCTORS)
-    return (dict(zip(("rosc", "rsense", "inductor"), each, strict=True)) for each in choices)
-
-
-def _choose(
-    board: Board, precise: bool, values: list[float], fixed: dict[str, float]
-) -> dict[str, float]:
-    """The components, one group at a time: no later one undoes what an earlier one mended."""
-    finest = _divider(board, [ohms for ohms in values if 5e5 < ohms < 2e6], values)
-    board = _best(board, [finest] if precise else [_divider(board, [1e6], values), finest])
-    board = _best(board, (choice | fixed for choice in _switches(board.part)))
-    board = _best(board, ({"cout": farads} for farads in _CAPACITORS))
-    return {**board.components, "inductor_isat": math.ceil(board.switch_limit.high * 2) / 2}
-
-
-def _best(board: Board, choices: Iterable[dict[str, float]]) -> Board:
-    """The board with the first choice that breaks the fewest rules, and then earns fewest notes."""
-    best, least = board, (math.inf, math.inf)
-    for choice in choices:
-        candidate = replace(board, components={**board.components, **choice})
-        outside = [rule for rule in check_board(candidate) if not rule.within]
-        if (score := (sum(not rule.ok for rule in outside), len(outside))) < least:
-            best, least = candidate, score
-        if not outside:
-            break
-    return best
-
-
-def _divider(board: Board, uppers: list[float], values: list[float]) -> dict[str, float]:
-    """The OVP divider that leaves the most room on the tighter side."""
-    part, vout, ovp = board.part, board.vout, board.ovp
-    ceilings = [part.vout_max.high, vout.low / (part.ovp_window.low or 1e-9)]
-    if switch := part.ratings.get("LX"):
-        ceilings.append(switch.volts - boost.DIODE)
-    if board.bootstrap:
-        ceilings.append(part.ratings["VIN"].volts)
-    if part.ovp_excess:
-        advised = vout.typical * (1 + part.ovp_excess.high) * ovp.high / ovp.typical
-        ceilings.append(max(advised, 1.05 * vout.high * ovp.high / ovp.low))
-    room = max(1.0, min(ceilings) * ovp.low / ovp.high / vout.high)
-    level = vout.high * min(1.15, math.sqrt(room)) * ovp.typical / ovp.low
-    ratio = max(level / part.ovp_reference.typical - 1, 1)
-    pairs = ((upper, around(upper / ratio, values)[0]) for upper in uppers)
-    upper, lower = min(pairs, key=lambda pair: abs(pair[0] / pair[1] - ratio))
-    return {"ovp_upper": upper, "ovp_lower": lower}
 
 
 def _panel_remarks(request: Request, board: Board, series_chosen: bool) -> Iterator[str]:
@@ -262,13 +195,26 @@ def _panel_remarks(request: Request, board: Board, series_chosen: bool) -> Itera
     if board.vf_max < board.vf * (1 + spread - 1e-3):
         if not request.vf_max:
             yield f"only LEDs that are binned to at most {board.vf_max:g} V and {lowest} fit"
-        elif _broken(replace(board, vf_min=board.vf * (1 - spread))):
+        elif _broken(replace(board, vf_min=board.vf * (1 - spread))) > _broken(board):
             yield f"only LEDs that are binned to {lowest} fit"
+
+
+def _broken(board: Board) -> set[str]:
+    return {rule.name for rule in corner_rules(board) if not rule.ok}
+
+
+def _only_typical(board: Board) -> Iterator[str]:
+    """Both figures of each rule that only a typical chip keeps."""
+    for rule, usual in zip(corner_rules(board), typical_rules(board), strict=True):
+        if not rule.ok:
+            value, limit = (format_quantity(n, rule.unit) for n in (usual.value, usual.limit))
+            yield f"{rule}. On a typical chip it is {value}, against {limit}"
 
 
 def _remarks(board: Board, request: Request) -> Iterator[str]:
     """What the user did not ask for, and must know to build the board."""
     part = board.part
+    yield from (f"NOT GUARANTEED: {each}" for each in _only_typical(board))
     if board.ganged > 1:
         count = (
             "" if request.strings else f", so the board has {board.strings} and not {part.channels}"
@@ -283,7 +229,7 @@ def _remarks(board: Board, request: Request) -> Iterator[str]:
         yield "tie the VIN pin to VOUT and fit no fault FET, as the supply is too low for the chip"
     if board.supply_range is part.tied_vin or (part.tied_vin and 0 < board.bias <= 5.5):
         yield "tie VDC to the VIN pin, as that is at 5.5 V or less"
-    yield from (str(rule) for rule in check_board(board) if not rule.within)
+    yield from (str(rule) for rule in check_board(board) if rule.ok and not rule.within)
 
 
 def _reasons(board: Board, as_asked: list[Rule], at_best: list[Rule]) -> list[str]:
@@ -299,21 +245,29 @@ def _reasons(board: Board, as_asked: list[Rule], at_best: list[Rule]) -> list[st
 
 
 def _refusal(request: Request, reasons: list[str]) -> DesignError:
-    part = request.part
-    ganged = _channels_a_string(part, request.current, request.vin_min, 1)
-    ways = list(ways_out(request, request.strings or part.channels // ganged, _fits))
-    none = "No one change of bias, frequency, wiring or part is enough. Two together may be."
-    lines = [f"no {part.name} board can do that:", *reasons, *(ways or [none])]
-    return DesignError("\n  ".join(lines))
+    """A way out needs LEDs from a bin that can be bought, unless it then has none."""
+    ways = list(ways_out(request, _fits))
+    for spread in (_NARROW_BIN, _VF_SPREADS[-1]):
+        nearest = list(nearest_values(request, functools.partial(_fits, spread=spread)))
+        if board := _fits(replace(request, typical=True), spread):
+            figures = " ".join(f"The {each}." for each in _only_typical(board))
+            nearest.append(f"A typical chip can do it, with no guarantee: --typical. {figures}")
+        if nearest or request.vf_max:
+            break
+    none = "No one change of supply, current, LEDs, wiring or part is enough. Two together may be."
+    lines = [f"no {request.part.name} design meets the request as it stands:", *reasons]
+    return DesignError("\n  ".join(lines + ([*nearest, *ways] or [none])))
 
 
-def _fits(request: Request) -> bool:
-    """Whether the likeliest board meets a request, with LEDs from a bin that can be bought."""
-    attempt = _Attempt(request.vf_max or request.vf * _NARROW_BIN, True, E192)
+def _fits(request: Request, spread: float = _NARROW_BIN) -> Board | None:
+    """The likeliest board, if it meets the request."""
+    if any(obstacles(request)):
+        return None
     try:
-        return not (any(obstacles(request)) or _try(request, attempt)[2])
+        _, board, broken = _try(_likeliest(request, spread))
     except (BadKeyError, DesignError):  # no board file can hold it
-        return False
+        return None
+    return None if broken else board
 
 
 def _written(unit: str, **values: float) -> dict[str, Any]:

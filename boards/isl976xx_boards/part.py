@@ -67,6 +67,7 @@ class Part:
 
     name: str
     datasheet: str
+    order_codes: tuple[str, ...] = ()  # the first is that of the usual package
     obsolete: bool = False  # its datasheet is stamped so
     channels: int  # six at most
     channel_pin: str = "CH"  # the datasheet's name for them,

@@ -1,6 +1,8 @@
 """Every component of a board, with its value, its least ratings and its source."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,14 +13,20 @@ from isl976xx_boards.standard_values import E12, around
 from isl976xx_boards.units import format_quantity
 
 _ASSUMED = " The {} is what the check assumes, and is not from the datasheet."
+# A component's letter, by the first of these that its name has. Any other is a network, Z.
+_LETTERS = {"C": "capacitor|Cc", "R": "resistor|pull-|Rc", "Q": "FET", "U": "driver"}
+_LETTERS |= {"L": "Inductor", "D": "Diode", "DS": "LED string"}
+_CERAMICS = (1e-6, 2.2e-6, 4.7e-6, 10e-6)
+_LOST_AT_RATING = 0.9  # of a ceramic's farads at its rated volts, and less in proportion; estimate
 
 
 def list_parts(board: Board) -> list[Item]:
     """The parts list. Quantities are for the whole board, in which each chip has its own boost."""
     application = board.part.application
     obsolete = "Page 1 of its datasheet marks it as obsolete." if board.part.obsolete else ""
+    code = board.order_code or (*board.part.order_codes, board.part.name)[0]
     items = [
-        Item("LED driver", 1, board.part.name, "", obsolete, "Ordering Information"),
+        Item("LED driver", 1, code, "", obsolete, "Ordering Information"),
         *_power_stage(board, application),
         *_external_switch(board),
         *_fault_switch(board, application),
@@ -28,11 +36,18 @@ def list_parts(board: Board) -> list[Item]:
         *application.own(board),
         *_chip_supply(board),
     ]
-    sheet = board.part.datasheet
-    return [
-        item._replace(quantity=item.quantity * board.chips, source=f"{sheet}, {item.source}")
-        for item in items
-    ]
+    return list(_numbered(board, items))
+
+
+def _numbered(board: Board, items: list[Item]) -> Iterator[Item]:
+    used: Counter[str] = Counter()
+    for item in items:
+        letter = next((key for key, words in _LETTERS.items() if re.search(words, item[0])), "Z")
+        quantity, first = item.quantity * board.chips, used[letter] + 1
+        used[letter] += quantity
+        names = f"{letter}{first}" + (f"-{letter}{used[letter]}" if quantity > 1 else "")
+        source = f"{board.part.datasheet}, {item.source}"
+        yield item._replace(quantity=quantity, source=source, designator=names if quantity else "")
 
 
 def least(value: float, unit: str) -> str:
@@ -60,8 +75,9 @@ def _power_stage(board: Board, application: Application) -> Iterator[Item]:
     worst, parts, volts = corners.worst(board), board.components, least(board.ovp.high, "V")
     cycle, peak = worst.cycle, least(worst.cycle.peak, "A")
     ratings = f"{least(board.vin_max, 'V')}, {least(_input_ripple(board), 'A')} RMS ripple"
-    note = "The supply to ground. X5R or X7R."
-    yield Item("Input capacitor", 1, "10 µF", ratings, note, "Input Capacitor")
+    note = "The supply to ground."
+    value = f"10 µF, {_rated_for(board.vin_max)} V, X7R"
+    yield Item("Input capacitor", 1, value, ratings, note, "Input Capacitor")
 
     limit = board.switch_limit.high
     in_a_fault = limit if board.part.limit_below_saturation else min(limit, parts["inductor_isat"])
@@ -69,24 +85,42 @@ def _power_stage(board: Board, application: Application) -> Iterator[Item]:
     ratings = f"{least(saturation, 'A')} saturation, {least(_rms(cycle, 1 - cycle.idle), 'A')} RMS"
     ratings += f", {_within(board.inductor_tolerance)}"
     ratings += f", resistance at most {format_quantity(worst.stage.inductor_resistance, 'Ω')}"
-    note = f"Shielded. It peaks at {peak}, and at up to {least(limit, 'A')} in a fault."
+    note = f"The supply to {application.switch_pin}. Shielded. "
+    note += f"It peaks at {peak}, and at up to {least(limit, 'A')} in a fault."
     note += "" if "inductor_resistance" in parts else _ASSUMED.format("resistance")
     yield Item("Inductor", 1, format_quantity(parts["inductor"], "H"), ratings, note, "Inductor")
 
-    ratings = f"{volts} reverse, {least(worst.load, 'A')} average, {peak} peak"
-    yield Item("Diode", 1, "Schottky", ratings, "The switch node to VOUT.", "Schottky Diode")
+    ratings = f"{volts} reverse, {peak} forward, {least(max(cycle.peak, limit), 'A')} peak"
+    note = f"Its anode on {application.switch_pin}, and its cathode on VOUT."
+    yield Item("Diode", 1, "Schottky", ratings, note, "Schottky Diode")
 
     # COUT carries the diode's current less its average, which is the load.
     conducts = 2 * worst.load / (cycle.peak + cycle.valley)
     ripple = math.sqrt(max(_rms(cycle, conducts) ** 2 - worst.load**2, 1e-6))
     esr = format_quantity(parts.get("cout_esr", COUT_ESR), "Ω")
     ratings = f"{volts}, {least(ripple, 'A')} RMS ripple, ESR at most {esr}"
-    note = (
-        "VOUT to ground. This much must be left at VOUT, where a ceramic has less than is marked."
-    )
-    note += f" {application.cout_advice}" + ("" if "cout_esr" in parts else _ASSUMED.format("ESR"))
-    farads = format_quantity(parts["cout"], "F")
-    yield Item("Output capacitor (cout)", 1, farads, ratings, note, "Output Capacitors")
+    count, value = _output_capacitors(board)
+    left = f"{format_quantity(parts['cout'], 'F')} must be left at {least(worst.vout, 'V')}"
+    note = f"VOUT to ground. In all, {left}. A ceramic keeps far less than is marked, so check its"
+    note += f" maker's curve. {application.cout_advice}".rstrip()
+    note += "" if "cout_esr" in parts else _ASSUMED.format("ESR")
+    yield Item("Output capacitor (cout)", count, value, ratings, note, "Output Capacitors")
+
+
+def _rated_for(volts: float) -> int:
+    """The usual rating of a capacitor."""
+    return next((each for each in (10, 16, 25, 50, 100) if each >= volts), 250)
+
+
+def _output_capacitors(board: Board) -> tuple[int, str]:
+    """How many, of what. Only an electrolytic has an ESR of a tenth of an ohm."""
+    farads, rated = board.components["cout"], _rated_for(board.ovp.high)
+    if board.components.get("cout_esr", COUT_ESR) >= 0.1:
+        size = next(each for each in E12[::2] if each >= farads)
+        return 1, f"{format_quantity(size, 'F')}, {rated} V, electrolytic"
+    marked = farads / (1 - _LOST_AT_RATING * min(1, board.highest_vout / rated))
+    size = next((each for each in _CERAMICS if 2 * each >= marked), _CERAMICS[-1])
+    return math.ceil(marked / size), f"{format_quantity(size, 'F')}, {rated} V, X7R"
 
 
 def _external_switch(board: Board) -> Iterator[Item]:
@@ -97,9 +131,10 @@ def _external_switch(board: Board) -> Iterator[Item]:
     ratings = (
         f"{least(board.ovp.high + boost.DIODE, 'V')} drain, over 10 V gate, "
         f"{least(board.switch_limit.high, 'A')} peak, {least(max(rms, 1e-3), 'A')} RMS, "
+        "gate charge at most 10 nC, "
         f"resistance at most {format_quantity(corners.MOSFET_RESISTANCE, 'Ω')}"
     )
-    note = "Gate on GD, which typically drives 10 V into 1 nF. No type is named."
+    note = "Gate on GD, which is specified with 10 V on 1 nF: that is the gate charge."
     note += _ASSUMED.format("resistance")
     yield Item("Boost MOSFET", 1, "N-channel", ratings, note, "Electrical Specifications, VGD")
     note = (
@@ -118,6 +153,7 @@ def _fault_switch(board: Board, application: Application) -> Iterator[Item]:
     if board.bootstrap or 0 < board.bias < board.vin_max:
         why = "VOUT on the VIN pin" if board.bootstrap else "a bias below the supply"
         note = f"Not fitted: it cannot be used with {why} (FN7709, Low Voltage Operations)."
+        note += " Leave FAULT open."
         yield tie("Fault FET", note, source)
         return
     cycle = corners.worst(board).cycle
@@ -130,9 +166,9 @@ def _fault_switch(board: Board, application: Application) -> Iterator[Item]:
         note += f" It must turn fully on from a supply of {board.vin_min:g} V."
     yield Item("Fault FET", 1, "P-channel", ratings, note, source)
     if application.gate_capacitor:
-        note = "Optional, gate to source, for less inrush current."
+        note = "Optional, gate to source, for less inrush current. 1 nF to 5 nF will do."
         volts = f"{application.fault_clamp:g} V"
-        yield Item("Fault FET capacitor", 1, "1 nF to 5 nF", volts, note, source)
+        yield Item("Fault FET capacitor", 1, "2.2 nF", volts, note, source)
 
 
 def _within(tolerance: float) -> str:
@@ -209,3 +245,5 @@ def _chip_supply(board: Board) -> Iterator[Item]:
     elif board.bias:
         note = f"The VIN pin to ground. That pin takes the {board.bias:g} V bias."
         yield Item("Bias capacitor", 1, NOT_GIVEN, least(board.bias, "V"), note, "Pin Descriptions")
+    else:
+        yield tie("VIN pin", "Tie to the supply.", "Pin Descriptions")

@@ -21,6 +21,8 @@ _LABELS = {
     "switch limit over the peak": "switch current limit's margin above the peak",
     "capacitors on PWMO": "number of capacitors on PWMO",
     "reserved strap settings": "number of reserved strap settings",
+    "coldest start": "coldest start that the LEDs' voltage allows",
+    "empty channels": "number of channels with no string",
     "least analog brightness": "lowest analog brightness",
 }
 
@@ -52,12 +54,13 @@ class Rule(NamedTuple):
     @property
     def margin(self) -> float:
         """How far the value is inside the limit. Negative if it is outside."""
-        return self.limit - self.value if self.bound == "max" else self.value - self.limit
+        margin = self.limit - self.value if self.bound == "max" else self.value - self.limit
+        return margin if abs(margin) > 1e-9 * abs(self.limit) else 0.0  # less is rounding
 
     @property
     def within(self) -> bool:
         """Whether the value is inside the limit."""
-        return self.margin >= -1e-9 * abs(self.limit)
+        return self.margin >= 0
 
     @property
     def ok(self) -> bool:

@@ -2,22 +2,50 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from isl976xx_boards import boost, corners
-from isl976xx_boards.board import Board
+from isl976xx_boards.board import ROOM, Board
 from isl976xx_boards.figure import Figure
 from isl976xx_boards.part import Rating
 from isl976xx_boards.rule import Rule, as_note
 
 _HALF_AN_E96_STEP = 10 ** (0.5 / 96)
+FREEZING = 0.0  # °C; the start that a board is best able to make, if its file names none
+RAIL_12V = 10.8  # the least volts of an ordinary 12 V rail
 
 
 def check_board(board: Board) -> list[Rule]:
     """Every rule that applies to a board."""
+    return [*corner_rules(board), _coldest_start(board)]
+
+
+def corner_rules(board: Board) -> list[Rule]:
+    """The rules that need no search, which are all but the last of `check_board`."""
     groups: tuple[Callable[[Board], Iterator[Rule]], ...]
     groups = (_current, _supply, _output, boost_capacity, _duty, _inductor, _external_switch)
     groups += (_capacitor, _dimming, _analog, _heat)
     return [rule for group in groups for rule in group(board)]
+
+
+def _coldest_start(board: Board) -> Rule:
+    """The temperature below which a rule breaks that holds in a warm room."""
+
+    def broken(celsius: float) -> set[str]:
+        return {r.label for r in corner_rules(replace(board, ambient_min=celsius)) if not r.ok}
+
+    anyway, warm, cold = broken(ROOM), ROOM, board.part.ambient.low
+    why = broken(cold) - anyway
+    if not why:
+        warm, why = cold, {"the chip's own range"}
+    while warm - cold > 0.05:
+        middle = (warm + cold) / 2
+        found = broken(middle) - anyway
+        warm, cold, why = (warm, middle, found) if found else (middle, cold, why)
+    source = f"{board.vf_tempco * 1000:g} mV/°C an LED; the limit is on {min(why)}"
+    limit = FREEZING if board.ambient_min is None else board.ambient_min
+    rule = Rule("coldest start", math.ceil(warm * 10) / 10, "max", limit, "°C", source)
+    return as_note(rule, "the LEDs may not light in the cold")
 
 
 def boost_capacity(board: Board) -> Iterator[Rule]:
@@ -56,15 +84,18 @@ def _current(board: Board) -> Iterator[Rule]:
         rule = _at_most("channel current", current.typical, promised, "A", rating=True)
         yield rule if current.low > ganged.high else as_note(rule, "more is not promised")
         return
-    limits = [("channel current", part.current_max, current.low > part.current_max.high)]
+    is_rating = current.low > part.current_max.high
+    yield _rounded(_at_most("channel current", current.typical, part.current_max, "A", is_rating))
     if part.current_max_below_12v and board.vin_min < 12:  # what it can supply, not survive
-        limits.append(("channel current below 12 V", part.current_max_below_12v, False))
-    for name, limit, rating in limits:
-        rule = _at_most(name, current.typical, limit, "A", rating)
-        rounded = 1 < current.typical / limit.high <= _HALF_AN_E96_STEP
-        yield (
-            as_note(rule, "the nearest standard resistor gives a little more") if rounded else rule
-        )
+        name = "channel current below 12 V"
+        rule = _at_most(name, current.typical, part.current_max_below_12v, "A")
+        doubt = "more is specified at 12 V, so measure it at your lowest supply"
+        yield as_note(rule, doubt) if board.vin_min >= RAIL_12V else _rounded(rule)
+
+
+def _rounded(rule: Rule) -> Rule:
+    is_near = 1 < rule.value / rule.limit <= _HALF_AN_E96_STEP
+    return as_note(rule, "the nearest standard resistor gives a little more") if is_near else rule
 
 
 def _supply(board: Board) -> Iterator[Rule]:
@@ -76,7 +107,7 @@ def _supply(board: Board) -> Iterator[Rule]:
         yield _at_least("lowest bias", board.bias, part.vin if untied else part.bias, "V")
         yield _at_most("highest bias", board.bias, part.bias, "V", board.bias > part.vin.high)
     if board.bootstrap:
-        yield _at_most("VOUT on the VIN pin", board.vout.high, part.vin, "V", rating=True)
+        yield _at_most("VOUT on the VIN pin", board.highest_vout, part.vin, "V", rating=True)
         yield _pin("OVP level on the VIN pin", board.ovp.high, part.ratings["VIN"])
     if (start := board.chip_supply(board.vin_min, 0)) < part.vin.low:
         rising = part.uvlo.high + part.uvlo_hysteresis.typical
@@ -84,18 +115,21 @@ def _supply(board: Board) -> Iterator[Rule]:
         yield as_note(rule, "some chips stay in undervoltage lockout")
     if board.strapping.control == "reserved":
         yield Rule("reserved strap settings", 1, "max", 0, "", f"{part.datasheet}, Table 1")
+    if board.strapping.flag and (empty := part.channels - len(board.fitted)):
+        rule = Rule("empty channels", empty, "max", 0, "", part.protections)
+        yield as_note(rule, "with no bus to turn them off, they count as open and hold /FLAG low")
 
 
 def _output(board: Board) -> Iterator[Rule]:
     """An open string takes VOUT up to the OVP level, so every pin must stand that."""
     part, vout, ovp, window = board.part, board.vout, board.ovp, board.part.ovp_window
-    yield _at_most("VOUT", vout.high, part.vout_max, "V", rating=True)
+    yield _at_most("VOUT", board.highest_vout, part.vout_max, "V", rating=True)
     yield _at_most("OVP level", ovp.high, part.vout_max, "V", rating=True)
     if switch := part.ratings.get("LX"):
         yield _pin("OVP level and the diode, on the switch", ovp.high + boost.DIODE, switch)
     if channel := part.ratings.get("CH"):
         yield _pin("dark channel at the OVP level", board.dark_channel(ovp.high), channel)
-    yield Rule("OVP margin: highest VOUT", vout.high, "max", ovp.low, "V", ovp.source)
+    yield Rule("OVP margin: highest VOUT", board.highest_vout, "max", ovp.low, "V", ovp.source)
     if window.low:
         floor = window.low * ovp.high
         yield Rule("OVP window: lowest VOUT", vout.low, "min", floor, "V", window.source)
@@ -125,7 +159,7 @@ def _duty(board: Board) -> Iterator[Rule]:
         most, source = min(
             (most, source), (ratio.high * max(board.vin_min, board.bias), ratio.source)
         )
-    yield Rule("VOUT from the lowest supply", board.vout.high, "max", most, "V", source)
+    yield Rule("VOUT from the lowest supply", board.highest_vout, "max", most, "V", source)
 
     if part.switch_resistance:
         worst, ohms = corners.worst(board), part.switch_resistance
@@ -224,9 +258,11 @@ def _heat(board: Board) -> Iterator[Rule]:
     floor = max(0.0, part.ovp_window.low * board.ovp.high - worst.vout)
     across = part.headroom.high + floor + sum(_drops(board)) / board.strings
     watts = board.greatest_current.high * len(board.fitted) * across
-    watts += board.chip_supply(board.vin_max, worst.vout) * part.quiescent.high
+    watts += board.chip_supply(board.vin_max, worst.vout) * board.quiescent.high
     if part.switch_resistance:
         watts += worst.losses.switch
+    if board.ambient_min is not None:
+        yield _at_least("lowest ambient temperature", board.ambient_min, part.ambient, "°C")
     yield _at_most("ambient temperature", board.ambient_max, part.ambient, "°C")
     celsius = board.ambient_max + board.theta_ja * watts
     yield _at_most("die temperature", celsius, part.junction_max, "°C")

@@ -23,6 +23,7 @@ _SPELLINGS = {
     "s": ("s", "sec"),
     "%": ("%",),
     "°C": ("°c", "c", "degc", "oc"),
+    "V/°C": ("v/°c", "v/c", "v/k", "v/degc"),
     "°C/W": ("°c/w", "c/w", "k/w"),
 }
 _PLAIN = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?) ?(\D*)", re.ASCII)

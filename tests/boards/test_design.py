@@ -170,7 +170,7 @@ def test_a_panel_on_one_lithium_cell_lights(tmp_path, part, bias, expected):
 def test_a_low_supply_is_refused_with_the_way_out(capsys):
     request = "board design --part isl97673 --vin 3V3 --series 5 --vf 3.2 --current 20mA"
     assert main(request.split()) == 1
-    _, rule, way_out, _ = capsys.readouterr().err.splitlines()
+    _, rule, _, way_out, _ = capsys.readouterr().err.splitlines()
     assert ("lowest supply is 3.3 V" in rule, "--bias" in way_out) == (True, True)
     assert main([*request.split(), "--bias", "5V"]) == 0
     assert 'bias = "5 V"' in capsys.readouterr().out
@@ -279,7 +279,7 @@ def test_another_part_is_offered_only_with_leds_that_can_be_bought(capsys):
 
 
 def test_a_refusal_with_no_way_out_says_so(capsys):
-    said = design(capsys, "isl97673 --vin 2.5 --series 5 --vf 3.2 --current 10mA")[2]
+    said = design(capsys, "isl97673 --vin 2.5 --series 50 --vf 3.2 --current 10mA")[2]
     assert "No one change" in said
 
 

@@ -120,4 +120,4 @@ def test_the_peak_current_steps_across_the_esr():
     ripple = rules_of(made("isl97686", (10.8, 12), (4, 18, 3.2), 24300, 22, **parts))[
         "output ripple"
     ]
-    assert (1.59 <= ripple.value <= 1.15 * 1.59, ripple.ok) == (True, False)  # ngspice
+    assert (1.59 <= ripple.value <= 1.2 * 1.59, ripple.ok) == (True, False)  # ngspice

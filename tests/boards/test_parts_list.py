@@ -24,9 +24,9 @@ def rating(item, word, unit):
     [
         ("isl97671a", ["10 kΩ", "3.3 nF", "390 pF", "not given"]),
         ("isl97673", ["not given"] * 4),
-        ("isl97635a", ["500 Ω", "33 nF", "100 nF", "not given"]),
+        ("isl97635a", ["499 Ω", "33 nF", "100 nF", "not given"]),
         ("isl97676", ["not given"] * 3 + ["1.5 nF"]),
-        ("isl97686", ["25 kΩ", "2.2 nF", "47 pF", "1 nF"]),
+        ("isl97686", ["24.9 kΩ", "2.2 nF", "47 pF", "1 nF"]),
     ],
 )
 def test_the_compensation_and_the_channel_capacitors(name, values):
@@ -113,7 +113,7 @@ def test_the_csv_has_the_files_components_and_nothing_to_evaluate(name, tmp_path
     assert main(["board", "parts", str(tmp_path / "b.toml"), "--csv"]) == 0
     text = capsys.readouterr().out
     rows = list(csv.reader(text.splitlines()))
-    assert (text.isascii(), ";" in text, {len(row) for row in rows}) == (True, False, {6})
+    assert (text.isascii(), ";" in text, {len(row) for row in rows}) == (True, False, {7})
     assert [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))] == []
     keys = {key for key in load_board(name).components if not key.startswith("inductor")}
     assert keys <= set(re.findall(r"\((\w+)\)", text))
@@ -124,3 +124,41 @@ def test_a_board_that_breaks_a_rule_is_listed_with_a_warning(tmp_path, capsys):
     assert main(["board", "parts", str(tmp_path / "b.toml")]) == 0
     said = capsys.readouterr()
     assert ("Boost MOSFET" in said.out, "breaks a rule" in said.err) == (True, True)
+
+
+PINS = {  # from each datasheet's Pin Descriptions, but for the channels
+    "isl97671a": "FAULT VIN EN VDC PWM SDA SCL FPWM AGND OVP RSET COMP PGND LX",
+    "isl97673": "FAULT VIN EN/PWM VDC SEL1 SDA SCL FPWM AGND OVP RSET COMP PGND LX",
+    "isl97635a": "SCL SDA FPWM PWMO GND PWMI/EN NC RSET OVP PGND LX FAULT COMP VIN VDC",
+    "isl97676": "VDDIO EN FSW ISET NC AGND RFPWM OVP PGND SW FAULT COMP VIN PWM",
+    "isl97686": "SDO /CS CLK SDI VLOGIC EN_VSYNC VDC VIN EN AGND GD SLEW CS PGND PWM_SET OVP COMP "
+    "ISET1 ISET2 OSC NC CSEL",
+}
+
+
+@pytest.mark.parametrize("name", PINS)
+def test_every_pin_has_a_line_and_every_component_its_own_designators(name, capsys):
+    items = list_parts(board(name, chips=1))
+    words = set(re.findall(r"[\w/]+", " ".join(item.component + " " + item.note for item in items)))
+    assert set(PINS[name].split()) <= words
+    firsts = [item.designator.split("-")[0] for item in items if item.quantity]
+    assert len(set(firsts)) == len(firsts)
+    main(["board", "parts", name])
+    assert max(map(len, capsys.readouterr().out.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("part", "code"), [("ISL97686", "ISL97686IRTZ"), ("isl97686ibz-tk", "ISL97686IBZ")]
+)
+def test_the_order_code(part, code):
+    assert parts("isl97686", part=part)["LED driver"].value == code
+
+
+def test_the_power_stage_can_be_bought_and_will_do():
+    found = parts("isl97671a")
+    capacitor = found["Output capacitor (cout)"]
+    assert (capacitor.quantity, capacitor.value) == (3, "10 µF, 50 V, X7R")
+    assert (
+        rating(found["Diode"], "forward", "A") >= corners.worst(load_board("isl97671a")).cycle.peak
+    )
+    assert rating(found["Diode"], "peak", "A") == 2.7  # FN7709, SWILimit

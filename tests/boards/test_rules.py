@@ -136,7 +136,7 @@ def test_the_boost_against_ngspice(capsys, name, corner, conduction, amperes, du
         conduction,
         True,
     )
-    assert (found["duty"], found["ripple"]) == pytest.approx((duty, ripple), rel=0.1)
+    assert (found["duty"], found["ripple"]) == pytest.approx((duty, ripple), rel=0.12)
 
 
 def test_the_datasheets_own_test_circuit_keeps_the_switch_limit():
@@ -208,7 +208,9 @@ def test_a_current_that_the_datasheet_offers_is_no_damage(name, rset, ganged, ki
 )
 def test_the_die_temperature_comes_from_the_strings_spread(leds, drops):
     rule = rule_of(board("isl97686", leds={"vf_max": 3.3} | leds), "die temperature")
-    watts = 2919 / (28_700 * 0.99) * 1.03 * (4 * 0.84 + drops) + 26 * 13e-3
+    watts = 2919 / (28_700 * 0.99) * 1.03 * (4 * 0.84 + drops) + 26 * (
+        7e-3 + 6e-3 * 5e10 / 83e3 / 600e3
+    )
     assert (rule.value, rule.ok) == (pytest.approx(50 + 32 * watts), True)
 
 

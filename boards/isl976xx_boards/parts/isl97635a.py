@@ -30,10 +30,10 @@ def _own_parts(board: Board) -> Iterator[Item]:
     if (board.bias or board.vin_max) <= 5.5:
         yield tie("VDC pin", "Tie to the VIN pin, as that is at 5.5 V or less.", LDO)
     advice = (
-        "These are the evaluation board's values. Most boards take an Rc of 200 Ω to 3 kΩ, "
+        "The evaluation board has 500 Ω. Most boards take an Rc of 200 Ω to 3 kΩ, "
         "and a Cc1 of 27 nF to 37 nF."
     )
-    yield from common.compensation("500 Ω", "33 nF", advice)
+    yield from common.compensation("499 Ω", "33 nF", advice)
     yield common.cc2(0, "100 nF", "COMP to ground, only if the layout needs it to be stable.")
     if board.straps["pwmo"] == "open":
         yield tie("PWMO pin", "Leave open. DPST cannot be used.", PINS)
@@ -44,11 +44,14 @@ def _own_parts(board: Board) -> Iterator[Item]:
     note = "PWMI/EN to ground, unless the pin is always driven."
     yield Item("EN pull-down", 1, "10 kΩ", "", note, "Enable and PWMI")
     yield common.pull_ups()
+    yield tie("NC pins", "Leave open, or tie to ground.", PINS)
+    yield tie("GND and PGND pins", "Tie to ground.", PINS)
 
 
 PART = Part(
     name="ISL97635A",
     datasheet=_SHEET,
+    order_codes=("ISL97635AIRZ",),
     channels=6,
     channel_pin="IIN",
     straps={"pwmo": ("capacitor", "analog", "open")},

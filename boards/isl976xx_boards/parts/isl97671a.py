@@ -32,6 +32,7 @@ def _own_parts(board: Board) -> Iterator[Item]:
     yield common.cc2(1, "390 pF", "Optional, COMP to ground. Some layouts need it to be stable.")
     if board.straps["bus"] == "grounded":
         yield tie("SDA and SCL pins", "Tie both to ground.", "Table 1")
+        yield tie("PWM pin", "Drive it with the dimming signal.", "Table 1")
     else:
         yield common.pull_ups()
         yield tie("PWM pin", "Tie to VDC if no PWM signal is used.", "Table 1")
@@ -44,6 +45,7 @@ def _own_parts(board: Board) -> Iterator[Item]:
 PART = Part(
     name="ISL97671A",
     datasheet="FN7709",
+    order_codes=("ISL97671AIRZ",),
     channels=6,
     straps={"bus": ("connected", "grounded"), "fpwm": ("resistor", "vdc")},
     strapping=_strapping,

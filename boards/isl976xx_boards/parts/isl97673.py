@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 import isl976xx_boards.application as common
-from isl976xx_boards.application import LDO, NOT_GIVEN, PINS, X7R, Application, Item, tie
+from isl976xx_boards.application import LDO, PINS, Application, Item, tie
 from isl976xx_boards.board import Board
 from isl976xx_boards.figure import Figure, Guaranteed, assumed, estimate, exact, span, typical
 from isl976xx_boards.part import Part, Question, Strapping, Switching, rated
@@ -33,14 +33,18 @@ def _own_parts(board: Board) -> Iterator[Item]:
     yield tie("SEL1 pin", levels[board.straps["sel1"]], "Table 1")
     if board.strapping.flag:
         yield tie("SEL2 pin", levels[board.straps["sel2"]], "Table 1")
-        yield Item("/FLAG pull-up", 1, NOT_GIVEN, "", "On pin 6, to at most 5.5 V.", PINS)
+        note = f"On pin 6, to at most 5.5 V. {common.USUAL}"
+        yield Item("/FLAG pull-up", 1, "10 kΩ", "", note, PINS)
     else:
         yield common.pull_ups()
+    yield tie("EN/PWM pin", "Drive it. It is the enable and the PWM input in one.", PINS)
+    yield tie("AGND and PGND pins", "Tie to ground.", PINS)
 
 
 PART = Part(
     name="ISL97673",
     datasheet="FN7633",
+    order_codes=("ISL97673IRZ",),
     channels=6,
     straps={"sel1": ("high", "float", "low"), "sel2": ("float", "high", "low")},
     strapping=_strapping,
@@ -124,7 +128,7 @@ PART = Part(
         set_source="Equation 2",
         dimming_source="Equation 9",
         own=_own_parts,
-        cout_advice=f"{X7R} The datasheet uses one or two of 4.7 µF and 50 V.",
+        cout_advice="The datasheet uses one or two of 4.7 µF and 50 V.",
         fault_clamp=8.3,
         fault_source="In-rush Control and Soft-start",
     ),

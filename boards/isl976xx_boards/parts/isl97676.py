@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 import isl976xx_boards.application as common
-from isl976xx_boards.application import NOT_GIVEN, PINS, X7R, Application, Item, tie
+from isl976xx_boards.application import NOT_GIVEN, PINS, Application, Item, tie
 from isl976xx_boards.board import Board
 from isl976xx_boards.figure import Figure, Guaranteed, estimate, exact, span, typical
 from isl976xx_boards.part import Part, Question, Rating, Strapping, Switching
@@ -36,13 +36,15 @@ def _own_parts(board: Board) -> Iterator[Item]:
     if board.straps["fpwm"] == "float":
         yield tie("RFPWM pin", "Leave open, for direct PWM.", "Table 1")
     yield tie("EN pin", "Drive it, or tie it to VIN, but never to VDDIO.", "Power Sequence")
-    yield tie("FAULT pin", "Leave open if there is no fault FET.", PINS)
+    yield tie("PWM pin", "Drive it with the dimming signal.", PINS)
+    yield tie("FAULT and NC pins", "Leave NC open, and FAULT too if there is no fault FET.", PINS)
     yield tie("Exposed pad", "Join PGND and AGND there, with vias.", PINS)
 
 
 PART = Part(
     name="ISL97676",
     datasheet="FN7600",
+    order_codes=("ISL97676IRZ",),
     obsolete=True,
     channels=6,
     channel_pin="FB",
@@ -120,12 +122,13 @@ PART = Part(
             "The datasheet does not say how to tie them. The chip finds the active ones by itself.",
             "Phase Shift Control",
         ),
+        switch_pin="SW",
         set_pin="ISET",
         set_source="Equation 3",
         dimming_pin="RFPWM",
         dimming_source="Equation 9",
         own=_own_parts,
-        cout_advice=f"{X7R} The datasheet uses one of 4.7 µF, or two below 7 V.",
+        cout_advice="The datasheet uses one of 4.7 µF, or two below 7 V.",
         channel_capacitor=1.5e-9,
         fault_clamp=8.3,
         fault_source="Inrush Control and Soft-Start",

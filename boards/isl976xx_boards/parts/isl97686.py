@@ -3,9 +3,18 @@
 from collections.abc import Iterator
 
 import isl976xx_boards.application as common
-from isl976xx_boards.application import NOT_GIVEN, PINS, X7R, Application, Item, tie
+from isl976xx_boards.application import NOT_GIVEN, PINS, Application, Item, tie
 from isl976xx_boards.board import Board
-from isl976xx_boards.figure import Figure, Guaranteed, assumed, estimate, exact, span, typical
+from isl976xx_boards.figure import (
+    Figure,
+    Guaranteed,
+    assumed,
+    estimate,
+    exact,
+    fitted,
+    span,
+    typical,
+)
 from isl976xx_boards.part import Part, Question, Strapping, Switching, rated
 from isl976xx_boards.parts import questions
 
@@ -17,7 +26,7 @@ def _own_parts(board: Board) -> Iterator[Item]:
     regulators = "5V and 2.4V Low Dropout Regulators"
     yield common.bypass("VDC", "5.1 V", regulators, "AGND")
     yield common.bypass("VLOGIC", "2.5 V", regulators, "AGND")
-    yield from common.compensation("25 kΩ", "2.2 nF", ground="AGND")
+    yield from common.compensation("24.9 kΩ", "2.2 nF", "The datasheet has 25 kΩ.", "AGND")
     yield common.cc2(1, "47 pF", "COMP to AGND.")
     note = "A resistor and a capacitor, close to the CS pin and its PGND pin."
     yield Item("Current sense filter", 1, NOT_GIVEN, "", note, "PCB Layout Considerations")
@@ -30,6 +39,11 @@ def _own_parts(board: Board) -> Iterator[Item]:
         yield tie("EN_VSYNC pin", "Tie to ground.", PINS)
     if "rset2" not in board.components:
         yield tie("CSEL pin", "Hold low, as ISET2 has no resistor.", "LED DC Current Setting")
+    else:
+        yield tie("CSEL pin", "Drive it low for ISET1, or high for ISET2.", PINS)
+    yield tie("CLK and /CS pins", "To the host, with those of every other chip.", PINS)
+    yield tie("SDI and SDO pins", "The host to the first SDI, and each SDO to the next.", PINS)
+    yield tie("NC pin", "Leave open.", PINS)
     yield tie("EN pin", "Drive it with 1.5 V to 5.5 V.", "Electrical Specifications, VIH")
     note = "On the TQFN, join AGND and the LEDs' PGND pins there, with 9 to 12 vias."
     yield tie("Exposed pad", note, "PCB Layout Considerations")
@@ -38,6 +52,7 @@ def _own_parts(board: Board) -> Iterator[Item]:
 PART = Part(
     name="ISL97686",
     datasheet="FN7953",
+    order_codes=("ISL97686IRTZ", "ISL97686IBZ"),
     channels=4,
     first_pin=1,
     straps={},
@@ -95,7 +110,7 @@ PART = Part(
     cout=estimate(4.7e-6, "FN7953 gives no least value, so FN7600's is assumed"),
     efficiency=typical(0.9, f"{_TABLE}, EFFPEAK"),
     ohms_per_henry=estimate(3e3, "FN7953 gives none, so 3 mΩ/µH is assumed"),
-    turn_off=estimate(17.6e-9, f"{_TABLE}, tF; the MOSFET is assumed to be as fast as its gate"),
+    turn_off=fitted(58e-9, f"{_TABLE}, EFFPEAK, in the circuit of Figure 6"),
     boost_equations="FN7953, Equations 9 to 11",
     theta_ja=typical(32, "FN7953, Thermal Information"),
     theta_ja_by_suffix={"IBZ": 54},
@@ -115,13 +130,14 @@ PART = Part(
     },
     application=Application(
         unused=("Tie to ground.", "Open Circuit Protection"),
+        switch_pin="the MOSFET's drain",
         set_pin="ISET1",
         set_source="Equation 2",
         dimming_pin="PWM_SET",
         dimming_source="Equation 3",
         ovp_source="OVP and VOUT",
         own=_own_parts,
-        cout_advice=X7R,
+        cout_advice="",
         ground="AGND",
         set_tolerance="0.1%",
         channel_capacitor=1e-9,

@@ -4,6 +4,7 @@ import argparse
 import csv
 import io
 import json
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from isl976xx_boards import (
     format_quantity,
     load_board,
 )
-from isl976xx_boards.board_file import CURRENT, FORWARD, HERTZ, SUPPLY, TEMPERATURE
+from isl976xx_boards.board_file import CURRENT, FORWARD, HERTZ, SUPPLY, TEMPERATURE, WINDING
 from isl976xx_boards.designer import REMARK
 from isl976xx_boards.parts_list import list_parts
 from isl976xx_boards.text import in_ascii
@@ -70,6 +71,8 @@ def add_commands(commands: Any) -> None:
         ("max-current", CURRENT, False, "the LEDs' rating; default: 25%% above --current"),
         ("dimming", HERTZ, False, "the dimming frequency; default: 200Hz"),
         ("switching-frequency", _SWITCHING, False, "of the boost; default: the part's usual one"),
+        ("inductor-resistance", WINDING, False, "default: as in the datasheet's inductor"),
+        ("ambient-min", TEMPERATURE, False, "the coldest start; default: 0C if a board can"),
         ("ambient-max", TEMPERATURE, False, "default: 50C"),
     ):
         parser.add_argument(f"--{name}", type=quantity(allowed), required=required, help=text)
@@ -78,6 +81,8 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--strings", type=int, help="on each chip; default: as many as it can take")
     parser.add_argument("--chips", type=int, help="default: 1")
+    text = "if no board is guaranteed, take one that works on a typical chip"
+    parser.add_argument("--typical", action="store_true", help=text)
     parser.add_argument("--name", type=str)
     parser.add_argument("--out", type=Path, metavar="FILE", help="a new file; default: print it")
 
@@ -123,6 +128,8 @@ def _as_data(rules: list[Rule], points: dict[str, corners.Corner]) -> dict[str, 
                 "duty": point.cycle.duty,
                 "peak_current": point.cycle.peak,
                 "ripple": point.ripple,
+                "input_current": point.input_current,
+                "efficiency": point.efficiency,
             }
             for name, point in points.items()
         },
@@ -143,9 +150,11 @@ def _say_rules(rules: list[Rule]) -> None:
 
 def _say_boost(points: dict[str, corners.Corner]) -> None:
     rows = [["boost", "conduction", "VIN", "VOUT", "load", "duty", "peak current", "ripple"]]
+    rows[0] += ["input current", "efficiency"]
     for name, point in points.items():
         values = (point.vin, point.vout, point.load, point.cycle.duty, point.cycle.peak)
-        cells = zip((*values, point.ripple), "VVA%AV", strict=True)
+        more = (point.ripple, point.input_current, point.efficiency)
+        cells = zip((*values, *more), "VVA%AVA%", strict=True)
         rows.append([name, point.conduction, *(format_quantity(*cell, 3) for cell in cells)])
     say_table(rows)
 
@@ -166,16 +175,19 @@ def _say_verdict(rules: list[Rule]) -> None:
 def _parts(arguments: argparse.Namespace) -> int:
     """List every component of a board, with its value, least ratings and source."""
     board = load_board(arguments.board)
-    rows = [["component", "quantity", "value", "least ratings", "note", "source"]]
-    rows += [[str(cell) for cell in item] for item in list_parts(board)]
+    items = list_parts(board)
     if arguments.csv:  # no cell holds text from the board file, so none can be a formula
         page = io.StringIO()
-        csv.writer(page, lineterminator="\n").writerows(rows)
+        titles = ["component", "quantity", "value", "least ratings", "note", "source", "designator"]
+        csv.writer(page, lineterminator="\n").writerows([titles, *items])
         say_text(in_ascii(page.getvalue().rstrip()))
-    else:  # as one table, it would be too wide for a terminal
-        say_table([row[:4] for row in rows if row[2]])
-        say()
-        say_table([[row[0], *row[4:]] for row in rows])
+    else:
+        for item in sorted(items, key=lambda item: not item.quantity):
+            value = f": {item.quantity} × {item.value}" if item.quantity else ""
+            say(f"{item.designator:9} {item.component}{value}")
+            for text in (item.ratings and f"Rated {item.ratings}.", f"{item.note} ({item.source})"):
+                for line in textwrap.wrap(text.strip(), 70):
+                    say(" " * 10 + line)
     for rule in check_board(board):
         if not rule.ok:
             complain(f"warning: the board breaks a rule: {rule}")

@@ -4,7 +4,6 @@ import argparse
 import functools
 import json
 import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -69,7 +68,6 @@ def add_commands(commands: Any) -> None:
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     """Add an option for each setting, and the rest. Each adds its name and value to `given`."""
-    parser._negative_number_matcher = re.compile(r"-[\d.,]")  # or -10% would pass for an option
     parser.set_defaults(given=[])
     for option, on in (("--on", True), ("--off", False)):
         given = ("enabled", option, on)

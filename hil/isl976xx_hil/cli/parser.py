@@ -1,6 +1,7 @@
 """argparse, as every command has it."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -17,6 +18,7 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-[\d.,]")  # or -20C would be an option
         self.register("type", None, not_empty)
         self.register("type", Path, lambda text: Path(not_empty(text)))
 
