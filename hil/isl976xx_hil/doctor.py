@@ -24,7 +24,7 @@ _BREAKOUT_SHUNTS = (0.002, 0.01, 0.015, 0.1)
 _COMMON_SHUNTS = (*_BREAKOUT_SHUNTS, 1.0)  # and that of these docs
 
 
-def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], None]) -> None:
+def doctor(board: BoardLike, bench: BenchLike, report: Callable[[str, bool], object]) -> None:
     """Report each step and whether it is fine. One that is not raises an error with advice.
 
     That is a RatingError for a board above its rating, and otherwise a BenchError.

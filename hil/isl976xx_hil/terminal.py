@@ -8,14 +8,16 @@ from isl976xx_boards import FileError
 from isl976xx_boards.text import one_line, printable
 
 
-def say_text(text: str) -> None:
+def say_text(text: str) -> bool:
     """Print text that is meant to have many lines, such as JSON or a file.
 
-    A reader that has gone away must not end a run. Output that cannot be saved does.
+    Return whether the reader has gone away, which must not end a test of a board. Output that
+    cannot be saved does.
     """
     error = _print(printable(text), sys.stdout)
     if error and not isinstance(error, BrokenPipeError):
         raise FileError(f"standard output cannot be written: {error.strerror}")
+    return bool(error)
 
 
 def complain(message: str) -> None:

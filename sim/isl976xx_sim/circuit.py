@@ -45,6 +45,14 @@ class Circuit:
         for chip in self.chips:
             chip.update()
 
+    def check_supply(self) -> None:
+        """Log a supply that is too high. One that is too low is only a brown-out."""
+        board, volts = self.board, self.inputs.vin
+        allowed = board.supply_range if board.bias or board.bootstrap else board.part.vin
+        if volts > allowed.high:
+            message = f"the supply is {volts:g} V, and must be at most {allowed.high:g} V"
+            self.clock.violate("supply", f"{message} ({allowed.source})")
+
     def load_changed(self) -> None:
         """Bring every chip up to date, after a change to its strings or its variation."""
         for chip in self.chips:

@@ -86,6 +86,7 @@ class Simulator:
             self._host = hosts.Host(profiles.find_host(host), circuit, wires, self._i2c, self._spi)
             self.pins, self._objects = objects.Pins(self._host), objects
         self._scopes: list[contextlib.ExitStack] = []
+        self._circuit.check_supply()
         self._circuit.update()
         if _clock is None:
             clock.advance_to(0.0)
@@ -185,6 +186,7 @@ class Simulator:
         if not 0 <= volts <= 100:
             raise ValueError("vin must be 0 to 100")
         self._circuit.inputs.vin = volts
+        self._circuit.check_supply()
         self._circuit.update()
 
     @property

@@ -42,6 +42,7 @@ def on_host(program, folder):
     """The outcome on the simulated host."""
     (folder / "main.py").write_text(program.source)
     with Simulator(host=program.host) as sim, contextlib.redirect_stdout(io.StringIO()) as printed:
+        sim.host.on_usb = False  # nothing mounts the emulator's drive
         sim.host.start(folder / "main.py")
         sim.advance(0.5)
     return RESET if sim.host.booted else " ".join(printed.getvalue().split())

@@ -55,10 +55,10 @@ def _is_a_full_disk(error: BaseException) -> bool:
     return no_scratch or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def say(line: str = "") -> None:
+def say(line: str = "") -> bool:
     """Print one line, with any empty ones around it. No name in it can start another."""
     words = line.strip("\n")
-    say_text(line.replace(words, one_line(words), 1))
+    return say_text(line.replace(words, one_line(words), 1))
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:

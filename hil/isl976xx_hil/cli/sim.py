@@ -17,11 +17,13 @@ from isl976xx_sim.hosts import HOSTS
 _USUAL_BOARD = "isl97671a"
 _USUAL_SECONDS = 10.0
 _MOST_SECONDS = 366 * 86_400
+_PIPE_CLOSED = 141  # as a shell reports it; the run was cut short, and so has not passed
 _EVENTS = """\
 events:
   D9=low, D9=high, D9=free, A0=1.2V      a button or a knob on a pin of the host
   turn=+4, turn=-1:GP10,GP11             detents of the program's encoder, or of one on two pins
-  type=TEXT                              a line on the console and on every open UART
+  type=TEXT                              a line, or b'bytes', on the console and every open UART
+  interrupt                              Ctrl-C on the console
   lux=800                                the light on --device veml7700
   reset                                  the host's reset button
   open=2, short=2[:LEDS], zener=2[:LEDS] a fault in the string on a channel
@@ -66,12 +68,15 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.watch:  # rich is slow to load, and must come before the program's own modules
         from isl976xx_hil.cli.sim_watch import watch
     host = run.sim.host.profile.name
-    say(f"{arguments.firmware} on a simulated {host}, with the board {board.name}")
+    if say(f"{arguments.firmware} on a simulated {host}, with the board {board.name}"):
+        return _PIPE_CLOSED
     with run.started(say, arguments.out) as log:
         if arguments.watch:
             watch(run.sim, log, seconds)
         else:
-            run.sim.advance(seconds)
+            run.sim.host.scheduler().wait(seconds, lambda: log.is_unread)
+    if log.is_unread and run.sim.time < seconds:
+        return FAILED if log.failed else _PIPE_CLOSED
     for line in log.summary():
         say(line)
     return FAILED if log.failed or (arguments.fail_on_flash and run.sim.flashes) else FINE

@@ -21,7 +21,7 @@ def add_board_and_bench(parser: argparse.ArgumentParser, board: str = "isl97671a
 
 
 def board_of(
-    arguments: argparse.Namespace, *, powers: bool = True, tell: Callable[[str], None] = say
+    arguments: argparse.Namespace, *, powers: bool = True, tell: Callable[[str], object] = say
 ) -> Board:
     """The board that --board names. A command that `powers` it does not guess beside a supply."""
     if arguments.board:

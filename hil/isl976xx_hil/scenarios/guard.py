@@ -119,7 +119,7 @@ class Guard:
         good = 1000 * full_draw(board, board.vin, highest_vout(board), LEAST_EFFICIENCY)
         rated = 1000 * board.max_current * board.strings * board.chips * board.vout.low / board.vin
         most = max(good, rated)
-        idle = supply.milliamps() + 1000 * board.chips * board.part.quiescent.high
+        idle = supply.milliamps() + 1000 * board.chips * board.quiescent.high
         for step in (_FIRST, *_THEN_BY_SUPPLY):
             share = self._bench.kind.approach(light, step)
             drawn = self._meter.with_pwm_for(supply.lag, supply.milliamps)

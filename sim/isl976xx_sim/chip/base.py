@@ -218,9 +218,8 @@ class Chip(ABC):
     @property
     def _quiescent(self) -> float:
         """The chip's own amperes. Its boost goes on switching for a while in the dark."""
-        part = self.board.part
         asleep = not self.point and self._dark_since == -math.inf
-        return ((asleep and part.quiescent_asleep) or part.quiescent).typical
+        return ((asleep and self.board.part.quiescent_asleep) or self.board.quiescent).typical
 
     @property
     def _uvlo(self) -> float:

@@ -14,6 +14,7 @@ from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.time.clock import Clock
 
 _FRAME_RATES = (30, 60, 120, 180, 240, 300)  # each gives Table 1's frequency unscaled
+_FASTEST_LOCK = 310  # frames a second, with room for a host's rounding
 
 
 class ChainChip(Chip):
@@ -91,6 +92,7 @@ class Chain:
         self._latches: deque[float] = deque(maxlen=13)
         self._slowest = math.inf
         self._fastest = 0.0
+        self._shifted = 0  # bits, since /CS fell
         inputs.cs.watchers.append(self._cs_changed)
 
     @property
@@ -110,6 +112,7 @@ class Chain:
         if hertz:
             self._slowest, self._fastest = min(self._slowest, hertz), max(self._fastest, hertz)
         length = self._length()
+        self._shifted += count
         stream = self.register << count | bits
         self.register = stream & (1 << length) - 1
         return stream >> length
@@ -133,8 +136,10 @@ class Chain:
         self._selected = not self.cs.value
         if rose and self._alive():
             self._check_timing()
+            self._check_frame()
             self._latches.append(self.clock.now)
             self._latch()
+        self._shifted = 0
 
     def _latch(self) -> None:
         layout = self.board.layout
@@ -160,12 +165,28 @@ class Chain:
             count += 1
         span = times[-1] - times[-1 - count]
         rate = count / span if span else math.inf
-        return rate if count >= 3 and 29 <= rate <= 310 and self.clock.now - times[-1] < 0.07 else 0
+        return (
+            rate
+            if count >= 3 and 29 <= rate <= _FASTEST_LOCK and self.clock.now - times[-1] < 0.07
+            else 0
+        )
 
     def _vsync_scale(self) -> float:
         """Unlocked, the chip is assumed to run at Table 1's frequency."""
         rate = self._frame_rate()
         return rate / min(_FRAME_RATES, key=lambda n: abs(math.log(rate / n))) if rate else 1.0
+
+    def _check_frame(self) -> None:
+        if 0 < self._shifted < self._length():
+            self.clock.violate(
+                "frame_length",
+                f"a frame of {self._shifted} bits, where the chain holds {self._length()}, so the "
+                "farthest chip takes old data (FN7953, Figure 14)",
+            )
+        times = self._latches  # one frame may come early, so this goes by the last few
+        if self.board.vsync and len(times) > 8 and self.clock.now - times[-9] < 9 / _FASTEST_LOCK:
+            message = "in VSYNC mode, frames must come 30 to 300 times a second, and these are"
+            self.clock.violate("frame_rate", f"{message} faster (FN7953, VSYNC Function)")
 
     def _check_timing(self) -> None:
         part = self.board.part

@@ -31,6 +31,9 @@ class Device:
 
 def attach(device: Device, bus: I2CBus, clock: Clock) -> None:
     """Put a device on a bus."""
+    inputs: object = device.inputs
+    if not (isinstance(inputs, tuple | list) and all(isinstance(n, str) for n in inputs)):
+        raise InputError(f'{type(device).__name__}.inputs must be names, as in ("lux",)')
     if not isinstance(device, Device):
         raise TypeError(f"expected an instance of isl976xx_sim.Device, not {device!r}")
     name, address = type(device).__name__, getattr(device, "address", None)

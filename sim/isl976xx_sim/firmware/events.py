@@ -1,5 +1,6 @@
 """Things that happen to a board, as `isl976xx sim run --at` spells them: ``open=2``, ``D9=low``."""
 
+import ast
 import contextlib
 import math
 import re
@@ -17,6 +18,9 @@ from isl976xx_sim.simulator import Simulator
 
 _LEVELS = {"low": 0.0, "0": 0.0, "high": LOGIC_VOLTS, "1": LOGIC_VOLTS}
 _LET_GO = ("free", "off", "none")
+# The place on a Raspberry Pi's header of each GPIO, from 0
+_PI_HEADER = [27, 28, 3, 5, 7, 29, 31, 26, 24, 21, 19, 23, 32, 33]
+_PI_HEADER += [8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18, 22, 37, 13]
 _SYNONYMS = {
     "open_string": "open",
     "short_leds": "short",
@@ -86,6 +90,21 @@ def _reset(sim: Simulator, value: str) -> None:
     sim.host.reset()
 
 
+def _interrupt(sim: Simulator, value: str) -> None:
+    if value:
+        raise ValueError("interrupt takes no value")
+    if sim.host.firmware:
+        sim.host.firmware.interrupt()
+
+
+def _typed(text: str) -> str | bytes:
+    """The text exactly as it is, unless it is bytes as Python writes them."""
+    try:
+        return bytes(ast.literal_eval(text)) if re.fullmatch(r"""b(['"]).*\1""", text) else text
+    except (SyntaxError, TypeError):
+        raise ValueError(r"expected bytes such as b'\x02ON\r'") from None
+
+
 _FAULTS: dict[str, Callable[[Simulator, str], None]] = {
     "open": lambda sim, value: sim.open_string(*_numbers(value, "open=CHANNEL", 1, 1)),
     "short": lambda sim, value: sim.short_leds(*_numbers(value, "short=CHANNEL[:LEDS]", 1, 2)),
@@ -100,6 +119,7 @@ _FAULTS: dict[str, Callable[[Simulator, str], None]] = {
     "fail": _fail,
     "turn": _turn,
     "reset": _reset,
+    "interrupt": _interrupt,
 }
 
 
@@ -114,8 +134,12 @@ def _volts(value: str) -> float | None:
 
 
 def find_pin(sim: Simulator, name: str) -> Line:
-    """A pin of the host, as a user types it: ``D9``, ``board.d9``, or a number on a Pico."""
+    """A pin of the host, as a user types it: ``D9``, ``board.d9``, ``9``, ``GPIO9``."""
     name = name.strip().upper().removeprefix("BOARD.")
+    if sim.host.profile.runtime == "Blinka":
+        gpios = {f"BOARD{place}": str(gpio) for gpio, place in enumerate(_PI_HEADER)}
+        name = gpios.get(name.replace("J8:", "BOARD"), name)
+        name = re.sub(r"^(?:GPIO|BCM)?(?=[0-9]+$)", "D", name)
     return sim.host.line(int(name) if name.isdecimal() else name)
 
 
@@ -144,8 +168,8 @@ def apply_event(sim: Simulator, event: str) -> None:
     try:
         if key in _FAULTS:
             _FAULTS[key](sim, value)
-        elif key == "type":  # the text goes exactly as it is
-            sim.host.type(event.partition("=")[2])
+        elif key == "type":
+            sim.host.type(_typed(event.partition("=")[2]))
         elif inputs := [each for each in _inputs(sim) if _key(each[1]) == key]:
             for device, attribute in inputs:
                 setattr(device, attribute, _number(value))

@@ -77,15 +77,17 @@ def console(clock: Clock, take: Callable[[str], None]) -> Iterator[Callable[[], 
 class Log:
     """Within ``with``, it takes the program's console. Each line goes to `show`.
 
-    :param say: prints one line on `sys.stdout`, and raises ValueError if it cannot
+    :param say: prints one line on `sys.stdout`, and raises ValueError if it cannot. It returns
+        something true if the reader has gone away.
     """
 
     def __init__(
-        self, sim: Simulator, timeline: Timeline | None, say: Callable[[str], None]
+        self, sim: Simulator, timeline: Timeline | None, say: Callable[[str], object]
     ) -> None:
         self.stdin, self.stdout = sys.stdin, sys.stdout
         self.show: Callable[[str], None] = self.say
         self._sim, self._timeline, self._say = sim, timeline, say
+        self.is_unread = False
         self._counts: Counter[str] = Counter()
         self._alike: Counter[object] = Counter()
         self._lost: Exception | None = None
@@ -110,7 +112,7 @@ class Log:
         """Print on the real console. Trouble there is ours, and is kept from the program."""
         try:
             with contextlib.redirect_stdout(self.stdout):
-                self._say(line.expandtabs())
+                self.is_unread |= bool(self._say(line.expandtabs()))
         except ValueError as error:  # a full disk
             self._lost = error
 
@@ -121,6 +123,7 @@ class Log:
             self._violated(violation)
         host.clock.watchers.append(self._violated)
         host.on_error = self._raised
+        host.warn = lambda text: self._report("warning", text, f"warning: {text}")
         firmware.watchers.append(lambda news: self._note("event", news, f"-- {news}"))
         if flashes := self._sim._flashes:
             flashes.watchers.append(self._flashed)

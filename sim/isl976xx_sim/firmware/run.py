@@ -6,6 +6,7 @@ import runpy
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from traceback import extract_tb
 
 from isl976xx_boards import Board
 from isl976xx_boards.errors import InputError
@@ -14,7 +15,6 @@ from isl976xx_sim.firmware.events import apply_event, check_inputs, find_pin
 from isl976xx_sim.firmware.log import Log
 from isl976xx_sim.hosts.profiles import Profile, find_host
 from isl976xx_sim.hosts.sources import read_source
-from isl976xx_sim.hosts.tracebacks import format_error
 from isl976xx_sim.record.timeline import Timeline
 from isl976xx_sim.simulator import Simulator
 
@@ -47,7 +47,7 @@ class Run:
         self.sim = _assembled(board, profile, devices)
 
     @contextlib.contextmanager
-    def started(self, say: Callable[[str], None], out: str | None) -> Iterator[Log]:
+    def started(self, say: Callable[[str], object], out: str | None) -> Iterator[Log]:
         """Within this block the program runs as time passes. `out` is the timeline's folder."""
         sim, host = self.sim, self.sim.host
         title = f"{self._path.name} on a {host.profile.name}"
@@ -114,7 +114,9 @@ def make_devices(name: str) -> list[Device]:
         own = [each for each in classes if issubclass(each, Device) and each.__module__ == _MODULE]
         devices = [each() for each in dict.fromkeys(own) if not each.__subclasses__()]
     except (Exception, SystemExit) as error:
-        raise InputError(f"--device {name}: {format_error(error)}") from None
+        lines = [each.lineno for each in extract_tb(error.__traceback__) if each.filename == name]
+        where = f", line {lines[-1]}" if lines else ""
+        raise InputError(f"--device {name}{where}: {type(error).__name__}: {error}") from None
     if not devices:
         raise InputError(f"--device {name}: it defines no subclass of isl976xx_sim.Device")
     return devices

@@ -11,6 +11,7 @@ class Drive:
 
     def __init__(self, folder: Path, *, read_only: bool = False) -> None:
         self.read_only = read_only
+        self.with_computer = False  # which has it over USB, once boot.py has ended
         self.folder = folder
         self.current = "/"
 

@@ -37,6 +37,7 @@ class Firmware:
         self._family = object()
         self._cold = True  # until the first start after power or a hard reset
         self._passes, self._counted_at = 0, math.nan
+        self._handlers: dict[int, Any] = {}  # of a Pi program's signals
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
@@ -47,7 +48,7 @@ class Firmware:
             sys.argv, threading.excepthook = [str(self.path)], self._thread_failed
             stack.callback(os.chdir, os.getcwd())
             stack.callback(sys.modules.update, __main__=sys.modules["__main__"])
-            stack.enter_context(as_a_process(self._scheduler, self._leave))
+            stack.enter_context(as_a_process(self._scheduler, self._leave, self._handlers))
             host = self._host
             stack.enter_context(
                 as_stdin(host.console, lambda: host.on_prompt(), on_a_board=self._on_a_board)
@@ -56,13 +57,20 @@ class Firmware:
             self._boot(lambda: None)
             yield
 
-    def restart(self, *, hard: bool) -> NoReturn:
+    def restart(self, *, hard: bool, news: str = "") -> NoReturn:
         """End every thread of the program, this one too, and run it again."""
         host = self._host
         host.check_running()
-        news = f"the {host.profile.name} resets" if hard else f"{self.path.name} starts again"
-        self.reset(news, hard=hard)
+        usual = f"the {host.profile.name} resets" if hard else f"{self.path.name} starts again"
+        self.reset(news or usual, hard=hard)
         raise Halt
+
+    def interrupt(self) -> None:
+        """Press Ctrl-C on its console. The program gets that when it next sleeps or loops."""
+        handler = self._handlers.get(signal.SIGINT, signal.default_int_handler)
+        thread = self._host.kept.get("main thread")
+        if thread and callable(handler) and not self.ended:
+            self._scheduler.soon(lambda: handler(signal.SIGINT, None), thread)
 
     def reset(self, news: str, *, hard: bool = True) -> None:
         """Reset the board from outside, whatever the program is doing, and tell the watchers."""
@@ -105,6 +113,7 @@ class Firmware:
             host.drive.folder, host.drive.current = self._file.parent, "/"
             host.imports.begin_program(self)
             self._run_boot_py()
+            host.drive.with_computer = host.on_usb and host.drive.read_only
             self._run_script()
             self._after_the_end(family)
         finally:
@@ -135,19 +144,25 @@ class Firmware:
     def _run_script(self) -> None:
         module = sys.modules["__main__"] = ModuleType("__main__")
         module.__file__ = str(self._file)
-        self.ended = False
+        self.ended = has_crashed = False
         try:
             self.execute(module, self.path, self._source)
+        except KeyboardInterrupt:
+            self._tell(f"{self.path.name} stops at Ctrl-C")
         except BaseException as error:
             self._host.check_running()
-            if not isinstance(error, SystemExit) or error.code:
+            if has_crashed := not isinstance(error, SystemExit) or bool(error.code):
                 self._host.on_error(error)
         self._host.check_running()
+        if self._host.profile.runtime == "CircuitPython" and not has_crashed:
+            self._host.watchdog.stop()
         self.ended = True
 
     def _after_the_end(self, family: object) -> None:
         host, name = self._host, self.path.name
-        if host.profile.runtime == "CircuitPython":
+        if deep_sleep := host.kept.get("deep sleep"):
+            deep_sleep()
+        elif host.profile.runtime == "CircuitPython":
             self._tell(f"{name} has ended, and CircuitPython releases its pins")
             host.release_pins()
         elif host.profile.runtime == "MicroPython":
@@ -194,10 +209,18 @@ class Firmware:
 
 
 @contextlib.contextmanager
-def as_a_process(scheduler: Scheduler, leave: Callable[[int], object]) -> Iterator[None]:
-    """Within this block no signal comes to other threads, and their `os._exit` calls `leave`."""
+def as_a_process(
+    scheduler: Scheduler, leave: Callable[[int], object], handlers: dict[int, Any]
+) -> Iterator[None]:
+    """Within this block other threads' signal handlers are only noted, and `os._exit` leaves."""
+
+    def note(number: int, handler: object) -> object:
+        usual = signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL
+        before, handlers[number] = handlers.get(number, usual), handler
+        return before
+
     fakes: list[tuple[object, str, Callable[..., object]]] = [
-        (signal, "signal", lambda number, handler: signal.SIG_DFL),
+        (signal, "signal", note),
         (signal, "set_wakeup_fd", lambda descriptor, **options: -1),
         (signal, "siginterrupt", lambda number, flag: None),
         (signal, "pause", lambda: scheduler.wait(math.inf)),

@@ -37,7 +37,7 @@ class Host(Runtime):
 
         An exception of the program's comes out of the `Simulator.advance` in which it happens.
         """
-        scheduler = self._need_block()
+        scheduler = self.scheduler()
         if self.firmware:
             raise RuntimeError(f"the host is running {self.firmware.path} already")
         self.firmware = firmware = Firmware(self, scheduler, path)
@@ -65,9 +65,9 @@ class Host(Runtime):
             )
         self._hand.turn(detents, *map(self.line, pins or encoders(self)[0]))
 
-    def type(self, text: str) -> None:
-        """Send a line, with its newline, to the console and to every UART that is open."""
-        data = f"{text}\n".encode(errors="surrogateescape")
+    def type(self, text: str | bytes) -> None:
+        """Send a line and its newline, or bytes as they are, to the console and each open UART."""
+        data = f"{text}\n".encode(errors="surrogateescape") if isinstance(text, str) else text
         self.console.put(data)
         for uart in open_uarts(self).values():
             uart._hear(data)
@@ -84,7 +84,7 @@ class Host(Runtime):
 
         A driver then finds the host's clocks, such as CircuitPython's whole milliseconds.
         """
-        self._need_block()
+        self.scheduler()
         self.imports.forget(module.partition(".")[0])
         return importlib.import_module(module)
 
@@ -96,13 +96,13 @@ class Host(Runtime):
         :param kind: a ``"timer"``'s callback runs to its end. So does a ``"hard"`` interrupt's,
             which cannot allocate. A ``"thread"`` runs until it waits, and is joined at the end.
         """
-        self._need_block()
+        self.scheduler()
         return Interruption(self.clock, action, after, kind)
 
-    def restart(self, *, hard: bool) -> NoReturn:
+    def restart(self, *, hard: bool, news: str = "") -> NoReturn:
         """Run the program again. Firmware that a test has merely imported gets a SystemExit."""
         if self.firmware:
-            self.firmware.restart(hard=hard)
+            self.firmware.restart(hard=hard, news=news)
         raise Halt
 
     @contextlib.contextmanager
@@ -127,7 +127,8 @@ class Host(Runtime):
     def _hand(self) -> Hand:
         return Hand()
 
-    def _need_block(self) -> Scheduler:
+    def scheduler(self) -> Scheduler:
+        """What gives the threads their turns."""
         if self not in _entered or not self.clock.scheduler:
             raise RuntimeError("this works only within the simulator's `with` block")
         return self.clock.scheduler

@@ -48,10 +48,10 @@ _PIN_FACTORIES = ("lgpio", "rpigpio", "pigpio", "native")
 STAND_INS: dict[str, dict[str, str]] = {
     "CircuitPython": _BLINKA
     | _ON_A_BOARD
-    | _ours("rotaryio", "storage", "supervisor", time="circuitpython_time"),
+    | _ours("alarm", "rotaryio", "storage", "supervisor", "watchdog", time="circuitpython_time"),
     "MicroPython": _ON_A_BOARD
     | _ours("machine", "utime", time="utime", uasyncio="board_asyncio", _thread="board_thread")
-    | _ours("neopixel", uos="board_os", usys="board_sys", uselect="board_select")
+    | _ours("framebuf", "neopixel", uos="board_os", usys="board_sys", uselect="board_select")
     | {f"u{name}": name for name in _OLD_NAMES.split()},
     "Blinka": _BLINKA
     | _ours("micropython", "smbus2", smbus="smbus2", atexit="pi_atexit")
@@ -138,12 +138,13 @@ class Imports:
         self._before = set(sys.modules)
         self.forget(*_HARDWARE)
         self._real, builtins.__import__ = builtins.__import__, self._import
+        self._real_open, builtins.open = builtins.open, self._open
         sys.meta_path.insert(0, self)
         try:
             yield
         finally:
             sys.meta_path.remove(self)
-            builtins.__import__ = self._real
+            builtins.__import__, builtins.open = self._real, self._real_open
             self._drop_firmware()
             sys.modules.update(self._set_aside)
             self._program, self.path, self._set_aside, self._forgotten = None, [], {}, set()
@@ -202,8 +203,8 @@ class Imports:
             # A board needs no globals for a relative import, and takes True for a list of names.
             globals = names
             fromlist = ("__name__",) * fromlist if isinstance(fromlist, int) else fromlist
-        # Only a program's own files have the drive for their `open`, and so for their `os`.
-        if level or not _is_firmware(names) or (name == "os" and LOOP not in names):
+        # Only code that has the drive for its `open` has it for its `os`.
+        if level or not _is_firmware(names) or (name == "os" and not self._has_drive(names)):
             return self._real(name, globals, locals, fromlist, level)
         if name in _PYTHONS:
             if name in self._supplied or name in self._private:
@@ -220,6 +221,19 @@ class Imports:
             if error.name != name.partition(".")[0]:
                 raise
         raise self._lacks(name.partition(".")[0])
+
+    def _has_drive(self, names: Mapping[str, object]) -> bool:
+        """Whether a module, given by its globals, is a program's or a library that it runs."""
+        package = str(names.get("__name__")).partition(".")[0]
+        is_library = is_board_library(package) or package == "displayio"
+        on_a_board = self._program and self._profile.runtime != "Blinka"
+        return LOOP in names or bool(on_a_board and is_library)
+
+    def _open(self, file: Any, *arguments: Any, **options: Any) -> Any:
+        """A library's own data stays where it is installed."""
+        on_drive = self._profile.runtime != "Blinka" and self._has_drive(sys._getframe(1).f_globals)
+        on_drive = on_drive and isinstance(file, str) and not file.startswith(_SITES)
+        return (self._drive.open if on_drive else self._real_open)(file, *arguments, **options)
 
     @property
     def _folders(self) -> list[Path]:

@@ -49,6 +49,8 @@ class Profile:
     """The errno of a later byte's NACK. With None, ``writeto`` returns a short count instead."""
     released_pull: bool | None = None
     """The pull that a pin gets when firmware lets go of it: True for up, or None."""
+    sleep_stops_pwm: bool | None = None
+    """Whether a light sleep stops its PWM. None means that this is not known."""
     nvm_size: int = 4096
     """Bytes in CircuitPython's ``microcontroller.nvm``."""
     loop_time: float = 10e-6
@@ -109,6 +111,7 @@ _FEATHER_RP2040 = Profile(
     analog=_A0_TO_A5[:4],
     wiring=_FEATHER_WIRING,
     timer=dividers.CIRCUITPYTHON_RP2040,
+    sleep_stops_pwm=True,
     spi_clock=dividers.rp2040_spi,
 )
 _FEATHER_M0 = Profile(
@@ -126,7 +129,7 @@ _FEATHER_M0 = Profile(
     timer=dividers.CIRCUITPYTHON_SAMD21,
     spi_clock=dividers.circuitpython_samd21_spi,
     nvm_size=256,
-    lacks=("asyncio",),
+    lacks=("asyncio", "alarm"),
 )
 _FEATHER_ESP32S3 = Profile(
     name="feather-esp32s3",
@@ -142,6 +145,7 @@ _FEATHER_ESP32S3 = Profile(
     timer=dividers.CIRCUITPYTHON_ESP32,
     spi_clock=dividers.esp32_spi,
     released_pull=True,
+    sleep_stops_pwm=False,
     nvm_size=8192,
 )
 _CIRCUITPYTHON = Profile(
@@ -164,6 +168,7 @@ _PICO = Profile(
     analog=_named("GP", 26, 27, 28, 29),
     wiring={name: f"GP{n}" for name, n in _PICO_NUMBERS.items()},
     timer=dividers.MICROPYTHON_RP2,
+    sleep_stops_pwm=True,
     spi_clock=dividers.rp2040_spi,
     address_nack=EIO,
     data_nack=None,
@@ -186,6 +191,7 @@ _SAMD = replace(
     platform="samd",
     runtime="MicroPython",
     timer=dividers.MICROPYTHON_SAMD,
+    sleep_stops_pwm=True,
     spi_clock=dividers.micropython_samd_spi,
     spi_reports_request=True,
     lacks=(),
@@ -199,6 +205,7 @@ _STM32 = Profile(
     analog=_A0_TO_A5,
     wiring=_FEATHER_WIRING | {"csel": "D7", "flag": "D8"},  # D11 to D13 are a Nucleo's SPI
     timer=dividers.MICROPYTHON_STM32,
+    sleep_stops_pwm=True,
     spi_clock=dividers.stm32_spi,
     data_nack=None,
 )

@@ -18,7 +18,7 @@ class PwmOutput:
 
     def reset(self) -> None:
         """Stop, and forget the settings."""
-        self.running = False
+        self.running = self.invert = self._paused = False
         self.period: Period | None = None
         self.asked: int | None = None  # the duty that firmware set
         self._began = 0.0  # when a period did
@@ -57,6 +57,11 @@ class PwmOutput:
             self._due = self._began + periods / self.period.hertz
             self._clock.at(self._due, self._load)
 
+    def pause(self, paused: bool) -> None:
+        """Stop its clock while the pin is high, or let it run again."""
+        self._paused = paused
+        self._load()
+
     def follow(self, other: "PwmOutput", same_output: bool) -> None:
         """Take the period of a pin on the same counter. On the same output, take its duty too.
 
@@ -78,4 +83,5 @@ class PwmOutput:
         period = self.period
         if self.running and period and self.asked is not None:
             high = self._timer.compare(self.asked, period.counts)
-            self._drive(high / period.counts, period.hertz)
+            duty = 1 - high / period.counts if self.invert else high / period.counts
+            self._drive(1.0 if self._paused else duty, period.hertz)

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import threading
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -20,48 +19,14 @@ from isl976xx_sim.hosts.profiles import Profile
 from isl976xx_sim.hosts.pwm import PwmOutput
 from isl976xx_sim.hosts.serial import Receiver
 from isl976xx_sim.hosts.tracebacks import SourceLine, calling_line
+from isl976xx_sim.hosts.watchdog import Watchdog
 from isl976xx_sim.ports.i2c import I2CPort
 from isl976xx_sim.ports.spi import SPIPort
-from isl976xx_sim.time.clock import Clock
 from isl976xx_sim.time.scheduler import Halt
 from isl976xx_sim.time.virtual_time import poll
 
 LOGIC_VOLTS = 3.3
 _CONSOLE_BYTES = 4096
-
-
-class Watchdog:
-    """It is hardware, so it counts whatever the program does, and through a soft reset."""
-
-    def __init__(self, clock: Clock, expired: Callable[[], None]) -> None:
-        self._clock, self._expired = clock, expired
-        self.stop()
-
-    def start(self, seconds: float) -> None:
-        """Start it, or change its time-out."""
-        self._seconds = seconds
-        self.feed()
-
-    def feed(self) -> None:
-        """Start the wait again."""
-        self._due = self._clock.now + self._seconds
-        if self._due < self._alarm:
-            self._set_alarm()
-
-    def stop(self) -> None:
-        """As a hard reset does."""
-        self._seconds = self._due = self._alarm = math.inf
-
-    def _set_alarm(self) -> None:
-        self._alarm = self._due
-        self._clock.at(self._due, self._ring)
-
-    def _ring(self) -> None:
-        if self._clock.now >= self._due:
-            self.stop()
-            self._expired()
-        elif self._clock.now >= self._alarm:  # or else another alarm has replaced this one
-            self._set_alarm()
 
 
 class Nvm(bytearray):
@@ -81,6 +46,8 @@ class Runtime:
     """The chip's own pins, as a simulator with no host has them, for a test to read or force."""
     pull_downs = False
     """Set it to fit the 10 kΩ from EN and PWM to ground, which win against a pin's pull-up."""
+    on_usb = True
+    """Whether a computer has CircuitPython's drive, so that only ``boot.py`` can remount it."""
 
     def __init__(
         self,
@@ -102,8 +69,10 @@ class Runtime:
         self.imports = Imports(profile, self.drive, self)
         self.on_error: Callable[[BaseException], None] = self._raise_in_block
         self.on_prompt: Callable[[], None] = lambda: None  # the program waits for a typed line
+        self.warn: Callable[[str], None] = lambda text: None
         self.on_reset: list[Callable[[], None]] = []
         self.kept: dict[object, Any] = {}  # what the modules keep until a soft reset
+        self.retained: dict[str, Any] = {}  # and through a deep sleep
         self.firmware: object = None
         self.last_line: SourceLine | None = None  # of the program, that touched a pin or a bus
         self.last_pwm_line: SourceLine | None = None
@@ -141,6 +110,7 @@ class Runtime:
         self.console.unread.clear()
         self.watchdog.stop()
         self.drive.read_only = self.profile.runtime == "CircuitPython"
+        self.drive.with_computer = False
         for line in self._lines.values():
             if line.driving is not None:
                 line.take()
@@ -179,6 +149,10 @@ class Runtime:
         if name not in self._lines:
             self._lines[name] = Line(self, name)
         return self._lines[name]
+
+    def lines(self) -> list["Line"]:
+        """Every pin that has been named."""
+        return list(self._lines.values())
 
     def unused_pins(self) -> list[str]:
         """Pins beyond the table's that something has named, and firmware has not used."""

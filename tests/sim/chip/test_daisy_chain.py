@@ -59,11 +59,11 @@ def test_violations(sim, settings, pause, rule):
     sim.spi.configure(**settings)
     send(sim, 1, 1, 1, 1, pause=pause)
     send(sim, 1, 1, 1, 1)
-    assert {violation.rule for violation in sim.violations} == {rule}
+    assert {violation.rule for violation in sim.violations} == {rule, "frame_length"}
 
 
 def test_vsync_needs_frames_at_30_hz_or_more():
-    sim = Simulator(board("isl97686", straps={"vsync": "1.02kHz"}))
+    sim = Simulator(board("isl97686", chips=1, straps={"vsync": "1.02kHz"}))
     for _ in range(4):
         send(sim, 1, 1, 1, 1, pause=1 / 55 - 40 / 100e3)
     assert (sim.vsync_locked, sim.channels[0].frequency) == (True, pytest.approx(1020 * 55 / 60))
@@ -103,7 +103,7 @@ def test_it_takes_less_current_once_it_sleeps(sim, dark, milliamps):
     """FN7953, IVIN_ACTIVE."""
     send(sim, *[1023] * 12)
     send(sim, *[0] * 12, pause=dark)
-    assert sim.input_current == pytest.approx(3 * milliamps)
+    assert sim.input_current == pytest.approx(3 * milliamps, rel=0.003)  # the board has 602 kHz
 
 
 @pytest.mark.parametrize(("dark", "sleeps"), [(0.118, False), (0.122, True)])

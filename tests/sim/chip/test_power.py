@@ -90,7 +90,7 @@ def test_the_die_is_at_ambient_plus_theta_times_the_heat():
     with Simulator(board("isl97686", chips=1, thermal={"ambient": 40})) as sim:
         lit(sim)
         sim.advance(60)
-        watts = 24 * 10e-3 + 4 * 0.75 * 2919 / 28_700
+        watts = 24 * (4e-3 + 6e-3 * 5e10 / 83e3 / 600e3) + 4 * 0.75 * 2919 / 28_700
         assert sim.die_temperature == pytest.approx(40 + 32 * watts)
 
 

@@ -305,6 +305,7 @@ def test_help_and_the_plugin_load_nothing_else():
         print(*sorted(name for name in sys.modules if name.startswith(("isl976xx", "usb", "vcd"))))
     """
     assert python(script).split() == [
+        "isl976xx",  # for its version
         "isl976xx_hil",
         "isl976xx_hil.cli",
         "isl976xx_hil.cli.parser",

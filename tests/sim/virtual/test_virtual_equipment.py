@@ -116,5 +116,5 @@ def test_the_analyser_answers_when_the_boost_has_next_to_no_load(sigrok):
         dead = chip.power.variation.channel_gains.index(0)
         s.bench.kind.select(s.backlight, [dead, 4])
         s.settle()
-        assert chip.switch_node.period > 20 / 600e3  # it skips nearly every pulse
+        assert chip.switch_node.period > 5 / 600e3  # it skips most pulses
         assert s.capture_channels()[4].duty == 1

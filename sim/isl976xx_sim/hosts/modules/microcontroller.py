@@ -4,6 +4,7 @@ from typing import Any, NoReturn
 
 from isl976xx_sim.hosts.host import Host, running
 from isl976xx_sim.hosts.modules.board import any_pin
+from isl976xx_sim.hosts.modules.watchdog import WatchDogTimer
 from isl976xx_sim.hosts.names import Names
 from isl976xx_sim.hosts.runtime import Line as Pin
 
@@ -40,4 +41,5 @@ def members(host: Host) -> dict[str, Any]:
         "cpu": cpu,
         "cpus": [cpu],
         "nvm": host.nvm,
+        "watchdog": WatchDogTimer(host),
     }

@@ -1,6 +1,7 @@
 """PWM, as CircuitPython and Blinka have it."""
 
 import operator
+import sys
 from typing import Any
 
 from isl976xx_sim.hosts.dividers import FULL
@@ -62,7 +63,9 @@ class PWMOut(Claim):
                     raise ValueError(f"Invalid frequency: {cause}, at {other._asked} Hz")
 
     def _whole(self, value: Any) -> int:
-        return operator.index(value) if self._strict else int(value)
+        """Blinka's own displayio stands in for the board's, and gives a float."""
+        of_blinka = not self._strict or sys._getframe(3).f_globals["__name__"] == "busdisplay"
+        return int(value) if of_blinka else operator.index(value)
 
     def _duty(self, value: int) -> int:
         if not 0 <= value <= FULL:

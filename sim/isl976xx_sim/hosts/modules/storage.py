@@ -9,6 +9,8 @@ __all__ = ["disable_usb_drive", "remount"]
 
 def disable_usb_drive() -> None:
     """Hide the drive from the computer, which leaves it to the program."""
+    if running().drive.with_computer:
+        raise RuntimeError("Cannot change USB devices now; do that in boot.py")
     remount("/")
 
 
@@ -18,4 +20,6 @@ def remount(
     """Let the program write to the drive, or stop it, until a hard reset."""
     if mount_path != "/":
         raise OSError(errno.EINVAL, "Invalid argument", mount_path)
+    if running().drive.with_computer:
+        raise RuntimeError("Cannot remount path when visible via USB; do that in boot.py")
     running().drive.read_only = readonly and not disable_concurrent_write_protection

@@ -44,9 +44,7 @@ def full_draw(board: Board, vin: float, vout: float, efficiency: float = _EFFICI
     """The amperes that the board takes at full brightness."""
     load = board.highest_current * len(board.fitted)
     modelled = boost.cycle(corners.least_stage(board), vin, vout, load).average
-    return board.chips * (
-        max(modelled, vout * load / (efficiency * vin)) + board.part.quiescent.high
-    )
+    return board.chips * (max(modelled, vout * load / (efficiency * vin)) + board.quiescent.high)
 
 
 def read_supply(file: Table) -> tuple[str, SupplySetup]:

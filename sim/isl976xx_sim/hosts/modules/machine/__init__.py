@@ -1,10 +1,12 @@
 """MicroPython's `machine`."""
 
+import contextlib
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from isl976xx_sim.hosts import rp2040
+from isl976xx_sim.hosts import rp2040, sleep
 from isl976xx_sim.hosts.host import running
 from isl976xx_sim.hosts.modules.machine.buses import I2C, SPI, SoftI2C, SoftSPI
 from isl976xx_sim.hosts.modules.machine.pins import ADC, PWM, Pin, Signal
@@ -22,6 +24,7 @@ __all__ = [
     "SoftI2C",
     "SoftSPI",
     "Timer",
+    "deepsleep",
     "disable_irq",
     "enable_irq",
     "freq",
@@ -39,9 +42,23 @@ def idle() -> None:
     running().clock.sleep(0.001)
 
 
-def lightsleep(milliseconds: int = 1) -> None:
-    """Wait."""
-    running().clock.sleep(milliseconds / 1000)
+def lightsleep(milliseconds: float = math.inf) -> None:
+    """Sleep until the time is up, or a pin or a timer calls back."""
+    host = running()
+    platform = host.profile.platform
+    if platform == "nrf" or (platform == "rp2" and milliseconds <= 1):  # neither stops a clock
+        idle()
+        return
+    with host.watchdog.paused() if platform == "rp2" else contextlib.nullcontext():
+        sleep.light_sleep(host, milliseconds / 1000)
+
+
+def deepsleep(milliseconds: float = math.inf) -> NoReturn:
+    """Sleep, and start again. Only an STM32 lets go of its pins meanwhile."""
+    host = running()
+    sleep.begin_deep_sleep(host, releases=host.profile.platform == "pyboard")
+    lightsleep(milliseconds)
+    sleep.wake_from_deep_sleep(host)
 
 
 def disable_irq() -> bool:

@@ -151,18 +151,27 @@ class PWM:
         *,
         duty_u16: int | None = None,
         duty_ns: int | None = None,
+        invert: bool = False,
     ) -> None:
         line = line_of(dest)
         self._line, self._pwm = line, line.pwm
         if not line.pwm.running:
             line.host.note_use(line)
             line.write(False)
-        self.init(freq, duty_u16=duty_u16, duty_ns=duty_ns)
+        self.init(freq, duty_u16=duty_u16, duty_ns=duty_ns, invert=invert)
 
     def init(
-        self, freq: int | None = None, *, duty_u16: int | None = None, duty_ns: int | None = None
+        self,
+        freq: int | None = None,
+        *,
+        duty_u16: int | None = None,
+        duty_ns: int | None = None,
+        invert: bool | None = None,
     ) -> None:
-        """Set any of the three."""
+        """Set any of the four."""
+        if invert is not None and bool(invert) != self._pwm.invert:
+            self._pwm.invert = bool(invert)
+            self._line.set_pwm()
         for setter, value in (self.freq, freq), (self.duty_u16, duty_u16), (self.duty_ns, duty_ns):
             if value is not None:
                 setter(value)
