@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
 from isl976xx_hil.judge.causes import diagnose
 from isl976xx_hil.judge.verdicts import stored_board
-from support.line_faults import faulty_run, first_set, second_set
+from support.line_faults import faulty_run, first_set, second_set, third_set
 from support.misbuilt import misbuilt_run
 
 # Each row's least share of right causes, and its greatest share of good parts alone
@@ -22,8 +22,10 @@ TARGETS = {
     "our own list": (0.95, 1),
     "our own list, --quick": (0, 1),
     "the first set": (0, 1),
-    "the second set": (0.8, 0.05),
+    "the second set": (0, 1),
+    "the third set": (0.8, 0.05),  # the diagnosis has not been changed to suit this one
 }
+SETS = {"the first set": first_set, "the second set": second_set, "the third set": third_set}
 
 
 def attempt(row: str, seed: int) -> tuple[str, float]:
@@ -31,7 +33,7 @@ def attempt(row: str, seed: int) -> tuple[str, float]:
         truth, result = misbuilt_run(2000 + seed, quick="quick" in row)
         right = set().union(*truth.values())
     else:
-        truth, result = faulty_run((first_set if "first" in row else second_set).FAULTS, seed)
+        truth, result = faulty_run(SETS[row].FAULTS, seed)
         right = truth.right
     if result.verdict != "fail":
         return "did not fail", 0

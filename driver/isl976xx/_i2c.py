@@ -85,13 +85,13 @@ class Backlight(BasicBacklight):
     _FILTERS_DPST = False
     _BOTH_BITS_KEEP_MODE = False
 
-    if _TYPE_CHECKING:  # and what it must have
-        switching_frequency: ConfigField
-        short_threshold: ConfigField
-        _FULL_CURRENT: int
-        _MODES: tuple[str, ...]
-        _PWM_HERTZ: tuple[int, int]
-        _SHARED_ENABLE: bool
+    # And what it must have
+    switching_frequency: ConfigField
+    short_threshold: ConfigField
+    _FULL_CURRENT: int
+    _MODES: "tuple[str, ...]"
+    _PWM_HERTZ: "tuple[int, int]"
+    _SHARED_ENABLE: bool
 
     def __init__(
         self,

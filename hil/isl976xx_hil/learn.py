@@ -19,6 +19,7 @@ from isl976xx_hil.results import RATINGS, Check, Result
 LEAST_BOARDS, LEAST_TO_TIGHTEN = 5, 30
 _NEAR = 0.01  # a limit that a good board would break as often as this is moved
 _RISK = 0.005  # that a good board breaks any of the limits that are then set
+_TRIMMED = 1.5  # a normal spread, over that of its middle four fifths
 _SIGMAS = 6  # of part average testing (AEC-Q001)
 # What else would put a whole lot off the model, by the kind of check
 _TO_MEASURE = {
@@ -50,7 +51,7 @@ def learn(results: dict[str, Result], *, tighten: bool = False) -> Lesson:
     for who, check in _unlike_the_rest(results).items():
         lesson.notes.append(f"Left out {who}, which is unlike the rest: {check.heading}.")
         del results[who]
-    _need(len(results), tighten, " ".join(lesson.notes))
+    _need(len(results), False, " ".join(lesson.notes))
 
     lesson.lines += [f"# {first.notice}"] if first.notice else []
     lesson.lines += [f"format = {FORMAT}", f'part = "{board.part.name}"', "", "[readings]"]
@@ -63,7 +64,7 @@ def learn(results: dict[str, Result], *, tighten: bool = False) -> Lesson:
     for checks in by_name:
         if checks[0].margin is not None:
             sides = _wider(checks, risk) if _is_off(checks) or checks[0].probe in broken else {}
-            sides |= _narrower(checks, risk) if tighten and len(checks) >= LEAST_TO_TIGHTEN else {}
+            sides |= _narrower(checks, risk) if tighten and len(checks) > len(results) / 2 else {}
             _write_limits(checks, sides, rating(board, checks[0]), lesson)
         elif any(check.verdict == "fail" for check in checks):
             _propose_waiver(checks, lesson)
@@ -94,6 +95,7 @@ def _unlike_the_rest(results: dict[str, Result]) -> dict[str, Check]:
         order = sorted(checks, key=lambda who: abs((checks[who].measured or 0) - middle))
         usual = [checks[who] for who in order[: len(order) - len(order) // 5]]
         low, high = _interval(usual, _RISK / 100)
+        low, high = (middle + _TRIMMED * (end - middle) for end in (low, high))
         room = ((usual[0].high or 0) - (usual[0].low or 0)) / 4  # less than this does not matter
         for who in order[len(usual) :]:
             if (

@@ -42,7 +42,7 @@ def test_a_dead_board_fails_if_the_sensor_answers_and_a_retest_clears_it(plug_in
     assert (load_result(path).serial, replay(path).verdict) == ("7", "fail")
     assert final_yield() == "0% (0 of 1)"
     rig.sim.vin = 12
-    assert main(["hil", "run", *where, "--quick", "--serial", "7"]) == 0
+    assert main(["hil", "run", *where, "--quick", "--serial", "7", "--note", "new fuse"]) == 0
     assert final_yield() == "100% (1 of 1)"
 
 
@@ -63,9 +63,9 @@ def test_a_failure_in_a_users_scenario_stands_until_that_scenario_passes():
         return final_yield()
 
     own = ("--scenarios", "own.py", "--only", "lux", "--only", "identity")
-    assert (test(False, *own), test(True), test(True, *own)) == (
-        *("0% (0 of 1)", "0% (0 of 1)", "100% (1 of 1)"),
-    )
+    assert test(False, *own) == "0% (0 of 1)"
+    assert test(True) == "0% (0 of 1)"
+    assert test(True, *own, "--note", "new LED bar") == "100% (1 of 1)"
 
 
 @pytest.mark.parametrize("option", ["--help", "--speed=3"])

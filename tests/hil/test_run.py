@@ -29,7 +29,8 @@ def mixes_of_readings(name):
 
 
 MASKED_BY = {
-    "level_in_pin_mode": "level_on_mode_change",
+    "level_in_pin_mode": "level_read_in_pin_mode",
+    "level_on_mode_change": "level_read_in_pin_mode",
     "config_default": "reserved_bits_read_back",
 }
 OTHER_READINGS = [

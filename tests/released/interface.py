@@ -57,7 +57,14 @@ def describe(thing):
     """The parameters of a thing, under "", and of each public member that a class has."""
     members = [name for name in dir(thing) if name[0] != "_"] if inspect.isclass(thing) else []
     ours = [n for n in members if not hasattr(tuple, n) and not hasattr(OSError, n)]
-    return {"": parameters(thing)} | {name: parameters(getattr(thing, name)) for name in ours}
+    # An attribute that each instance sets for itself is on the class only as an annotation.
+    bases = getattr(thing, "__mro__", ())
+    declared = {n: [] for base in bases for n in inspect.get_annotations(base) if n[0] != "_"}
+    return (
+        declared
+        | {"": parameters(thing)}
+        | {name: parameters(getattr(thing, name)) for name in ours}
+    )
 
 
 def flags(*command):

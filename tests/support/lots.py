@@ -36,7 +36,8 @@ class Lot:
         seed, results = 1000 * self.number + serial, []
         bench = VirtualBench(self.board, wiring=self.wiring, seed=seed, shunt=0.3, **faults)
         rng = random.Random(seed)
-        for chip in bench.rig.circuit.chips:
+        is_of_the_lot = faults.get("defect") != "wrong-part"  # another part is from another lot
+        for chip in bench.rig.circuit.chips if is_of_the_lot else ():
             changes = WAYS[self.number // 5 % 4](chip.power.variation, rng)
             chip.power.variation = replace(chip.power.variation, **changes)
         bench.rig.circuit.load_changed()

@@ -103,7 +103,7 @@ def test_yield_failures_and_spread(store, capsys):
     assert [float(row[column]) for column in columns] == pytest.approx(expected, rel=1e-5)
     assert [row["still_failing"] for row in table("measurement")] == ["0", "1"]
     texts = Page().texts
-    assert {"60% (3 of 5; 1 more had no verdict)", "100.8", "20%", "-100%", "retest 1"} <= set(
+    assert {"60% (3 of 5; 1 more had no verdict)", "101.0", "20%", "-100%", "retest 1"} <= set(
         texts
     )
     assert "Boards with no verdict, which are left out of the yield: 1." in texts

@@ -75,8 +75,19 @@ def the_enable_pin(f: Facts) -> Leads:
 def the_part(f: Facts) -> Leads:
     """Would another of the I²C parts have done all this?"""
     if f.board.strapping.control == "i2c" and f.failed("register", "current") and not f.first_light:
-        yield from _other_parts(f)
+        could_be_rset = f.usual and f.usual.verdict == "fail" and not f.failed("register")
+        yield from () if could_be_rset else _other_parts(f)
         yield Lead(("pwm",), "Check that the PWM pin is not open.", _without("pwm"))
+
+
+def the_registers(f: Facts) -> Leads:
+    """Is a register wrong? No other part changes one, but for the two fault registers."""
+    wrong = [check for check in f.failed("register") if check.arguments[0] not in (_STATUS, 0x09)]
+    if any(check.limit == "board file" for check in f.failed("errors")):
+        yield Lead(("leds",), "Check which string is on which pin.")
+    elif (wrong or f.failed("errors")) and not f.is_dark:  # that error is a foreign ID
+        yield Lead(("chip", "part"), "A register is wrong. Check the chip's marking and joints.")
+        yield from (Lead(("bus",), "Check for noise on SDA and SCL."), _POWER)
 
 
 def the_temperature(f: Facts) -> Leads:
@@ -101,8 +112,10 @@ def no_light(f: Facts) -> Leads:
         return
     level, fitted = f.level(f.highest or f.vout), f.board.components
     keys = [key for key in ("rset", "ovp_lower", "rosc") if key in fitted]
+    pairs = {"ovp_lower": ("ovp_lower", "ovp_upper")}  # a small upper one does the same
     absent = [
-        Lead((k,), f"Check that {k.upper()} is fitted.", _scaled(f, k, OPEN_CIRCUIT)) for k in keys
+        Lead(pairs.get(k, (k,)), f"Check that {k.upper()} is fitted.", _scaled(f, k, OPEN_CIRCUIT))
+        for k in keys
     ]
     if level == "none":  # a chip that answers has its power
         yield from _no_vout() if f.board.strapping.control == "i2c" else (_POWER, *_no_vout())
@@ -116,6 +129,7 @@ def no_light(f: Facts) -> Leads:
     else:
         yield from absent
         yield from _divider(f, f.highest) if f.highest < 0.95 * f.board.vout.typical else (_SHUNT,)
+        yield from (_BOOST._replace(suspects=("boost",)),) if level == "low" else ()
         yield _leds(f, "Check the number of LEDs in each string, and for shorted ones.")
         yield _POWER if level == "low" else _HEAT
 
@@ -162,9 +176,10 @@ def the_boost(f: Facts) -> Leads:
         yield _leds(f, "VOUT is at the OVP level. Check the number and the type of the LEDs.")
     elif alone_is_right or level in ("none", "supply"):  # it fails only under the full load
         yield from (_HEAT,) if share(f.total) < DARK or level != "low" else ()
-        yield from (_POWER, _BOOST)
-        yield from (Lead(("rosc",), "Check ROSC."),) if "rosc" in f.board.components else ()
-    elif level == "low" or _is_held_down(f):
+        yield from _weak_boost(f)
+    elif level == "low" and f.volts and min(f.volts.values()) > 1.005 * (f.vout or 0):
+        yield from _weak_boost(f)  # an OVP level would not give way to the load
+    elif (level == "low" and _is_flat(f)) or _is_held_down(f):
         yield from (*_divider(f, f.vout), _POWER, _BOOST)
 
 
@@ -194,6 +209,7 @@ def every_string(f: Facts) -> Leads:
 def the_voltage(f: Facts) -> Leads:
     """Is VOUT wrong although the current is right?"""
     if failed := f.failed("vout", "string"):
+        yield from some_settings(f) if f.failed("current", "step") else ()
         yield _leds(f, "Check the number and the type of the LEDs, and for open strings.")
         floor, volts = f.board.part.ovp_window.low, failed[0].measured or 0
         if floor and volts > f.board.vout.high and len(failed) > len(f.volts):
@@ -233,18 +249,6 @@ def some_settings(f: Facts) -> Leads:
         yield from (_BOOST, _POWER)
 
 
-def the_registers(f: Facts) -> Leads:
-    """Is it a count or a register? No other part changes one, but for the two fault registers."""
-    wrong = [check for check in f.failed("register") if check.arguments[0] not in (_STATUS, 0x09)]
-    if any(check.limit == "board file" for check in f.failed("errors")):
-        yield Lead(("leds",), "Check which string is on which pin.")
-    elif wrong or f.failed("errors"):  # with every transfer acknowledged, that is a foreign ID
-        yield Lead(
-            ("chip", "part"), "A register is wrong. Check the chip's marking, or replace it."
-        )
-        yield Lead(("bus",), "Check for noise on SDA and SCL.")
-
-
 def the_supply_current(f: Facts) -> Leads:
     """With no sensor, did the supply show too much current?"""
     if f.failed("rating"):
@@ -252,9 +256,9 @@ def the_supply_current(f: Facts) -> Leads:
 
 
 STEPS = (
-    *(the_bench, the_bus, the_enable_pin, the_part, the_temperature, the_ovp_level, no_light),
-    *(a_leak, some_strings, the_boost, every_string, the_voltage, the_timing, some_settings),
-    *(the_registers, the_supply_current),
+    *(the_bench, the_part, the_bus, the_enable_pin, the_registers, the_temperature, the_ovp_level),
+    *(no_light, a_leak, some_strings, the_boost, every_string, the_voltage, the_timing),
+    *(some_settings, the_supply_current),
 )
 
 
@@ -278,11 +282,21 @@ def _has_a_fixed_excess(f: Facts) -> bool:
     return alone > together / 2 and (f.vout or 0) > 0.995 * statistics.median(f.volts.values())
 
 
+def _is_flat(f: Facts) -> bool:
+    """Whether VOUT does not follow each string's own voltage, as far as is known."""
+    volts = f.volts.values() or [1.0]
+    return max(volts) - min(volts) < 0.001 * max(volts)
+
+
 def _is_held_down(f: Facts) -> bool:
     """Whether VOUT is the same for every string, while their currents are low and unlike."""
-    volts, shares = f.volts.values(), [share(check) for check in f.alone.values()]
-    is_flat = len(volts) > 1 and max(volts) - min(volts) < 0.001 * max(volts)
-    return is_flat and min(shares) < 0.95 * min(1, max(shares))
+    shares = [share(check) for check in f.alone.values()]
+    return len(f.volts) > 1 and _is_flat(f) and min(shares) < 0.95 * min(1, max(shares))
+
+
+def _weak_boost(f: Facts) -> Leads:
+    own = (Lead((key,), f"Check {key.upper()}.") for key in ("rsense", "rosc"))
+    return iter((_POWER, _BOOST, *(own if "rosc" in f.board.components else ())))
 
 
 def _no_vout() -> tuple[Lead, ...]:

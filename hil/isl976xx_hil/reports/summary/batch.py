@@ -90,10 +90,10 @@ class Batch:
     hardware: bool
     runs: list[RunRecord] = field(default_factory=list)
     board_files: set[str] = field(default_factory=set)  # a digest of each different one
-    limits_files: set[int] = field(default_factory=set)  # likewise
     units: list[Unit] = field(default_factory=list)  # the boards, in the order of their first runs
     spreads: dict[tuple[str, str], Spread] = field(default_factory=dict)  # by name and unit
     labels: dict[str, str] = field(default_factory=dict)  # of the checks, by their names
+    limits_files: set[int] = field(default_factory=set)  # a digest of each different one
     _ever_failed: Counter[str] = field(default_factory=Counter)
     _still_fail: Counter[str] = field(default_factory=Counter)
     _ever_blamed: Counter[Suspects] = field(default_factory=Counter)
