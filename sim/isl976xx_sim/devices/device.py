@@ -31,9 +31,6 @@ class Device:
 
 def attach(device: Device, bus: I2CBus, clock: Clock) -> None:
     """Put a device on a bus."""
-    inputs: object = device.inputs
-    if not (isinstance(inputs, tuple | list) and all(isinstance(n, str) for n in inputs)):
-        raise InputError(f'{type(device).__name__}.inputs must be names, as in ("lux",)')
     if not isinstance(device, Device):
         raise TypeError(f"expected an instance of isl976xx_sim.Device, not {device!r}")
     name, address = type(device).__name__, getattr(device, "address", None)
@@ -41,8 +38,8 @@ def attach(device: Device, bus: I2CBus, clock: Clock) -> None:
         raise InputError(f"{name}.address must be a 7-bit address, 0x08 to 0x77, not {address!r}")
     if address in (taken := bus.addresses or set()):
         raise InputError(f"{name}'s address, 0x{address:02X}, is in use on this bus")
-    inputs = device.inputs
-    if isinstance(inputs, str) or not all(hasattr(device, str(each)) for each in inputs):
+    inputs: object = device.inputs
+    if not (isinstance(inputs, tuple | list) and all(hasattr(device, str(n)) for n in inputs)):
         raise InputError(f"{name}.inputs must be a tuple of its attributes' names, not {inputs!r}")
     device._clock = clock
     bus.addresses = {*taken, address}
