@@ -1,6 +1,6 @@
 """Drivers for Intersil/Renesas LED backlight chips. Import the module of your part."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 class BusError(OSError):

@@ -1,4 +1,4 @@
-"""make test-pico UF2=FILE: the driver on real firmware, installed as docs/install.md says.
+"""make test-pico UF2=FILE: the driver on real firmware, installed as users install it.
 
 Its name keeps it out of the plain test run, since no package registry has the firmware.
 """
