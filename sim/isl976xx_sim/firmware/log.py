@@ -12,7 +12,7 @@ from typing import Any, Self
 from isl976xx_sim.chip.base import Chip
 from isl976xx_sim.chip.bus_chip import ADDRESS
 from isl976xx_sim.chip.pins import Pin
-from isl976xx_sim.circuit import Simulation, circuit_of
+from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.firmware.events import apply_event
 from isl976xx_sim.hosts import Firmware
 from isl976xx_sim.hosts.tracebacks import format_error
@@ -27,7 +27,6 @@ _PWM_RULES = ("pwm_frequency", "dpst")  # broken only when the timer takes the n
 _PLURALS = {"violation": "violations", "exception": "exceptions", "flash": "flashes"}
 _PLURALS |= {"fault": "faults", "warning": "warnings"}
 _LONGEST_LINE = 4096
-Tell = Callable[[str], None]
 
 
 class _Stdout(io.RawIOBase):
@@ -49,29 +48,15 @@ class _Stdout(io.RawIOBase):
                 self.finish()
         return len(data)
 
+    def as_text(self) -> io.TextIOWrapper:
+        raw: Any = self
+        return io.TextIOWrapper(raw, "utf-8", "replace", write_through=True)
+
     def finish(self) -> None:
+        """Hand on an unfinished line too, such as a prompt."""
         rest, self._rest = self._rest.strip("\r"), ""
         if rest:
             self._take(rest)
-
-
-@contextlib.contextmanager
-def console(clock: Clock, take: Callable[[str], None]) -> Iterator[Callable[[], None]]:
-    """Within this block, each line that is printed goes to `take`.
-
-    It gives a function that hands on an unfinished line too, such as a prompt.
-    """
-    with contextlib.ExitStack() as stack:
-        outputs = (_Stdout(clock, take), _Stdout(clock, take))
-        for output in outputs:
-            stack.callback(output.finish)
-        raws: tuple[Any, ...] = outputs
-        # The list keeps each one open, though a program may put its own wrapper in its place.
-        streams = [io.TextIOWrapper(raw, "utf-8", "replace", write_through=True) for raw in raws]
-        for name, stream in zip(("stdout", "stderr"), streams, strict=True):
-            stack.callback(setattr, sys, name, getattr(sys, name))
-            setattr(sys, name, stream)
-        yield outputs[0].finish
 
 
 class Log:
@@ -94,8 +79,14 @@ class Log:
         self._stack = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
-        finish_line = self._stack.enter_context(console(self._sim.host.clock, self._printed))
-        self._sim.host.on_prompt = finish_line
+        host = self._sim.host
+        out, err = _Stdout(host.clock, self._printed), _Stdout(host.clock, self._printed)
+        self._stack.callback(out.finish)
+        self._stack.callback(err.finish)
+        # The stack keeps each one open, though a program may put its own wrapper in its place.
+        self._stack.enter_context(contextlib.redirect_stdout(out.as_text()))
+        self._stack.enter_context(contextlib.redirect_stderr(err.as_text()))
+        host.on_prompt = out.finish
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -127,11 +118,10 @@ class Log:
         firmware.watchers.append(lambda news: self._note("event", news, f"-- {news}"))
         if flashes := self._sim._flashes:
             flashes.watchers.append(self._flashed)
-        watch_for_faults(
-            self._sim,
-            lambda text: self._report("fault", text, f"fault: {text}"),
-            lambda text: self._report("warning", None, f"warning: {text}"),
-        )
+        for index, chip in enumerate(circuit_of(self._sim).chips):
+            watch = _FaultWatch(chip, index, self._report)
+            chip.watchers.append(watch.look)
+            watch.look()
         if self._timeline:
             host.i2c_port.watchers.append(self._timeline.i2c)
             host.spi_port.watchers.append(self._timeline.spi)
@@ -212,20 +202,13 @@ class Log:
             self.show(" " * len(stamp) + line)
 
 
-def watch_for_faults(sim: Simulation, fault: Tell, warning: Tell) -> None:
-    """From now on, tell of each fault as it begins, and once of a channel driven with no string."""
-    chips = circuit_of(sim).chips
-    for index, chip in enumerate(chips):
-        name = f"chip {index}" if len(chips) > 1 else "the chip"
-        watch = _Watch(chip, name, index * chip.board.part.channels, fault, warning)
-        chip.watchers.append(watch.look)
-        watch.look()
+class _FaultWatch:
+    """Reports each fault of a chip as it begins, and once a channel driven with no string."""
 
-
-class _Watch:
-    def __init__(self, chip: Chip, name: str, first: int, fault: Tell, warning: Tell) -> None:
-        self._chip, self._name, self._first = chip, name, first
-        self._fault, self._warning = fault, warning
+    def __init__(self, chip: Chip, index: int, report: Callable[[str, object, str], None]) -> None:
+        self._chip, self._report = chip, report
+        self._name = f"chip {index}" if chip.board.chips > 1 else "the chip"
+        self._first = index * chip.board.part.channels
         self._channels = range(chip.board.part.channels)
         self._empty = [n for n in self._channels if n not in chip.board.fitted]
         self._seen = 0, False, False
@@ -235,7 +218,8 @@ class _Watch:
         if point and (driven := [n for n in self._empty if point.targets[n]]):
             self._empty = [n for n in self._empty if n not in driven]
             empty = f"the board has no string on the enabled {self._listed(driven)}"
-            self._warning(f"{empty}; enable only the channels that have one")
+            advice = "enable only the channels that have one"
+            self._report("warning", None, f"warning: {empty}; {advice}")
         failed, overheated, overcurrent = self._seen
         self._seen = now.failed, now.overheated, now.overcurrent
         if new := now.failed & ~failed:
@@ -245,6 +229,9 @@ class _Watch:
             self._fault(f"{self._name} has overheated")
         if now.overcurrent and not overcurrent:
             self._fault(f"{self._name} has stopped for overcurrent")
+
+    def _fault(self, text: str) -> None:
+        self._report("fault", text, f"fault: {text}")
 
     def _listed(self, channels: list[int]) -> str:
         numbers = ", ".join(str(self._first + n) for n in channels)

@@ -38,18 +38,17 @@ def _nearest_duty(compare: int, counts: int) -> int:
     return round(compare * FULL / counts)
 
 
+def _undivided(clock: float, hertz: int) -> Period:
+    counts = int(clock // hertz)
+    return Period(clock / counts, counts, int(clock // counts))
+
+
 def _circuitpython_rp2040(hertz: int) -> Period:
     if hertz > _RP2040 / 65_536:
-        counts = int(_RP2040 // hertz)
-        return Period(_RP2040 / counts, counts, int(_RP2040 // counts))
+        return _undivided(_RP2040, hertz)
     base = _RP2040 // 4096  # the counter keeps its 16 bits, and a divider in 16ths does the rest
     sixteenths = min(4095, round(base / hertz))
     return Period(_RP2040 * 16 / sixteenths / FULL, FULL, round(base / sixteenths))
-
-
-def _circuitpython_samd21(hertz: int) -> Period:
-    counts = int(_SAMD21 // hertz)
-    return Period(_SAMD21 / counts, counts, int(_SAMD21 // counts))
 
 
 def _circuitpython_esp32(hertz: int) -> Period:
@@ -70,7 +69,7 @@ def _micropython_nrf(hertz: int) -> Period:
 
 
 def _micropython_samd(hertz: int) -> Period:
-    return _circuitpython_samd21(hertz)._replace(reported=hertz)
+    return _undivided(_SAMD21, hertz)._replace(reported=hertz)
 
 
 def _micropython_stm32(hertz: int) -> Period:
@@ -82,7 +81,7 @@ CIRCUITPYTHON_RP2040 = PwmTimer(
     _circuitpython_rp2040, lambda duty, counts: max(duty > 0, _nearest(duty, counts))
 )
 CIRCUITPYTHON_SAMD21 = PwmTimer(
-    _circuitpython_samd21,
+    lambda hertz: _undivided(_SAMD21, hertz),
     lambda duty, counts: _floor(duty, counts - 1),
     lambda compare, counts: compare * FULL // (counts - 1),
 )

@@ -1,7 +1,6 @@
 """A hand on a rotary encoder, whose contacts pull two pins of the host low in turn."""
 
 import functools
-import math
 
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line, Runtime
 
@@ -21,19 +20,15 @@ def check_detents(detents: int) -> None:
         raise ValueError(f"a turn is a whole number of detents, at most {_MOST_DETENTS} either way")
 
 
-class Hand:
-    """It makes one turn at a time."""
-
-    _busy_until = -math.inf
-
-    def turn(self, detents: int, a: Line, b: Line) -> None:
-        """Turn clockwise, in which A falls first, or the other way if `detents` is negative."""
-        check_detents(detents)
-        if a is b:
-            raise ValueError("an encoder needs two different pins")
-        clock = a.host.clock
-        first, second = (a, b) if detents > 0 else (b, a)
-        detent = [(first, 0.0), (second, 0.0), (first, LOGIC_VOLTS), (second, LOGIC_VOLTS)]
-        for line, volts in detent * abs(detents):
-            self._busy_until = max(self._busy_until, clock.now) + _EDGE_TIME
-            clock.at(self._busy_until, functools.partial(line.force, volts))
+def schedule_turn(start: float, detents: int, a: Line, b: Line) -> float:
+    """A falls first if `detents` is positive, which is clockwise. Return when the turn ends."""
+    check_detents(detents)
+    if a is b:
+        raise ValueError("an encoder needs two different pins")
+    first, second = (a, b) if detents > 0 else (b, a)
+    detent = [(first, 0.0), (second, 0.0), (first, LOGIC_VOLTS), (second, LOGIC_VOLTS)]
+    time = start
+    for line, volts in detent * abs(detents):
+        time += _EDGE_TIME
+        a.host.clock.at(time, functools.partial(line.force, volts))
+    return time

@@ -1,6 +1,7 @@
 """Runs a program on a host, on a thread of its own, as virtual time passes."""
 
 import contextlib
+import functools
 import math
 import os
 import signal
@@ -99,19 +100,15 @@ class Firmware:
 
     def _boot(self, prepare: Callable[[], None]) -> None:
         self._family = family = object()
-        name = self.path.name
-        thread = threading.Thread(
-            target=self._main, args=(family, prepare), name=name, daemon=False
-        )
+        main = functools.partial(self._main, family, prepare)
+        thread = threading.Thread(target=main, name=self.path.name, daemon=False)
         virtual_threads.start(thread, family)
 
     def _main(self, family: object, prepare: Callable[[], None]) -> None:
-        host, thread = self._host, threading.current_thread()
+        host = self._host
         prepare()
         try:
-            host.kept["main thread"] = thread
-            host.drive.folder, host.drive.current = self._file.parent, "/"
-            host.imports.begin_program(self)
+            self._begin_afresh()
             self._run_boot_py()
             host.drive.with_computer = host.on_usb and host.drive.read_only
             self._run_script()
@@ -120,26 +117,26 @@ class Firmware:
             self._scheduler.halt(family)
             host.stop_background()
 
+    def _begin_afresh(self) -> None:
+        host = self._host
+        host.kept["main thread"] = threading.current_thread()
+        host.drive.folder, host.drive.current = self._file.parent, "/"
+        host.imports.begin_program(self)
+
     def _run_boot_py(self) -> None:
         """CircuitPython goes on to the program though this raises, and keeps none of its state."""
         host, file = self._host, self._file.with_name("boot.py")
         cold, self._cold = self._cold, False
-        if (
-            cold
-            and host.profile.runtime == "CircuitPython"
-            and file != self._file
-            and file.is_file()
-        ):
+        is_due = cold and host.profile.runtime == "CircuitPython"
+        if is_due and file != self._file and file.is_file():
+            shown = self.path.with_name(file.name)
             try:
-                self.execute(
-                    ModuleType("__main__"), self.path.with_name(file.name), read_source(file)
-                )
+                self.execute(ModuleType("__main__"), shown, read_source(file))
             except (Exception, SystemExit) as error:
                 host.check_running()
                 self._tell(f"boot.py stopped at {type(error).__name__}: {error}")
             host.soft_reset()
-            host.kept["main thread"], host.drive.current = threading.current_thread(), "/"
-            host.imports.begin_program(self)
+            self._begin_afresh()
 
     def _run_script(self) -> None:
         module = sys.modules["__main__"] = ModuleType("__main__")

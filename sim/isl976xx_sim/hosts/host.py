@@ -1,15 +1,15 @@
 """The board that firmware runs on, wired to a simulator."""
 
 import contextlib
-import functools
 import importlib
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator
 from types import ModuleType
 from typing import NoReturn
 
-from isl976xx_sim.hosts.encoder import Hand, encoders
+from isl976xx_sim.hosts.encoder import encoders, schedule_turn
 from isl976xx_sim.hosts.firmware import Firmware
 from isl976xx_sim.hosts.interruption import Interruption, InterruptKind
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line, Runtime
@@ -31,6 +31,7 @@ class Host(Runtime):
 
     firmware: Firmware | None
     """The program that `start` has started."""
+    _turning_until = -math.inf  # a hand makes one turn at a time
 
     def start(self, path: str | os.PathLike[str]) -> Firmware:
         """Start a program, ``while True`` and all. It runs as time passes, until the block ends.
@@ -63,7 +64,9 @@ class Host(Runtime):
             raise ValueError(
                 "the program has set up no encoder with rotaryio or gpiozero, so name its two pins"
             )
-        self._hand.turn(detents, *map(self.line, pins or encoders(self)[0]))
+        start = max(self._turning_until, self.clock.now)
+        lines = map(self.line, pins or encoders(self)[0])
+        self._turning_until = schedule_turn(start, detents, *lines)
 
     def type(self, text: str | bytes) -> None:
         """Send a line and its newline, or bytes as they are, to the console and each open UART."""
@@ -122,10 +125,6 @@ class Host(Runtime):
             self.firmware.reset(f"the watchdog resets the {self.profile.name}")
         else:
             super()._watchdog_expired()
-
-    @functools.cached_property
-    def _hand(self) -> Hand:
-        return Hand()
 
     def scheduler(self) -> Scheduler:
         """What gives the threads their turns."""

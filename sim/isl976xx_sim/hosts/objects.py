@@ -37,8 +37,9 @@ def spi_of(host: Host) -> Any:
 
 def _pin_of(host: Host, signal: str) -> Any:
     """The object on one of the chip's pins. Where the last one was deinitialised, a new one."""
+    wire = host.wires[signal]
     if signal not in (*_DIGITAL, "pwm"):
-        return host.wires[signal]
+        return wire
     line = host.line(host.wiring[signal])
     if host.profile.runtime != "MicroPython":
         if line.owner:
@@ -59,8 +60,6 @@ class Pins(Mapping[str, Any]):
         self._host = host
 
     def __getitem__(self, signal: str) -> Any:
-        if signal not in self:
-            raise KeyError(signal)
         return _pin_of(self._host, signal)
 
     def __contains__(self, signal: object) -> bool:

@@ -78,9 +78,8 @@ def _named(prefix: str, *numbers: int) -> tuple[str, ...]:
 
 def _wiring(host: str, flag: str) -> dict[str, str]:
     signals = {"sda": "SDA", "scl": "SCL", "en": "EN", "pwm": "PWM", "cs": "/CS", "csel": "CSEL"}
-    return {name: WIRING_TABLE[host][row].split()[0] for name, row in signals.items()} | {
-        "flag": flag
-    }
+    pins = {name: WIRING_TABLE[host][row].split()[0] for name, row in signals.items()}
+    return pins | {"flag": flag}
 
 
 def _numbered(prefix: str, count: int) -> dict[str | int, str]:

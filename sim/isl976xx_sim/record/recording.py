@@ -29,7 +29,7 @@ class Recording:
 
     def stop(self) -> None:
         """End the recording."""
-        self._stop = min(self._stop, self._clock.now)
+        self._stop = self._end()
         self._recorder.stop()
 
     def __enter__(self) -> Self:

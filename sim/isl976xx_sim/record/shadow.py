@@ -48,8 +48,8 @@ class I2CShadow:
     def read(self, register: int, value: int) -> tuple[int, int]:
         """The real chip returned `value`. Gives the model's value, before and after learning it."""
         chip = self._chip
-        before = chip.load(register)
-        if not (before ^ value) & ~_NOT_COMPARED.get(register, 0):
+        before, free = chip.load(register), _NOT_COMPARED.get(register, 0)
+        if not (before ^ value) & ~free:
             before = after = value
         else:
             if CONTROL in self._unknown and register in (STATUS, OUTPUTS):
@@ -58,7 +58,6 @@ class I2CShadow:
                     chip.store(CONTROL, BL_CTL | PWM_MD if on else 0)
             if register in self._unknown and chip.load(register) != value:
                 chip.store(register, value)
-            free = _NOT_COMPARED.get(register, 0)
             after = chip.load(register) & ~free | value & free
         if register != OUTPUTS or value:  # which may read 0 in the dark, whatever it holds
             self._unknown.discard(register)

@@ -110,6 +110,5 @@ def _configuration(board: Board, value: int) -> str:
     return ", ".join(words)
 
 
-def _hex(data: bytes | None) -> str:
-    data = data or b""
+def _hex(data: bytes) -> str:
     return data[:16].hex(" ").upper() + (" ..." if data[16:] else "")

@@ -1,6 +1,7 @@
 """Analog inputs and outputs, as CircuitPython has them."""
 
 import operator
+from typing import Literal
 
 from isl976xx_sim.hosts.modules.claims import Claim
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
@@ -8,12 +9,13 @@ from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 __all__ = ["AnalogIn", "AnalogOut"]
 
 
-def need_adc(line: Line) -> None:
-    """Refuse a pin that has no ADC."""
-    profile = line.host.profile
-    if line.name not in profile.analog and not profile.any_pin:
-        those = ", ".join(profile.analog) or "none"
-        raise ValueError(f"{line.name} has no ADC; the {profile.name}'s ADC pins are: {those}")
+def need_converter(pin: Line, kind: Literal["ADC", "DAC"]) -> None:
+    """Refuse a pin that has none of that kind."""
+    profile = pin.host.profile
+    pins = profile.analog if kind == "ADC" else profile.dac
+    if pin.name not in pins and not profile.any_pin:
+        those = ", ".join(pins) or "none"
+        raise ValueError(f"{pin.name} has no {kind}; the {profile.name}'s {kind} pins are: {those}")
 
 
 def convert(volts: float) -> int:
@@ -29,7 +31,7 @@ class AnalogIn(Claim):
 
     def __init__(self, pin: Line) -> None:
         with self._claiming(pin):
-            need_adc(pin)
+            need_converter(pin, "ADC")
 
     @property
     def value(self) -> int:
@@ -42,12 +44,7 @@ class AnalogOut(Claim):
 
     def __init__(self, pin: Line) -> None:
         with self._claiming(pin):
-            profile = pin.host.profile
-            if pin.name not in profile.dac and not profile.any_pin:
-                those = ", ".join(profile.dac) or "none"
-                raise ValueError(
-                    f"{pin.name} has no DAC; the {profile.name}'s DAC pins are: {those}"
-                )
+            need_converter(pin, "DAC")
 
     def _set_value(self, value: int) -> None:
         if not 0 <= operator.index(value) <= 0xFFFF:

@@ -110,9 +110,8 @@ def sync() -> None:
 def uname() -> _System:
     """The names of the port and the board."""
     profile = running().profile
-    return _System(
-        profile.platform, profile.platform, profile.version, profile.version, profile.name
-    )
+    port, version = profile.platform, profile.version
+    return _System(port, port, version, version, profile.name)
 
 
 def getenv(key: str, default: object = None) -> object:

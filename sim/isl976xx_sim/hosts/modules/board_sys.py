@@ -19,10 +19,9 @@ def members(host: Host) -> dict[str, Any]:
     """`implementation` names the runtime. A program's `path` has folders of its drive."""
     profile = host.profile
     version = (*map(int, profile.version.split(".")), "")
+    implementation = Names("sys.implementation", name=profile.runtime.lower(), version=version)
     return {
-        "implementation": Names(
-            "sys.implementation", name=profile.runtime.lower(), version=version
-        ),
+        "implementation": implementation,
         "platform": profile.platform,
         "path": host.imports.path if host.firmware else sys.path,
         "__getattr__": lambda name: getattr(sys, name),

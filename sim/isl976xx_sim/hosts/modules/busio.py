@@ -9,13 +9,14 @@ from isl976xx_sim.hosts.modules.busio_uart import UART
 from isl976xx_sim.hosts.modules.claims import Claim
 from isl976xx_sim.hosts.runtime import Line
 from isl976xx_sim.ports.i2c import I2CMethods
+from isl976xx_sim.ports.port import Port
 from isl976xx_sim.ports.spi import SPIMethods
 from isl976xx_sim.time.virtual_time import poll
 
 __all__ = ["I2C", "SPI", "UART"]
 
 
-class _LockedBus(Claim):
+class _LockedBus(Claim, Port):
     locked = False
 
     def try_lock(self) -> bool:
@@ -23,12 +24,7 @@ class _LockedBus(Claim):
         clock = self._line.host.clock
         if self.locked:
             poll(clock)
-        free, self.locked = not self.locked, True
-        return free
-
-    def unlock(self) -> None:
-        """Give the lock back."""
-        self.locked = False
+        return super().try_lock()
 
     def _take_block(self, bus: rp2040.Bus, **pins: Line | None) -> None:
         """On an RP2040, the clock's pin sets the block, which must be free and reach the rest."""
@@ -40,11 +36,8 @@ class _LockedBus(Claim):
         rp2040.check_pins(bus, block, gpios, **names)
         for name, number in gpios.items():
             other = host.line(name).owner
-            if (
-                other is not self
-                and type(other) is type(self)
-                and rp2040.block_of(bus, number) == block
-            ):
+            is_rival = other is not self and type(other) is type(self)
+            if is_rival and rp2040.block_of(bus, number) == block:
                 raise ValueError(f"{bus} peripheral in use, on {name}")
 
     def _need_lock(self, on_blinka_too: bool = False) -> None:

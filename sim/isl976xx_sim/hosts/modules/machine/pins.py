@@ -6,7 +6,7 @@ from typing import Any
 
 from isl976xx_sim.hosts.dividers import FULL
 from isl976xx_sim.hosts.host import running
-from isl976xx_sim.hosts.modules.analogio import convert, need_adc
+from isl976xx_sim.hosts.modules.analogio import convert, need_converter
 from isl976xx_sim.hosts.runtime import LOGIC_VOLTS, Line
 
 _SLOWEST, _FASTEST = 8, 5_000_000  # Hz that every port's PWM can make
@@ -20,7 +20,17 @@ def line_of(pin: object) -> Line:
     return pin if isinstance(pin, Line) else running().line(pin)
 
 
-class Pin:
+class _Switch:
+    value: Callable[..., int | None]
+
+    def on(self) -> None:
+        self.value(1)
+
+    def off(self) -> None:
+        self.value(0)
+
+
+class Pin(_Switch):
     """A ``machine.Pin``. It has no ``deinit``, and all the objects on one pin are alike."""
 
     IN, OUT, OPEN_DRAIN = range(3)
@@ -63,15 +73,7 @@ class Pin:
 
     __call__ = value
 
-    def on(self) -> None:
-        """Go high."""
-        self.value(1)
-
-    def off(self) -> None:
-        """Go low."""
-        self.value(0)
-
-    high, low = on, off
+    high, low = _Switch.on, _Switch.off
 
     def toggle(self) -> None:
         """Go to the other level."""
@@ -118,7 +120,7 @@ class _Irq:
         pin._line.watchers[:] = [changed]
 
 
-class Signal:
+class Signal(_Switch):
     """A ``machine.Signal``: a pin that may be active low."""
 
     def __init__(self, pin: object, *args: Any, invert: bool = False, **kwargs: Any) -> None:
@@ -131,14 +133,6 @@ class Signal:
         return int(self._pin.value() != self._invert)
 
     __call__ = value
-
-    def on(self) -> None:
-        """Make it active."""
-        self.value(1)
-
-    def off(self) -> None:
-        """Make it inactive."""
-        self.value(0)
 
 
 class PWM:
@@ -220,7 +214,7 @@ class ADC:
             self._volts = lambda: _VBE + _VBE_SLOPE * (host.circuit.board.ambient - 27)
             return
         line = line_of(host.profile.analog[id] if isinstance(id, int) and id in range(4) else id)
-        need_adc(line)
+        need_converter(line, "ADC")
         self._volts = line.read
 
     def read_u16(self) -> int:
