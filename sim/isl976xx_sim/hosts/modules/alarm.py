@@ -16,8 +16,6 @@ __all__ = ["exit_and_deep_sleep_until_alarms", "light_sleep_until_alarms"]
 
 
 class TimeAlarm:
-    """An ``alarm.time.TimeAlarm``."""
-
     def __init__(self, *, monotonic_time: float | None = None, epoch_time: int | None = None):
         if (monotonic_time is None) == (epoch_time is None):
             raise ValueError("Supply one of monotonic_time or epoch_time")

@@ -25,8 +25,6 @@ def convert(volts: float) -> int:
 
 
 class AnalogIn(Claim):
-    """An ``analogio.AnalogIn``."""
-
     reference_voltage = LOGIC_VOLTS
 
     def __init__(self, pin: Line) -> None:

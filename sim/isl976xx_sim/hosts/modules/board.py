@@ -19,7 +19,6 @@ def any_pin(host: Host, name: str) -> Line:
 
 
 def members(host: Host) -> dict[str, Any]:
-    """What this host has."""
     profile = host.profile
     buses = {"I2C": lambda: busio.default_i2c(host), "SPI": lambda: busio.default_spi(host)}
     if profile.runtime == "CircuitPython":

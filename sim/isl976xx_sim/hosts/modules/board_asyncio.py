@@ -39,21 +39,18 @@ class Stream:
         return data.decode(errors="replace") if isinstance(self._stream, BoardStdin) else data
 
     async def readexactly(self, n: int) -> bytes:
-        """Wait for `n` bytes."""
         data = b""
         while len(data) < n:
             data += await self._take(n - len(data), line=False)
         return data
 
     async def readline(self) -> bytes:
-        """Wait for a whole line."""
         data = b""
         while not data.endswith(b"\n"):
             data += await self._take(None, line=True)
         return data
 
     def write(self, buf: bytes | str) -> None:
-        """Send."""
         self._stream.write(buf)
 
     async def drain(self) -> None:
@@ -109,7 +106,6 @@ def create_task(coroutine: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
 
 
 def gather(*awaitables: Awaitable[Any], return_exceptions: bool = False) -> Awaitable[Any]:
-    """Run them together."""
     tasks = (asyncio.ensure_future(each, loop=get_event_loop()) for each in awaitables)
     return asyncio.gather(*tasks, return_exceptions=return_exceptions)
 
@@ -141,7 +137,6 @@ class ThreadSafeFlag:
         self._loop.call_soon_threadsafe(self._event.set)
 
     async def wait(self) -> None:
-        """Wait until it is set."""
         await self._event.wait()
         self.clear()
 

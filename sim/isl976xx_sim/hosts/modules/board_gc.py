@@ -13,10 +13,8 @@ enable = disable = collect
 
 
 def mem_alloc() -> int:
-    """Bytes in use."""
     return 0
 
 
 def mem_free() -> int:
-    """Bytes free."""
     return _HEAP

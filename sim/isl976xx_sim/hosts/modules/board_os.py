@@ -53,7 +53,6 @@ def _find_to_change(path: str) -> Path:
 
 
 def chdir(path: str) -> None:
-    """Change the working directory."""
     if not _find(path).is_dir():
         raise FileNotFoundError(errno.ENOENT, "No such file/directory", path)
     drive = running().drive
@@ -61,12 +60,10 @@ def chdir(path: str) -> None:
 
 
 def getcwd() -> str:
-    """The working directory."""
     return running().drive.current
 
 
 def listdir(path: str = "") -> list[str]:
-    """The names in a directory."""
     return sorted(os.listdir(_find(path)))
 
 
@@ -78,17 +75,14 @@ def ilistdir(path: str = "") -> Iterator[tuple[str, int, int, int]]:
 
 
 def mkdir(path: str) -> None:
-    """Make a directory."""
     _find_to_change(path).mkdir()
 
 
 def remove(path: str) -> None:
-    """Remove a file."""
     _find_to_change(path).unlink()
 
 
 def rename(old: str, new: str) -> None:
-    """Rename a file or a directory."""
     _find_to_change(old).rename(_find(new))
 
 

@@ -26,20 +26,16 @@ def _events(stream: object, mask: int) -> int:
 
 
 class poll:
-    """A ``select.poll``."""
-
     def __init__(self) -> None:
         self._masks: dict[object, int] = {}
 
     def register(self, stream: object, eventmask: int = POLLIN | POLLOUT) -> None:
-        """Watch a stream."""
         _events(stream, eventmask)  # a refusal must come now, and not in the middle of a wait
         self._masks[stream] = eventmask
 
     modify = register
 
     def unregister(self, stream: object) -> None:
-        """Stop watching it."""
         self._masks.pop(stream, None)
 
     def poll(self, timeout: float | None = -1) -> list[tuple[Any, int]]:

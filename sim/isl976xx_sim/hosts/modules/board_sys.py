@@ -11,7 +11,6 @@ __all__ = ["print_exception"]
 
 
 def print_exception(error: BaseException, file: TextIO | None = None) -> None:
-    """Print a traceback."""
     print(format_error(error), file=file)
 
 

@@ -20,7 +20,6 @@ class _LockedBus(Claim, Port):
     locked = False
 
     def try_lock(self) -> bool:
-        """Take the lock, if it is free."""
         clock = self._line.host.clock
         if self.locked:
             poll(clock)
@@ -46,8 +45,6 @@ class _LockedBus(Claim, Port):
 
 
 class I2C(_LockedBus, I2CController, I2CMethods):
-    """A ``busio.I2C``."""
-
     def __init__(
         self, scl: Line, sda: Line, frequency: float = 100_000, timeout: int = 255
     ) -> None:
@@ -73,8 +70,6 @@ class I2C(_LockedBus, I2CController, I2CMethods):
 
 
 class SPI(_LockedBus, SPIController, SPIMethods):
-    """A ``busio.SPI``."""
-
     def __init__(self, clock: Line, MOSI: Line | None = None, MISO: Line | None = None) -> None:
         with self._claiming(clock, *filter(None, (MOSI, MISO))):
             self._take_block("SPI", SCK=clock, MOSI=MOSI, MISO=MISO)

@@ -11,8 +11,6 @@ from isl976xx_sim.ports.port import Buffer
 
 
 class UART(Claim, Uart):
-    """A ``busio.UART``."""
-
     Parity = enum.Enum("Parity", "ODD EVEN")
 
     def __init__(
@@ -61,7 +59,6 @@ class UART(Claim, Uart):
         return self._receiver.count()
 
     def reset_input_buffer(self) -> None:
-        """Drop them."""
         self._receiver.unread.clear()
 
     def write(self, buf: Buffer | str) -> int:

@@ -24,7 +24,6 @@ def monotonic() -> float:
 
 
 def monotonic_ns() -> int:
-    """Nanoseconds."""
     return round(running().uptime() * 1e9)
 
 

@@ -49,7 +49,6 @@ class DigitalInOut(Claim):
 
     @property
     def value(self) -> bool:
-        """The level."""
         return self._line.read() > LOGIC_VOLTS / 2
 
     @value.setter

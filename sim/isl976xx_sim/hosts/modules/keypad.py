@@ -23,7 +23,6 @@ class Event:
 
     @property
     def released(self) -> bool:
-        """The opposite of `pressed`."""
         return not self.pressed
 
 
@@ -50,7 +49,6 @@ class EventQueue:
         return oldest is not None
 
     def clear(self) -> None:
-        """Drop them all."""
         self._events.clear()
         self.overflowed = False
 

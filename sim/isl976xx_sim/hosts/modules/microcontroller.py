@@ -12,7 +12,6 @@ __all__ = ["Pin", "delay_us", "reset"]
 
 
 def delay_us(delay: int) -> None:
-    """Wait so many microseconds."""
     running().clock.sleep(delay / 1e6)
 
 

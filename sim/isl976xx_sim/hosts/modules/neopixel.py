@@ -28,7 +28,6 @@ class NeoPixel:
             self.buf[index * self.bpp + place] = colour[part] & 0xFF  # as the board truncates
 
     def fill(self, colour: Sequence[int]) -> None:
-        """Set every pixel."""
         for index in range(self.n):
             self[index] = colour
 

@@ -16,6 +16,5 @@ def register(function: Callable[..., object], /, *args: Any, **kwargs: Any) -> A
 
 
 def unregister(function: Callable[..., object]) -> None:
-    """Undo that."""
     calls = running().keep("atexit", list)
     calls[:] = [call for call in calls if call.func != function]

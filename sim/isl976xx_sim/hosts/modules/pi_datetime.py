@@ -11,8 +11,6 @@ __all__ = ["MAXYEAR", "MINYEAR", "UTC", "date", "datetime", "timedelta", "timezo
 
 
 class datetime(real.datetime):
-    """A ``datetime.datetime``."""
-
     @classmethod
     def now(cls, tz: tzinfo | None = None) -> Self:
         """The virtual date and time."""

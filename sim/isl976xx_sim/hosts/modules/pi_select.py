@@ -40,20 +40,16 @@ def select(rlist: Any, wlist: Any, xlist: Any, timeout: float | None = None) -> 
 
 
 class poll:
-    """A `select.poll`."""
-
     def __init__(self) -> None:
         self._real = real.poll()
         self._files: set[int] = set()
         self.modify = self._real.modify
 
     def register(self, file: Any, *eventmask: int) -> None:
-        """Watch a file."""
         self._real.register(file, *eventmask)
         self._files.add(_number(file))
 
     def unregister(self, file: Any) -> None:
-        """Stop watching it."""
         self._real.unregister(file)
         self._files.discard(_number(file))
 

@@ -14,8 +14,6 @@ _FASTEST = 6_000_000  # Hz; the boards' own limits are this or higher
 
 
 class PWMOut(Claim):
-    """A ``pwmio.PWMOut``."""
-
     def __init__(
         self,
         pin: Line,

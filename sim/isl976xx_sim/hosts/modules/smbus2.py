@@ -18,12 +18,10 @@ class i2c_msg:
 
     @classmethod
     def read(cls, address: int, length: int) -> Self:
-        """A part that reads."""
         return cls(address, bytes(length), True)
 
     @classmethod
     def write(cls, address: int, buf: Iterable[int] | str) -> Self:
-        """A part that writes."""
         return cls(address, buf.encode("latin-1") if isinstance(buf, str) else bytes(buf), False)
 
     def __iter__(self) -> Iterator[int]:
@@ -53,7 +51,6 @@ class SMBus(I2CController):
         self._is_open = True
 
     def close(self) -> None:
-        """Close it."""
         self._is_open = False
 
     def __enter__(self) -> Self:
@@ -67,11 +64,9 @@ class SMBus(I2CController):
         self._transfer(i2c_addr, [])
 
     def read_byte(self, i2c_addr: int, force: bool | None = None) -> int:
-        """Read one byte."""
         return self._transfer(i2c_addr, [], 1)[0]
 
     def write_byte(self, i2c_addr: int, value: int, force: bool | None = None) -> None:
-        """Write one byte."""
         self._transfer(i2c_addr, [value])
 
     def read_byte_data(self, i2c_addr: int, register: int, force: bool | None = None) -> int:

@@ -32,12 +32,10 @@ def sleep(seconds: float) -> None:
 
 
 def sleep_ms(milliseconds: int) -> None:
-    """Wait."""
     sleep_us(operator.index(milliseconds) * 1000)
 
 
 def sleep_us(microseconds: int) -> None:
-    """Wait."""
     running().clock.sleep(max(0, operator.index(microseconds)) / 1e6)
 
 

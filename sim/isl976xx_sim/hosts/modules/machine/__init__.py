@@ -81,7 +81,6 @@ def freq(hertz: int | None = None) -> int | None:
 
 
 def unique_id() -> bytes:
-    """Eight bytes."""
     return bytes(8)
 
 

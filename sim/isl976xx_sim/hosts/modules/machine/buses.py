@@ -56,11 +56,9 @@ class I2C(I2CController):
         return self.writeto(addr, b"".join(map(_bytes, vector)))
 
     def readfrom(self, addr: int, nbytes: int, stop: bool = True, /) -> bytes:
-        """Read."""
         return self._exchange(addr, b"", nbytes).data or b""
 
     def readfrom_into(self, addr: int, buf: bytearray, stop: bool = True, /) -> None:
-        """Read into a buffer."""
         buf[:] = self.readfrom(addr, len(buf))
 
     def writeto_mem(self, addr: int, memaddr: int, buf: Buffer, *, addrsize: int = 8) -> None:
@@ -134,7 +132,6 @@ class SPI(SPIController):
         """The pins keep their levels."""
 
     def write(self, buf: Buffer) -> None:
-        """Write."""
         self._transfer(buf)
 
     def read(self, nbytes: int, write: int = 0) -> bytes:
@@ -142,11 +139,9 @@ class SPI(SPIController):
         return self._transfer(bytes([write]) * nbytes)
 
     def readinto(self, buf: bytearray, write: int = 0) -> None:
-        """Read into a buffer."""
         buf[:] = self.read(len(buf), write)
 
     def write_readinto(self, write_buf: Buffer, read_buf: bytearray) -> None:
-        """Write and read at once."""
         if len(write_buf) != len(read_buf):
             raise ValueError("buffers must be the same length")
         read_buf[:] = self._transfer(write_buf)

@@ -76,7 +76,6 @@ class Pin(_Switch):
     high, low = _Switch.on, _Switch.off
 
     def toggle(self) -> None:
-        """Go to the other level."""
         self.value(not self._state["value"])
 
     def irq(self, *values: Any, **settings: Any) -> "_Irq | None":
@@ -87,8 +86,6 @@ class Pin(_Switch):
 
 
 class _Irq:
-    """A pin's interrupt."""
-
     def __init__(self) -> None:
         self._trigger = self._flags = 0
 

@@ -51,7 +51,6 @@ class UART(Uart):
         return self._receiver.count()
 
     def write(self, buf: Buffer | str) -> int:
-        """Send."""
         return self._send(buf.encode() if isinstance(buf, str) else bytes(memoryview(buf)))
 
     def flush(self) -> None:
