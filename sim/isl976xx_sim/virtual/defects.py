@@ -62,16 +62,24 @@ def _reads(register: int, change: Callable[[int], int]) -> _Inject:
     )
 
 
-def _asks(change: Callable[[Any, Demand, int], Demand]) -> _Inject:
-    """`change` gets the chip, its demand, and one seeded bit of a level."""
+def _asks(**changes: Callable[[Any, Demand, int], Any]) -> _Inject:
+    """Each gives a field of the demand, from the chip, its sound demand and a seeded level bit."""
 
     def spoil(chip: Any, rng: random.Random) -> None:
         # A digitiser may be a count out and still be within its limits.
         lowest = 2 if chip.board.strapping.control == "pwm" else 0
         bit = 1 << rng.randrange(lowest, chip.board.part.dimming_steps.bit_length())
-        _wrap(chip, "demand", lambda f: (demand := f()) and change(chip, demand, bit))
+
+        def changed(demand: Demand) -> Demand:
+            return demand._replace(**{name: f(chip, demand, bit) for name, f in changes.items()})
+
+        _wrap(chip, "demand", lambda f: (demand := f()) and changed(demand))
 
     return spoil
+
+
+def _takes_mode(change: Callable[[int], int]) -> _Inject:
+    return lambda chip, rng: _wrap(chip, "duty_in", lambda f, mode: f(change(mode)))
 
 
 def _varies(**changes: Callable[[Any], Any]) -> _Inject:
@@ -110,9 +118,22 @@ def _gain(board: Board, side: int) -> float:
     return edge / board.full_current().typical * (1 + side * _JUST)
 
 
-def _duty_bit(chip: Any, demand: Demand, bit: int) -> Demand:
+def _too_fast(board: Any) -> Any:
+    edge = max(each.dimming.high for each in board.under_each_reading("dimming_frequency"))
+    return edge / board.dimming.typical * (1 + _JUST)
+
+
+def _duty_bit(chip: Any, demand: Demand, bit: int) -> tuple[float, ...]:
     steps = chip.board.part.dimming_steps
-    return demand._replace(duties=tuple((round(d * steps) & ~bit) / steps for d in demand.duties))
+    return tuple((round(d * steps) & ~bit) / steps for d in demand.duties)
+
+
+def _reversed_bits(chip: Any, demand: Demand, bit: int) -> tuple[float, ...]:
+    return tuple(int(f"{level:010b}"[::-1], 2) / 1023 for level in chip.levels)
+
+
+def _other_switching(chip: Any, demand: Demand, bit: int) -> Any:
+    return next(each for each in chip.board.switching if each != demand.switching)
 
 
 def _swap(chip: Any, rng: random.Random) -> None:
@@ -139,8 +160,8 @@ def _nacks(chip: Any, rng: random.Random) -> None:
     _wrap(chip, "start", lambda f, *arguments: next(calls) % 200 != 0 and f(*arguments))
 
 
-def _after_update(action: Callable[[Any], None]) -> _Inject:
-    return lambda chip, rng: chip.watchers.append(lambda: action(chip))
+def _no_latch(chip: Any, rng: random.Random) -> None:
+    chip.watchers.append(lambda: setattr(chip.protection, "latched", chip.protection.faulty))
 
 
 def _no_retry(chip: Any, rng: random.Random) -> None:
@@ -165,6 +186,10 @@ def _i2c(board: Board) -> bool:
     return board.strapping.control == "i2c"
 
 
+def _has_dpst(board: Board) -> bool:
+    return bool(board.dpst_frequency)
+
+
 def _chain(board: Board) -> bool:
     return board.strapping.control == "spi"
 
@@ -180,6 +205,10 @@ def _shifts(board: Board) -> bool:
 
 def _strings(board: Board) -> bool:
     return board.strings > 1
+
+
+def _i2c_strings(board: Board) -> bool:
+    return _i2c(board) and _strings(board)
 
 
 def _unlike_strings(board: Board) -> bool:
@@ -206,24 +235,10 @@ _ALL = (
         "dac-bit-stuck-low",
         _i2c,
         _SENSOR,
-        _asks(
-            lambda chip, d, bit: d._replace(
-                peak=chip.full_current * (chip.registers[BRTDC] & ~bit) / 255
-            )
-        ),
+        _asks(peak=lambda chip, d, bit: chip.full_current * (chip.registers[BRTDC] & ~bit) / 255),
     ),
-    Defect(
-        "dpst-ignores-the-pin",
-        lambda b: b.dpst_frequency,
-        _PWM,
-        lambda chip, rng: _wrap(chip, "duty_in", lambda f, mode: f(mode or 0b100)),
-    ),
-    Defect(
-        "bus-mode-follows-the-pin",
-        _i2c,
-        _PWM,
-        lambda chip, rng: _wrap(chip, "duty_in", lambda f, mode: f(mode & ~0b100)),
-    ),
+    Defect("dpst-ignores-the-pin", _has_dpst, _PWM, _takes_mode(lambda mode: mode or 0b100)),
+    Defect("bus-mode-follows-the-pin", _i2c, _PWM, _takes_mode(lambda mode: mode & ~0b100)),
     Defect(
         "low-bus-ignored",
         lambda b: _i2c(b) and behaviour_of(b).no_bus_after,
@@ -231,29 +246,10 @@ _ALL = (
         lambda chip, rng: setattr(chip, "behaviour", replace(chip.behaviour, no_bus_after=None)),
     ),
     Defect("strings-swapped", _unlike_strings, _SENSOR, _swap_strings),
-    Defect(
-        "fsw-bit-inverted",
-        _i2c,
-        _ANALYSER,
-        _asks(
-            lambda chip, d, bit: d._replace(
-                switching=next(s for s in chip.board.switching if s != d.switching)
-            )
-        ),
-    ),
-    Defect(
-        "latch-does-not-hold",
-        lambda b: _i2c(b) and _strings(b),
-        _FIXTURE,
-        _after_update(lambda chip: setattr(chip.protection, "latched", chip.protection.faulty)),
-    ),
-    Defect(
-        "latch-does-not-clear",
-        lambda b: _i2c(b) and _strings(b),
-        _FIXTURE,
-        _stores(STATUS, lambda v, bit: 1),
-    ),
-    Defect("no-channel-retry", lambda b: _i2c(b) and _strings(b), _FIXTURE, _no_retry),
+    Defect("fsw-bit-inverted", _i2c, _ANALYSER, _asks(switching=_other_switching)),
+    Defect("latch-does-not-hold", _i2c_strings, _FIXTURE, _no_latch),
+    Defect("latch-does-not-clear", _i2c_strings, _FIXTURE, _stores(STATUS, lambda v, bit: 1)),
+    Defect("no-channel-retry", _i2c_strings, _FIXTURE, _no_retry),
     Defect("gain-high", every, _SENSOR, _varies(gain=lambda b: _gain(b, 1))),
     Defect("gain-low", every, _SENSOR, _varies(gain=lambda b: _gain(b, -1))),
     Defect("too-much-current", every, _SENSOR, _varies(gain=lambda b: 1.1)),
@@ -263,12 +259,12 @@ _ALL = (
     Defect(
         "strong-channel", selects, _SENSOR, _channel(lambda b: b.part.matching.high - 1 + _JUST)
     ),
-    Defect("duty-bit-stuck-low", _chops, _SENSOR, _asks(_duty_bit)),
+    Defect("duty-bit-stuck-low", _chops, _SENSOR, _asks(duties=_duty_bit)),
     Defect(
         "duty-bowed",
         _chops,
         _SENSOR,
-        _asks(lambda chip, d, bit: d._replace(duties=tuple(n**1.1 for n in d.duties))),
+        _asks(duties=lambda chip, d, bit: tuple(n**1.1 for n in d.duties)),
     ),
     Defect(
         "headroom-high",
@@ -289,32 +285,12 @@ _ALL = (
         "wrong-phase",
         _shifts,
         _ANALYSER,
-        _asks(
-            lambda chip, d, bit: d._replace(
-                phase=(d.phase if d.phase != EQUAL else 1 / len(d.duties)) * 0.9
-            )
-        ),
+        _asks(phase=lambda _, d, bit: (1 / len(d.duties) if d.phase == EQUAL else d.phase) * 0.9),
     ),
-    Defect(
-        "dimming-too-fast",
-        dims_itself,
-        _ANALYSER,
-        _varies(
-            dimming=lambda b: (
-                max(each.dimming.high for each in b.under_each_reading("dimming_frequency"))
-                / b.dimming.typical
-                * (1 + _JUST)
-            )
-        ),
-    ),
+    Defect("dimming-too-fast", dims_itself, _ANALYSER, _varies(dimming=_too_fast)),
     Defect("boost-too-slow", every, _ANALYSER, _varies(switching=lambda b: 0.7)),
     Defect("slow-time-out", _strings, _FIXTURE, _varies(timeout=lambda b: 3)),
-    Defect(
-        "no-short-detection",
-        _strings,
-        _FIXTURE,
-        _asks(lambda chip, d, bit: d._replace(threshold=None)),
-    ),
+    Defect("no-short-detection", _strings, _FIXTURE, _asks(threshold=lambda chip, d, bit: None)),
     Defect(
         "uvlo-high",
         lambda b: b.strapping.control != "pwm",
@@ -335,21 +311,12 @@ _ALL = (
         of_the_chain=True,
     ),
     Defect("bit-errors-when-fast", _chain, _BUS, _flaky_when_fast, of_the_chain=True),
-    Defect(
-        "bit-order-reversed",
-        _chain,
-        _SENSOR,
-        _asks(
-            lambda chip, d, bit: d._replace(
-                duties=tuple(int(f"{n:010b}"[::-1], 2) / 1023 for n in chip.levels)
-            )
-        ),
-    ),
+    Defect("bit-order-reversed", _chain, _SENSOR, _asks(duties=_reversed_bits)),
     Defect(
         "csel-ignored",
         lambda b: _chain(b) and "rset2" in b.components,
         _SENSOR,
-        _asks(lambda chip, d, bit: d._replace(peak=chip.full_current)),
+        _asks(peak=lambda chip, d, bit: chip.full_current),
     ),
     Defect(
         "vsync-never-locks",
