@@ -63,16 +63,12 @@ class KA3005P(VirtualSupply):
             r"ISET(\d)\?": lambda n: f"{self.output(n).amperes:05.3f}{stray}",
             r"VOUT(\d)\?": lambda n: f"{self.measured(n)[0]:05.2f}",
             r"IOUT(\d)\?": lambda n: f"{self.measured(n)[1]:05.3f}",
-            r"OUT([01])": self._switch_all,
+            r"OUT([01])": lambda state: self.switch(None, state),
             r"STATUS\?": lambda: chr(0x11 | 0x40 * self.on | 0x04 * self.tracking),
         }
 
     def messages(self, text: str) -> list[str]:
         return [text]
-
-    def _switch_all(self, state: str) -> None:
-        for output in self.outputs:
-            output.on = state == "1"
 
 
 class KA3005PS(KA3005P):
@@ -101,10 +97,7 @@ class KA3305P(KA3005P):
 
     identity = "KORAD KA3305P V4.2"
     ratings = KA3005P.ratings * 2
-
-    def __init__(self, sim: Simulator, rng: random.Random, channel: int = 1) -> None:
-        super().__init__(sim, rng, channel)
-        self.feed.volts, self.feed.on = 0, True
+    one_switch = True
 
 
 class PL303P(VirtualSupply):

@@ -1,10 +1,8 @@
 """The virtual supplies that speak SCPI, and act on the output that was last selected."""
 
 import math
-import random
 from typing import ClassVar
 
-from isl976xx_sim.simulator import Simulator
 from isl976xx_sim.virtual.supplies.supply import (
     NUMBER,
     Commands,
@@ -48,11 +46,7 @@ class Plain(VirtualSupply):
         }
 
     def allows(self, message: str) -> bool:
-        return self.remote or not self.needs_remote() or message.startswith(("*", "SYST:"))
-
-    def needs_remote(self) -> bool:
-        """Whether it refuses commands until SYST:REM."""
-        return True
+        return self.remote or message.startswith(("*", "SYST:"))
 
     def _measurement(self, index: int) -> str:
         if self.no_reading:
@@ -71,8 +65,8 @@ class Rack(Plain):
 class Branded(Plain):
     """It goes to remote at the first command."""
 
-    def needs_remote(self) -> bool:
-        return False
+    def allows(self, message: str) -> bool:
+        return True
 
 
 class DP711(Branded):
@@ -142,18 +136,10 @@ class E3631A(E36313A):
 
     identity = "HEWLETT-PACKARD,E3631A,0,2.1-5.0-1.0"
     ratings: ClassVar[tuple[Limits, ...]] = (Limits(6, 5), Limits(25, 1), Limits(-25, 1))
-    error, stop_bits = 0.015, 2
-
-    def __init__(self, sim: Simulator, rng: random.Random, channel: int = 1) -> None:
-        super().__init__(sim, rng, channel)
-        self.feed.volts, self.feed.on = 0, len(self.outputs) > 1
+    error, stop_bits, one_switch = 0.015, 2, True
 
     def allows(self, message: str) -> bool:
         return self.remote or not self.serial or message == "SYST:REM"
-
-    def switch(self, number: str | None, state: str) -> None:
-        for output in self.outputs:
-            output.on = state in ("ON", "1")
 
 
 class E3632A(E3631A):

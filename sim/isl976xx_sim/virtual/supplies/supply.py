@@ -47,6 +47,7 @@ class VirtualSupply:
     thinking: ClassVar[float] = 0.0  # seconds before which a read over USB loses the answer
     answer_ending: ClassVar[str] = "\n"
     stop_bits: ClassVar[int] = 1
+    one_switch: ClassVar[bool] = False  # for all its outputs
 
     def __init__(self, sim: Simulator, rng: random.Random, channel: int = 1) -> None:
         self.resource = ""
@@ -61,6 +62,8 @@ class VirtualSupply:
         self.outputs = [SupplyOutput(rating) for rating in self.ratings]
         self.feed = self.outputs[min(channel, len(self.outputs)) - 1]
         self.feed.on = False
+        if self.one_switch:  # it is found at 0 V, and on if the other outputs are
+            self.feed.volts, self.feed.on = 0, len(self.outputs) > 1
         others = [output for output in self.outputs if output is not self.feed]
         self.selected = others[-1] if others else self.feed
         self.clock = circuit_of(sim).clock
@@ -137,8 +140,9 @@ class VirtualSupply:
         output.amperes = self._setting(text, output.rating.amperes)
 
     def switch(self, number: str | None, state: str) -> None:
-        """Switch an output."""
-        self.output(number).on = state in ("ON", "1")
+        """Switch an output, or all of them if they share the switch."""
+        for output in self.outputs if self.one_switch else [self.output(number)]:
+            output.on = state in ("ON", "1")
 
     def measured(self, number: str | None) -> tuple[float, float]:
         """The volts and amperes that the meter last saw. The other outputs have no load."""
