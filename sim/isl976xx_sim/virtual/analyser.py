@@ -9,13 +9,14 @@ import socket
 import subprocess
 import weakref
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Self
 
 from isl976xx_sim.chip.channel import Channel, pulses
 from isl976xx_sim.chip.waveforms import SwitchNode
 from isl976xx_sim.circuit import circuit_of
 from isl976xx_sim.simulator import Simulator
-from isl976xx_sim.virtual.server import HOST, Server
+from isl976xx_sim.time.threads import EquipmentThread
+from isl976xx_sim.virtual.hooks import HOST, swapped
 
 PROBES = ("P8_45", "P8_46", "P8_43", "P8_44", "P8_41", "P8_42", "P8_39", "P8_40")  # sigrok's names
 _LX = 0x80
@@ -26,7 +27,7 @@ _PATIENCE = 60  # real seconds
 _PULL_UP, _DIODE = 3.3, 0.25  # volts
 
 
-class VirtualAnalyser(Server):
+class VirtualAnalyser:
     """The first seven probes are on CH pins, low while they conduct. The last is on LX.
 
     `chatter` is the share of the edges on a CH pin that bounce for one sample. `threshold` is the
@@ -35,12 +36,18 @@ class VirtualAnalyser(Server):
     A probe on a CH pin is a diode and a pull-up, which feeds `probe_current` amperes. It falls at
     once, and rises only as the pull-up charges its `capacitance`. It reads high above
     `probe_threshold` volts.
+
+    Within a ``with`` block it serves one client at a time, from a thread. The client waits for each
+    answer, so the two threads never touch the simulator at once.
     """
 
     def __init__(
         self, sim: Simulator, rng: random.Random | None = None, probe_current: float = 0.0
     ) -> None:
-        super().__init__()
+        self._listener = socket.create_server((HOST, 0))
+        self.port: int = self._listener.getsockname()[1]
+        self._closing = False
+        self._thread = EquipmentThread(target=self._accept, daemon=True)
         self._random = rng or random.Random(0)
         self.driver = f"beaglelogic:conn=tcp-raw/{HOST}/{self.port}:logic_channels=8"
         self.chatter = self._random.uniform(0, 0.5)
@@ -51,8 +58,18 @@ class VirtualAnalyser(Server):
         self._sim = sim
         self._settings = {"samplerate": 10**6, "sampleunit": 1, "memalloc": 1 << 28}
 
-    @contextlib.contextmanager
-    def taking_time(self) -> Iterator[None]:
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing = True
+        with contextlib.suppress(OSError):
+            socket.create_connection((HOST, self.port), 1).close()  # wakes accept()
+        self._thread.join(1)
+        self._listener.close()
+
+    def taking_time(self) -> contextlib.AbstractContextManager[None]:
         """Within this block, a sigrok-cli that uses this analyser takes virtual time to end.
 
         The real process runs first, while the simulation stands still.
@@ -69,13 +86,15 @@ class VirtualAnalyser(Server):
                 raise subprocess.TimeoutExpired(process.args, timeout)
             return status
 
-        subprocess.Popen.wait = wait  # type: ignore[method-assign, assignment]
-        try:
-            yield
-        finally:
-            subprocess.Popen.wait = real_wait  # type: ignore[method-assign]
+        return swapped(subprocess.Popen, "wait", wait)
 
-    def serve(self, client: socket.socket) -> None:
+    def _accept(self) -> None:
+        while not self._closing:
+            with contextlib.suppress(OSError), self._listener.accept()[0] as client:
+                self._serve(client)
+
+    def _serve(self, client: socket.socket) -> None:
+        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHUNK)
         while words := client.recv(256).decode("ascii", "replace").split():
             if words[0] == "version":

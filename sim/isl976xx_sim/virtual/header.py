@@ -135,10 +135,6 @@ class Header:
             levels = levels if read() else levels & ~mask
         return levels
 
-    def rest(self) -> None:
-        """The engine has run out of commands."""
-        self.wires.rest()
-
 
 class PinLog:
     """Every edge on the headers' wires, from now until `save`."""

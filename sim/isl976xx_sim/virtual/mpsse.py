@@ -78,7 +78,7 @@ class MPSSE:
                 self.time += _COMMAND_TIME  # a repeat only lets time pass, which is its purpose
                 at += len(command)
         self._pending = data[at:]
-        self._header.rest()
+        self._header.wires.rest()
 
     def _command(self, opcode: int, arguments: bytes) -> None:
         if opcode in (0x80, 0x82):

@@ -18,6 +18,7 @@ from isl976xx_sim.virtual.analyser import VirtualAnalyser
 from isl976xx_sim.virtual.assembly import Assembly
 from isl976xx_sim.virtual.ft232h import UsbHost, VirtualFT232H
 from isl976xx_sim.virtual.header import DATA_OUT, Header, PinLog, Wires
+from isl976xx_sim.virtual.hooks import swapped
 from isl976xx_sim.virtual.ina228 import INA228, INA238
 from isl976xx_sim.virtual.supplies.models import plug_in_supply
 from isl976xx_sim.virtual.supplies.supply import VirtualSupply
@@ -172,8 +173,7 @@ def host_clock(clock: Clock, tick: float) -> Iterator[None]:
             is_ours = clock.scheduler and current() is clock.scheduler
             return convert(poll(clock)) if is_ours else before()
 
-        setattr(time, name, read)
-        stack.callback(setattr, time, name, before)
+        stack.enter_context(swapped(time, name, read))
 
     with contextlib.ExitStack() as stack:
         replace("perf_counter", lambda now: now)

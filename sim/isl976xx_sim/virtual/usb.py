@@ -11,6 +11,7 @@ from usb.backend import IBackend
 from usb.core import USBError
 
 from isl976xx_sim.virtual.ft232h import VirtualFT232H
+from isl976xx_sim.virtual.hooks import swapped
 
 PRODUCT = "Virtual FT232H"
 _GET_DESCRIPTOR, _RESET, _SET_LATENCY, _SET_BITMODE = 0x06, 0x00, 0x09, 0x0B
@@ -44,8 +45,30 @@ def fill_text(buffer: Any, value: int, *strings: str) -> int:
     return fill(buffer, bytes([len(text) + 2, 3]) + text)
 
 
-class FtdiBackend(IBackend):  # type: ignore[misc]
-    """A device, and its handle, are both the `VirtualFT232H` itself."""
+class Backend(IBackend):  # type: ignore[misc]
+    """Each device is its own handle, and has one configuration with one `interface`."""
+
+    interface: Descriptor
+
+    def get_interface_descriptor(self, device: object, index: int, alt: int, _: int) -> Any:
+        if index or alt:
+            raise IndexError("no such interface")
+        return self.interface
+
+    def get_configuration(self, device: object) -> int:
+        return 1
+
+    def open_device(self, device: Any) -> Any:
+        if not device.permitted:
+            raise USBError("Access denied (insufficient permissions)", -3, errno.EACCES)
+        return device
+
+
+class FtdiBackend(Backend):
+    """The virtual FT232Hs."""
+
+    interface = Descriptor(bLength=9, bDescriptorType=4, bNumEndpoints=2, iInterface=2)
+    interface.set(bInterfaceClass=255, bInterfaceSubClass=255, bInterfaceProtocol=255)
 
     def __init__(self) -> None:
         self.devices: list[VirtualFT232H] = []
@@ -66,27 +89,17 @@ class FtdiBackend(IBackend):  # type: ignore[misc]
         usb = Descriptor(bLength=9, bDescriptorType=2, wTotalLength=32, bNumInterfaces=1)
         return usb.set(bConfigurationValue=1, bmAttributes=0x80, bMaxPower=45)
 
-    def get_interface_descriptor(self, device: VirtualFT232H, index: int, alt: int, _: int) -> Any:
-        if index or alt:
-            raise IndexError("no such interface")
-        usb = Descriptor(bLength=9, bDescriptorType=4, bNumEndpoints=2, iInterface=2)
-        return usb.set(bInterfaceClass=255, bInterfaceSubClass=255, bInterfaceProtocol=255)
-
     def get_endpoint_descriptor(self, device: VirtualFT232H, index: int, *_: int) -> Any:
         usb = Descriptor(bLength=7, bDescriptorType=5, bmAttributes=2, wMaxPacketSize=512)
         return usb.set(bEndpointAddress=(0x81, 0x02)[index])
 
     def open_device(self, device: VirtualFT232H) -> VirtualFT232H:
-        if not device.permitted:
-            raise USBError("Access denied (insufficient permissions)", -3, errno.EACCES)
+        super().open_device(device)
         _present(device).open = True
         return device
 
     def close_device(self, device: VirtualFT232H) -> None:
         device.open = False
-
-    def get_configuration(self, device: VirtualFT232H) -> int:
-        return 1
 
     def set_configuration(self, device: VirtualFT232H, number: int) -> None:
         _present(device)
@@ -146,18 +159,16 @@ def plugged_in(*devices: VirtualFT232H) -> Iterator[FtdiBackend]:
     """Within this block, pyftdi sees these devices and no others."""
     if is_in_use():
         raise RuntimeError("another virtual bench is open in this process; close it first")
-    real = UsbTools.BACKENDS
-    UsbTools.BACKENDS = (__name__,)
     UsbTools.flush_cache()
     _backend.devices = list(devices)
     try:
-        yield _backend
+        with swapped(UsbTools, "BACKENDS", (__name__,)):
+            yield _backend
     finally:
         for key, (device, _) in list(UsbTools.Devices.items()):
             if device.backend is _backend:
                 del UsbTools.Devices[key]
         UsbTools.flush_cache()
-        UsbTools.BACKENDS = real
         _backend.devices, _backend.installed = [], True
 
 

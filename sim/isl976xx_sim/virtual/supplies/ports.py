@@ -15,22 +15,11 @@ from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
-from isl976xx_sim.virtual.server import HOST
+from isl976xx_sim.virtual.hooks import HOST, swapped
 from isl976xx_sim.virtual.supplies.supply import VirtualSupply
 
 _DELIVERY = 10.0  # real seconds that the operating system may take to pass bytes on
 _ROUND_TRIP = 2e-3  # virtual seconds that a write takes on a network
-
-
-@contextlib.contextmanager
-def swapped(owner: object, name: str, value: object) -> Iterator[None]:
-    """Within this block, an attribute has another value."""
-    real = getattr(owner, name)
-    setattr(owner, name, value)
-    try:
-        yield
-    finally:
-        setattr(owner, name, real)
 
 
 @contextlib.contextmanager

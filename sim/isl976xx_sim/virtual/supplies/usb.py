@@ -7,12 +7,12 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from usb.backend import IBackend, libusb1
-from usb.core import USBError, USBTimeoutError
+from usb.backend import libusb1
+from usb.core import USBTimeoutError
 
-from isl976xx_sim.virtual.supplies.ports import swapped
+from isl976xx_sim.virtual.hooks import swapped
 from isl976xx_sim.virtual.supplies.supply import VirtualSupply
-from isl976xx_sim.virtual.usb import Descriptor, fill, fill_text
+from isl976xx_sim.virtual.usb import Backend, Descriptor, fill, fill_text
 
 _VENDOR, _PRODUCT, _SERIAL = 0x1209, 0x0001, "VIRTUAL"
 _HEADER = struct.Struct("<BBBxLBxxx")  # message, tag, the tag inverted, size, end of message
@@ -22,8 +22,10 @@ _SUCCESS, _FAILED = 0x01, 0x80
 _FRAME = 1e-3  # seconds that a transfer takes
 
 
-class _UsbtmcBackend(IBackend):  # type: ignore[misc]
+class _UsbtmcBackend(Backend):
     """One device, with one pair of bulk endpoints. A command discards an answer left unread."""
+
+    interface = Descriptor(bInterfaceClass=0xFE, bInterfaceSubClass=3, bNumEndpoints=2)
 
     def __init__(self, supply: VirtualSupply) -> None:
         self._supply = supply
@@ -42,21 +44,8 @@ class _UsbtmcBackend(IBackend):  # type: ignore[misc]
     def get_configuration_descriptor(self, device: VirtualSupply, config: int) -> Any:
         return Descriptor(bNumInterfaces=1, bConfigurationValue=1)
 
-    def get_interface_descriptor(self, device: VirtualSupply, index: int, alt: int, _: int) -> Any:
-        if index or alt:
-            raise IndexError("no such interface")
-        return Descriptor(bInterfaceClass=0xFE, bInterfaceSubClass=3, bNumEndpoints=2)
-
     def get_endpoint_descriptor(self, device: VirtualSupply, index: int, *_: int) -> Any:
         return Descriptor(bEndpointAddress=(0x82, 0x01)[index], bmAttributes=2, wMaxPacketSize=64)
-
-    def open_device(self, device: VirtualSupply) -> VirtualSupply:
-        if not device.permitted:
-            raise USBError("Access denied (insufficient permissions)", -3, errno.EACCES)
-        return device
-
-    def get_configuration(self, device: VirtualSupply) -> int:
-        return 1
 
     def close_device(self, device: VirtualSupply, *_: int) -> None:
         pass
