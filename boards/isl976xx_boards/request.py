@@ -70,15 +70,11 @@ def one_led(
     if series is not None and series < 1:
         raise FileError(f"the request: --series must be 1 or more, not {series}")
     if string:
-        series = series or _leds_in(string)
+        series = series or max(1, round(string / _WHITE_LED))
         vf = string / series
     if not (series and vf):
         raise FileError("the request: give --series and --vf, or --string-voltage")
     return series, vf, string_max / series if string_max else vf_max
-
-
-def _leds_in(volts: float) -> int:
-    return max(1, round(volts / _WHITE_LED))
 
 
 def obstacles(request: Request) -> Iterator[str]:

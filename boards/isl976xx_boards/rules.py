@@ -1,7 +1,7 @@
 """Holds a board against its datasheet, at the worst corner of supply, LEDs and tolerances."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from isl976xx_boards import boost, corners
@@ -22,9 +22,8 @@ def check_board(board: Board) -> list[Rule]:
 
 def corner_rules(board: Board) -> list[Rule]:
     """The rules that need no search, which are all but the last of `check_board`."""
-    groups: tuple[Callable[[Board], Iterator[Rule]], ...]
-    groups = (_current, _supply, _output, boost_capacity, _duty, _inductor, _external_switch)
-    groups += (_capacitor, _dimming, _analog, _heat)
+    groups = [_current, _supply, _output, boost_capacity, _duty, _inductor, _external_switch]
+    groups += [_capacitor, _dimming, _analog, _heat]
     return [rule for group in groups for rule in group(board)]
 
 

@@ -165,11 +165,8 @@ class Chain:
             count += 1
         span = times[-1] - times[-1 - count]
         rate = count / span if span else math.inf
-        return (
-            rate
-            if count >= 3 and 29 <= rate <= _FASTEST_LOCK and self.clock.now - times[-1] < 0.07
-            else 0
-        )
+        is_recent = self.clock.now - times[-1] < 0.07
+        return rate if count >= 3 and 29 <= rate <= _FASTEST_LOCK and is_recent else 0
 
     def _vsync_scale(self) -> float:
         """Unlocked, the chip is assumed to run at Table 1's frequency."""

@@ -4,6 +4,7 @@ import math
 
 from isl976xx_sim.chip.behaviour import Behaviour
 from isl976xx_sim.chip.power import OperatingPoint
+from isl976xx_sim.chip.waveforms import Glide
 
 HOT = 150.0  # °C: the upper threshold of all five parts
 TIME_CONSTANT = 1.0  # seconds; an estimate, since no datasheet gives one
@@ -110,30 +111,25 @@ class Die:
         self.ambient = ambient
         self.forced: float | None = None  # hides the true temperature, which carries on below
         self._theta = theta
-        self._since = now
-        self._start = self._goal = ambient
+        self._true = Glide(now, ambient, ambient, TIME_CONSTANT)
 
     def temperature(self, now: float) -> float:
         """°C, as the chip sees it."""
-        return self._true(now) if self.forced is None else self.forced
+        return self._true.at(now) if self.forced is None else self.forced
 
     def dissipate(self, now: float, watts: float) -> None:
         """From now on, the chip turns this much into heat."""
         goal = self.ambient + self._theta * watts
-        if goal != self._goal:
-            self._start, self._since, self._goal = self._true(now), now, goal
+        if goal != self._true.goal:
+            self._true = Glide(now, self._true.at(now), goal, TIME_CONSTANT)
 
     def next_crossing(self, now: float, levels: tuple[float, ...]) -> float:
         """A time just after the die next passes one of the levels, or infinity."""
-        soonest = math.inf
-        if self.forced is None and (self._start >= _COOL or self._goal >= _COOL):
-            present = self._true(now)
+        soonest, goal = math.inf, self._true.goal
+        if self.forced is None and (self._true.start >= _COOL or goal >= _COOL):
+            present = self._true.at(now)
             for level in levels:
-                if present <= level < self._goal or self._goal < level <= present:
-                    ratio = (present - self._goal) / (level - self._goal)
+                if present <= level < goal or goal < level <= present:
+                    ratio = (present - goal) / (level - goal)
                     soonest = min(soonest, now + TIME_CONSTANT * math.log(ratio) + 1e-6)
         return soonest
-
-    def _true(self, now: float) -> float:
-        left = math.exp((self._since - now) / TIME_CONSTANT)
-        return self._goal + (self._start - self._goal) * left

@@ -9,7 +9,7 @@ _RING_Q = 10.0  # the quality factor of the inductor against the node's capacita
 
 
 class Glide(NamedTuple):
-    """VOUT from the time `since`: it goes from `start` towards `goal`, in volts."""
+    """VOUT or the die's temperature: from the time `since`, it goes from `start` towards `goal`."""
 
     since: float
     start: float
@@ -17,14 +17,14 @@ class Glide(NamedTuple):
     time_constant: float = 0.0  # seconds; 0 is a jump
 
     def at(self, time: float) -> float:
-        """Volts at a time that is not before `since`."""
+        """The value at a time that is not before `since`."""
         if not self.time_constant:
             return self.goal
         left = math.exp((self.since - time) / self.time_constant)
         return self.goal + (self.start - self.goal) * left
 
     def mean(self, begin: float, end: float) -> float:
-        """The average volts between two such times."""
+        """The average between two such times."""
         if end <= begin:
             return self.at(begin)
         return self.goal + (self.at(begin) - self.at(end)) * self.time_constant / (end - begin)
