@@ -19,7 +19,7 @@ from isl976xx_hil.bench.instruments.supply.supply import Supply
 from isl976xx_hil.bench.kinds import kind_of
 from isl976xx_hil.bench.links import PwmLink
 from isl976xx_hil.bench.log import LOG
-from isl976xx_hil.errors import BenchError, succeeds
+from isl976xx_hil.errors import BenchError, demand, succeeds
 from isl976xx_hil.interrupts import uninterrupted
 from isl976xx_hil.judge.limits import with_limits
 from isl976xx_hil.terminal import complain
@@ -131,11 +131,9 @@ class Bench(Controls):
             supply = Supply(file.supply, file.supply_setup, self.board, file.origin)
             self.supply = self._hold("supply", supply)
             self.power_cycle(0)
-            if abs((volts := self.supply.volts()) - self.board.vin) > 0.05 * self.board.vin:
-                raise BenchError(
-                    f"The supply gives {volts:.2f} V, not {self.board.vin:g} V: "
-                    "look for a short on VIN."
-                )
+            volts, vin = self.supply.volts(), self.board.vin
+            advice = f"The supply gives {volts:.2f} V, not {vin:g} V: look for a short on VIN."
+            demand(abs(volts - vin) <= 0.05 * vin, advice)
 
     def check_bus(self) -> None:
         """Look at the idle levels of the I²C bus, if one is in use."""
@@ -221,8 +219,7 @@ class Bench(Controls):
             dark |= succeeds(self.source.set, 0, PWM_HERTZ) and self.board.part.shared_enable
         time.sleep(0.01)  # for the last of it to leave the adapters
         explained = isinstance(sys.exception(), BenchError)  # its advice is more to the point
-        if not (dark or explained):
-            raise BenchError("The LEDs could not be turned off: switch the board off.")
+        demand(dark or explained, "The LEDs could not be turned off: switch the board off.")
 
 
 def _check_switch(adapter: FT232H, *, wanted: bool) -> None:

@@ -73,10 +73,8 @@ class Meter:
     def moment(self) -> tuple[int, float]:
         """How many stimuli came before what has just been measured, and its time."""
         count = len(self._bench.stimuli)
-        if (
-            self._moment and self._moment[0] == count - 1
-        ):  # since then, only a burst or a hold has ended
-            return self._moment
+        if self._moment and self._moment[0] == count - 1:
+            return self._moment  # since then, only a burst or a hold has ended
         return count, self._bench.time
 
     def settle(self) -> None:

@@ -193,12 +193,11 @@ class VirtualBench:
         is_spi = kind_of(board).bus == "spi"
         main = rig.spi_adapter(file.loopback) if is_spi else rig.i2c_adapter()
         file = replace(file, url=_url(main))
+        pwm_has_enable = file.pwm and board.part.shared_enable
         for name, pin in file.pins.items():
             if name == "flag" and name in rig.sim.pins:
                 main.header.listen("FLAG", pin_number(pin), lambda: rig.sim.pins["flag"].value)
-            elif name in rig.sim.pins and not (
-                name == "en" and file.pwm and board.part.shared_enable
-            ):
+            elif name in rig.sim.pins and not (name == "en" and pwm_has_enable):
                 main.header.connect(name.upper(), pin_number(pin), rig.switch(name))
         for name, relay in file.relays.items():
             fault = functools.partial(rig.sim.open_string, relay.channel)
@@ -216,9 +215,8 @@ class VirtualBench:
                 ohms, spread = ohms * (1 + self._shunt * spread), 0
             for chip, address in enumerate(sensor.addresses[: board.chips]):
                 rig.add_sensor(chip, address, ohms, spread, model=self._sensor)
-            file = replace(
-                file, sensor=replace(sensor, url=_url(rig.i2c_adapter()) if is_spi else "")
-            )
+            url = _url(rig.i2c_adapter()) if is_spi else ""
+            file = replace(file, sensor=replace(sensor, url=url))
         if file.supply:
             file = replace(file, supply=add_twin(rig, file, board))
         if analyser := file.analyser:

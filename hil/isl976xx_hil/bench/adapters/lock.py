@@ -11,15 +11,20 @@ from filelock import BaseFileLock, FileLock, Timeout
 from isl976xx_hil.errors import BenchError
 
 
-def claim(identity: str, name: str, folder: Path | None = None) -> BaseFileLock:
-    """Lock the equipment called `identity`, or say that another run has it."""
-    return _acquire(identity, name, folder, timeout=0)
+def claim(identity: str, name: str, folder: Path | None, *, wait: bool = False) -> BaseFileLock:
+    """Lock the equipment called `identity`. If another run has it, say so or else `wait`."""
+    folder = folder or _locks()
+    with _explained(name, folder):
+        path = _open_to_all(folder) / f"{_file_name(identity)}.lock"
+        lock = FileLock(path, timeout=-1 if wait else 0, mode=0o666)
+        lock.acquire()
+    return lock
 
 
 @contextlib.contextmanager
 def turn(url: str) -> Iterator[None]:
     """Wait for a bench, behind whoever else takes turns at it: a test, or a shell command."""
-    lock = _acquire(f"turn at {url}", url, None, timeout=-1)
+    lock = claim(f"turn at {url}", url, None, wait=True)
     try:
         yield
     finally:
@@ -30,15 +35,6 @@ def shared_folder(url: str) -> Path:
     """A folder for what the commands at one bench tell each other."""
     with _explained(url, _locks()):
         return _open_to_all(_open_to_all(_locks()) / _file_name(url))
-
-
-def _acquire(identity: str, name: str, folder: Path | None, timeout: float) -> BaseFileLock:
-    folder = folder or _locks()
-    with _explained(name, folder):
-        path = _open_to_all(folder) / f"{_file_name(identity)}.lock"
-        lock = FileLock(path, timeout=timeout, mode=0o666)
-        lock.acquire()
-    return lock
 
 
 def _locks() -> Path:

@@ -56,11 +56,6 @@ class _Window(NamedTuple):
         """The shortest that will do, or else the longest there is."""
         return next((each for each in _WINDOWS if each.seconds >= seconds), _WINDOWS[-1])
 
-    @property
-    def longest(self) -> float:
-        """Seconds after which it is over, even on a slow clock."""
-        return self.seconds * (1 + CLOCK_ERROR)
-
 
 # Conversions under 540 µs are left out, so that any gap between two of them counts for little.
 _WINDOWS = sorted(
@@ -178,7 +173,7 @@ class INA228(Sensor):
 
     def _once(self, mode: int, window: _Window, register: int) -> float:
         self._start(mode, window)
-        time.sleep(window.longest)
+        time.sleep(window.seconds * (1 + CLOCK_ERROR))
         self._await()
         return self._result(register)
 

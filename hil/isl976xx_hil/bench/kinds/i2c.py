@@ -122,9 +122,8 @@ class I2CKind(SettableKind):
         values["brightness"] = None if by_pin else light.brightness
         values["lightness"] = None if by_pin else Dimmer(light).lightness
         names = (*_LEVELS, "current", *_CONFIGURATION, "revision")
-        return (
-            values | {name: getattr(light, name) for name in names} | dict(light.status._asdict())
-        )
+        values |= {name: getattr(light, name) for name in names}
+        return values | dict(light.status._asdict())
 
     def _as_the_board_needs(self, light: Any) -> Settings:
         """The settings that must change for the chip to suit its board file."""
