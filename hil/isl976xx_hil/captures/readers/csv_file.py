@@ -18,7 +18,7 @@ from isl976xx_hil.captures.readers.trace import (
     LineError,
     TextFile,
     Trace,
-    unique,
+    indexed,
 )
 
 _BATCH = 200  # rows
@@ -52,18 +52,15 @@ class _Column:
                 self._words += count
             if number is not None:
                 volts[number] += count
-                self._rising, self._last = (
-                    self._rising and count == 1 and number > self._last,
-                    number,
-                )
+                self._rising = self._rising and count == 1 and number > self._last
+                self._last = number
         self.histogram.add(volts)
 
     @property
     def analog(self) -> bool:
         """A column of 0s and 1s with a stray number in it is a broken logic column."""
-        stray = (
-            self._levels["0"] and self._levels["1"] and 10 * self._numbers < self._levels.total()
-        )
+        levels = self._levels
+        stray = levels["0"] and levels["1"] and 10 * self._numbers < levels.total()
         return bool(self._numbers) and not stray
 
     @property
@@ -117,7 +114,7 @@ def read_csv(text: TextFile, hints: Hints) -> Trace:
             raise LineError(
                 f"no column holds logic levels or volts; {RAW_SIGNALS}", layout.first_line
             )
-    names = unique(column.label for column in signals)
+    names = indexed(column.label for column in signals)
     notes = [
         f"{name}: {column.histogram.comparator(hints.threshold).words}"
         for name, column in zip(names, signals, strict=True)

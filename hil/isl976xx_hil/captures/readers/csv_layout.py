@@ -10,17 +10,9 @@ from itertools import islice, pairwise
 from isl976xx_boards.units import TIME_UNITS, parse_quantity, time_unit
 from isl976xx_hil.captures.readers.trace import FORMATS, Hints, LineError, TextFile
 
-LEVELS = {
-    "0": "0",
-    "1": "1",
-    "x": "x",
-    "z": "x",
-    "false": "0",
-    "true": "1",
-    "low": "0",
-    "high": "1",
-}
-LEVELS |= {"0.0": "0", "1.0": "1", "0,0": "0", "1,0": "1"}
+LEVELS = dict.fromkeys(("0", "0.0", "0,0", "false", "low"), "0")
+LEVELS |= dict.fromkeys(("1", "1.0", "1,0", "true", "high"), "1")
+LEVELS |= dict.fromkeys(("x", "z"), "x")
 RAW_SIGNALS = (
     "export the raw signals (in Saleae's Logic 2, File > Export Raw Data), "
     "or in PulseView save the capture as .sr"
@@ -33,6 +25,7 @@ _NUMBER = re.compile(r"[-+]?[.,]?\d")
 _COMMENT = re.compile(r'"?(; |# |META |sep=)')
 _ONLY_A_UNIT = re.compile(r"[\[(]?(m?v|volts?|value|ampl|logic|v dc|voltage \(m?v\))[\])]?|", re.I)
 _ABOVE_UNITS = ("x", "x-axis", "", "source", "channel data")  # how a row of names begins
+_COUNTING = ("start", "increment")  # the labels of a time that is counted in samples
 _DECODED = re.compile(r"packet id|bus name|analyzer name|start_time|\d:(i2c|i²c|spi):", re.I)
 # A decoder's line from PulseView, "120-128 I²C: Address/data: ACK", or sigrok-cli, "i2c-1: ACK"
 _ANNOTATION = re.compile(r"(\d+-\d+ [^,;\t:]+|\w+-\d+): ")
@@ -177,10 +170,10 @@ class CsvLayout:
     def _counted(self) -> TimeReader | None:
         """Rigol numbers the samples, and gives the start and the step under those two labels."""
         labels = [label.lower() for label in self._header]
-        if not {"start", "increment"} <= set(labels):
+        if not set(_COUNTING) <= set(labels):
             return None
         for row in [*self._above[self._header_index + 1 :], self._samples[0]]:
-            start, step = (_cell(row, labels.index(key)) for key in ("start", "increment"))
+            start, step = (_cell(row, labels.index(key)) for key in _COUNTING)
             if _NUMBER.match(start) and _NUMBER.match(step):
                 seconds = reader(1)
                 return reader(seconds(step), seconds(start))
@@ -195,9 +188,7 @@ class CsvLayout:
     def _labels(self) -> dict[int, str]:
         columns = [n for n in range(self.width) if n != self.time]
         if self._counted():
-            columns = [
-                n for n in columns if _cell(self._header, n).lower() not in ("start", "increment")
-            ]
+            columns = [n for n in columns if _cell(self._header, n).lower() not in _COUNTING]
         elif not self._header:
             columns = [n for n in columns if n in self._numeric]
         if self._beside_settings():

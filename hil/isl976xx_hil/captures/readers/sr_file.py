@@ -13,8 +13,8 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from isl976xx_boards import FileError, parse_quantity
-from isl976xx_hil.captures.readers.analog import Histogram
-from isl976xx_hil.captures.readers.trace import FORMATS, Hints, LevelChange, Trace, unique
+from isl976xx_hil.captures.readers.analog import Comparator, Histogram
+from isl976xx_hil.captures.readers.trace import FORMATS, Hints, LevelChange, Trace, indexed
 
 _BLOCK = 1 << 16  # samples
 _LONGEST_METADATA = 1 << 20
@@ -25,8 +25,8 @@ def read_sr(path: Path, hints: Hints) -> Trace:
     """The logic channels, and then the analog ones."""
     with _opened(path) as archive:
         stored = _Samples(archive, hints)
-        histograms = [stored.histogram(archive, number) for number in stored.analog]
-    names = unique([*stored.logic.values(), *stored.analog.values()])
+        histograms = {number: stored.histogram(archive, number) for number in stored.analog}
+    indexes = indexed([*stored.logic.values(), *stored.analog.values()])
     first = len(stored.logic)
 
     def changes(wanted: Collection[int]) -> Iterator[LevelChange]:
@@ -35,17 +35,16 @@ def read_sr(path: Path, hints: Hints) -> Trace:
             streams = [stored.logic_changes(archive, bits)] if bits else []
             for index, number in enumerate(stored.analog, first):
                 if index in wanted:
-                    streams.append(
-                        stored.analog_changes(archive, number, index, histograms[index - first])
-                    )
+                    comparator = histograms[number].comparator(hints.threshold)
+                    streams.append(stored.analog_changes(archive, number, index, comparator))
             yield from heapq.merge(*streams) if len(streams) != 1 else streams[0]
             yield stored.length / stored.rate, -1, "x"
 
     notes = [
         f"{name}: {histogram.comparator(hints.threshold).words}"
-        for name, histogram in zip(names[first:], histograms, strict=True)
+        for name, histogram in zip(list(indexes)[first:], histograms.values(), strict=True)
     ]
-    return Trace(names, 1 / stored.rate, changes, notes)
+    return Trace(indexes, 1 / stored.rate, changes, notes)
 
 
 @contextlib.contextmanager
@@ -68,7 +67,6 @@ class _Samples:
 
     def __init__(self, archive: zipfile.ZipFile, hints: Hints) -> None:
         device = _device(archive)
-        self._threshold = hints.threshold
         try:  # sigrok takes a prefix in either case, and some of its files have "2 mHz" for 2 MHz
             rate = parse_quantity(device.get("samplerate", "").upper(), "Hz")
         except ValueError:
@@ -127,9 +125,9 @@ class _Samples:
         return histogram
 
     def analog_changes(
-        self, archive: zipfile.ZipFile, number: int, index: int, histogram: Histogram
+        self, archive: zipfile.ZipFile, number: int, index: int, comparator: Comparator
     ) -> Iterator[LevelChange]:
-        comparator, before = histogram.comparator(self._threshold), ""
+        before = ""
         samples = (volts for block in _volts(archive, number) for volts in block)
         for sample, level in enumerate(map(comparator.level, samples)):
             if level != before:

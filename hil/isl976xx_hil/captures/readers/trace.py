@@ -46,16 +46,10 @@ class Trace:
     `sample` is the seconds between samples, or 0 if the file does not say.
     """
 
-    names: list[str]
+    indexes: dict[str, int]  # each signal's, under every name that it has
     sample: float
     changes: Callable[[Collection[int]], Iterator[LevelChange]]
     notes: list[str] = field(default_factory=list)
-    aliases: dict[str, int] = field(default_factory=dict)  # further names of the same signals
-
-    @property
-    def indexes(self) -> dict[str, int]:
-        """Each signal's index, under every name that it has."""
-        return {name: index for index, name in enumerate(self.names)} | self.aliases
 
 
 class LineError(Exception):
@@ -98,8 +92,8 @@ class TextFile:
                 yield line
 
 
-def unique(names: Iterable[str]) -> list[str]:
-    """The names, with a number after each that has been used before."""
+def indexed(names: Iterable[str]) -> dict[str, int]:
+    """Each name's index. A name that has been used before gets a number after it."""
     counts: dict[str, int] = {}
     for name in names:
         made = name
@@ -107,4 +101,4 @@ def unique(names: Iterable[str]) -> list[str]:
             counts[name] += 1
             made = f"{name} ({counts[name]})"
         counts[made] = 1
-    return list(counts)
+    return {name: index for index, name in enumerate(counts)}

@@ -9,7 +9,7 @@ import re
 from collections.abc import Collection, Iterator
 
 from isl976xx_boards.units import TIME_UNITS, parse_quantity
-from isl976xx_hil.captures.readers.trace import LevelChange, LineError, TextFile, Trace, unique
+from isl976xx_hil.captures.readers.trace import LevelChange, LineError, TextFile, Trace, indexed
 
 _MOST_SIGNALS = 20_000
 # VHDL's std_logic adds L and H, which are weak levels, and U, W and -, which are unknown.
@@ -20,14 +20,13 @@ def read_vcd(text: TextFile) -> Trace:
     """Variables that share a code are one signal with several names."""
     with text.lines() as lines:
         header = _Definitions(_words(lines))
-    names, aliases = [], {}
+    names, aliases = {}, {}
     indexes: dict[str, int] = {}
-    for name, code in zip(unique(header.names), header.codes, strict=True):
+    for name, code in zip(indexed(header.names), header.codes, strict=True):
         if code in indexes:
             aliases[name] = indexes[code]
         else:
-            indexes[code] = len(indexes)
-            names.append(name)
+            names[name] = indexes[code] = len(indexes)
 
     def changes(wanted: Collection[int]) -> Iterator[LevelChange]:
         coded: dict[str, int | None] = dict.fromkeys(header.all_codes)
@@ -39,7 +38,7 @@ def read_vcd(text: TextFile) -> Trace:
 
     # Times are rounded to the file's own unit, so a sample can look longer than it is.
     sample = math.ceil(header.sample / header.scale - 1e-6) * header.scale
-    return Trace(names, sample, changes, aliases=aliases)
+    return Trace(names | aliases, sample, changes)
 
 
 def _words(lines: Iterator[str]) -> Iterator[str]:
