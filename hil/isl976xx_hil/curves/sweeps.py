@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from isl976xx_boards import format_quantity
@@ -64,13 +65,8 @@ def _voltages(s: Session, count: int) -> list[float]:
     step = (high - low) / (count - 1)
     inner = (round(low + n * step, 2) for n in range(1, count - 1))
     spread = (volts for volts in inner if abs(volts - board.vin) > step / 2 and low < volts < high)
-    return _within_the_limit(s, sorted({low, min(high, max(low, board.vin)), high, *spread}))
-
-
-def _within_the_limit(s: Session, rising: list[float]) -> list[float]:
-    """Without the lowest voltages, if the supply's current limit cannot carry the board there."""
-    board, supply = s.board, s.bench.supply
-    assert supply
+    rising = sorted({low, min(high, max(low, board.vin)), high, *spread})
+    # The supply's current limit may not carry the board at the lowest of them.
     draws = {volts: full_draw(board, volts, board.vout.typical) for volts in rising}
     if lack := supply.lack_for(max(draws.values())):
         s.lacks("", lack)
@@ -175,8 +171,10 @@ def _is_lit(s: Session, measurement: Current, milliamps: float) -> bool:
     return lit
 
 
-def _linearity(reader: Reader, currents: Curve, errors: Curve, *, by_dc_register: bool) -> None:
+def _linearity(reader: Reader, currents: Curve, errors: Curve, *, dc: bool = False) -> None:
+    """With no bus, it is the PWM pin that sets the DC level."""
     s = reader.session
+    by_dc_register = dc and s.bench.kind.bus == "i2c"
     _note_unwatched_chips(s)
     s.light()
     tops = reader.currents()
@@ -193,15 +191,6 @@ def _linearity(reader: Reader, currents: Curve, errors: Curve, *, by_dc_register
                 off, predicted = now.value / top.value, now.reference / top.reference
                 error = 0 if now is top else 100 * error / top.value
                 errors.add(name, Point(x, 100 * off - x, error, 100 * predicted - x))
-
-
-def _pwm_linearity(reader: Reader, currents: Curve, errors: Curve) -> None:
-    _linearity(reader, currents, errors, by_dc_register=False)
-
-
-def _dc_linearity(reader: Reader, currents: Curve, errors: Curve) -> None:
-    """With no bus, it is the PWM pin that sets the DC level."""
-    _linearity(reader, currents, errors, by_dc_register=reader.session.bench.kind.bus == "i2c")
 
 
 def _matching(reader: Reader, curve: Curve) -> None:
@@ -271,8 +260,8 @@ def _supply_current(reader: Reader, curve: Curve) -> None:
 SWEEPS = (
     Sweep(_efficiency_against_vin, ("efficiency_vin",), (SUPPLY, _EVERY_SENSOR)),
     Sweep(_efficiency_against_load, ("efficiency_load",), (SUPPLY, _EVERY_SENSOR)),
-    Sweep(_pwm_linearity, ("pwm_current", "pwm_error"), (_PWM_LEVEL, CURRENT)),
-    Sweep(_dc_linearity, ("dc_current", "dc_error"), (_DC_LEVEL, CURRENT)),
+    Sweep(_linearity, ("pwm_current", "pwm_error"), (_PWM_LEVEL, CURRENT)),
+    Sweep(partial(_linearity, dc=True), ("dc_current", "dc_error"), (_DC_LEVEL, CURRENT)),
     Sweep(_matching, ("matching",), (_A_BUS, CURRENT)),
     Sweep(_line_regulation, ("line_regulation",), (SUPPLY, CURRENT)),
     Sweep(_vout_against_load, ("vout_load",), (CURRENT,)),
