@@ -40,17 +40,15 @@ def install(
     earlier = [name for name in public if any(folder.glob(f"{name}.*py"))]
     modules = _needed([part, *extras, *earlier])
 
-    banner = _banner(drive)
     files = {f"{name}.py": (_DRIVER / f"{name}.py").read_bytes() for name in modules}
     not_compiled = ""
     if not source:
         try:
-            files = _compiled(modules, banner)
+            files = _compiled(modules, _banner(drive))
         except LookupError as reason:
             not_compiled = str(reason)
-    library = (
-        _bus_device(drive, compiled=not (source or not_compiled)) if "basic" in modules else {}
-    )
+    compiled = not (source or not_compiled)
+    library = _bus_device(drive, compiled=compiled) if "basic" in modules else {}
     try:
         with _adding(library):
             _replace(folder, files)

@@ -122,11 +122,8 @@ def _unpack(archive: bytes) -> dict[str, str]:
     with contextlib.suppress(tarfile.TarError), tarfile.open(fileobj=io.BytesIO(archive)) as files:
         for member in files:
             name = Path(member.name).name
-            if (
-                name in (*FILES, LOG_FILE)
-                and member.isfile()
-                and (content := files.extractfile(member))
-            ):
+            wanted = name in (*FILES, LOG_FILE) and member.isfile()
+            if wanted and (content := files.extractfile(member)):
                 reports[name] = content.read().decode(errors="replace")
     return reports if reports.keys() >= set(FILES) else {}
 
