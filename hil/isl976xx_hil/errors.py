@@ -45,6 +45,12 @@ class SkipError(Exception):
         self.lack = Lack(needs, unseen)
 
 
+def require(met: object, lack: Lack) -> None:
+    """Raise SkipError for what is lacking, unless the need is met."""
+    if not met:
+        raise SkipError(*lack)
+
+
 def demand(ok: object, advice: str) -> None:
     """Raise BenchError with the advice, unless all is well."""
     if not ok:

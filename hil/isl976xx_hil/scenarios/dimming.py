@@ -17,7 +17,6 @@ from isl976xx_hil.scenarios.session import Session
 from isl976xx_hil.scenarios.sweep import Setting, sweep
 from isl976xx_sim.chip import behaviour_of, duty_range
 
-_SWITCHING = (("enabled", True), ("disabled", False), ("enabled again", True))
 LEAST_GAP = 0.5  # volts between strings that VOUT can tell apart
 
 
@@ -42,27 +41,16 @@ def full_current(s: Session) -> None:
         s.lacks("the other chips", lacks.sensors_from(len(measured), s.board.chips))
 
 
-def _switch(s: Session, name: str, on: bool) -> None:
-    s.backlight.enabled = on
-    s.check_current(f"{name} at brightness 0.5", s.full_current / 2 if on else 0, counts=1)
-
-
 @scenario("on and off", seconds=1.7)
 def on_and_off(s: Session) -> None:
     s.check_current("dark at first", 0)
     s.light(0.5)
-    for name, on in _SWITCHING:
-        _switch(s, name, on)
-
-
-@scenario("on and off", seconds=1.7)
-def on_and_off_with_status(s: Session) -> None:
-    s.check_current("dark at first", 0)
-    s.light(0.5)
-    for name, on in _SWITCHING:
-        _switch(s, name, on)
-        s.meter.settle()
-        s.check_register(f"the status when {name}", 0x02, 0x08 if on else 0)
+    for name, on in (("enabled", True), ("disabled", False), ("enabled again", True)):
+        s.backlight.enabled = on
+        s.check_current(f"{name} at brightness 0.5", s.full_current / 2 if on else 0, counts=1)
+        if s.bench.kind.bus == "i2c":
+            s.meter.settle()
+            s.check_register(f"the status when {name}", 0x02, 0x08 if on else 0)
 
 
 def counts_lost_at_the_edges(board: Board) -> float:

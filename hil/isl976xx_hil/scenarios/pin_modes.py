@@ -134,16 +134,10 @@ def direct_and_dc(s: Session) -> None:
 
 @scenario("dark for a second", PWM, CURRENT, seconds=1.8, label="Return from brightness 0")
 def dark_and_back(s: Session) -> None:
-    _dark_and_back(s, s.full_current)
-
-
-@scenario("dark for a second", PWM, CURRENT, seconds=1.8, label="Return from brightness 0")
-def dark_and_back_with_settings(s: Session) -> None:
-    s.backlight.dc_level = 200
-    _dark_and_back(s, s.full_current * 200 / 255)
-
-
-def _dark_and_back(s: Session, full: float) -> None:
+    full = s.full_current
+    if s.bench.kind.bus == "i2c":  # a setting must come back too
+        s.backlight.dc_level = 200
+        full = full * 200 / 255
     s.bench.kind.dim_by_pin(s.backlight)
     s.light()
     s.backlight.brightness = 0

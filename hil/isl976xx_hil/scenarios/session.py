@@ -13,7 +13,7 @@ from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.meter import Meter
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely
 from isl976xx_hil.captures import Signal
-from isl976xx_hil.errors import Lack, SkipError
+from isl976xx_hil.errors import Lack, SkipError, require
 from isl976xx_hil.judge.limits import OWN
 from isl976xx_hil.judge.verdicts import Ledger
 from isl976xx_hil.results import Check
@@ -81,10 +81,10 @@ class Session:
         if not least <= volts <= most:
             raise ValueError(f"vin must be {least:g} to {most:g} V on this board, not {volts:g}")
         if volts < board.vin_min:
-            _require(bench.file.allow_brownout, lacks.BROWNOUT)
-            _require(bench.kind.clears_faults(bench), lacks.CLEARING)  # strings may starve
+            require(bench.file.allow_brownout, lacks.BROWNOUT)
+            require(bench.kind.clears_faults(bench), lacks.CLEARING)  # strings may starve
             resets = volts < board.part.uvlo.high + supply.volts_error
-            _require(not resets or resets_safely(board), lacks.SAFE_RESET)
+            require(not resets or resets_safely(board), lacks.SAFE_RESET)
         self._move_vin(volts)
 
     def relay(self, name: str) -> contextlib.AbstractContextManager[object]:
@@ -92,9 +92,9 @@ class Session:
         bench = self.bench
         if name not in lacks.RELAYS:
             raise ValueError(f"{name!r} is not a relay; expected one of {', '.join(lacks.RELAYS)}")
-        _require(name in bench.file.relays, lacks.RELAYS[name])
-        _require(bench.file.allow_faults, lacks.FAULTS)
-        _require(bench.kind.clears_faults(bench), lacks.CLEARING)
+        require(name in bench.file.relays, lacks.RELAYS[name])
+        require(bench.file.allow_faults, lacks.FAULTS)
+        require(bench.kind.clears_faults(bench), lacks.CLEARING)
         if bench.acting_relays:  # an open string would put the OVP level across a bridged one
             raise ValueError("work one relay at a time: use with s.relay(...)")
         bench.relay(name, True)
@@ -311,7 +311,7 @@ class Session:
             self.guard.watch_vout(self._ledger.by_the_model[-1])
 
     def _move_vin(self, volts: float) -> None:
-        _require(self.bench.set_vin(volts), lacks.supply_reaching(volts))
+        require(self.bench.set_vin(volts), lacks.supply_reaching(volts))
         self.bench.wait_to_wake()
 
     def _require_registers(self) -> None:
@@ -323,8 +323,3 @@ class Session:
 
     def _labelled(self, name: str) -> str:
         return ": ".join(filter(None, (self.scenario_label, name))) if self.scenario_label else ""
-
-
-def _require(met: object, lack: Lack) -> None:
-    if not met:
-        raise SkipError(*lack)

@@ -11,7 +11,7 @@ from isl976xx_hil.bench.instruments.sensor import Measurement
 from isl976xx_hil.bench.instruments.supply.setup import full_draw
 from isl976xx_hil.bench.kinds.pwm_pin import PwmPinKind
 from isl976xx_hil.bench.safety import lowest_vin_with_pins_high, resets_safely, suits
-from isl976xx_hil.errors import SkipError
+from isl976xx_hil.errors import SkipError, require
 from isl976xx_hil.scenarios.scenario import BROWNOUT, CLEARING, CURRENT, SUPPLY, scenario
 from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim import Variation
@@ -31,8 +31,7 @@ def on_the_supply(board: Board) -> bool:
 @contextlib.contextmanager
 def _at(s: Session, volts: float) -> Iterator[None]:
     try:
-        if not s.bench.set_vin(volts):
-            raise SkipError(*lacks.supply_reaching(volts))
+        require(s.bench.set_vin(volts), lacks.supply_reaching(volts))
         yield
     finally:
         s.bench.set_vin(s.board.vin)
@@ -134,51 +133,25 @@ def _share(s: Session) -> float:
     return measured.value / (s.full_current * _DIM)
 
 
-def _basis(s: Session) -> str:
-    return f"{s.board.part.datasheet}, Undervoltage Lockout"
-
-
-def _require_a_safe_reset(board: Board) -> None:
-    if not resets_safely(board):
-        raise SkipError(*lacks.SAFE_RESET)
-
-
-def _dip(s: Session) -> None:
-    """Take a lit board below its undervoltage level, and back."""
-    _require_a_safe_reset(s.board)
+@scenario("brown-out", SUPPLY, BROWNOUT, when=on_the_supply, seconds=1.5)
+def brown_out(s: Session) -> None:
+    """Take a lit board below its undervoltage level, and back. A chip on a bus then forgets."""
+    basis = f"{s.board.part.datasheet}, Undervoltage Lockout"
+    require(resets_safely(s.board), lacks.SAFE_RESET)
     if lowest_vin_with_pins_high(s.board) > _DEAD:
         raise SkipError(
             "logic that falls with VIN: at 3.3 V, EN and PWM would be over their ratings"
         )
     s.light(_DIM)
     with _at(s, _DEAD):
-        s.check_current(f"dark at {_DEAD} V", 0, basis=_basis(s))
-
-
-def _check_lit_as_before(s: Session) -> None:
-    s.check_current("lit as before", s.full_current * _DIM, counts=1, basis=_basis(s))
-
-
-@scenario("brown-out", SUPPLY, BROWNOUT, when=on_the_supply, seconds=1.5)
-def brown_out(s: Session) -> None:
-    _dip(s)
-    _check_lit_as_before(s)
-
-
-@scenario("brown-out", SUPPLY, BROWNOUT, when=on_the_supply, seconds=1.5)
-def brown_out_loses_settings(s: Session) -> None:
-    _dip(s)
-    s.check_register("the level is back at its default", 0x00, 0xFF, basis=_basis(s))
-    s.backlight.restore()
-    _check_lit_as_before(s)
-
-
-@scenario("brown-out", SUPPLY, BROWNOUT, when=on_the_supply, seconds=1.5)
-def brown_out_loses_levels(s: Session) -> None:
-    _dip(s)
-    s.check_current("dark until the next frame", 0, basis=_basis(s))
-    s.backlight.show()
-    _check_lit_as_before(s)
+        s.check_current(f"dark at {_DEAD} V", 0, basis=basis)
+    if s.bench.kind.bus == "i2c":
+        s.check_register("the level is back at its default", 0x00, 0xFF, basis=basis)
+        s.backlight.restore()
+    elif s.bench.kind.bus == "spi":
+        s.check_current("dark until the next frame", 0, basis=basis)
+        s.backlight.show()
+    s.check_current("lit as before", s.full_current * _DIM, counts=1, basis=basis)
 
 
 @scenario("undervoltage level", *_DIP, when=on_the_supply, seconds=3, label=_UVLO)
@@ -201,7 +174,7 @@ def undervoltage_by_light(s: Session) -> None:
 def _find_undervoltage(s: Session, mark: Callable[[], None], kept: Callable[[], bool]) -> None:
     """Halves its way to the dip that makes the chip forget a setting."""
     assert s.bench.supply
-    _require_a_safe_reset(s.board)
+    require(resets_safely(s.board), lacks.SAFE_RESET)
     low, high = _DEAD, min(_ALIVE, s.board.vin)
     for _ in range(5):
         middle = round((low + high) / 2, 3)
