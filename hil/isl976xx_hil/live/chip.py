@@ -22,8 +22,7 @@ from isl976xx_hil.errors import BenchError, NackError
 from isl976xx_hil.live.change import Change, refuse_the_impossible
 from isl976xx_hil.live.queue import Intent, Ticket
 from isl976xx_hil.live.settings import LEVELS, Increment, subject_of
-from isl976xx_hil.live.state import recall, remember
-from isl976xx_hil.terminal import complain
+from isl976xx_hil.live.state import StateFile
 from isl976xx_sim.chip import behaviour_of
 
 
@@ -75,7 +74,7 @@ class LiveChip:
             raise InputError(f"--clear-faults is not for the {board.part.name}: cycle its EN")
         turns_off = wanted.get("enabled") is False
         with self._in_turn(state, started, _intent(wanted)) as ticket:
-            file = _StateFile(state, self._name, kind, optional=turns_off)
+            file = StateFile(state, self._name, kind, optional=turns_off)
             saved = file.recall()
             if wanted or not clear_faults:
                 refuse_the_impossible(kind, wanted, saved, fades=bool(fade))
@@ -115,11 +114,9 @@ class LiveChip:
         return f"{self.board.part.name} on {where}"
 
     def _adapter_free(self) -> contextlib.AbstractContextManager[object]:
-        return (
-            turn(self._bench.url)
-            if isinstance(self._bench, BenchFile)
-            else contextlib.nullcontext()
-        )
+        if isinstance(self._bench, BenchFile):
+            return turn(self._bench.url)
+        return contextlib.nullcontext()
 
     @contextlib.contextmanager
     def _in_turn(self, state: Path | None, started: int, intent: Intent) -> Iterator[Ticket]:
@@ -152,37 +149,6 @@ class LiveChip:
                 raise BenchError(
                     f"The chip does not answer as it should ({error}): run hil doctor."
                 ) from None
-
-
-class _StateFile:
-    """If it is `optional`, trouble with the file is a warning, and the file is then left alone."""
-
-    def __init__(self, path: Path | None, chip: str, kind: SettableKind, *, optional: bool) -> None:
-        self._path, self._chip, self._kind, self._optional = path, chip, kind, optional
-
-    def recall(self) -> Settings:
-        def rehearse(saved: Settings) -> None:
-            self._kind.apply(self._kind.simulated_copy(None), saved)
-
-        with self._warning():
-            if self._path:
-                return recall(self._path, self._chip, self._kind.settings, rehearse)
-        return {}
-
-    def remember(self, settings: Settings) -> None:
-        with self._warning():
-            if self._path:
-                remember(self._path, self._chip, settings)
-
-    @contextlib.contextmanager
-    def _warning(self) -> Iterator[None]:
-        try:
-            yield
-        except (InputError, OSError) as error:
-            if not self._optional:
-                raise
-            complain(f"warning: --off is not saved, so a later set may light it again. {error}")
-            self._path = None
 
 
 def _intent(wanted: Settings) -> Intent:

@@ -4,29 +4,57 @@ import contextlib
 import json
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
 
 from isl976xx_boards import FileError
+from isl976xx_boards.errors import InputError
 from isl976xx_boards.toml_file import Table, read_table
 from isl976xx_boards.writing import whole_files
-from isl976xx_hil.bench.kinds.base import Settings
+from isl976xx_hil.bench.kinds.base import SettableKind, Settings
 from isl976xx_hil.live.settings import READERS, Increment
 from isl976xx_hil.terminal import complain
 
 FORMAT = 1
 
 
-def recall(
-    path: Path, chip: str, names: tuple[str, ...], rehearse: Callable[[Settings], None]
-) -> Settings:
-    """The settings that were saved for this chip. `rehearse` raises ValueError if they are bad.
+class StateFile:
+    """If it is `optional`, trouble with the file is a warning, and the file is then left alone."""
 
-    A damaged file has none, so that it never stands between a user and the light. The file of
-    another chip, or of a later release, is refused.
-    """
-    if not os.path.exists(path):
+    def __init__(self, path: Path | None, chip: str, kind: SettableKind, *, optional: bool) -> None:
+        self._path, self._chip, self._kind, self._optional = path, chip, kind, optional
+
+    def recall(self) -> Settings:
+        """The settings that were saved for this chip."""
+        if self._path and os.path.exists(self._path):
+            with self._warning():
+                return _read(self._path, self._chip, self._kind)
         return {}
+
+    def remember(self, settings: Settings) -> None:
+        """Save the settings, whole or not at all."""
+        if path := self._path:
+            with self._warning(), whole_files(path.parent, path.name) as (file,):
+                for name, value in ({"format": FORMAT, "chip": self._chip} | settings).items():
+                    text = json.dumps("none" if value is None else value, ensure_ascii=False)
+                    file.write(f"{name} = {text}\n")
+
+    @contextlib.contextmanager
+    def _warning(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, OSError) as error:
+            if not self._optional:
+                raise
+            complain(f"warning: --off is not saved, so a later set may light it again. {error}")
+            self._path = None
+
+
+def _read(path: Path, chip: str, kind: SettableKind) -> Settings:
+    """A damaged file has no settings, so that it never stands between a user and the light.
+
+    The file of another chip, or of a later release, is refused.
+    """
     try:
         table = read_table(path)
         table.integer("format", 1, 10**6, 1)
@@ -37,8 +65,8 @@ def recall(
     if other != chip:
         table.fail("chip", f"was saved for the {other}, and this is the {chip}")
     try:
-        saved = _settings(table, names)
-        rehearse(saved)
+        saved = _settings(table, kind.settings)
+        kind.apply(kind.simulated_copy(None), saved)  # the driver refuses a bad value
     except ValueError as error:
         return _damaged(path, str(error) if isinstance(error, FileError) else f"{path}: {error}")
     return saved
@@ -66,11 +94,3 @@ def _settings(table: Table, names: tuple[str, ...]) -> Settings:
         if isinstance(saved[name], Increment):
             table.fail(name, "expected a value, not a step")
     return saved
-
-
-def remember(path: Path, chip: str, settings: Settings) -> None:
-    """Save the settings, whole or not at all."""
-    with whole_files(path.parent, path.name) as (file,):
-        for name, value in ({"format": FORMAT, "chip": chip} | settings).items():
-            text = json.dumps("none" if value is None else value, ensure_ascii=False)
-            file.write(f"{name} = {text}\n")
