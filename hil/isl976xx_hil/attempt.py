@@ -77,11 +77,8 @@ def attempt(
         with on_bench(limits.board, bench) as made:
             session = Session(made, checked)
             session._ledger.limits, result.limits_file = limits, limits.text
-            result.warnings, result.stimuli, result.checks = (
-                made.warnings,
-                made.stimuli,
-                session.checks,
-            )
+            result.warnings, result.stimuli = made.warnings, made.stimuli
+            result.checks = session.checks
             try:
                 _open(session)
                 yield session

@@ -28,6 +28,7 @@ from isl976xx_hil.scenarios.session import Session
 from isl976xx_sim.virtual.usb import is_in_use
 
 _TRUST = 2.0  # seconds of the plan after which this bench's own speed counts for half
+_OnPace = Callable[[float, float], None]
 
 
 @contextlib.contextmanager
@@ -95,10 +96,12 @@ def run(
     result = replace(new_result(board, bench), serial=serial, note=note, partial=partial)
     result.operator = operator
     result.labels = {each.title: each.label for each in chosen}
-    estimate, log = _Progress(on_pace), io.StringIO()
+    log = io.StringIO()
+    estimate: _Progress | None = None  # until the bench is open
 
     def on_check(check: Check) -> None:
-        estimate.tell()
+        if estimate:
+            estimate.tell()
         if stop_at_failure and check.verdict == "fail":
             raise FailedError("Stopped at the first failure.")
 
@@ -116,7 +119,7 @@ def run(
         logging_to(log) if out is not None else contextlib.nullcontext(),
         attempt(own, bench, result, on_check) as session,
     ):
-        estimate.start(chosen, session.bench)
+        estimate = _Progress(on_pace, chosen, session.bench)
         for scenario in chosen:
             first = len(session.checks)
             with estimate.timing(scenario, result):
@@ -185,35 +188,28 @@ def play(scenario: Scenario, session: Session) -> None:
 class _Progress:
     """`listener` gets the share of the run that is done, and the seconds left."""
 
-    def __init__(self, listener: Callable[[float, float], None] | None) -> None:
-        self._listener = listener
-        self._clock: Callable[[], float] = lambda: 0.0
-        self._estimates: dict[str, float] = {}
-        self._began = self._scenario_began = 0.0
-        self._done = self._present = self._total = 0.0  # in the scenarios' own estimates
-
-    def start(self, scenarios: Sequence[Scenario], bench: Bench) -> None:
-        """These scenarios begin now."""
+    def __init__(self, listener: _OnPace | None, scenarios: list[Scenario], bench: Bench) -> None:
+        self._listener, self._bench = listener, bench
         self._estimates = {s.title: 0.0 if s.lacking(bench) else s.seconds for s in scenarios}
         self._total = sum(self._estimates.values())
-        self._clock, self._began = lambda: bench.time, bench.time
+        self._done = self._present = 0.0  # in the scenarios' own estimates
+        self._began = self._scenario_began = bench.time
 
     @contextlib.contextmanager
     def timing(self, scenario: Scenario, result: Result) -> Iterator[None]:
         """The time that the block takes goes into the result, however it ends."""
-        self._present, self._scenario_began = self._estimates[scenario.title], self._clock()
+        self._present, self._scenario_began = self._estimates[scenario.title], self._bench.time
         self.tell()
         try:
             yield
         finally:
-            result.durations[scenario.title] = round(self._clock() - self._scenario_began, 3)
+            result.durations[scenario.title] = round(self._bench.time - self._scenario_began, 3)
             self._done += self._present
 
     def tell(self) -> None:
         """Give the listener the present estimate."""
         if self._listener and self._total:
             slowness = (self._scenario_began - self._began + _TRUST) / (self._done + _TRUST)
-            done = self._done + min(
-                self._present, (self._clock() - self._scenario_began) / slowness
-            )
+            spent = self._bench.time - self._scenario_began
+            done = self._done + min(self._present, spent / slowness)
             self._listener(done / self._total, (self._total - done) * slowness)

@@ -87,11 +87,10 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help="a new file; default: print it")
 
 
-def _list(arguments: argparse.Namespace) -> int:
+def _list(arguments: argparse.Namespace) -> None:
     """List the bundled boards."""
     boards = {name: load_board(name) for name in bundled_boards()}
     say_table([[name, board.part.name, board.name] for name, board in boards.items()])
-    return FINE
 
 
 def _check(arguments: argparse.Namespace) -> int:
@@ -172,7 +171,7 @@ def _say_verdict(rules: list[Rule]) -> None:
         say("No rule is broken." if outside else f"All {len(rules)} rules hold.")
 
 
-def _parts(arguments: argparse.Namespace) -> int:
+def _parts(arguments: argparse.Namespace) -> None:
     """List every component of a board, with its value, least ratings and source."""
     board = load_board(arguments.board)
     items = list_parts(board)
@@ -191,7 +190,6 @@ def _parts(arguments: argparse.Namespace) -> int:
     for rule in check_board(board):
         if not rule.ok:
             complain(f"warning: the board breaks a rule: {rule}")
-    return FINE
 
 
 def _design(arguments: argparse.Namespace) -> int:

@@ -9,7 +9,7 @@ from isl976xx_boards.toml_file import Range
 from isl976xx_boards.units import TIME_UNITS
 from isl976xx_hil.captures.measuring import delays, measure_capture
 from isl976xx_hil.captures.measuring.stretches import Stretch
-from isl976xx_hil.cli.common import FINE, command, quantity, say, say_table, say_text
+from isl976xx_hil.cli.common import command, quantity, say, say_table, say_text
 
 _MOST_LINES = 8  # of what one signal did
 
@@ -47,7 +47,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _capture(arguments: argparse.Namespace) -> int:
+def _capture(arguments: argparse.Namespace) -> None:
     """Measure duty, frequency and phase in a capture: .sr, VCD, or CSV of levels or volts."""
     capture = measure_capture(
         arguments.file,
@@ -80,11 +80,10 @@ def _capture(arguments: argparse.Namespace) -> int:
     if arguments.json:
         whole = {"duration": capture.duration, "signals": data, "notes": capture.notes}
         say_text(json.dumps(whole, indent=1))
-        return FINE
-    say_table(rows)
-    for line in stories + [""] * bool(capture.notes) + list(capture.notes):
-        say(line)
-    return FINE
+    else:
+        say_table(rows)
+        for line in stories + [""] * bool(capture.notes) + list(capture.notes):
+            say(line)
 
 
 def _story(stretches: Sequence[Stretch], active_low: bool) -> list[str]:

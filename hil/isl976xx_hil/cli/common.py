@@ -15,12 +15,12 @@ from isl976xx_boards import FileError
 from isl976xx_boards.errors import InputError
 from isl976xx_boards.text import one_line
 from isl976xx_boards.toml_file import Range
-from isl976xx_boards.units import parse_time as parse_time
 from isl976xx_hil.errors import BenchError, RatingError, our_error
 from isl976xx_hil.terminal import complain as complain
 from isl976xx_hil.terminal import say_text as say_text
 
 FINE, FAILED, BAD_INPUT, BENCH_FAILED = 0, 1, 2, 3
+STATUSES = {"pass": FINE, "done": FINE, "fail": FAILED, "incomplete": BENCH_FAILED}
 BOARD_VARIABLE, BENCH_VARIABLE = "ISL976XX_BOARD", "ISL976XX_BENCH"
 
 
@@ -88,9 +88,9 @@ def _wrapped(rows: list[list[str]], width: int) -> list[str]:
 
 
 def command(
-    commands: Any, name: str, function: Callable[[argparse.Namespace], int]
+    commands: Any, name: str, function: Callable[[argparse.Namespace], int | None]
 ) -> argparse.ArgumentParser:
-    """Add a command. Its function's docstring is its help."""
+    """Add a command. Its function's docstring is its help, and a result of None means FINE."""
     text = function.__doc__ or ""
     parser: argparse.ArgumentParser = commands.add_parser(
         name, help=text.split("\n")[0], description=text

@@ -4,29 +4,18 @@ import argparse
 from typing import Any
 
 from isl976xx_hil.bench.virtual_bench import VirtualBench
-from isl976xx_hil.cli.common import BENCH_FAILED, FAILED, FINE, command, report, say
-from isl976xx_hil.cli.where import (
-    add_board_and_bench,
-    add_out,
-    add_virtual,
-    bench_of,
-    board_of,
-    out_folder,
-)
+from isl976xx_hil.cli.common import STATUSES, command, report, say
+from isl976xx_hil.cli.where import add_where, bench_of, board_of, out_folder
 from isl976xx_hil.curves import characterise
 from isl976xx_hil.reports import text
 from isl976xx_hil.reports.curves import PAGE, set_curves_aside, status
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.results.curves import Characterisation, Curve
 
-_STATUSES = {"done": FINE, "fail": FAILED, "incomplete": BENCH_FAILED}
-
 
 def add_commands(commands: Any) -> None:
     """Add curves."""
-    parser = command(commands, "curves", _curves)
-    for add in (add_board_and_bench, add_virtual, add_out):
-        add(parser)
+    add_where(command(commands, "curves", _curves))
 
 
 def _curves(arguments: argparse.Namespace) -> int:
@@ -49,7 +38,7 @@ def _curves(arguments: argparse.Namespace) -> int:
             characterise(board, bench, folder, on_curve=_tell, on_end=on_end)
     except Exception as error:
         return report(error, failed=any(found.result.failures for found in ended))
-    return _STATUSES[ended[0].outcome]
+    return STATUSES[ended[0].outcome]
 
 
 def _tell(curve: Curve) -> None:
@@ -57,16 +46,11 @@ def _tell(curve: Curve) -> None:
 
 
 def _conclude(found: Characterisation) -> None:
-    result = found.result
+    result, outcome = found.result, found.outcome.upper()
     for check in result.failures:
         for line in text.failure_lines(check):
             say(line)
     measured = sum(bool(curve.series) for curve in found.curves)
     count = f"{measured} of {len(found.curves)} curves, in {result.bench_time:.0f} s at the bench"
-    parts = (
-        f"{found.outcome.upper()}: {count}.",
-        result.problem,
-        result.unprotected,
-        result.notice,
-    )
+    parts = (f"{outcome}: {count}.", result.problem, result.unprotected, result.notice)
     say("\n" + " ".join(filter(None, parts)))

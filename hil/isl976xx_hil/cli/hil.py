@@ -8,15 +8,8 @@ from typing import Any
 from isl976xx_hil.bench.log import logging_to
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli import capture, curves, run, selftest, station, summary
-from isl976xx_hil.cli.common import FINE, command, say, say_text
-from isl976xx_hil.cli.where import (
-    add_board_and_bench,
-    add_out,
-    add_virtual,
-    bench_of,
-    board_of,
-    out_folder,
-)
+from isl976xx_hil.cli.common import command, say, say_text
+from isl976xx_hil.cli.where import add_board_and_bench, add_where, bench_of, board_of, out_folder
 from isl976xx_hil.doctor import doctor
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.identify import identify
@@ -30,15 +23,13 @@ def add_commands(commands: Any) -> None:
     """Add hil and what is under it."""
     hil = commands.add_parser("hil", help="Test a board against the simulator.")
     commands = hil.add_subparsers(required=True, metavar="COMMAND")
-    parser = command(commands, "doctor", _doctor)
-    for add in (add_board_and_bench, add_virtual, add_out):
-        add(parser)
+    add_where(command(commands, "doctor", _doctor))
     for module in (run, station, curves, summary, selftest, capture):
         module.add_commands(commands)
     add_board_and_bench(command(commands, "identify", _identify), "isl97686")
 
 
-def _doctor(arguments: argparse.Namespace) -> int:
+def _doctor(arguments: argparse.Namespace) -> None:
     """Check a bench step by step, and say what to do about the first step that fails."""
     board = board_of(arguments, powers=not arguments.virtual)
     bench, log = bench_of(arguments, board), io.StringIO()
@@ -53,10 +44,9 @@ def _doctor(arguments: argparse.Namespace) -> int:
         finally:
             if log.getvalue():
                 save_texts({name: log.getvalue()}, folder)
-    return FINE
 
 
-def _identify(arguments: argparse.Namespace) -> int:
+def _identify(arguments: argparse.Namespace) -> None:
     """Measure the frame of an ISL97686 chain, and print the layout to use."""
     found = identify(board_of(arguments), arguments.bench)
     for line in ([] if found.hardware else [NOTICE]) + found.notes:
@@ -69,4 +59,3 @@ def _identify(arguments: argparse.Namespace) -> int:
         say(f"{key} = {json.dumps(value)}")
     options = ", ".join(f"{key}={value!r}" for key, value in keys.items())
     say_text(f"\nFor the driver:\n\nlayout=Layout({options})")
-    return FINE

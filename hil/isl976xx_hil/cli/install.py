@@ -5,7 +5,7 @@ import itertools
 from pathlib import Path
 from typing import Any
 
-from isl976xx_hil.cli.common import FINE, command, say
+from isl976xx_hil.cli.common import command, say
 from isl976xx_hil.install import EXTRAS, install
 
 
@@ -36,7 +36,7 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(words=[], extras=[], refuse=parser.error)
 
 
-def _install(arguments: argparse.Namespace) -> int:
+def _install(arguments: argparse.Namespace) -> None:
     """Put just what one part's driver needs on a CIRCUITPY drive.
 
     It is compiled to .mpy, which needs far less RAM, if the drive's CircuitPython is known to
@@ -51,4 +51,3 @@ def _install(arguments: argparse.Namespace) -> int:
         say(str(path))
     if not_compiled:
         say(f"Copied source, which needs far more RAM than .mpy: {not_compiled}.")
-    return FINE

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from isl976xx_boards.errors import InputError
-from isl976xx_boards.units import parse_integer
+from isl976xx_boards.units import parse_integer, parse_time
 from isl976xx_hil.bench.kinds.base import Settings
 from isl976xx_hil.cli.common import (
     BENCH_VARIABLE,
@@ -18,7 +18,6 @@ from isl976xx_hil.cli.common import (
     UnnamedBench,
     command,
     complain,
-    parse_time,
     say,
     say_table,
     say_text,
@@ -44,10 +43,9 @@ _REGISTERS = {
 
 def add_commands(commands: Any) -> None:
     """Add status, set and dump."""
-    status, dump, change = (
-        command(commands, name, function)
-        for name, function in (("status", _status), ("dump", _dump), ("set", _set))
-    )
+    status = command(commands, "status", _status)
+    dump = command(commands, "dump", _dump)
+    change = command(commands, "set", _set)
     for parser in (status, dump, change):
         add_board_and_bench(parser)
     _add_settings(change)
@@ -124,14 +122,13 @@ def _status(arguments: argparse.Namespace) -> int:
     return _show(chip, chip.status(), as_json=arguments.json)
 
 
-def _dump(arguments: argparse.Namespace) -> int:
+def _dump(arguments: argparse.Namespace) -> None:
     """Read every register of a chip on I2C, and write none."""
     chip = _chip(arguments, reads=True)
     values = chip.registers()
     if not chip.hardware:
         say(NOTICE)
     say_table([[f"0x{n:02X}", f"0x{v:02X}", f"{v:08b}", _REGISTERS[n]] for n, v in values.items()])
-    return FINE
 
 
 def _set(arguments: argparse.Namespace) -> int:

@@ -3,26 +3,14 @@
 import argparse
 import contextlib
 import os
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from isl976xx_boards import Board
 from isl976xx_boards.errors import InputError
 from isl976xx_hil import runner
-from isl976xx_hil.bench.file import load_bench
-from isl976xx_hil.bench.opening import is_virtual
 from isl976xx_hil.bench.virtual_bench import VirtualBench, tracing
-from isl976xx_hil.cli.common import (
-    BENCH_FAILED,
-    FAILED,
-    FINE,
-    add_limits,
-    command,
-    report,
-    say,
-    say_table,
-)
+from isl976xx_hil.cli.common import STATUSES, add_limits, command, report, say, say_table
 from isl976xx_hil.cli.progress import ProgressBar
 from isl976xx_hil.cli.where import (
     add_board_and_bench,
@@ -31,15 +19,15 @@ from isl976xx_hil.cli.where import (
     bench_of,
     board_of,
     out_folder,
+    wiring_of,
 )
 from isl976xx_hil.judge.verdicts import replay, stored_board
 from isl976xx_hil.reports import text
 from isl976xx_hil.reports.folder import FILES, LOG_FILE, save, set_aside
-from isl976xx_hil.results import NOTICE, VERDICTS, Check, Result
+from isl976xx_hil.results import NOTICE, Check, Result
 from isl976xx_hil.results.file import load_result
 from isl976xx_hil.scenarios import plan
 
-_STATUSES = {"pass": FINE, "fail": FAILED, "incomplete": BENCH_FAILED}
 _MOST_FAILURES = 10
 _MOST_TEXT = 1000  # characters of a serial or a note
 
@@ -129,19 +117,13 @@ def _run(arguments: argparse.Namespace) -> int:
         set_aside(arguments.out)
     board = board_of(arguments, powers=not arguments.virtual)
     options = run_options(arguments, board)
-    bench, bar = (
-        _bench_of(arguments, options["limits"].board),
-        ProgressBar(wanted=not arguments.verbose),
-    )
+    bench = _bench_of(arguments, options["limits"].board)
+    bar = ProgressBar(wanted=not arguments.verbose)
     labels = {each.title: each.label for each in plan(board)}
 
     def progress(title: str, checks: list[Check]) -> None:
-        counts = Counter(check.verdict for check in checks)
         bar.clear()
-        say(
-            f"  {labels.get(title, title):34}"
-            + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v])
-        )
+        say(f"  {labels.get(title, title):34}{', '.join(text.verdict_counts(checks))}")
 
     say(f"{board.name} ({board.part.name})")
     if isinstance(bench, VirtualBench):
@@ -180,33 +162,30 @@ def _run(arguments: argparse.Namespace) -> int:
             )
     except Exception as error:
         return report(error, failed=any(result.failures for result in ended))
-    return _STATUSES[ended[0].verdict]
+    return STATUSES[ended[0].verdict]
 
 
-def _list(arguments: argparse.Namespace) -> int:
+def _list(arguments: argparse.Namespace) -> None:
     """List a board's scenarios, what each needs, and its time on a virtual copy of the bench."""
     board = board_of(arguments, powers=False)
-    wiring = None if is_virtual(arguments.bench) else load_bench(arguments.bench)
+    wiring = wiring_of(arguments)
     scenarios = runner.whole_plan(board, arguments.scenarios)
     # A user's own scenarios may drive other equipment, so they are not rehearsed.
     result = runner.run(board, VirtualBench(board, wiring=wiring), quick=arguments.quick)
     skipped = {check.name for check in result.checks if check.verdict == "skip"}
+    times = {
+        title: "skipped" if title in skipped else f"{seconds:.1f} s"
+        for title, seconds in result.durations.items()
+    }
     rows = [["scenario", "needs", "quick", "bench time"]]
     for each in scenarios:
         if each.quick or not arguments.quick:
-            seconds = result.durations.get(each.title)
-            took = (
-                "-"
-                if seconds is None
-                else "skipped"
-                if each.title in skipped
-                else f"{seconds:.1f} s"
-            )
             needs = ", ".join(need.name for need in each.needs)
-            rows.append([each.label, needs, "yes" if each.quick else "", took])
+            rows.append(
+                [each.label, needs, "yes" if each.quick else "", times.get(each.title, "-")]
+            )
     say_table([*rows, ["in all, with opening the bench", "", "", f"{result.bench_time:.1f} s"]])
     say(NOTICE)
-    return FINE
 
 
 def _conclude(result: Result) -> None:
@@ -253,4 +232,4 @@ def _replay(arguments: argparse.Namespace) -> int:
     if arguments.out:
         save(result, arguments.out)
     _conclude(result)
-    return _STATUSES[result.verdict]
+    return STATUSES[result.verdict]

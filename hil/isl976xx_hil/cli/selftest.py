@@ -6,9 +6,9 @@ from typing import Any
 from isl976xx_boards import PARTS, Board, load_board
 from isl976xx_boards.errors import InputError
 from isl976xx_hil import selftest
-from isl976xx_hil.bench.file import BenchFile, load_bench
-from isl976xx_hil.bench.opening import is_virtual
+from isl976xx_hil.bench.file import BenchFile
 from isl976xx_hil.cli.common import FAILED, FINE, add_bench, add_board, add_limits, command, say
+from isl976xx_hil.cli.where import wiring_of
 from isl976xx_hil.results import NOTICE
 from isl976xx_hil.runner import checked_limits
 
@@ -28,7 +28,7 @@ def _selftest(arguments: argparse.Namespace) -> int:
     """Show what a virtual copy of a bench catches and misses, and that it passes good chips."""
     if not 0 <= arguments.healthy <= 1000:
         raise InputError("--healthy must be 0 to 1000")
-    wiring = None if is_virtual(arguments.bench) else load_bench(arguments.bench)
+    wiring = wiring_of(arguments)
     names = [arguments.board or "isl97671a"] if arguments.board or wiring else list(PARTS)
     boards = [load_board(name) for name in names]
     say(NOTICE)

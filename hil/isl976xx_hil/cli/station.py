@@ -8,7 +8,6 @@ from typing import Any
 
 from isl976xx_boards import FileError
 from isl976xx_boards.errors import InputError
-from isl976xx_hil.bench.file import load_bench
 from isl976xx_hil.bench.opening import is_virtual
 from isl976xx_hil.cli.common import (
     BAD_INPUT,
@@ -25,10 +24,9 @@ from isl976xx_hil.cli.common import (
 from isl976xx_hil.cli.progress import ProgressBar
 from isl976xx_hil.cli.run import add_run_options, run_options
 from isl976xx_hil.cli.scanner import Scanner, serial_in
-from isl976xx_hil.cli.where import add_out, add_virtual, board_of
+from isl976xx_hil.cli.where import add_out, add_virtual, board_of, wiring_of
 from isl976xx_hil.errors import BenchError
 from isl976xx_hil.interrupts import interruptible, uninterrupted
-from isl976xx_hil.reports.summary import Batch
 from isl976xx_hil.reports.summary.batch import look_alike
 from isl976xx_hil.reports.text import own_limits
 from isl976xx_hil.results import NOTICE
@@ -96,7 +94,7 @@ def _station(arguments: argparse.Namespace) -> int:
     if not sys.stdin:
         raise FileError("standard input is closed, so there are no serials to read")
     board = board_of(arguments, powers=not arguments.virtual)
-    file = None if is_virtual(arguments.bench) else load_bench(arguments.bench)
+    file = wiring_of(arguments)
     scanner = Scanner(sys.stdin)
     with interruptible(), scanner.listening():
         options = {name: getattr(arguments, name) for name in ("virtual", "full", "defect")}
@@ -177,7 +175,7 @@ def _test_each(
 
 
 def _show(tested: Tested, station: Station) -> None:
-    result, unit = tested.result, tested.unit
+    result, unit, batch = tested.result, tested.unit, tested.batch
     say()
     if sys.stdout.isatty():
         _banner(result.verdict)
@@ -193,8 +191,9 @@ def _show(tested: Tested, station: Station) -> None:
         lines.append("This run is not in the folder, or in the yield.")
     elif result.verdict != "pass":
         lines.append(f"Report: {tested.folder / 'report.html'}")
-    for line in filter(None, [*lines, _yields(tested.batch)]):
+    for line in filter(None, lines):
         say(f"  {line}")
+    say(f"  Yield at the first pass: {batch.first_yield}. After retests: {batch.final_yield}.")
 
 
 def _banner(verdict: str) -> None:
@@ -207,10 +206,6 @@ def _banner(verdict: str) -> None:
     letters = Text("\n".join(rows).replace(" ", "  ").replace("#", "██"), no_wrap=True)
     with contextlib.suppress(OSError):  # the next line reports a terminal that has gone
         Console().print(Padding(Align.center(letters), (1, 0), style=style))
-
-
-def _yields(batch: Batch) -> str:
-    return f"Yield at the first pass: {batch.first_yield}. After retests: {batch.final_yield}."
 
 
 def _end(station: Station, *, keep_folder: bool) -> None:

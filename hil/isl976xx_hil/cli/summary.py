@@ -40,7 +40,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--tighten", action="store_true", help="narrow the limits to this lot")
 
 
-def _learn(arguments: argparse.Namespace) -> int:
+def _learn(arguments: argparse.Namespace) -> None:
     """Write a limits file from the results of at least five boards that you know to be good."""
     runs = [(load_result(path), path) for path in find_results(arguments.results, _refuse)]
     runs.sort(key=lambda run: (run[0].order, run[0].started))
@@ -52,7 +52,6 @@ def _learn(arguments: argparse.Namespace) -> int:
     for note in lesson.notes if lesson.rows else ["All fit the model.", *lesson.notes]:
         say(note)
     print_or_create("\n".join(lesson.lines) + "\n", arguments.out)
-    return FINE
 
 
 def _refuse(problem: str) -> None:

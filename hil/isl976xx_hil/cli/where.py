@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from isl976xx_boards import Board, load_board
-from isl976xx_hil.bench.file import load_bench
+from isl976xx_hil.bench.file import BenchFile, load_bench
 from isl976xx_hil.bench.opening import assume_board, is_virtual
 from isl976xx_hil.bench.virtual_bench import VirtualBench
 from isl976xx_hil.cli.common import add_bench, add_board, say
@@ -18,6 +18,13 @@ def add_board_and_bench(parser: argparse.ArgumentParser, board: str = "isl97671a
     add_board(parser, board)
     add_bench(parser)
     parser.set_defaults(usual_board=board)
+
+
+def add_where(parser: argparse.ArgumentParser) -> None:
+    """Add --board, --bench, --virtual and --out."""
+    add_board_and_bench(parser)
+    add_virtual(parser)
+    add_out(parser)
 
 
 def board_of(
@@ -39,14 +46,17 @@ def add_virtual(parser: argparse._ActionsContainer) -> None:
     )
 
 
+def wiring_of(arguments: argparse.Namespace) -> BenchFile | None:
+    """The file that --bench names, or None for the virtual bench."""
+    return None if is_virtual(arguments.bench) else load_bench(arguments.bench)
+
+
 def bench_of(
     arguments: argparse.Namespace, board: Board, seed: int = 0, defect: str | None = None
 ) -> str | VirtualBench:
     """The path of the real bench's file, or a virtual bench."""
-    if is_virtual(arguments.bench):
-        return VirtualBench(board, seed=seed, defect=defect)
-    if arguments.virtual:
-        return VirtualBench(board, wiring=load_bench(arguments.bench), seed=seed, defect=defect)
+    if is_virtual(arguments.bench) or arguments.virtual:
+        return VirtualBench(board, wiring=wiring_of(arguments), seed=seed, defect=defect)
     return str(arguments.bench)
 
 

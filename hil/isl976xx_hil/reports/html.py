@@ -1,17 +1,16 @@
 """report.html: one file, with no script and nothing to fetch."""
 
 import math
-from collections import Counter
-from typing import NamedTuple
 
 from isl976xx_boards import Board
 from isl976xx_boards.text import render
 from isl976xx_hil.judge.verdicts import stored_board
 from isl976xx_hil.reports import text
 from isl976xx_hil.reports.plot import Axis, Plot
-from isl976xx_hil.results import VERDICTS, Check, Result
+from isl976xx_hil.results import Check, Result
 
 _MOST_LABELS = 6  # that fit across the chart of the channels
+_WORST_FIRST = ("fail", "pass", "open", "waived", "skip")
 
 
 def _current_chart(result: Result, board: Board) -> tuple[str, Plot] | None:
@@ -68,26 +67,16 @@ def _sweep_plots(title: str, checks: list[Check]) -> tuple[Plot, Plot]:
     return curve, errors
 
 
-class _ScenarioRow(NamedTuple):
+class _ScenarioRow:
     """A scenario's row: its worst verdict, its counts, and the check nearest to a limit."""
 
-    title: str
-    verdict: str
-    counts: list[str]
-    tightest: Check | None
-    checks: list[Check]
-
-    @classmethod
-    def of(cls, title: str, checks: list[Check]) -> "_ScenarioRow":
-        counted = Counter(check.verdict for check in checks)
-        verdict = next(
-            each for each in ("fail", "pass", "open", "waived", "skip") if each in counted
-        )
-        counts = [f"{counted[each]} {each}" for each in VERDICTS if counted[each]]
+    def __init__(self, title: str, checks: list[Check]) -> None:
+        self.title, self.checks = title, checks
+        self.verdict = min((check.verdict for check in checks), key=_WORST_FIRST.index)
+        self.counts = text.verdict_counts(checks)
         # A dark channel is always at the foot of its band, which says nothing.
         banded = [check for check in checks if check.margin is not None and check.expected]
-        tightest = min(banded, key=lambda check: check.margin or 0, default=None)
-        return cls(title, verdict, counts, tightest, checks)
+        self.tightest = min(banded, key=lambda check: check.margin or 0, default=None)
 
 
 def board_values(board: Board) -> dict[str, str]:
@@ -117,7 +106,7 @@ def to_html(result: Result) -> str:
         board=board,
         values=board_values(board),
         chart=_current_chart(result, board),
-        scenarios=[_ScenarioRow.of(title, checks) for title, checks in scenarios.items()],
+        scenarios=[_ScenarioRow(title, checks) for title, checks in scenarios.items()],
         plots={title: _sweep_plots(title, checks) for title, checks in sweeps.items()},
         questions={question.name: question.text for question in board.part.questions},
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from isl976xx_boards import PARTS, Board
 from isl976xx_hil.judge.limits_file import AUTHORITY
 from isl976xx_hil.judge.verdicts import stored_board
-from isl976xx_hil.results import Check, Result, Stimulus
+from isl976xx_hil.results import VERDICTS, Check, Result, Stimulus
 from isl976xx_sim.record.words import i2c_words, spi_words
 
 _MOST_STIMULI = 40
@@ -94,6 +94,12 @@ def failure_lines(check: Check) -> list[str]:
 def counted(count: int, noun: str) -> str:
     """As in "1 board" and "2 boards"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def verdict_counts(checks: list[Check]) -> list[str]:
+    """As in "3 pass" and "1 skip", for each verdict that some of the checks have."""
+    counts = Counter(check.verdict for check in checks)
+    return [f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict]]
 
 
 def sentence(kind: str, value: float | None, *, failed: bool = False) -> str:

@@ -37,9 +37,8 @@ class Check:
     high: Number | None = None
     unit: str = ""
     source: str = ""  # of the tolerance
-    limit: str = (
-        ""  # whose it is: "guaranteed", "assumed", "board file", "limits file" or "scenario"
-    )
+    # Whose it is: "guaranteed", "assumed", "board file", "limits file" or "scenario"
+    limit: str = ""
     needs: str = ""  # for a skip: what it would take
     unseen: str = ""  # for a skip that a better bench would not make: what went unseen
     question: str = ""  # the open question that this observes

@@ -11,7 +11,7 @@ from pathlib import Path
 from isl976xx_boards import FileError
 from isl976xx_boards.writing import whole_files
 from isl976xx_hil.reports.summary.batch import Batch, Yield, tally
-from isl976xx_hil.reports.summary.page import write_page
+from isl976xx_hil.reports.summary.page import to_page
 from isl976xx_hil.reports.summary.runs import Shelf, design_of, find_results
 from isl976xx_hil.reports.summary.table import write_runs, write_table
 from isl976xx_hil.results.file import load_result
@@ -61,7 +61,7 @@ def summarise(
     ):
         shelf = Shelf(file)
         batches = _gather(sources, shelf, problems)
-        write_page(page, batches, problems, folder)
+        page.write(to_page(batches, problems, folder))
         write_table(table, batches, problems)
         write_runs(runs, batches, shelf)
     return Summary(batches, problems, folder / FILES[0])

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TextIO
 from urllib.parse import quote
 
 from isl976xx_boards.text import render
@@ -50,10 +49,8 @@ def _seen(spread: Spread) -> str:
     return " to ".join(_figure(value, spread) for value in ends)
 
 
-def write_page(
-    file: TextIO, batches: Sequence[Batch], passed_over: Sequence[str], folder: Path
-) -> None:
-    """Write the page, with links from `folder` to each run's own report."""
+def to_page(batches: Sequence[Batch], passed_over: Sequence[str], folder: Path) -> str:
+    """The text of the page, with links from `folder` to each run's own report."""
 
     def link(run: RunRecord) -> str:
         report = Path(run.path).with_name("report.html")
@@ -64,7 +61,7 @@ def write_page(
         except ValueError:  # it is on another drive
             return report.resolve().as_uri()
 
-    page = render(
+    return render(
         "isl976xx_hil.reports",
         "summary/summary.html",
         batches=batches,
@@ -76,4 +73,3 @@ def write_page(
         link=link,
         text=text,
     )
-    file.write(page)
