@@ -73,7 +73,6 @@ def unknown_compensation() -> Iterator[Item]:
 
 
 def pull_ups() -> Item:
-    """Those of an I²C bus."""
     note = f"One each on SDA and SCL, unless the host has them. {USUAL}"
     return Item("Bus pull-ups", 2, "4.7 kΩ", "", note, "Electrical Specifications, VOL")
 

@@ -35,7 +35,6 @@ class Cycle(NamedTuple):
 
     @property
     def average(self) -> float:
-        """The inductor's average current."""
         return (self.peak + self.valley) / 2 * (1 - self.idle)
 
     @property

@@ -27,7 +27,6 @@ class Corner(NamedTuple):
 
     @property
     def losses(self) -> boost.Losses:
-        """The boost's heat there."""
         return boost.losses(self.stage, self.cycle, self.vout, self.load)
 
 

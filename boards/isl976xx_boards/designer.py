@@ -260,7 +260,6 @@ def _refusal(request: Request, reasons: list[str]) -> DesignError:
 
 
 def _fits(request: Request, spread: float = _NARROW_BIN) -> Board | None:
-    """The likeliest board, if it meets the request."""
     if any(obstacles(request)):
         return None
     try:

@@ -30,7 +30,6 @@ class Guaranteed(Figure):
 
     @property
     def guaranteed(self) -> bool:
-        """Always true."""
         return True
 
 

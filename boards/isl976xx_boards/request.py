@@ -40,7 +40,6 @@ class Request:
 
     @property
     def part(self) -> Part:
-        """The part that the code names."""
         return find_part(self.code)
 
     @property

@@ -81,7 +81,6 @@ class Note(Rule):
 
     @property
     def kind(self) -> Literal["note"]:
-        """Always a note."""
         return "note"
 
 

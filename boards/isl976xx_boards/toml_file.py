@@ -100,12 +100,10 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 
 def read_table(path: Path) -> "Table":
-    """Read a TOML file."""
     return parse_table(read_text(path), str(path))
 
 
 def parse_table(text: str, path: str, most_entries: int = MAX_ENTRIES) -> "Table":
-    """Read the text of a TOML file."""
     text = text.replace("\xa0", " ")  # no-break spaces come with text from a web page
     _check_size(path, text, most_entries)
     try:

@@ -88,11 +88,9 @@ class Controls:
         return reply
 
     def read(self, register: int) -> int:
-        """Read one register of the chip."""
         return self.i2c(ADDRESS, bytes([register]), 1)[0]
 
     def write(self, register: int, value: int) -> None:
-        """Write one register of the chip."""
         self.i2c(ADDRESS, bytes([register, value]), 0)
 
     def answers(self) -> bool:
@@ -148,12 +146,10 @@ class Controls:
             run.finish()  # or a purge of the FIFO could cut a command in two
 
     def pin(self, name: str) -> PinLink:
-        """One of the pins in the bench file."""
         read = functools.partial(self.adapter.get_pin, self.file.pins[name])
         return PinLink(read, functools.partial(self.set_pin, name))
 
     def set_pin(self, name: str, level: bool) -> None:
-        """Drive one of the pins in the bench file."""
         self.adapter.set_pin(self.file.pins[name], level)
         if self.levels[name] != level:
             self.levels[name] = level
@@ -173,7 +169,6 @@ class Controls:
         self.set_enable(False)
 
     def relay(self, name: str, closed: bool) -> None:
-        """Work a relay of the fixture."""
         relay = self.file.relays[name]
         if closed and not self.file.allow_faults:
             raise ValueError("the bench file does not allow faults")

@@ -37,11 +37,9 @@ class SPILink(Port):
         self._hertz, self._mode = 100_000, 0
 
     def configure(self, *, baudrate: int, polarity: int, phase: int) -> None:
-        """Set the clock and the mode."""
         self._hertz, self._mode = baudrate, polarity << 1 | phase
 
     def write(self, buffer: Buffer) -> None:
-        """Send one frame."""
         with _no_nack():
             self._function(bytes(buffer), self._hertz, self._mode)
 
@@ -55,7 +53,6 @@ class PinLink:
 
     @property
     def value(self) -> bool:
-        """The level."""
         return self._read()
 
     @value.setter
@@ -63,7 +60,6 @@ class PinLink:
         self._write(bool(value))
 
     def switch_to_output(self, value: bool = False) -> None:
-        """Drive the pin."""
         self.value = value
 
 

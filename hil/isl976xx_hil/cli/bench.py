@@ -10,7 +10,6 @@ from isl976xx_hil.cli.common import add_board, command, print_or_create
 
 
 def add_commands(commands: Any) -> None:
-    """Add bench and what is under it."""
     bench = commands.add_parser("bench", help="Write a bench file.")
     parser = command(bench.add_subparsers(required=True, metavar="COMMAND"), "new", _new)
     add_board(parser, "isl97671a")

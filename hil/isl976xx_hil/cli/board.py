@@ -41,7 +41,6 @@ _SWITCHING = Range("Hz", 1e4, 1e7)
 
 
 def add_commands(commands: Any) -> None:
-    """Add board and what is under it."""
     board = commands.add_parser(
         "board", help="List, check and design boards, and list their parts."
     )

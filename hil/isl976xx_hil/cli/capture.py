@@ -15,7 +15,6 @@ _MOST_LINES = 8  # of what one signal did
 
 
 def add_commands(commands: Any) -> None:
-    """Add capture."""
     parser = command(commands, "capture", _capture)
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--active-low", action="store_true", help="low means lit, as on a CH pin")

@@ -123,7 +123,6 @@ def add_bench(parser: argparse.ArgumentParser, otherwise: str = "virtual") -> No
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:
-    """Add --limits."""
     parser.add_argument(
         "--limits",
         default=os.environ.get("ISL976XX_LIMITS") or None,

@@ -14,7 +14,6 @@ from isl976xx_hil.results.curves import Characterisation, Curve
 
 
 def add_commands(commands: Any) -> None:
-    """Add curves."""
     add_where(command(commands, "curves", _curves))
 
 

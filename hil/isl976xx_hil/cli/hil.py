@@ -20,7 +20,6 @@ _LAYOUT_KEYS = ("pattern", "inverted", "msb_first", "spi_mode")
 
 
 def add_commands(commands: Any) -> None:
-    """Add hil and what is under it."""
     hil = commands.add_parser("hil", help="Test a board against the simulator.")
     commands = hil.add_subparsers(required=True, metavar="COMMAND")
     add_where(command(commands, "doctor", _doctor))

@@ -22,7 +22,6 @@ class _Words(argparse.Action):
 
 
 def add_commands(commands: Any) -> None:
-    """Add install."""
     parser = command(commands, "install", _install)
     for name, text in (
         ("PART", "such as isl97671a, or basic for the thin I2C driver alone"),

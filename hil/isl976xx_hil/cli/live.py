@@ -42,7 +42,6 @@ _REGISTERS = {
 
 
 def add_commands(commands: Any) -> None:
-    """Add status, set and dump."""
     status = command(commands, "status", _status)
     dump = command(commands, "dump", _dump)
     change = command(commands, "set", _set)

@@ -33,7 +33,6 @@ _MOST_TEXT = 1000  # characters of a serial or a note
 
 
 def add_commands(commands: Any) -> None:
-    """Add run, list and replay."""
     parser = command(commands, "run", _run)
     add_board_and_bench(parser)
     add_out(parser)

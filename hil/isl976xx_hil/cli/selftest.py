@@ -14,7 +14,6 @@ from isl976xx_hil.runner import checked_limits
 
 
 def add_commands(commands: Any) -> None:
-    """Add selftest."""
     parser = command(commands, "selftest", _selftest)
     add_board(parser, "one board of each part or, with a bench file, isl97671a")
     add_bench(parser)

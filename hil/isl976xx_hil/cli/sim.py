@@ -37,7 +37,6 @@ The exit status is 1 if the program raised, or broke a rule of the datasheet.
 
 
 def add_commands(commands: Any) -> None:
-    """Add `sim` and its commands."""
     sim = commands.add_parser("sim", description="Run firmware against the simulator.")
     commands = sim.add_subparsers(required=True, metavar="COMMAND")
 

@@ -16,7 +16,6 @@ _MOST_LINES = 20  # of one kind
 
 
 def add_commands(commands: Any) -> None:
-    """Add play."""
     parser = command(commands, "play", _play)
     parser.add_argument("capture", metavar="CAPTURE", help="a .sr, VCD or CSV file")
     add_board(parser, "isl97671a, or isl97686 for a capture of SPI")

@@ -61,7 +61,6 @@ _BANNERS = {
 
 
 def add_commands(commands: Any) -> None:
-    """Add station."""
     parser = command(commands, "station", _station)
     add_board(parser, "isl97671a")
     add_bench(parser, "none, and then --virtual is needed")

@@ -26,7 +26,6 @@ _MOST_CAUSES = 5
 
 
 def add_commands(commands: Any) -> None:
-    """Add summary and learn."""
     parser = command(commands, "summary", _summary)
     parser.add_argument(
         "folders", nargs="+", metavar="DIR", help="searched to any depth; or a result itself"

@@ -21,7 +21,6 @@ def add_board_and_bench(parser: argparse.ArgumentParser, board: str = "isl97671a
 
 
 def add_where(parser: argparse.ArgumentParser) -> None:
-    """Add --board, --bench, --virtual and --out."""
     add_board_and_bench(parser)
     add_virtual(parser)
     add_out(parser)
@@ -40,7 +39,6 @@ def board_of(
 
 
 def add_virtual(parser: argparse._ActionsContainer) -> None:
-    """Add --virtual."""
     parser.add_argument(
         "--virtual", action="store_true", help="rehearse on a virtual copy of the --bench file"
     )
@@ -61,7 +59,6 @@ def bench_of(
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
-    """Add --out."""
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
 
 

@@ -62,7 +62,6 @@ class Band(NamedTuple):
 
     @classmethod
     def around(cls, value: float, allowed: Limit) -> Self:
-        """So much either way."""
         return cls(value - allowed.value, value + allowed.value, allowed.source, allowed.authority)
 
     def widened(self, below: float, above: float, why: Limit) -> "Band":
@@ -74,7 +73,6 @@ class Band(NamedTuple):
         return Band(self.low - below, self.high + above, source, authority)
 
     def times(self, factor: float) -> Self:
-        """The same band, scaled."""
         return self._replace(low=self.low * factor, high=self.high * factor)
 
 

@@ -80,7 +80,6 @@ class LimitsFile:
 
 
 def load_limits(path: "str | os.PathLike[str] | None", board: Board) -> LimitsFile:
-    """Read a limits file, if one is named."""
     return LimitsFile(board, read_text(Path(path)) or " ", str(path)) if path else LimitsFile(board)
 
 

@@ -138,7 +138,6 @@ def _with_unseen(checks: list[Check]) -> list[Check]:
 
 
 def stored_board(result: Result, origin: str = "the result") -> Board:
-    """The board whose file a result holds."""
     tables = result.board.get("file")
     if not isinstance(tables, dict):
         raise FileError(f"{origin}: board.file: expected the tables of a board file")

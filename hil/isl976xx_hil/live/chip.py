@@ -44,7 +44,6 @@ class LiveChip:
         self._bench = VirtualBench(board, wiring=file) if is_virtual(bench) else file
 
     def status(self) -> Settings:
-        """The settings and the faults."""
         with self._adapter_free(), self._open(self.board, lights=False) as bench:
             light = self._kind.driver(bench, pins=False)
             _warn_of_ratings(bench, light)

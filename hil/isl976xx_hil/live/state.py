@@ -25,7 +25,6 @@ class StateFile:
         self._path, self._chip, self._kind, self._optional = path, chip, kind, optional
 
     def recall(self) -> Settings:
-        """The settings that were saved for this chip."""
         if self._path and os.path.exists(self._path):
             with self._warning():
                 return _read(self._path, self._chip, self._kind)

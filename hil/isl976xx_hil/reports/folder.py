@@ -96,7 +96,6 @@ def set_aside(folder: Path) -> None:
 
 
 def rename(folder: Path, name: str, new_name: str) -> None:
-    """Rename a report, if it is there."""
     try:
         (folder / name).replace(folder / new_name)
     except (FileNotFoundError, NotADirectoryError):

@@ -90,7 +90,6 @@ def board_values(board: Board) -> dict[str, str]:
 
 
 def to_html(result: Result) -> str:
-    """The text of report.html."""
     sweeps: dict[str, list[Check]] = {}
     scenarios: dict[str, list[Check]] = {}
     board = stored_board(result)

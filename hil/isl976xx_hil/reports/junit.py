@@ -9,7 +9,6 @@ from isl976xx_hil.results import Result
 
 
 def to_junit(result: Result) -> str:
-    """The text of junit.xml."""
     counts, errors = result.counts, int(bool(result.problem) or result.verdict == "incomplete")
     title = (result.board["name"], result.serial, *text.caveats(result), result.notice)
     board = stored_board(result)

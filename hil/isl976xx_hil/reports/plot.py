@@ -84,7 +84,6 @@ class Plot:
         self._text(y.title, "middle", transform=turned)
 
     def line(self, points: Iterable[Point], style: str) -> None:
-        """Join the points."""
         self._add("polyline", style, points=self._path(points))
 
     def band(self, lows: Sequence[Point], highs: Sequence[Point]) -> None:
@@ -92,7 +91,6 @@ class Plot:
         self._add("polygon", "band", points=self._path([*highs, *reversed(lows)]))
 
     def box(self, corner: Point, opposite: Point, style: str) -> None:
-        """Fill a rectangle."""
         (x1, y1), (x2, y2) = corner, opposite
         self._add("polygon", style, points=self._path([corner, (x2, y1), opposite, (x1, y2)]))
 

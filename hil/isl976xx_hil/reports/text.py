@@ -123,7 +123,6 @@ def quantity(value: float | None, unit: str, error: float = 0.0) -> str:
 
 
 def measured(check: Check) -> str:
-    """What a check measured."""
     said = sentence(check.probe, check.measured, failed=check.verdict == "fail")
     return said or quantity(check.measured, check.unit, check.error)
 

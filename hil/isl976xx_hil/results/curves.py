@@ -44,7 +44,6 @@ class Curve:
 
     @property
     def points(self) -> list[Point]:
-        """Those of every series."""
         return [point for points in self.series.values() for point in points]
 
 

@@ -82,11 +82,9 @@ class BusChip(Chip):
         return True
 
     def read(self) -> int:
-        """Give a byte."""
         return self.load(self._pointer)
 
     def store(self, register: int, value: int) -> None:
-        """Write a register."""
         dropped = self._mode & PWM_SEL and self.board.readings["level_in_pin_mode"] == "dropped"
         if register == STATUS and not value & 1:
             self.protection.latched = False
@@ -104,7 +102,6 @@ class BusChip(Chip):
             self.follow_demand()
 
     def load(self, register: int) -> int:
-        """Read a register."""
         protection, readings = self.protection, self.board.readings
         if register == IDENTITY:
             return 0xC8

@@ -18,8 +18,6 @@ _FASTEST_LOCK = 310  # frames a second, with room for a host's rounding
 
 
 class ChainChip(Chip):
-    """One ISL97686."""
-
     def __init__(self, board: Board, clock: Clock, inputs: Inputs, variation: Variation) -> None:
         super().__init__(board, clock, inputs, variation)
         self.levels: tuple[int, ...] = (0, 0, 0, 0)
@@ -118,7 +116,6 @@ class Chain:
         return stream >> length
 
     def report_wrong_edge(self) -> None:
-        """Log that the host uses the wrong SPI mode."""
         self.clock.violate("spi_mode", "data changes on the clock edge that the chip samples")
 
     def _length(self) -> int:

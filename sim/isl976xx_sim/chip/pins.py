@@ -77,7 +77,6 @@ class AnalogPin:
 
     @property
     def voltage(self) -> float | None:
-        """Volts, or None."""
         return self._voltage
 
     @voltage.setter
@@ -97,7 +96,6 @@ class OutputPin:
 
     @property
     def value(self) -> bool:
-        """The level."""
         return self._read()
 
     def switch_to_input(self, pull: object = None) -> None:

@@ -32,7 +32,6 @@ class Protection:
 
     @property
     def faulty(self) -> bool:
-        """Whether any fault is present."""
         return bool(self.failed) or self.overheated or self.overcurrent
 
     @property

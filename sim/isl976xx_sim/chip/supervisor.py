@@ -23,7 +23,6 @@ class Supervisor:
 
     @property
     def awake(self) -> bool:
-        """Whether the chip is out of shutdown."""
         return self.woke < math.inf
 
     def update(

@@ -30,7 +30,6 @@ class Device:
 
 
 def attach(device: Device, bus: I2CBus, clock: Clock) -> None:
-    """Put a device on a bus."""
     if not isinstance(device, Device):
         raise TypeError(f"expected an instance of isl976xx_sim.Device, not {device!r}")
     name, address = type(device).__name__, getattr(device, "address", None)

@@ -127,7 +127,6 @@ class Log:
             host.spi_port.watchers.append(self._timeline.spi)
 
     def apply(self, event: str) -> None:
-        """Make an event happen now."""
         self._note("event", event, f"-- {event}")
         try:
             apply_event(self._sim, event)
@@ -135,7 +134,6 @@ class Log:
             self._note("event", str(error), f"-- {error}")
 
     def summary(self) -> Iterator[str]:
-        """The last lines."""
         sim, host = self._sim, self._sim.host
         currents = [channel.current for channel in sim.channels]
         light = f"the light is at {sum(currents):.4g} mA" if any(currents) else "the light is off"

@@ -66,7 +66,6 @@ class Panel:
         return key != "q" or self._typed is not None
 
     def lines(self, columns: int, rows: int) -> list[str]:
-        """The whole panel."""
         footer = _HELP if self._typed is None else (f"event: {self._typed}_", "Enter, or Esc")
         return ["", *self.bars(columns, rows - 7), *footer]
 

@@ -9,8 +9,6 @@ _RP2040, _SAMD21, _ESP32, _NRF52, _STM32H5 = 125e6, 48e6, 80e6, 16e6, 250e6  # H
 
 
 class Period(NamedTuple):
-    """A PWM timer's period."""
-
     hertz: float
     counts: int
     reported: int  # the frequency that firmware reads back

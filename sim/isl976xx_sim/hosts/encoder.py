@@ -15,7 +15,6 @@ def encoders(host: Runtime) -> list[tuple[Line, Line]]:
 
 
 def check_detents(detents: int) -> None:
-    """Refuse a turn that is too long."""
     if detents not in range(-_MOST_DETENTS, _MOST_DETENTS + 1):
         raise ValueError(f"a turn is a whole number of detents, at most {_MOST_DETENTS} either way")
 

@@ -13,7 +13,6 @@ _PWM_HERTZ = 1000
 
 
 def i2c_of(host: Host) -> Any:
-    """The bus that the chip is on."""
     scl, sda = (host.line(host.wiring[name]) for name in ("scl", "sda"))
     hertz = host.i2c_port.frequency
     if host.profile.runtime == "MicroPython":
@@ -29,7 +28,6 @@ def _machine_i2c(scl: Line, sda: Line, hertz: float) -> machine.I2C:
 
 
 def spi_of(host: Host) -> Any:
-    """The bus that the chain is on."""
     if host.profile.runtime == "MicroPython":
         return host.keep("SPI", lambda: machine.SPI(0, _host=host))
     return busio.default_spi(host)

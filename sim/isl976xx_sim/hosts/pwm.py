@@ -17,7 +17,6 @@ class PwmOutput:
         self.reset()
 
     def reset(self) -> None:
-        """Stop, and forget the settings."""
         self.running = self.invert = self._paused = False
         self.period: Period | None = None
         self.asked: int | None = None  # the duty that firmware set

@@ -261,7 +261,6 @@ class Line:
 
     @property
     def level(self) -> bool:
-        """Whether it is high."""
         return self.volts > LOGIC_VOLTS / 2
 
     @property
@@ -307,7 +306,6 @@ class Line:
         self.notify()
 
     def set_pwm(self, *, hertz: int | None = None, duty: int | None = None) -> None:
-        """Change the frequency or the duty of its timer."""
         self.host.touch()
         if self.wire:
             self.host.last_pwm_line = self.host.last_line

@@ -28,7 +28,6 @@ class Receiver:
         self._busy_until = -math.inf
 
     def put(self, data: bytes) -> None:
-        """Have bytes arrive now."""
         self.unread += data[: max(0, self.size - len(self.unread))]
         for watcher in list(self.watchers):
             watcher()
@@ -40,7 +39,6 @@ class Receiver:
             self.clock.at(self._busy_until, functools.partial(self.put, data[n : n + 1]))
 
     def count(self) -> int:
-        """How many bytes are waiting."""
         poll(self.clock)
         return len(self.unread)
 

@@ -65,5 +65,4 @@ def begin_deep_sleep(host: Host, *, releases: bool, held: Collection[Line] = ())
 
 
 def wake_from_deep_sleep(host: Host) -> NoReturn:
-    """Start the program again."""
     host.restart(hard=True, news=f"the {host.profile.name} wakes, and starts again")

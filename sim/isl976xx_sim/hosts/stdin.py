@@ -25,7 +25,6 @@ class BoardStdin:
         self._decode = codecs.getincrementaldecoder("utf-8")("replace").decode
 
     def read(self, size: int = -1) -> str:
-        """Wait for so many characters."""
         text = ""
         while size < 0 or len(text) < size:
             if not (byte := self.buffer.read(1)):
@@ -34,7 +33,6 @@ class BoardStdin:
         return text
 
     def readline(self, size: int | None = None) -> str:
-        """Wait for a line."""
         self._asks()
         return self._decode(self.buffer.readline(size) or b"")
 

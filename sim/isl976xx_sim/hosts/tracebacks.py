@@ -10,8 +10,6 @@ from isl976xx_sim.hosts.sources import LOOP
 
 
 class SourceLine(NamedTuple):
-    """A line of firmware."""
-
     file: str
     line: int
 

@@ -20,7 +20,6 @@ class Watchdog:
         self.feed()
 
     def feed(self) -> None:
-        """Start the wait again."""
         self._due = self._clock.now + self._seconds
         if self._due < self._alarm:
             self._set_alarm()

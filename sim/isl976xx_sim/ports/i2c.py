@@ -72,11 +72,9 @@ class I2CBus:
         return byte
 
     def read_bytes(self, count: int) -> bytes:
-        """So many of them."""
         return bytes([self.read() for _ in range(count)]) if count else b""
 
     def explain_nack(self, address: int) -> str:
-        """The text of a NACK's error."""
         if self.addresses is None or address in self.addresses:
             return f"NACK from 0x{address:02X}"
         return (
@@ -158,7 +156,6 @@ class I2CPort(I2CMethods):
         self._nacked_byte = byte
 
     def probe(self, address: int) -> bool:
-        """Whether anything answers at the address."""
         with self._clock.lock:
             found = self.bus.start(address, self.frequency)
             self._clock.advance(11 / self.frequency)
@@ -166,7 +163,6 @@ class I2CPort(I2CMethods):
         return found
 
     def scan(self) -> list[int]:
-        """The addresses that answer."""
         return [address for address in range(0x08, 0x78) if self.probe(address)]
 
     def exchange(self, address: int, out: bytes, count: int) -> Reply:

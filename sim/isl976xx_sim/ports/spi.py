@@ -61,7 +61,6 @@ class SPIPort(SPIMethods):
     def configure(
         self, *, baudrate: float = 100_000, polarity: int = 0, phase: int = 0, bits: int = 8
     ) -> None:
-        """Set the clock and the mode."""
         if baudrate <= 0 or polarity not in (0, 1) or phase not in (0, 1) or bits != 8:
             raise ValueError("baudrate must be above 0, polarity and phase 0 or 1, and bits 8")
         self.frequency = baudrate

@@ -30,7 +30,6 @@ class Recorder:
             chip.watchers.append(watcher)
 
     def stop(self) -> None:
-        """Stop following the chips."""
         while self._watchers:
             chip, watcher = self._watchers.pop()
             chip.watchers.remove(watcher)

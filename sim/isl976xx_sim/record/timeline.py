@@ -133,6 +133,5 @@ class CsvFile:
             self._file.write(f"{self._time},{values}\n")
 
     def finish(self, end: float) -> None:
-        """The run ends here."""
         if f"{end:.9f}" != self._time:
             self._file.write(f"{end:.9f},{self._values}\n")

@@ -66,7 +66,6 @@ class VcdFile:
             change(overcurrent, tick, sample.overcurrent)
 
     def finish(self, end: float) -> None:
-        """The run ends here."""
         self._pulse_until(end)
         self._writer.close(self._tick(end))
 

@@ -46,7 +46,6 @@ class Lock:
         self._waiters = 0
 
     def acquire(self, blocking: bool = True, timeout: float = -1) -> bool:
-        """As `threading.Lock.acquire`."""
         scheduler = current()
         if scheduler and blocking and timeout and (timeout > 0 or timeout == -1):
             if self._take_in_turn(scheduler, math.inf if timeout < 0 else timeout):
@@ -127,7 +126,6 @@ def start(thread: threading.Thread, family: object = None) -> None:
 def start_new_thread(
     function: Callable[..., object], args: tuple[Any, ...], kwargs: dict[str, Any] | None = None
 ) -> int | None:
-    """As `_thread.start_new_thread`."""
     if not current():
         return _START_NEW(function, args, kwargs or {})
     start(thread := threading.Thread(target=function, args=args, kwargs=kwargs, daemon=True))

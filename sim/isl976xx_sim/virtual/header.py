@@ -82,7 +82,6 @@ class Header:
         action(bool(self.levels >> pin & 1))
 
     def pull_down(self, mask: int) -> None:
-        """Fit pull-downs."""
         self._pulls &= ~mask
         self.levels &= ~mask | self._driven
 

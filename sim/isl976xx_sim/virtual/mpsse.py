@@ -41,11 +41,9 @@ class MPSSE:
         return len(self._pending)
 
     def drop_waiting(self) -> None:
-        """Forget those bytes."""
         self._pending = b""
 
     def run(self, data: bytes, now: float) -> None:
-        """Carry out commands."""
         if self.resume_at == math.inf and self.time <= now:
             self.time, self._ahead = now, False
         self.resume_at = math.inf

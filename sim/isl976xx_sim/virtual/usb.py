@@ -65,8 +65,6 @@ class Backend(IBackend):  # type: ignore[misc]
 
 
 class FtdiBackend(Backend):
-    """The virtual FT232Hs."""
-
     interface = Descriptor(bLength=9, bDescriptorType=4, bNumEndpoints=2, iInterface=2)
     interface.set(bInterfaceClass=255, bInterfaceSubClass=255, bInterfaceProtocol=255)
 

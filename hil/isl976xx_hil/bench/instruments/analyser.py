@@ -49,8 +49,6 @@ class AnalyserSetup:
 
 
 class Analyser:
-    """Takes a capture, and measures it."""
-
     def __init__(self, setup: AnalyserSetup) -> None:
         self.setup = setup
 

@@ -57,7 +57,6 @@ class Kind(ABC):
         return bench.switches_enable
 
     def light(self, light: Any, brightness: float) -> None:
-        """Light every string."""
         light.brightness = brightness
         light.enabled = True
 

@@ -87,7 +87,6 @@ class Replay:
         return changes
 
     def run(self) -> None:
-        """Play to the end of the capture."""
         self._advance(self._probes.end)
 
     def _advance(self, time: float) -> None:

@@ -78,7 +78,6 @@ class SPIReplay(Replay):
         self._chain, self._frames = ChainShadow(self.sim), frames
 
     def run(self) -> None:
-        """Play to the end of the capture."""
         latched = None
         for frame in self._frames:
             self._advance(frame.start)

@@ -38,7 +38,6 @@ class Histogram:
         self._above = self._below = 0  # samples off the screen
 
     def add(self, counts: Mapping[float, int]) -> None:
-        """Count more samples."""
         for volts, count in counts.items():
             if abs(volts) < _OFF_SCREEN:
                 self._counts[volts] += count

@@ -78,7 +78,6 @@ class CsvLayout:
             raise LineError(str(error)) from None
 
     def in_millivolts(self, column: int) -> bool:
-        """Whether the column's unit is mV."""
         rows = self._above[self._header_index :]
         return any(re.search(r"(\b|_)mV\b", _cell(row, column)) for row in rows)
 

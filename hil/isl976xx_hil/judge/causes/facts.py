@@ -46,7 +46,6 @@ class Facts:
         self.vout = next((check.measured for check in outputs if check.channel is None), None)
 
     def failed(self, *kinds: str) -> list[Check]:
-        """The failures of these kinds."""
         return [check for check in self.failures if check.probe in kinds]
 
     @property
@@ -56,7 +55,6 @@ class Facts:
 
     @property
     def is_dark(self) -> bool:
-        """Whether no measurement found light."""
         lit = [*self.together, *self.alone.values()]
         return bool(lit) and all(abs(share(check)) < DARK for check in lit)
 

@@ -105,7 +105,6 @@ class Shelf:
         )
 
     def get(self, run: RunRecord) -> Shelved:
-        """The checks of a run."""
         self._file.seek(run.place)
         rows, scenarios, blamed = pickle.load(self._file)
         return Shelved(list(map(Outcome._make, rows)), scenarios, blamed)

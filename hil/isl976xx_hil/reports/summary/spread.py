@@ -25,7 +25,6 @@ class Spread:
         self.histogram = [0] * (BINS + 2 * OUTSIDE)
 
     def add(self, outcome: Outcome, passed: bool = True) -> None:
-        """Take in one board's value."""
         value, low, high = outcome.measured, outcome.low, outcome.high
         if value is None:
             return

@@ -8,7 +8,6 @@ _DUTIES = (0.01, 0.1, 0.995)  # Method 2
 
 
 def behaviour(readings: Mapping[str, str]) -> Behaviour:
-    """The ISL97635A."""
     reserved = 0xFF if readings["reserved_bits_read_back"] == "yes" else 0
     return Behaviour(
         registers={  # Table 2A

@@ -6,7 +6,6 @@ from isl976xx_sim.chip.behaviour import Behaviour, Register
 
 
 def behaviour(readings: Mapping[str, str]) -> Behaviour:
-    """The ISL97671A."""
     by_text = readings["derating"] == "text"
     return Behaviour(
         registers={  # Table 3A

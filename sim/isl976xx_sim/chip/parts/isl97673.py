@@ -6,7 +6,6 @@ from isl976xx_sim.chip.behaviour import Behaviour, Register
 
 
 def behaviour(readings: Mapping[str, str]) -> Behaviour:
-    """The ISL97673."""
     return Behaviour(
         registers={  # Table 3A
             0x00: Register(0xFF),

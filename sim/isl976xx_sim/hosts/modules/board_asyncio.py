@@ -54,11 +54,9 @@ class Stream:
         self._stream.write(buf)
 
     async def drain(self) -> None:
-        """Let the other tasks run."""
         await asyncio.sleep(0)
 
     async def awrite(self, buf: bytes | str) -> None:
-        """Both of those."""
         self.write(buf)
         await self.drain()
 
@@ -79,12 +77,10 @@ StreamReader = StreamWriter = Stream
 
 
 def members(host: Host) -> dict[str, Any]:
-    """The names that need no change."""
     return {name: getattr(asyncio, name) for name in _AS_THEY_ARE.split()}
 
 
 def get_event_loop() -> asyncio.AbstractEventLoop:
-    """The loop. Tasks can be made before it runs."""
     host = running()
 
     def make() -> asyncio.AbstractEventLoop:
@@ -101,7 +97,6 @@ new_event_loop = get_event_loop
 
 
 def create_task(coroutine: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
-    """Have a coroutine run beside the others."""
     return get_event_loop().create_task(coroutine)
 
 
@@ -116,12 +111,10 @@ def run(main: Awaitable[Any]) -> Any:
 
 
 def sleep_ms(milliseconds: int) -> Awaitable[None]:
-    """Let the other tasks run."""
     return asyncio.sleep(milliseconds / 1000)
 
 
 def wait_for_ms(awaitable: Awaitable[Any], milliseconds: int) -> Awaitable[Any]:
-    """Wait, with a time limit."""
     return asyncio.wait_for(awaitable, milliseconds / 1000)
 
 
@@ -133,7 +126,6 @@ class ThreadSafeFlag:
         self.clear = self._event.clear
 
     def set(self) -> None:
-        """Wake the task that waits."""
         self._loop.call_soon_threadsafe(self._event.set)
 
     async def wait(self) -> None:

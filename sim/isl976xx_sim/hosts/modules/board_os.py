@@ -87,7 +87,6 @@ def rename(old: str, new: str) -> None:
 
 
 def rmdir(path: str) -> None:
-    """Remove an empty directory."""
     _find_to_change(path).rmdir()
 
 

@@ -55,12 +55,10 @@ class I2C(_LockedBus, I2CController, I2CMethods):
                 raise RuntimeError(f"No pull up found on SDA or SCL; check your wiring{where}")
 
     def probe(self, address: int) -> bool:
-        """Whether anything answers at the address."""
         self._need_lock()
         return bool(self._port.probe(address))
 
     def scan(self) -> list[int]:
-        """The addresses that answer."""
         self._need_lock()
         return self._scan()
 
@@ -84,7 +82,6 @@ class SPI(_LockedBus, SPIController, SPIMethods):
     def configure(
         self, *, baudrate: float = 100_000, polarity: int = 0, phase: int = 0, bits: int = 8
     ) -> None:
-        """Set the clock and the mode."""
         self._need_lock(on_blinka_too=True)
         self._configure(baudrate, polarity, phase, bits)
 
@@ -107,6 +104,5 @@ def i2c_on(scl: Line, sda: Line, hertz: float = 100_000) -> Any:
 
 
 def default_spi(host: Host) -> Any:
-    """What ``board.SPI()`` gives."""
     clock, mosi, miso = map(host.line, ("SCK", "MOSI", "MISO"))
     return clock.owner if isinstance(clock.owner, SPI) else SPI(clock, mosi, miso)

@@ -70,7 +70,6 @@ class UART(Claim, Uart):
         return count
 
     def deinit(self) -> None:
-        """Let go of the pins."""
         open_uarts(self._host).pop(self, None)
         super().deinit()
 

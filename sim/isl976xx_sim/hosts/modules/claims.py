@@ -13,7 +13,6 @@ class Claim:
     _held: tuple[Line, ...] = ()
 
     def deinit(self) -> None:
-        """Let go of the pins."""
         for line in self._held:
             if line.owner is self:
                 line.release()

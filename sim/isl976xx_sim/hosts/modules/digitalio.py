@@ -29,7 +29,6 @@ class DigitalInOut(Claim):
         self.value = value
 
     def switch_to_input(self, pull: Pull | None = None) -> None:
-        """Stop driving the pin."""
         self._mode = None
         self.pull = pull
 
@@ -63,7 +62,6 @@ class DigitalInOut(Claim):
 
     @property
     def drive_mode(self) -> DriveMode:
-        """Of an output."""
         if not self._mode:
             raise AttributeError("Drive mode not used when direction is input.")
         return self._mode
@@ -75,7 +73,6 @@ class DigitalInOut(Claim):
 
     @property
     def pull(self) -> Pull | None:
-        """Of an input."""
         return {True: Pull.UP, False: Pull.DOWN, None: None}[self._input().pull]
 
     @pull.setter

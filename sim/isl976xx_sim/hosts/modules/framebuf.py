@@ -11,7 +11,6 @@ class FrameBuffer:
         pass
 
     def pixel(self, x: int, y: int, colour: int | None = None) -> int | None:
-        """Read a pixel, or set it."""
         return 0 if colour is None else None
 
     def fill(self, *arguments: object) -> None:

@@ -39,7 +39,6 @@ class EventQueue:
         return len(self._events)
 
     def get(self) -> Event | None:
-        """The oldest event, if there is one."""
         return self._events.popleft() if self else None
 
     def get_into(self, event: Event) -> bool:

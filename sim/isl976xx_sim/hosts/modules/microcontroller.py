@@ -16,7 +16,6 @@ def delay_us(delay: int) -> None:
 
 
 def reset() -> NoReturn:
-    """Start again."""
     running().restart(hard=True)
 
 

@@ -10,7 +10,6 @@ __all__ = ["register", "unregister"]
 
 
 def register(function: Callable[..., object], /, *args: Any, **kwargs: Any) -> Any:
-    """Have a function called when the program ends."""
     running().keep("atexit", list).append(functools.partial(function, *args, **kwargs))
     return function
 

@@ -32,7 +32,6 @@ def _wait(seconds: float, files: Iterable[int], look: Callable[[], object]) -> N
 
 
 def select(rlist: Any, wlist: Any, xlist: Any, timeout: float | None = None) -> Any:
-    """As `select.select`."""
     lists = list(rlist), list(wlist), list(xlist)
     files = [_number(file) for each in lists for file in each]
     _wait(math.inf if timeout is None else timeout, files, lambda: any(real.select(*lists, 0)))

@@ -39,7 +39,6 @@ class PWMOut(Claim):
 
     @property
     def frequency(self) -> int:
-        """Hertz, as the timer rounds it."""
         period = self._line.pwm.period
         return period.reported if period else 0
 

@@ -38,7 +38,6 @@ class IncrementalEncoder(Claim):
         self._position = position
 
     def deinit(self) -> None:
-        """Stop counting, and let go of the pins."""
         pairs = encoders(self._held[0].host)
         if self._held[0].owner is self:
             pairs[:] = [pair for pair in pairs if pair != self._held]

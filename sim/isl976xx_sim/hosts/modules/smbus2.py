@@ -60,7 +60,6 @@ class SMBus(I2CController):
         self.close()
 
     def write_quick(self, i2c_addr: int, force: bool | None = None) -> None:
-        """Send the address alone."""
         self._transfer(i2c_addr, [])
 
     def read_byte(self, i2c_addr: int, force: bool | None = None) -> int:
@@ -70,13 +69,11 @@ class SMBus(I2CController):
         self._transfer(i2c_addr, [value])
 
     def read_byte_data(self, i2c_addr: int, register: int, force: bool | None = None) -> int:
-        """Read a register."""
         return self._transfer(i2c_addr, [register], 1)[0]
 
     def write_byte_data(
         self, i2c_addr: int, register: int, value: int, force: bool | None = None
     ) -> None:
-        """Write a register."""
         self._transfer(i2c_addr, [register, value])
 
     def read_word_data(self, i2c_addr: int, register: int, force: bool | None = None) -> int:
@@ -92,13 +89,11 @@ class SMBus(I2CController):
     def read_i2c_block_data(
         self, i2c_addr: int, register: int, length: int, force: bool | None = None
     ) -> list[int]:
-        """Read several bytes."""
         return list(self._transfer(i2c_addr, [register], length))
 
     def write_i2c_block_data(
         self, i2c_addr: int, register: int, data: Sequence[int], force: bool | None = None
     ) -> None:
-        """Write several bytes."""
         self._transfer(i2c_addr, [register, *data])
 
     def write_block_data(

@@ -19,7 +19,6 @@ def ticks_ms() -> int:
 
 
 def reload() -> NoReturn:
-    """Run the program again."""
     running().restart(hard=False)
 
 

@@ -53,12 +53,10 @@ ticks_cpu = ticks_us
 
 
 def ticks_add(ticks: int, delta: int) -> int:
-    """The ticks `delta` later."""
     return (ticks + delta) % _PERIOD
 
 
 def ticks_diff(later: int, earlier: int) -> int:
-    """The signed difference."""
     return (later - earlier + _PERIOD // 2) % _PERIOD - _PERIOD // 2
 
 

@@ -34,5 +34,4 @@ class WatchDogTimer:
     mode = property(lambda self: self._mode, lambda self, new: self._set(self._timeout, new))
 
     def deinit(self) -> None:
-        """Stop it."""
         self._set(self._timeout, None)

@@ -128,14 +128,12 @@ class VirtualSupply:
         return self.outputs[int(number) - 1] if number else self.selected
 
     def set_volts(self, number: str | None, text: str) -> None:
-        """Take a voltage setting, if it is in range."""
         output = self.output(number)
         volts = self._setting(text, output.rating.volts)
         for each in filter(self.tracks, self.outputs) if self.tracks(output) else [output]:
             each.volts = volts
 
     def set_amperes(self, number: str | None, text: str) -> None:
-        """Take a current limit, if it is in range."""
         output = self.output(number)
         output.amperes = self._setting(text, output.rating.amperes)
 

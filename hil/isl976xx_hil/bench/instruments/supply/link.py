@@ -82,7 +82,6 @@ class Link:
             self._send(command + self._ending)
 
     def query(self, command: str) -> str:
-        """Send one query, and return its answer."""
         if self._answer_due:
             with contextlib.suppress(SilenceError):
                 self.read()
@@ -101,7 +100,6 @@ class Link:
 
     @logged("supply: read")
     def read(self) -> str:
-        """One answer."""
         self._rest()
         if self._ending:
             with self._errors():
@@ -113,7 +111,6 @@ class Link:
         return str(answer.decode("latin-1"))
 
     def close(self) -> None:
-        """Let go."""
         with self._errors():
             self._visa.close()
 

@@ -67,7 +67,6 @@ def disable_irq() -> bool:
 
 
 def enable_irq(state: bool) -> None:
-    """Go back to a state that `disable_irq` returned."""
     running().mask(state)
 
 
@@ -134,7 +133,6 @@ class Timer:
         host.clock.at(first, lambda: expire(first))
 
     def deinit(self) -> None:
-        """Stop it."""
         self._run = None
 
 
@@ -152,5 +150,4 @@ class WDT:
         self._watchdog.start(operator.index(timeout) / 1000)
 
     def feed(self) -> None:
-        """Start the wait again."""
         self._watchdog.feed()

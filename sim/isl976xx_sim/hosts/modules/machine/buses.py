@@ -44,7 +44,6 @@ class I2C(I2CController):
         self._open(host, clock, data, freq)
 
     def scan(self) -> list[int]:
-        """The addresses that answer."""
         return self._scan()
 
     def writeto(self, addr: int, buf: Buffer, stop: bool = True, /) -> int:
@@ -52,7 +51,6 @@ class I2C(I2CController):
         return self._exchange(addr, _bytes(buf), 0).acknowledged - 1
 
     def writevto(self, addr: int, vector: Iterable[Buffer], stop: bool = True, /) -> int:
-        """Write several buffers as one."""
         return self.writeto(addr, b"".join(map(_bytes, vector)))
 
     def readfrom(self, addr: int, nbytes: int, stop: bool = True, /) -> bytes:

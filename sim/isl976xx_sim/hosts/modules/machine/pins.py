@@ -124,7 +124,6 @@ class Signal(_Switch):
         self._pin, self._invert = Pin(pin, *args, **kwargs), invert
 
     def value(self, *new: object) -> int | None:
-        """Read whether it is active, or set that."""
         if new:
             return self._pin.value(bool(new[0]) != self._invert)
         return int(self._pin.value() != self._invert)
@@ -159,7 +158,6 @@ class PWM:
         duty_ns: int | None = None,
         invert: bool | None = None,
     ) -> None:
-        """Set any of the four."""
         if invert is not None and bool(invert) != self._pwm.invert:
             self._pwm.invert = bool(invert)
             self._line.set_pwm()
@@ -168,7 +166,6 @@ class PWM:
                 setter(value)
 
     def freq(self, hertz: int | None = None) -> int | None:
-        """Read the frequency, or set it."""
         if hertz is None:
             return self._pwm.period.reported if self._pwm.period else 0
         if not _SLOWEST <= operator.index(hertz) <= _FASTEST:
@@ -195,7 +192,6 @@ class PWM:
         return self.duty_u16(round(width * counts_a_ns))
 
     def deinit(self) -> None:
-        """Stop the timer."""
         self._line.stop_pwm()
 
 

@@ -43,11 +43,9 @@ class UART(Uart):
         open_uarts(self._host)[self._id] = self
 
     def deinit(self) -> None:
-        """Stop receiving."""
         open_uarts(self._host).pop(self._id, None)
 
     def any(self) -> int:
-        """How many bytes can be read at once."""
         return self._receiver.count()
 
     def write(self, buf: Buffer | str) -> int:
