@@ -10,6 +10,7 @@ from isl976xx_boards.board import CPWMO, Board
 from isl976xx_boards.part import Part
 from isl976xx_boards.request import Request
 from isl976xx_boards.rule import Rule
+from isl976xx_boards.rules import rules_without_the_switch
 from isl976xx_boards.standard_values import E12, E96, around
 
 _INDUCTORS = [10e-6, 15e-6, 22e-6, 33e-6, 47e-6, 68e-6, 100e-6]
@@ -65,6 +66,9 @@ def choose(board: Board, request: Request, values: list[float], rules: Rules) ->
     uppers = [[ohms for ohms in values if 5e5 < ohms < 2e6]]
     uppers = uppers if board.resistor_tolerance < 0.01 else [[1e6], *uppers]
     board = _best(board, rules, (_divider(board, each, values, request) for each in uppers))
+    broken = {rule.name for rule in rules(board) if not rule.ok}
+    if request.may_give_up and broken & rules_without_the_switch(board):
+        return dict(board.components)
     board = _best(board, rules, _switches(request))
     board = _best(board, rules, ({"cout": farads} for farads in _CAPACITORS))
     return {**board.components, "inductor_isat": math.ceil(board.switch_limit.high * 2) / 2}

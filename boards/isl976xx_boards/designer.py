@@ -102,8 +102,9 @@ def design_board(
             remarks = [*_panel_remarks(request, board, series is None), *_remarks(board, request)]
             comments = "".join(f"{REMARK}{in_ascii(remark)}\n" for remark in remarks)
             return comments + _text(tables, dict(board.components))
-    as_asked = _try(_Attempt(request, request.vf_max or request.vf * _VF_SPREADS[0], False, E96))
-    _, board, at_best = _try(_likeliest(request, _VF_SPREADS[-1]))
+    whole = replace(request, may_give_up=False)
+    as_asked = _try(_Attempt(whole, request.vf_max or request.vf * _VF_SPREADS[0], False, E96))
+    _, board, at_best = _try(_likeliest(whole, _VF_SPREADS[-1]))
     raise _refusal(request, _reasons(board, as_asked[2], at_best))
 
 

@@ -37,6 +37,7 @@ class Request:
     ambient_min: float | None
     inductor_resistance: float | None
     typical: bool = False  # only a typical chip need meet it
+    may_give_up: bool = True  # on a board that cannot pass, before all its components are chosen
 
     @property
     def part(self) -> Part:

@@ -27,6 +27,11 @@ def corner_rules(board: Board) -> list[Rule]:
     return [rule for group in groups for rule in group(board)]
 
 
+def rules_without_the_switch(board: Board) -> set[str]:
+    """The names of those that no inductor, switch or COUT can mend."""
+    return {rule.name for group in (_current, _supply, _output) for rule in group(board)}
+
+
 def _coldest_start(board: Board) -> Rule:
     """The temperature below which a rule breaks that holds in a warm room."""
 

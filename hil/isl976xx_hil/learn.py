@@ -59,6 +59,7 @@ def learn(results: dict[str, Result], *, tighten: bool = False) -> Lesson:
     for check, *others in by_name:
         if len(check.shown) == 1 and all(other.shown == check.shown for other in others):
             lesson.lines.append(f"{check.question} = {json.dumps(check.shown[0])}")
+            lesson.notes.append(f"All answer the open question alike: {lesson.lines[-1]}.")
     risk = _RISK / (2 * sum(checks[0].margin is not None for checks in by_name) or 1)
     broken = {check.probe for result in results.values() for check in result.failures}
     for checks in by_name:
@@ -148,11 +149,12 @@ def _write_limits(
         lesson.rows.append([check.heading, text.allowed(check), seen, f"{failed} of {len(checks)}"])
         off = mean / check.expected - 1 if check.expected else 0
         is_whole_lot = abs(mean - (check.expected or 0)) > 2 * deviation and not check.question
+        side = "above" if off > 0 else "below"
         what = _TO_MEASURE.get(check.probe, "")
         if what and off and is_whole_lot and not any(what in note for note in lesson.notes):
             lesson.notes.append(
-                f"{check.heading}: the whole lot is {off:+.0%} off the model. A wrong component "
-                f"would do the same, so measure {what} before you trust this file."
+                f"{check.heading}: the whole lot is {abs(off):.0%} {side} the model. A wrong "
+                f"component would do the same, so measure {what} before you trust this file."
             )
     if "high" in sides and (capped := min(sides.pop("high"), 0.999 * most)) > mean:
         sides["high"] = capped

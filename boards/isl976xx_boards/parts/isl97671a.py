@@ -143,7 +143,6 @@ PART = Part(
     ),
     curve_figures={
         "efficiency_vin": "Figures 4 and 5",
-        "pwm_current": "Figure 18 (direct PWM at very low duty)",
         "vout_load": "Figure 16 (the response to a step)",
     },
 )

@@ -71,7 +71,7 @@ def add_commands(commands: Any) -> None:
         ("dimming", HERTZ, False, "the dimming frequency; default: 200Hz"),
         ("switching-frequency", _SWITCHING, False, "of the boost; default: the part's usual one"),
         ("inductor-resistance", WINDING, False, "default: as in the datasheet's inductor"),
-        ("ambient-min", TEMPERATURE, False, "the coldest start; default: 0C if a board can"),
+        ("ambient-min", TEMPERATURE, False, "the coldest start; default: 0C, if usual LEDs allow"),
         ("ambient-max", TEMPERATURE, False, "default: 50C"),
     ):
         parser.add_argument(f"--{name}", type=quantity(allowed), required=required, help=text)

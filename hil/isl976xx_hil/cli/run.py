@@ -231,4 +231,6 @@ def _replay(arguments: argparse.Namespace) -> int:
     if arguments.out:
         save(result, arguments.out)
     _conclude(result)
+    if arguments.out:
+        say(f"Report: {arguments.out / 'report.html'}")
     return STATUSES[result.verdict]

@@ -158,7 +158,7 @@ def _test_each(
         try:
             serial = serial_in(scan)
             if serial and pattern and not pattern.fullmatch(serial):
-                raise ValueError("it does not match --serial-pattern")
+                raise ValueError(f"it does not match --serial-pattern {pattern.pattern}")
         except ValueError as error:
             complain(f"nothing was tested for the scan that begins {scan[:20]!a}: {error}")
             refused += 1

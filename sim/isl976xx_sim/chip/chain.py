@@ -14,7 +14,6 @@ from isl976xx_sim.chip.variation import Variation
 from isl976xx_sim.time.clock import Clock
 
 _FRAME_RATES = (30, 60, 120, 180, 240, 300)  # each gives Table 1's frequency unscaled
-_FASTEST_LOCK = 310  # frames a second, with room for a host's rounding
 
 
 class ChainChip(Chip):
@@ -163,7 +162,7 @@ class Chain:
         span = times[-1] - times[-1 - count]
         rate = count / span if span else math.inf
         is_recent = self.clock.now - times[-1] < 0.07
-        return rate if count >= 3 and 29 <= rate <= _FASTEST_LOCK and is_recent else 0
+        return rate if count >= 3 and 29 <= rate <= 310 and is_recent else 0
 
     def _vsync_scale(self) -> float:
         """Unlocked, the chip is assumed to run at Table 1's frequency."""
@@ -177,8 +176,8 @@ class Chain:
                 f"a frame of {self._shifted} bits, where the chain holds {self._length()}, so the "
                 "farthest chip takes old data (FN7953, Figure 14)",
             )
-        times = self._latches  # one frame may come early, so this goes by the last few
-        if self.board.vsync and len(times) > 8 and self.clock.now - times[-9] < 9 / _FASTEST_LOCK:
+        times = self._latches  # a dozen frames may take one frame's time too little, for jitter
+        if self.board.vsync and len(times) >= 12 and self.clock.now - times[-12] < 11 / 300:
             message = "in VSYNC mode, frames must come 30 to 300 times a second, and these are"
             self.clock.violate("frame_rate", f"{message} faster (FN7953, VSYNC Function)")
 

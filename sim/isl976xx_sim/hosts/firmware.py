@@ -4,14 +4,14 @@ import contextlib
 import functools
 import math
 import os
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NoReturn
+from typing import NoReturn
 
+from isl976xx_sim.hosts.process import Process
 from isl976xx_sim.hosts.runtime import Runtime
 from isl976xx_sim.hosts.sources import IDLE, LOOP, compile_source, read_source
 from isl976xx_sim.hosts.stdin import as_stdin
@@ -38,7 +38,7 @@ class Firmware:
         self._family = object()
         self._cold = True  # until the first start after power or a hard reset
         self._passes, self._counted_at = 0, math.nan
-        self._handlers: dict[int, Any] = {}  # of a Pi program's signals
+        self._process = Process(scheduler, self._leave)
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
@@ -49,7 +49,7 @@ class Firmware:
             sys.argv, threading.excepthook = [str(self.path)], self._thread_failed
             stack.callback(os.chdir, os.getcwd())
             stack.callback(sys.modules.update, __main__=sys.modules["__main__"])
-            stack.enter_context(as_a_process(self._scheduler, self._leave, self._handlers))
+            stack.enter_context(self._process.entered())
             host = self._host
             stack.enter_context(
                 as_stdin(host.console, lambda: host.on_prompt(), on_a_board=self._on_a_board)
@@ -62,16 +62,17 @@ class Firmware:
         """End every thread of the program, this one too, and run it again."""
         host = self._host
         host.check_running()
+        if host.profile.runtime == "CircuitPython":
+            host.watchdog.stop()
         usual = f"the {host.profile.name} resets" if hard else f"{self.path.name} starts again"
         self.reset(news or usual, hard=hard)
         raise Halt
 
     def interrupt(self) -> None:
         """Press Ctrl-C on its console. The program gets that when it next sleeps or loops."""
-        handler = self._handlers.get(signal.SIGINT, signal.default_int_handler)
         thread = self._host.kept.get("main thread")
-        if thread and callable(handler) and not self.ended:
-            self._scheduler.soon(lambda: handler(signal.SIGINT, None), thread)
+        if thread and not (self.ended and self._on_a_board):
+            self._scheduler.soon(self._process.interrupt, thread)
 
     def reset(self, news: str, *, hard: bool = True) -> None:
         """Reset the board from outside, whatever the program is doing, and tell the watchers."""
@@ -167,9 +168,10 @@ class Firmware:
             self._scheduler.wait(math.inf)
         else:
             me, threads = threading.current_thread(), self._scheduler.family
-            self._scheduler.wait(
-                math.inf, lambda: all(each.daemon or each is me for each in threads(family))
-            )
+            with contextlib.suppress(KeyboardInterrupt):
+                self._scheduler.wait(
+                    math.inf, lambda: all(each.daemon or each is me for each in threads(family))
+                )
             for function in reversed(host.kept.get("atexit", [])):
                 function()
             self._tell(f"{name} has ended")
@@ -203,37 +205,3 @@ class Firmware:
             if clock.now == self._counted_at:
                 clock.sleep(_PASSES * self._host.profile.loop_time)
             self._passes, self._counted_at = 0, clock.now
-
-
-@contextlib.contextmanager
-def as_a_process(
-    scheduler: Scheduler, leave: Callable[[int], object], handlers: dict[int, Any]
-) -> Iterator[None]:
-    """Within this block other threads' signal handlers are only noted, and `os._exit` leaves."""
-
-    def note(number: int, handler: object) -> object:
-        usual = signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL
-        before, handlers[number] = handlers.get(number, usual), handler
-        return before
-
-    fakes: list[tuple[object, str, Callable[..., object]]] = [
-        (signal, "signal", note),
-        (signal, "set_wakeup_fd", lambda descriptor, **options: -1),
-        (signal, "siginterrupt", lambda number, flag: None),
-        (signal, "pause", lambda: scheduler.wait(math.inf)),
-        (os, "_exit", leave),
-    ]
-
-    def either(real: Callable[..., object], fake: Callable[..., object]) -> Any:
-        def call(*args: object, **kwargs: object) -> object:
-            main = threading.current_thread() is threading.main_thread()
-            return (real if main else fake)(*args, **kwargs)
-
-        return call
-
-    with contextlib.ExitStack() as stack:
-        for module, name, fake in fakes:
-            if real := getattr(module, name, None):
-                stack.callback(setattr, module, name, real)
-                setattr(module, name, either(real, fake))
-        yield

@@ -106,7 +106,7 @@ class Host(Runtime):
         """Run the program again. Firmware that a test has merely imported gets a SystemExit."""
         if self.firmware:
             self.firmware.restart(hard=hard, news=news)
-        raise Halt
+        raise Halt("the host starts again here, which needs a program from sim.host.start")
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:

@@ -1,6 +1,6 @@
 """What light and deep sleep do to a host's pins. Each port's habit is in its `Profile`."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 from isl976xx_sim.chip.pins import Pin
@@ -37,8 +37,8 @@ def light_sleep(host: Host, seconds: float, wakes: Callable[[], object] | None =
             line.pwm.pause(False)
 
 
-def begin_deep_sleep(host: Host, *, releases: bool, held: Collection[Line] = ()) -> None:
-    """A port that `releases` stops its timers, and lets go of every pin that is not `held`."""
+def begin_deep_sleep(host: Host, held: Mapping[Line, bool] | None) -> None:
+    """Stop the timers, and let go of every pin that is not `held`. With None, do neither."""
     booted = host.booted
 
     def look() -> None:
@@ -48,13 +48,15 @@ def begin_deep_sleep(host: Host, *, releases: bool, held: Collection[Line] = ())
     if host.firmware:
         host.firmware._tell(f"the {host.profile.name} goes into deep sleep")
     host.clock.at(host.clock.now + _SETTLED, look)
-    if not releases:
+    if held is None:
         return
     host.stop_background()
     host.watchdog.stop()
     loose = []
     for line in host.lines():
-        if (line.owner or line.driving is not None) and line not in held:
+        if line in held:
+            line.write(held[line])
+        elif line.used or line.driving is not None:
             loose += [line.name] if isinstance(line.wire, Pin) else []
             line.release()
     if loose and not host.pull_downs:

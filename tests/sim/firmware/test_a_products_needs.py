@@ -1,5 +1,6 @@
 """What `sim run` must refuse, and what a product with a display needs of it."""
 
+import gc
 import struct
 import subprocess
 import sys
@@ -134,9 +135,34 @@ def test_ctrl_c_leaves_the_light_off_only_after_a_with_block(run, host, start, l
     assert f"the light is {light}" in done.out
 
 
-def test_a_pis_own_handler_gets_ctrl_c(run):
-    code = "import signal\nsignal.signal(signal.SIGINT, lambda *_: print('mine'))\nsignal.pause()"
-    assert run(code, "--host pi --at 1s interrupt").printed == [(1, "mine")]
+@pytest.mark.parametrize(
+    "code",
+    [
+        "signal.signal(signal.SIGINT, lambda *_: 0)\nsignal.pause()\nprint('out')",
+        "atexit.register(lambda: print('out'))\n"
+        "threading.Thread(target=time.sleep, args=[99]).start()",
+        "async def main():\n stop = asyncio.Event()\n"
+        " asyncio.get_running_loop().add_signal_handler(signal.SIGINT, stop.set)\n"
+        " await stop.wait()\n print('out')\nasyncio.run(main())",
+    ],
+)
+def test_ctrl_c_ends_a_pis_wait_as_it_does_in_python(run, code):
+    code = "import asyncio, atexit, signal, threading, time\n" + code
+    assert run(code, "--host pi --at 1s interrupt").printed == [(1, "out")]
+
+
+def test_a_task_that_the_end_cuts_short_logs_nothing(run, caplog):
+    code = """
+        import asyncio, board
+        from isl976xx.isl97671a import ISL97671A
+        async def main():
+            with ISL97671A(board.I2C()):
+                await asyncio.sleep(99)
+        asyncio.run(main())
+    """
+    assert run(code, "--host pi").status == 0
+    gc.collect()
+    assert caplog.text == ""
 
 
 @pytest.mark.parametrize(
@@ -164,3 +190,15 @@ def test_the_run_ends_when_its_reader_goes(tmp_path):
         assert b"simulated" in process.stdout.readline()
         process.stdout.close()
         assert process.wait() == 141
+
+
+def test_a_reload_stops_circuitpythons_watchdog(run):
+    code = """
+        import microcontroller as mc, supervisor, time, watchdog
+        if time.monotonic() < 1:
+            mc.watchdog.timeout, mc.watchdog.mode = 2, watchdog.WatchDogMode.RESET
+            time.sleep(1)
+            supervisor.reload()
+        time.sleep(99)
+    """
+    assert "watchdog resets" not in run(code).out

@@ -73,7 +73,7 @@ def test_circuitpythons_light_sleep(run, host, light, words):
 
 
 def test_a_pin_that_deep_sleep_releases_can_light_the_panel(run):
-    code = "pwm = pwmio.PWMOut(board.D6)\nalarm.exit_and_deep_sleep_until_alarms(after(60))"
+    code = "pwmio.PWMOut(board.D6).deinit()\nalarm.exit_and_deep_sleep_until_alarms(after(60))"
     done = run(FEATHER + code, "--board isl97676 --host feather-esp32s3")
     assert "nothing drives D6 in deep sleep" in done.out
     assert "the light is at 120 mA while the host is in deep sleep" in done.out
@@ -81,7 +81,7 @@ def test_a_pin_that_deep_sleep_releases_can_light_the_panel(run):
 
 def test_a_preserved_pin_keeps_the_panel_dark(run):
     code = "pin = digitalio.DigitalInOut(board.D6)\npin.switch_to_output(False)\n"
-    code += "alarm.exit_and_deep_sleep_until_alarms(preserve_dios=[pin])"
+    code += "with pin: alarm.exit_and_deep_sleep_until_alarms(preserve_dios=[pin])"
     done = run(FEATHER + code, "--board isl97676 --host feather-esp32s3")
     assert "warning" not in done.out
     assert milliamps(done) == 0

@@ -47,7 +47,8 @@ def the_bus(f: Facts) -> Leads:
     wires = (
         "SDA, SCL and their pull-ups" if f.board.strapping.control == "i2c" else "SDI, CLK and /CS"
     )
-    bus = Lead(("bus",), f"Check {wires} at the chip's own pins.")
+    link = f" SDI comes from chip {f.chip - 1}'s SDO." if f.chip else ""
+    bus = Lead(("bus",), f"Check {wires} at the chip's own pins.{link}")
     if is_silent and f.level(f.vout) == "none":
         yield from (_POWER, *_no_vout())
     elif is_silent:

@@ -70,13 +70,15 @@ def exit_and_deep_sleep_until_alarms(
     host = running()
     if preserve_dios and host.profile.platform not in ("Espressif", "unknown"):
         raise NotImplementedError("preserve_dios")
-    held = [pin._line for pin in preserve_dios]
+    held = {pin._line: pin.value for pin in preserve_dios}  # from now on, whatever deinit does
 
     def deep_sleep() -> NoReturn:
-        sleep.begin_deep_sleep(host, releases=True, held=held)
+        sleep.begin_deep_sleep(host, held)
         host.retained["wake_alarm"] = _sleep(host, alarms)
         sleep.wake_from_deep_sleep(host)
 
+    if not host.firmware:
+        deep_sleep()
     host.kept["deep sleep"] = deep_sleep
     raise SystemExit
 

@@ -61,7 +61,7 @@ class PWMOut(Claim):
 
     def _whole(self, value: Any) -> int:
         """Blinka's own displayio stands in for the board's, and gives a float."""
-        of_blinka = not self._strict or sys._getframe(3).f_globals["__name__"] == "busdisplay"
+        of_blinka = not self._strict or sys._getframe(3).f_globals.get("__name__") == "busdisplay"
         return int(value) if of_blinka else operator.index(value)
 
     def _duty(self, value: int) -> int:

@@ -56,7 +56,7 @@ def lightsleep(milliseconds: float = math.inf) -> None:
 def deepsleep(milliseconds: float = math.inf) -> NoReturn:
     """Sleep, and start again. Only an STM32 lets go of its pins meanwhile."""
     host = running()
-    sleep.begin_deep_sleep(host, releases=host.profile.platform == "pyboard")
+    sleep.begin_deep_sleep(host, held={} if host.profile.platform == "pyboard" else None)
     lightsleep(milliseconds)
     sleep.wake_from_deep_sleep(host)
 
