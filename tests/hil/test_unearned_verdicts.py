@@ -167,3 +167,10 @@ def test_ctrl_c_during_the_diagnosis_waits_for_it(hil, monkeypatch, tmp_path):
     monkeypatch.setattr(runner, "diagnose", interrupted)
     assert hil("run --only current --defect open-string")[0] == 130
     assert summarise([tmp_path], tmp_path).batches[0].advice == ""
+
+
+def test_a_wrong_second_resistor_fails_on_any_chip_of_a_chain():
+    wrong = Assembly(components={"rset2": 1.3}, chip=2)
+    result = run(bench=VirtualBench("isl97686", _assembly=wrong), only=["CSEL"])
+    assert [check.name for check in result.failures] == ["CSEL: current_level = 2, on chip 2"]
+    assert (result.causes[0].chip, result.causes[0].suspects[0]) == (2, "rset2")

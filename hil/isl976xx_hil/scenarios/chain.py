@@ -6,6 +6,7 @@ from isl976xx_hil.errors import Lack
 from isl976xx_hil.scenarios.dimming import (
     check_alone,
     check_differences,
+    check_each_chip,
     check_matching,
     check_string_order,
     counts_lost_at_the_edges,
@@ -37,7 +38,7 @@ def integrity(s: Session) -> None:
         light = ChainKind(s.board).driver(s.bench, baudrate=hertz)
         light.fill(0x155)
         light.show()
-        s.check_current(f"level 0x155 {name}", s.full_current * 0x155 / 1023)
+        check_each_chip(s, f"level 0x155 {name}", s.full_current * 0x155 / 1023)
 
 
 @scenario("each channel alone", CURRENT, quick=True, seconds=2.3)
@@ -85,7 +86,7 @@ def current_select(s: Session) -> None:
     for level, resistor in ((2, "rset2"), (1, "rset")):
         s.backlight.current_level = level
         asked = s.board.full_current(resistor).typical * 1000 * len(s.board.fitted)
-        s.check_current(f"current_level = {level}", asked, counts=0)
+        check_each_chip(s, f"current_level = {level}", asked, counts=0)
 
 
 @scenario("analog dimming", when=lambda board: "rdim" in board.components, seconds=0.1)

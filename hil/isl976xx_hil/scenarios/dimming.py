@@ -41,13 +41,25 @@ def full_current(s: Session) -> None:
         s.lacks("the other chips", lacks.sensors_from(len(measured), s.board.chips))
 
 
+def check_each_chip(s: Session, name: str, asked: float, counts: float = 0.5) -> None:
+    """As `check_current`, for every chip of a chain that has a sensor."""
+    try:
+        measured = s.measure_currents(steady=not counts, about=asked)
+    except SkipError as error:
+        s.lacks(name, error.lack)
+        return
+    for chip in range(len(measured) or 1):
+        where = f", on chip {chip}" if chip else ""
+        s.check_reading(name + where, measured, asked, counts=counts, chip=chip)
+
+
 @scenario("on and off", seconds=1.7)
 def on_and_off(s: Session) -> None:
-    s.check_current("dark at first", 0)
+    check_each_chip(s, "dark at first", 0)
     s.light(0.5)
     for name, on in (("enabled", True), ("disabled", False), ("enabled again", True)):
         s.backlight.enabled = on
-        s.check_current(f"{name} at brightness 0.5", s.full_current / 2 if on else 0, counts=1)
+        check_each_chip(s, f"{name} at brightness 0.5", s.full_current / 2 if on else 0, counts=1)
         if s.bench.kind.bus == "i2c":
             s.meter.settle()
             s.check_register(f"the status when {name}", 0x02, 0x08 if on else 0)
@@ -196,7 +208,7 @@ def wake_up(s: Session) -> None:
 def enable_pin(s: Session) -> None:
     s.light()
     s.bench.set_enable(False)
-    s.check_current("dark with EN low", 0)
+    check_each_chip(s, "dark with EN low", 0)
     s.bench.wake()
     s.light()
-    s.check_current("lit again with EN high", s.full_current, counts=0)
+    check_each_chip(s, "lit again with EN high", s.full_current, counts=0)

@@ -33,7 +33,7 @@ class Facts:
         self.failures = [check for check in checks if check.verdict == "fail"]
         currents = [check for check in checks if check.probe == "current"]
         lit = [check for check in currents if (check.expected or 0) > 10 * check.error]
-        together = [check for check in lit if check.channel is None]
+        together = [c for c in lit if c.channel is None and not pin_at(result, c, "csel")]
         together = [check for check in together if not check.question] or together
         most = max((check.expected or 0 for check in together), default=0)
         # With every string lit, at the levels that are high enough to be sure of
