@@ -137,6 +137,8 @@ class Dimmer:
         """Fade to the last lightness above 0, and enable the backlight if it is not."""
         scale("seconds", seconds, 1, 1, 86_400)
         light = self._light
+        if hasattr(light, "restore"):  # after a brown-out, a chip may need its first pulse
+            light.restore()
         if not light.enabled:
             self.off()
         if self._show or not (self._chain and light.enabled):

@@ -19,6 +19,7 @@ from isl976xx_hil.results import RATINGS, Check, Result
 LEAST_BOARDS, LEAST_TO_TIGHTEN = 5, 30
 _NEAR = 0.01  # a limit that a good board would break as often as this is moved
 _RISK = 0.005  # that a good board breaks any of the limits that are then set
+_OF_THE_LEDS = ("vout", "string")  # whose spread has ends, since LEDs are binned
 _TRIMMED = 1.5  # a normal spread, over that of its middle four fifths
 _SIGMAS = 6  # of part average testing (AEC-Q001)
 # What else would put a whole lot off the model, by the kind of check
@@ -110,7 +111,7 @@ def _unlike_the_rest(results: dict[str, Result]) -> dict[str, Check]:
 
 def _is_off(checks: list[Check]) -> bool:
     """Whether the boards' mean is outside the middle half of the model's tolerance."""
-    if checks[0].probe in ("vout", "string"):  # any LEDs within the board file's range will do
+    if checks[0].probe in _OF_THE_LEDS:  # any LEDs within the board file's range will do
         return False
     return (replace(checks[0], measured=statistics.mean(_values(checks))).margin or 0) < 0.5
 
@@ -119,6 +120,9 @@ def _wider(checks: list[Check], risk: float) -> dict[str, float]:
     """New limits in place of those that good boards break or come near."""
     values, (low, high) = _values(checks), _interval(checks, risk)
     near_low, near_high = _interval(checks, _NEAR)
+    mean, deviation = statistics.mean(values), statistics.stdev(values)
+    if checks[0].probe in _OF_THE_LEDS and (checks[0].low or 0) < mean < (checks[0].high or 0):
+        low, high = near_low, near_high = min(values) - deviation, max(values) + deviation
     sides = {}
     if min(near_low, *values) < max(check.low or 0 for check in checks):
         sides["low"] = min(low, *values)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from isl976xx.dimmer import Dimmer
+from isl976xx.isl97673 import ISL97673
 from isl976xx_sim import Simulator
 from support.boards import ALL, FULL, brightest, currents, driver, lit
 
@@ -208,3 +209,20 @@ def test_direct_mode_dims_below_one_count_of_8_bits(sim):
     dimmer = Dimmer(light)
     light.mode, dimmer.lightness = "direct", 0.01
     assert sim.channels[0].duty == pytest.approx(cie(0.01), rel=0.01)
+
+
+def test_on_gives_the_first_pulse_that_a_chip_needs_after_a_brown_out():
+    """FN7633, Enable and PWM: pulses of under 4 ms do not wake it."""
+    with Simulator("isl97673") as sim:
+        light = ISL97673(sim.i2c, pwm=sim.pins["pwm"])
+        light.mode = "pwm"
+        dimmer = Dimmer(light)
+        dimmer.lightness = 0.5
+        dimmer.on().off()
+        sim.vin = 1
+        sim.advance(0.1)
+        sim.vin = 12
+        sim.advance(0.1)
+        dimmer.on()
+        sim.advance(0.1)
+        assert sim.channels[0].duty == pytest.approx(cie(0.5), abs=0.005)

@@ -206,6 +206,7 @@ class Recovery(RuleBasedStateMachine):
             else:
                 light.reset()
 
+        self.excused |= self.wakes_lit and self.slow  # it lights before it hears "off"
         flash = self.flash_of_a_restart(enabled=True)
         self.watched(action, max(self.present(), self.asked(enabled=sleeps), flash))
         self.agree()
@@ -220,7 +221,7 @@ class Recovery(RuleBasedStateMachine):
             self.dimmer = load("dimmer", "Dimmer")(light, deep=deep)
         before, peak = self.asked(), max(light.dc_level, self.dc_asked)
         lightness = min(1, max(0, self.dimmer.lightness + step))
-        self.watched(lambda: self.dimmer.fade(lightness, 0), self.full * peak / 255)
+        self.watched(lambda: self.dimmer.fade(lightness, 0), self.full * max(1, peak) / 255)
         assert self.dimmer.lightness == lightness
         assert light.dc_level <= max(1, peak)
         if step < 0:
@@ -233,6 +234,7 @@ class Recovery(RuleBasedStateMachine):
         self.recover()
         self.dimmer.off()
         self.brown_out(0.1)
+        self.sim.advance(0.02)  # for a slow chip to wake
         self.dimmer.on()
         assert self.light.pwm_level
         self.agree()
